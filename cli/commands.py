@@ -1,0 +1,66 @@
+"""A command for each operation, made from its declaration."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import lexdb
+from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
+
+from . import rows
+from .terminal import progress_bar
+
+Database = Annotated[Path, typer.Argument(metavar="DB", help="The corpus file.", show_default=False)]
+_COMMON = {
+    "format": Annotated[
+        rows.Format | None, typer.Option("--format", help="By default table, or as --output's name says.")
+    ],
+    "output": Annotated[Path | None, typer.Option("--output", "-o", help="Write the rows to this file.")],
+    "memory": Annotated[str | None, typer.Option("--memory", help="The SQL engine's memory, such as 4GB.")],
+}
+
+
+def _declared(parameter: Parameter) -> inspect.Parameter:
+    flag, about = parameter.name.replace("_", "-"), parameter.about
+    kind: Any = Literal[parameter.choices] if parameter.choices else parameter.type
+    default = parameter.default
+    if parameter.many or about.kind == "values":
+        kind, default = list[str], default if parameter.required else None
+    if parameter.positional:
+        how = typer.Argument(help=about.help, metavar=None if kind == list[str] else flag.upper())
+    else:
+        negatable = kind is bool and default is not False
+        metavar = "FILE" if parameter.is_file else "A,B" if about.commas else None
+        how = typer.Option(f"--{flag}/--no-{flag}" if negatable else f"--{flag}", help=about.help, metavar=metavar)
+    annotation = Annotated[kind | None if default is None else kind, how]  # type: ignore[valid-type]
+    return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _command(operation: Operation) -> Callable[..., None]:
+    def command(db: Path, format: rows.Format | None, output: Path | None, memory: str | None, **given: Any) -> None:
+        given = {
+            name: value for name, value in given.items() if value not in (None, operation.parameters[name].default)
+        }
+        destination = rows.Destination(format, output, db)
+        asked = given.get("limit") is not None
+        if destination.is_shortened and "limit" in operation.parameters and not asked:
+            given["limit"] = rows.TABLE_ROWS
+        with progress_bar(), lexdb.open(db, read_only=not operation.writes(given), memory=memory) as corpus:
+            table = getattr(corpus, operation.name)(**given)
+        destination.write(table, whole=asked)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    common = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in _COMMON.items()]
+    own = map(_declared, operation.parameters.values())
+    signature = inspect.Signature([inspect.Parameter("db", keyword, annotation=Database), *own, *common])
+    command.__signature__ = signature  # type: ignore[attr-defined]
+    command.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
+    return command
+
+
+def register(app: typer.Typer) -> None:
+    for operation in OPERATIONS.values():
+        app.command(operation.name, help=operation.help)(_command(operation))

@@ -1,0 +1,53 @@
+"""The program: its commands, and how errors become messages and exit codes."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from lexdb.errors import LexdbError, UsageError
+
+from . import commands, demo
+from .terminal import Messages, say
+
+app = typer.Typer(
+    help="Concordances, statistics and learned structure for the texts of a field, in one DuckDB file.",
+    epilog="Begin with `lexdb demo`, or with `lexdb ingest my.lexdb FOLDER`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
+app.command()(demo.demo)
+commands.register(app)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"lexdb {version('lexdb')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(version: bool = typer.Option(False, "--version", callback=_version, help="Show the version.")) -> None:
+    pass
+
+
+def main() -> None:
+    logger = logging.getLogger("lexdb")
+    logger.addHandler(Messages())
+    logger.setLevel(logging.INFO)
+    try:
+        app(prog_name="lexdb")
+    except LexdbError as error:
+        say(f"lexdb: {error}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except MemoryError:
+        say("lexdb: the machine ran out of memory, and nothing was changed. Ask for less, or lower --memory.")
+        sys.exit(1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,22 @@
+"""The facade: a session with every operation as a method."""
+
+from lexdb.operations import documents, queries, statistics
+from lexdb.session import Session
+
+
+class Corpus(Session):
+    """An open corpus file. Its methods are named as the commands are, and return `pyarrow.Table`."""
+
+    ingest = documents.ingest
+    remove = documents.remove
+    info = documents.info
+
+    search = queries.search
+    matches = queries.matches
+    sql = queries.sql
+    subcorpus = queries.subcorpus
+
+    freq = statistics.freq
+    ngrams = statistics.ngrams
+    collocates = statistics.collocates
+    keywords = statistics.keywords

@@ -1,0 +1,1 @@
+"""What lexdb learns from raw text. Each method has its mathematics, on arrays, apart from its queries and tables."""

@@ -1,0 +1,82 @@
+"""Operations that put documents in, take them out, and describe them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+from lexdb.errors import LexdbError, UsageError
+from lexdb.operations.declaration import About, File, Strings, Table, Where, operation
+from lexdb.session import Session
+
+InputFormat = Literal["text", "jsonl", "json", "conllu", "vertical"]
+
+
+@operation("Corpus", writes=True)
+def ingest(
+    corpus: Session,
+    paths: Annotated[File | Sequence[File], About("Files, folders or globs; - is standard input.", kind="files")],
+    *,
+    language: Annotated[str | None, About("A language code, such as en. By default it is told from the text.")] = None,
+    input_format: Annotated[InputFormat | None, About("By default it is told from the name and the content.")] = None,
+    encoding: Annotated[str | None, About("By default it is told from the content.")] = None,
+    columns: Annotated[Strings, About("The columns of a vertical file; _ leaves one out.", commas=True)] = (),
+    tokenizer: Annotated[
+        Literal["auto", "whitespace", "character"], About("How raw text is cut into tokens.")
+    ] = "auto",
+    sentences: Annotated[Literal["auto", "lines"], About("With lines, each line of raw text is a sentence.")] = "auto",
+    meta: Annotated[Strings | Mapping[str, Any], About("KEY=VALUE, given to every document.", kind="pairs")] = (),
+    metadata: Annotated[Any, About("A table with a row of metadata for each document name.", kind="table")] = None,
+    text_column: Annotated[str | None, About("The field of each record that holds its text.")] = None,
+    skip_bad: Annotated[bool, About("List the files that cannot be read, and go on without them.")] = False,
+) -> Table:
+    """Add documents, making the corpus if there is none.
+
+    An unchanged document is skipped, and a changed one of the same name is replaced. Either all goes in or nothing.
+    """
+    from lexdb.store import ingestion
+    from lexdb.store.connection import open_files
+    from lexdb.store.lexicon import attribute_name
+    from lexdb.text.document import Options
+    from lexdb.text.encodings import codec_name
+    from lexdb.text.files import find_inputs
+    from lexdb.text.metadata import Describer
+
+    if not paths:
+        raise UsageError("ingest needs a file, a folder or a glob.")
+    names = tuple(map(attribute_name, columns))
+    options = Options(
+        language, input_format, encoding and codec_name(encoding), names, tokenizer, sentences, text_column
+    )
+    describer = Describer(meta, metadata)
+    inputs = find_inputs(map(str, paths), corpus.path.parent, [corpus.path, *open_files(), *describer.files])  # type: ignore[arg-type]
+    with corpus._write(create=True) as db:
+        summary = ingestion.ingest(db, ingestion.Request(inputs, options, describer, skip_bad))
+    describer.report()
+    return summary
+
+
+@operation("Corpus", writes=True)
+def remove(
+    corpus: Session,
+    names: Annotated[Strings, About("Names of documents or of their files; * and ? stand for any characters.")] = (),
+    *,
+    where: Where = (),
+) -> Table:
+    """Take documents out, by name or by metadata."""
+    from lexdb.store import removal
+
+    if not names and not where:
+        raise UsageError("Say which documents to remove, by name or with --where.")
+    with corpus._write() as db:
+        chosen = removal.choose(db, names, where)
+        if not removal.remove_documents(db, chosen["doc_id"].to_pylist()):
+            raise LexdbError("No document fits, so nothing was removed. The view `documents` lists them.")
+    return chosen.drop_columns("doc_id")
+
+
+@operation("Corpus")
+def info(corpus: Session) -> Table:
+    """Show the corpus's size, attributes, metadata and results."""
+    from lexdb.store.summary import summary
+
+    with corpus._read() as db:
+        return summary(db)

@@ -1,0 +1,33 @@
+"""How long operations tell a listener what they are doing. The library itself never prints."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, float, float | None], None]
+
+log = logging.getLogger("lexdb")
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send reports to `listener`, which may raise to cancel the operation."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report(stage: str, done: float = 0, total: float | None = None) -> None:
+    if listener := _listener.get():
+        listener(stage, done, total)
+
+
+def steps(stage: str, total: int) -> Iterator[int]:
+    """`range(total)`, with a report before each step."""
+    for step in range(total):
+        report(stage, step, total)
+        yield step

@@ -1,0 +1,1 @@
+"""CQL and plain words to hits, through an index that is derived from the file."""

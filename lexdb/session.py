@@ -1,0 +1,73 @@
+"""A hold on a corpus file, which every operation takes as its first argument."""
+
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from lexdb.errors import LexdbError
+
+if TYPE_CHECKING:
+    from lexdb.store.connection import Store
+    from lexdb.store.database import Database
+
+
+class Session:
+    def __init__(self, path: str | os.PathLike[str], *, read_only: bool = False, memory: str | None = None) -> None:
+        self.path = Path(path).expanduser().resolve()
+        self._read_only, self._memory = read_only, memory or os.environ.get("LEXDB_MEMORY")
+        self._opened: Store | None = None
+        self._closed = False
+        self._shared = False  # whether its SQL comes from other people
+        if read_only or self.path.exists():
+            self._store()
+
+    def _store(self, create: bool = False) -> "Store":
+        if self._closed:
+            raise LexdbError(f"{self.path.name} has been closed. Open it again.")
+        if self._opened is None:
+            from lexdb.store.connection import Store
+
+            self._opened = Store.open(self.path, read_only=self._read_only, create=create, memory=self._memory)
+        return self._opened
+
+    def _read(self) -> AbstractContextManager["Database"]:
+        return self._store().read()
+
+    @contextmanager
+    def _write(self, create: bool = False) -> Iterator["Database"]:
+        """A file that is made for a write which then fails is taken away again."""
+        if self._read_only:
+            raise LexdbError(f"{self.path.name} was opened read-only. Open it without read_only to change it.")
+        is_new = self._opened is None and not self.path.exists()
+        store = self._store(create)
+        try:
+            with store.write() as db:
+                yield db
+        except BaseException:
+            if is_new:
+                self._opened = None
+                store.close(discard_if_empty=True)
+            raise
+
+    @contextmanager
+    def _other(self, path: str | os.PathLike[str] | None, own: "Database") -> Iterator["Database"]:
+        """Another corpus, to read. With no path, or this corpus's own, it is the transaction in hand."""
+        if path is None or Path(path).expanduser().resolve() == self.path:
+            yield own
+        else:
+            with Session(path, read_only=True) as other, other._read() as db:
+                yield db
+
+    def close(self) -> None:
+        """Let go of the file."""
+        opened, self._opened, self._closed = self._opened, None, True
+        if opened:
+            opened.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,67 @@
+"""Counts of an attribute's values in parts of the corpus."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from lexdb.arrays import Array, kernel
+from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
+
+
+class Items(NamedTuple):
+    """What is counted: an attribute's values, or those values in lower case. Item 0 is no value."""
+
+    attribute: str
+    of_id: Array | None
+    names: pa.Array
+
+    def from_ids(self, ids: Array) -> Array:
+        return ids if self.of_id is None else self.of_id[ids]
+
+    @property
+    def mapping(self) -> Array:
+        return np.arange(len(self.names), dtype=np.int32) if self.of_id is None else self.of_id.copy()
+
+
+def items_of(index: Index, attribute: str, ignore_case: bool) -> Items:
+    attribute = index.attribute(attribute)
+    values = index.values(attribute)
+    return Items(attribute, *values.lowered) if ignore_case else Items(attribute, None, values.strings)
+
+
+@kernel
+def _count(ids: Array, starts: Array, stops: Array, counts: Array) -> None:
+    for at in range(len(starts)):
+        for position in range(starts[at], stops[at]):
+            counts[ids[position]] += 1
+
+
+def frequencies(index: Index, items: Items, scope: Ranges | None) -> Array:
+    if scope is None:
+        counts = index.frequencies(items.attribute)
+    else:
+        counts = np.zeros(len(index.values(items.attribute)), np.int64)
+        for part in index.parts(items.attribute, scope):
+            _count(*part, counts)
+        counts[0] = 0
+    return counts if items.of_id is None else np.bincount(items.of_id, counts, len(items.names)).astype(np.int64)
+
+
+def size_of(index: Index, scope: Ranges | None) -> int:
+    if scope is None:
+        return index.db.derived("size", lambda: int(index.frequencies("word").sum()))
+    return int(scope.lengths.sum())
+
+
+def page(table: pa.Table, limit: int | None, total: int | None = None) -> pa.Table:
+    """The first rows, with the number that there are in all in the table's metadata."""
+    return table.slice(0, limit).replace_schema_metadata({"total": str(len(table) if total is None else total)})
+
+
+def top(counts: Array, limit: int | None) -> Array:
+    """Which counts can be among the `limit` largest, ties included."""
+    if limit is None or limit >= len(counts):
+        return np.arange(len(counts))
+    return np.flatnonzero(counts >= np.partition(counts, -max(1, limit))[-max(1, limit)])

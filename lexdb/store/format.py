@@ -1,0 +1,9 @@
+"""What makes a file lexdb's."""
+
+REVISION = "0002"
+CONFIG = {
+    # Pinned, so that older DuckDB clients, such as R's, open the file.
+    "storage_compatibility_version": "v1.0.0",
+    "autoinstall_known_extensions": "false",
+    "python_enable_replacements": "false",
+}

@@ -1,0 +1,68 @@
+"""The record of which methods have run, and of whether their results still fit their input."""
+
+import io
+import json
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from lexdb.arrays import Array
+from lexdb.store.database import Database
+
+# The methods that may read each method's results.
+_READERS = {
+    "tag": ["attach", "bracket", "extract"],
+    "classes": ["disambiguate", "attach", "bracket"],
+    "extract": ["segment"],
+}
+
+
+@dataclass
+class Run:
+    db: Database
+    run_id: int
+
+    def step(self, step: int, measure: str, value: float) -> None:
+        self.db.run("INSERT INTO _run_steps VALUES (?, ?, ?, ?)", [self.run_id, step, measure, float(value)])
+
+
+@contextmanager
+def recording(db: Database, method: str, parameters: Mapping[str, Any]) -> Iterator[Run]:
+    started, clock = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
+    run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
+    yield run
+    db.run("UPDATE _runs SET stale = true WHERE list_contains(?, method)", [[method, *_READERS.get(method, [])]])
+    row = [run.run_id, method, json.dumps(parameters, default=str), started, round(time.perf_counter() - clock, 3)]
+    db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", row)
+
+
+def corpus_changed(db: Database) -> None:
+    db.run("UPDATE _runs SET stale = true WHERE NOT stale")
+
+
+def latest(db: Database, method: str) -> dict[str, Any] | None:
+    """The parameters of the run whose results the views show."""
+    found = db.value("SELECT parameters FROM _runs WHERE method = ? ORDER BY run_id DESC LIMIT 1", [method])
+    return None if found is None else dict(json.loads(found))
+
+
+def is_current(db: Database, method: str) -> bool:
+    return bool(db.value("SELECT count(*) FROM _runs WHERE method = ? AND NOT stale", [method]))
+
+
+def save_model(db: Database, name: str, arrays: Mapping[str, Any]) -> None:
+    """As plain arrays, so that loading a file never runs code from it."""
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    db.run("DELETE FROM _models WHERE name = ?", [name])
+    db.run("INSERT INTO _models VALUES (?, ?)", [name, buffer.getvalue()])
+
+
+def load_model(db: Database, name: str) -> dict[str, Array] | None:
+    data = db.value("SELECT data FROM _models WHERE name = ?", [name])
+    return None if data is None else dict(np.load(io.BytesIO(data), allow_pickle=False))

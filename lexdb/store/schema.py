@@ -1,0 +1,122 @@
+"""The tables. All but `tag_fixes` are private; queries/definitions/ has the public views over them.
+
+No table has a key or an index: DuckDB would hold them in memory, and rows arrive in the order of their positions,
+so its zone maps find them as well. Positions and sentence numbers are 64 bits wide.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    ARRAY,
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Double,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+)
+
+metadata = MetaData()
+
+
+def _table(table: str, /, **columns: Any) -> None:
+    Table(table, metadata, *(Column(name, kind) for name, kind in columns.items()))
+
+
+# The corpus
+
+_table("_counters", name=String, value=BigInteger)
+_table(
+    "_documents",
+    doc_id=BigInteger,
+    name=String,
+    language=String,
+    start=BigInteger,
+    stop=BigInteger,
+    meta=JSON,
+    source=String,
+    encoding=String,
+    digest=LargeBinary,
+)
+_table("_sentences", sent_id=BigInteger, doc_id=BigInteger, start=BigInteger, stop=BigInteger, text=String)
+# Values are ids in _lexicon. `head` is a distance, 0 at a root. `extras` holds further columns by their slots.
+_table(
+    "_tokens",
+    cpos=BigInteger,
+    doc_id=BigInteger,
+    sent_id=BigInteger,
+    word=Integer,
+    space=Boolean,
+    lemma=Integer,
+    pos=Integer,
+    upos=Integer,
+    head=Integer,
+    deprel=Integer,
+    extras=ARRAY(Integer),
+)
+_table("_extra_attributes", slot=Integer, name=String)
+# Ids count from 1 for each attribute, and are never changed.
+_table("_lexicon", attribute=String, id=Integer, value=String)
+_table("_regions", name=String, doc_id=BigInteger, start=BigInteger, stop=BigInteger, attributes=JSON)
+# A ledger: ingestion appends counts and removal appends their negatives, so neither rewrites the vocabulary.
+_table("_word_counts", word=Integer, frequency=BigInteger, documents=BigInteger)
+# The ranges that the search index is built in. A stamp is random, and is renewed when what it covers changes.
+_table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String)
+_table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String)
+
+# Results
+
+_table("_runs", run_id=Integer, method=String, parameters=JSON, started=DateTime, seconds=Double, stale=Boolean)
+_table("_run_steps", run_id=Integer, step=Integer, measure=String, value=Double)
+_table("_models", name=String, data=LargeBinary)
+
+_table("_tree_leaves", node=Integer, word=String, frequency=BigInteger, path=String)
+_table("_word_merges", node=Integer, left_node=Integer, right_node=Integer, similarity=Double, size=Integer)
+_table("_classes", class_id=Integer, name=String, words=BigInteger, frequency=BigInteger)
+_table("_word_classes", word=String, class_id=Integer, typicality=Double)
+_table("_simsets", word=String, neighbor=String, similarity=Double)
+_table("_token_classes", cpos=BigInteger, class_id=Integer)
+_table("_occurrence_classes", cpos=BigInteger, class_id=Integer, pos=String)
+
+_table("_token_tags", cpos=BigInteger, pos=Integer, upos=Integer, lemma=Integer, permille=Integer)
+_table("_related_words", word=String, feature=String, related=String, frequency=BigInteger)
+_table("_domain_lexicon", word=String, pos=String, probability=Double, origin=String)
+_table("_nearest_source_words", word=String, source_word=String, distance=Double, tags=String)
+_table("_tag_transitions", previous=String, pos=String, probability=Double)
+_table("tag_fixes", word=String, pos=String, lemma=String)
+
+_table(
+    "_instance_tuples",
+    group_id=BigInteger,
+    head=Integer,
+    relation=Integer,
+    argument=Integer,
+    head_cpos=BigInteger,
+    argument_cpos=BigInteger,
+    cpos=BigInteger,
+    credit=Double,
+    status=Integer,
+)
+_table("_hypothesis_tuples", head=Integer, relation=Integer, argument=Integer, plausibility=Double, frequency=Double)
+_table("_word_distances", word=String, neighbor=String, distance=Double)
+_table("_noun_pairs", modifier=String, head=String, frequency=BigInteger)
+_table("_bracketings", compound=String, frequency=BigInteger, structure=String, branching=String, confidence=Double)
+
+_table("_string_environments", word=String, side=String, context=String, probability=Double)
+_table("_pos_environments", pos=String, side=String, context=String, probability=Double)
+_table(
+    "_word_candidates",
+    word=String,
+    frequency=BigInteger,
+    word_measure=Double,
+    score=Double,
+    accepted=Boolean,
+    is_new=Boolean,
+)
+_table("_candidate_pos", word=String, pos=String, probability=Double)
+_table("_segments", sent_id=BigInteger, start=Integer, stop=Integer, word=String, pos=String)

@@ -1,0 +1,1 @@
+"""From files to tokens. Nothing here knows about the database."""

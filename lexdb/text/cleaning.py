@@ -1,0 +1,42 @@
+"""One spelling for text that looks the same, however it was typed or saved."""
+
+import re
+import unicodedata
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lexdb.arrays import strings
+
+_CONTROLS = [*range(9), *range(0x0E, 0x20), *range(0x7F, 0x85), *range(0x86, 0xA0)]
+_REPLACEMENTS = {
+    **dict.fromkeys(map(chr, _CONTROLS), " "),
+    **dict.fromkeys("\u00a0\u2007\u202f", " "),
+    **dict.fromkeys("\u00ad\ufeff\u200b\u2060\u200e\u200f", ""),
+    **dict.fromkeys("\r\x0b\x0c\x85\u2028", "\n"),
+    **{ligature: unicodedata.normalize("NFKC", ligature) for ligature in "ﬀﬁﬂﬃﬄﬅﬆ"},
+    "\u2029": "\n\n",
+    "\u2010": "-",
+    "\u2011": "-",
+}
+_ODD = re.compile(f"[{''.join(_REPLACEMENTS)}\ud800-\udfff]")
+
+
+def clean(text: str) -> str:
+    """NFC, without soft hyphens, ligatures, no-break spaces, control characters or halves of surrogate pairs."""
+    if _ODD.search(text):
+        text = text.replace("\r\n", "\n").replace("\u00ad\n", "")
+        text = _ODD.sub(lambda odd: _REPLACEMENTS.get(odd[0], "\ufffd"), text)
+    return unicodedata.normalize("NFC", text)
+
+
+def clean_value(text: str) -> str:
+    """A token or a cell: clean, on one line, and trimmed."""
+    return " ".join(clean(text).split())
+
+
+def clean_values(values: pa.Array) -> pa.Array:
+    odd = pc.fill_null(pc.match_substring_regex(values, "[^!-~]"), False)
+    if not pc.any(odd).as_py():
+        return values
+    return pc.replace_with_mask(values, odd, strings(map(clean_value, values.filter(odd).to_pylist())))

@@ -1,0 +1,20 @@
+-- Nothing: it removes the documents in `chosen`, their share of the counts, and the results at their positions.
+CREATE TEMP TABLE gone AS SELECT cpos, word, doc_id FROM _tokens SEMI JOIN chosen USING (doc_id);
+
+INSERT INTO _word_counts SELECT word, -count(*), -count(DISTINCT doc_id) FROM gone GROUP BY word;
+
+DELETE FROM _token_tags WHERE cpos IN (SELECT cpos FROM gone);
+DELETE FROM _token_classes WHERE cpos IN (SELECT cpos FROM gone);
+DELETE FROM _occurrence_classes WHERE cpos IN (SELECT cpos FROM gone);
+DELETE FROM _instance_tuples WHERE cpos IN (SELECT cpos FROM gone);
+DELETE FROM _segments WHERE sent_id IN (SELECT sent_id FROM _sentences SEMI JOIN chosen USING (doc_id));
+DELETE FROM _tokens WHERE doc_id IN (SELECT doc_id FROM chosen);
+DELETE FROM _sentences WHERE doc_id IN (SELECT doc_id FROM chosen);
+DELETE FROM _regions WHERE doc_id IN (SELECT doc_id FROM chosen);
+
+UPDATE _shards s SET stamp = left(md5(uuid()::VARCHAR), 16)
+WHERE EXISTS (FROM _documents d SEMI JOIN chosen USING (doc_id) WHERE d.start >= s.start AND d.start < s.stop);
+DELETE FROM _documents WHERE doc_id IN (SELECT doc_id FROM chosen);
+DELETE FROM _shards s WHERE NOT EXISTS (FROM _documents d WHERE d.start >= s.start AND d.start < s.stop);
+
+DROP TABLE gone;

@@ -1,0 +1,15 @@
+-- Every measure for the words in `counts`, which occur f times in the windows and f2 times in all.
+SELECT
+    item,
+    f AS frequency,
+    f2 AS corpus_frequency,
+    log_dice(f, f1, f2, n) AS log_dice,
+    mi(f, f1, f2, n) AS mi,
+    mi3(f, f1, f2, n) AS mi3,
+    t_score(f, f1, f2, n) AS t_score,
+    z_score(f, f1, f2, n) AS z_score,
+    log_likelihood(f, f1, f2, n) AS log_likelihood,
+    dice(f, f1, f2, n) AS dice,
+    log_ratio(f, f1, f2, n) AS log_ratio,
+    f1 AS window_tokens
+FROM (SELECT *, $f1::BIGINT AS f1, $n::BIGINT AS n FROM counts)
