@@ -45,8 +45,9 @@ def _command(operation: Operation) -> Callable[..., None]:
             name: value for name, value in given.items() if value not in (None, operation.parameters[name].default)
         }
         destination = rows.Destination(format, output, db)
-        asked = given.get("limit") is not None
-        if destination.is_shortened and "limit" in operation.parameters and not asked:
+        limit = operation.parameters.get("limit")
+        asked = limit is not None and given.get("limit", limit.default) is not None
+        if destination.is_shortened and limit and not asked:
             given["limit"] = rows.TABLE_ROWS
         with progress_bar(), lexdb.open(db, read_only=not operation.writes(given), memory=memory) as corpus:
             table = getattr(corpus, operation.name)(**given)

@@ -1,6 +1,6 @@
 """The facade: a session with every operation as a method."""
 
-from lexdb.operations import documents, queries, statistics
+from lexdb.operations import analysis, classes, documents, queries, statistics
 from lexdb.session import Session
 
 
@@ -20,3 +20,9 @@ class Corpus(Session):
     ngrams = statistics.ngrams
     collocates = statistics.collocates
     keywords = statistics.keywords
+
+    analyze = analysis.analyze
+    disambiguate = classes.disambiguate
+    similar = classes.similar
+    place = classes.place
+    classes = classes.classes

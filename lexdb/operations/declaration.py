@@ -39,6 +39,7 @@ Subcorpus = Annotated[str | None, About("Only this saved subcorpus.")]
 Where = Annotated[Strings, About("Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*")]
 Limit = Annotated[int | None, About("At most this many rows.", least=0)]
 Seed = Annotated[int, About("The same seed gives the same result.", least=0)]
+Preset = Annotated[Literal["default", "paper"], About("The best that we have measured, or the published method.")]
 IgnoreCase = Annotated[bool, About("Count all as lower case.")]
 
 

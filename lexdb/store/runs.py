@@ -3,7 +3,7 @@
 import io
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -31,13 +31,17 @@ class Run:
         self.db.run("INSERT INTO _run_steps VALUES (?, ?, ?, ?)", [self.run_id, step, measure, float(value)])
 
 
+def _as_json(value: Any) -> Any:
+    return value.to_pylist() if hasattr(value, "to_pylist") else str(value)
+
+
 @contextmanager
 def recording(db: Database, method: str, parameters: Mapping[str, Any]) -> Iterator[Run]:
     started, clock = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
     run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
     yield run
     db.run("UPDATE _runs SET stale = true WHERE list_contains(?, method)", [[method, *_READERS.get(method, [])]])
-    row = [run.run_id, method, json.dumps(parameters, default=str), started, round(time.perf_counter() - clock, 3)]
+    row = [run.run_id, method, json.dumps(parameters, default=_as_json), started, round(time.perf_counter() - clock, 3)]
     db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", row)
 
 
@@ -53,6 +57,15 @@ def latest(db: Database, method: str) -> dict[str, Any] | None:
 
 def is_current(db: Database, method: str) -> bool:
     return bool(db.value("SELECT count(*) FROM _runs WHERE method = ? AND NOT stale", [method]))
+
+
+def pack(texts: Iterable[str]) -> Array:
+    """Strings as one array of bytes. None of them has a line break."""
+    return np.frombuffer("".join(f"{text}\n" for text in texts).encode(), np.uint8)
+
+
+def unpack(packed: Array) -> list[str]:
+    return packed.tobytes().decode().split("\n")[:-1]
 
 
 def save_model(db: Database, name: str, arrays: Mapping[str, Any]) -> None:

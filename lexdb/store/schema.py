@@ -77,7 +77,7 @@ _table("_models", name=String, data=LargeBinary)
 
 _table("_tree_leaves", node=Integer, word=String, frequency=BigInteger, path=String)
 _table("_word_merges", node=Integer, left_node=Integer, right_node=Integer, similarity=Double, size=Integer)
-_table("_classes", class_id=Integer, name=String, words=BigInteger, frequency=BigInteger)
+_table("_classes", class_id=Integer, name=String, words=BigInteger, frequency=BigInteger, pos=String)
 _table("_word_classes", word=String, class_id=Integer, typicality=Double)
 _table("_simsets", word=String, neighbor=String, similarity=Double)
 _table("_token_classes", cpos=BigInteger, class_id=Integer)

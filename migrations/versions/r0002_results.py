@@ -46,6 +46,7 @@ def upgrade() -> None:
         sa.Column("name", sa.String()),
         sa.Column("words", sa.BigInteger()),
         sa.Column("frequency", sa.BigInteger()),
+        sa.Column("pos", sa.String()),
     )
     op.create_table(
         "_word_classes",

@@ -26,7 +26,8 @@ CREATE OR REPLACE VIEW classes AS SELECT
     class_id,  -- Its number, from 0 for the commonest class.
     name,  -- Its most typical words.
     words,  -- How many words have it as their class.
-    frequency  -- Its tokens.
+    frequency,  -- Its tokens.
+    pos  -- The tag spread over it from those given, if any.
 FROM _classes;
 
 -- The usual class of each word.

@@ -1,0 +1,78 @@
+"""What the class methods read from the file."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lexdb.arrays import Array
+from lexdb.errors import LexdbError
+from lexdb.methods import counts
+from lexdb.methods.classes import forms
+from lexdb.methods.classes.contexts import Contexts, distances
+from lexdb.search.index import Index
+from lexdb.store.database import Database
+from lexdb.text.cleaning import clean_value
+
+
+class Counted(NamedTuple):
+    vocabulary: counts.Vocabulary
+    form_of_word: Array
+    contexts: Contexts
+
+    @property
+    def form_of_id(self) -> Array:
+        return np.append(self.form_of_word, -1)[self.vocabulary.rank_of_id]
+
+
+def count(db: Database, preset: str, window: int) -> Counted:
+    vocabulary = counts.vocabulary(db)
+    size = len(vocabulary.words)
+    first = counts.pair_counts(db, vocabulary.rank_of_id, size, 1)
+    form = (
+        forms.paper_form
+        if preset == "paper"
+        else forms.usual_case(dict(zip(vocabulary.words, first.sum(0).tolist(), strict=True)))
+    )
+    found = forms.gather(list(map(form, vocabulary.words)), vocabulary.frequencies)
+    folding = counts.summing(found.of_word, len(found.names))
+    form_of_id = np.append(found.of_word, -1)[vocabulary.rank_of_id]
+    further = [counts.pair_counts(db, form_of_id, len(found.names), distance) for distance in range(2, window + 1)]
+    return Counted(
+        vocabulary,
+        found.of_word,
+        Contexts(found.names, found.frequencies, [(folding @ first @ folding.T).tocsr(), *further]),
+    )
+
+
+def positions_of(index: Index, words: Sequence[str]) -> Array:
+    """The occurrences of words as written, in corpus order."""
+    values, ids = index.values("word"), []
+    for word in map(clean_value, words):
+        ids += [found for found in values.equal(word).tolist() if index.frequencies("word")[found]] or _missing(word)
+    query = "SELECT cpos FROM _tokens SEMI JOIN wanted USING (word) ORDER BY cpos"
+    return index.db.arrays(query, wanted={"word": np.array(ids, np.int32)})[0]
+
+
+def _missing(word: str) -> list[int]:
+    raise LexdbError(f"The word {word!r} is not in the corpus. Check its spelling and its case with `lexdb freq`.")
+
+
+def windows_at(index: Index, positions: Array, form_of_id: Array, size: int, window: int) -> Array:
+    """The forms around each position, its own in the middle. Beyond the sentence, markers are numbered from `size`."""
+    sentences, order = index.sentences.around(positions), distances(window)
+    columns = []
+    for distance in range(-window, window + 1):
+        places = positions + distance
+        over = np.where(
+            places < sentences.starts, places - sentences.starts, np.maximum(0, places - sentences.stops + 1)
+        )
+        markers = size + np.searchsorted(order, over)
+        columns.append(
+            np.where(over == 0, form_of_id[index.at("word", np.where(over == 0, places, positions))], markers)
+        )
+    return np.column_stack(columns)
+
+
+def around(windows: Array) -> Array:
+    return np.delete(windows, windows.shape[1] // 2, 1)

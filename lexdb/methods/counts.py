@@ -1,0 +1,84 @@
+"""What the methods read from the file: the vocabulary, counts from SQL, and the tokens a stretch at a time."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import scipy.sparse as sp
+
+from lexdb import progress
+from lexdb.arrays import Array, offsets_of
+from lexdb.errors import LexdbError
+from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
+from lexdb.store import shards
+from lexdb.store.database import Database
+from lexdb.store.queries import named
+
+Sparse = Any  # SciPy has no types for its sparse arrays
+COUNTED_AT_ONCE = 1 << 22
+
+
+class Vocabulary(NamedTuple):
+    """The words in use, commonest first, then in code point order. Results therefore never depend on their ids."""
+
+    words: list[str]
+    frequencies: Array
+    rank_of_id: Array  # -1 for an id that is not in use
+
+
+def vocabulary(db: Database) -> Vocabulary:
+    ids, words, frequencies = db.arrays("SELECT id, word, frequency FROM _vocabulary ORDER BY frequency DESC, word")
+    if not len(ids):
+        raise LexdbError(f"{db.path.name} has no text yet. Add some with `lexdb ingest`.")
+    ranks = np.full(ids.max() + 1, -1, np.int32)
+    ranks[ids] = np.arange(len(ids))
+    return Vocabulary(words.tolist(), frequencies, ranks)
+
+
+def counted(db: Database, query: str, stage: str, **parameters: Any) -> Iterator[pa.Table]:
+    """A count query's rows for each range of documents. The caller adds them up."""
+    parts = shards.ranges(db, COUNTED_AT_ONCE)
+    for step in progress.steps(stage, len(parts)):
+        yield db.table(named(f"counts/{query}"), {"start": parts[step][0], "stop": parts[step][1], **parameters})
+
+
+def pair_counts(db: Database, row_of_id: Array, size: int, distance: int) -> Sparse:
+    """How often the column's word stands `distance` places after the row's. Ids mapped to -1 are left out."""
+    total = sp.csr_array((size, size), dtype=np.int64)
+    for table in counted(db, "contexts", f"Counting contexts at {distance}", distance=distance):
+        rows, columns = (row_of_id[table[name].to_numpy()] for name in ("word", "context"))
+        kept = (rows >= 0) & (columns >= 0)
+        total += sp.csr_array((table["frequency"].to_numpy()[kept], (rows[kept], columns[kept])), (size, size))
+    return total
+
+
+def summing(groups: Array, size: int) -> Sparse:
+    """The matrix that, from the left, adds up rows by their groups. Group -1 is left out."""
+    kept = np.flatnonzero(groups >= 0)
+    return sp.csr_array((np.ones(len(kept), np.int64), (groups[kept], kept)), (size, len(groups)))
+
+
+class Passage(NamedTuple):
+    """Whole sentences."""
+
+    positions: Array
+    bounds: Array  # where each sentence begins among the positions, and where the last ends
+
+
+def passages(index: Index, stage: str, tokens: int = 1 << 20, sentences: Ranges | None = None) -> Iterator[Passage]:
+    every = index.sentences if sentences is None else sentences
+    cuts = [0, *(np.flatnonzero(np.diff(offsets_of(every.lengths)[:-1] // tokens)) + 1), every.size]
+    for step in progress.steps(stage, len(cuts) - 1 if every.size else 0):
+        part = every.take(slice(cuts[step], cuts[step + 1]))
+        yield Passage(part.positions(), offsets_of(part.lengths))
+
+
+def neighbors(values: Array, bounds: Array, distance: int, outside: int) -> Array:
+    """The value `distance` places on from each token of some sentences, or `outside` beyond its own."""
+    found = np.roll(values, -distance)
+    for step in range(abs(distance)):
+        edge = bounds[1:] - 1 - step if distance > 0 else bounds[:-1] + step
+        found[edge[np.diff(bounds) > step]] = outside
+    return found

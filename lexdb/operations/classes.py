@@ -1,0 +1,93 @@
+"""Operations on word classes."""
+
+from typing import Annotated, Any
+
+from lexdb.errors import UsageError
+from lexdb.operations.declaration import About, Preset, Seed, Strings, Table, operation, settings
+from lexdb.session import Session
+
+Window = Annotated[int, About("Paper preset: the context positions on each side.", least=1, most=10)]
+ContextWords = Annotated[int, About("Paper preset: how many of the commonest words are contexts.", least=1, most=2000)]
+Formula = Annotated[int | None, About("Paper preset: which of its two MI formulas.", least=1, most=2)]
+
+
+@operation("Methods", writes=True)
+def classes(
+    corpus: Session,
+    *,
+    classes: Annotated[
+        int | None, About("How many classes. By default the cut is at the knee.", least=1, most=2000)
+    ] = None,
+    similarity: Annotated[
+        float | None, About("Cut at the first merge less similar than this.", least=-1, most=1)
+    ] = None,
+    words: Annotated[
+        int, About("How many of the commonest words are leaves of the tree.", least=2, most=20_000)
+    ] = 1000,
+    preset: Preset = "default",
+    window: Window = 2,
+    contexts: ContextWords = 150,
+    formula: Formula = None,
+    split: Annotated[Strings, About("Ambiguous words whose occurrences are clustered and fed back.", commas=True)] = (),
+    senses: Annotated[int, About("The clusters for those occurrences.", least=2, most=50)] = 4,
+    rounds: Annotated[int, About("The most rounds of feeding back.", least=1, most=50)] = 5,
+    tags: Annotated[Any, About("A table of word and pos, to spread over the classes.", kind="table")] = None,
+    seed: Seed = 0,
+) -> Table:
+    """Learn word classes, a tree of words and a thesaurus, from the text alone."""
+    parameters = settings(locals())
+    from lexdb.methods.classes import step
+
+    if classes is not None and similarity is not None:
+        raise UsageError("The tree is cut either by --classes or by --similarity. Give one.")
+    with corpus._write() as db:
+        return step.run(db, parameters)
+
+
+@operation("Methods", writes=True)
+def disambiguate(
+    corpus: Session,
+    words: Annotated[Strings, About("The words, as written.")] = (),
+    *,
+    classes: Annotated[int, About("How many clusters.", least=1, most=500)] = 4,
+    hapax: Annotated[int, About("Also take this many of the words that occur once.", least=0)] = 0,
+    tags: Annotated[Any, About("A table of cpos and pos, to spread over the clusters.", kind="table")] = None,
+    preset: Preset = "default",
+    expand: Annotated[bool, About("Paper preset: expand each context word to its simset.")] = True,
+    window: Window = 2,
+    contexts: ContextWords = 150,
+    formula: Formula = None,
+    seed: Seed = 0,
+) -> Table:
+    """Cluster the single occurrences of ambiguous words by their contexts."""
+    parameters = settings(locals())
+    from lexdb.methods.classes import disambiguation
+
+    if not words and not hapax:
+        raise UsageError("Name the words to disambiguate, or give --hapax.")
+    with corpus._write() as db:
+        return disambiguation.run(db, parameters)
+
+
+@operation("Methods")
+def similar(
+    corpus: Session,
+    word: Annotated[str, About("The word.")],
+    other: Annotated[str | None, About("A second word, to see the contexts that the two share.")] = None,
+    *,
+    limit: Annotated[int, About("At most this many rows.", least=0)] = 20,
+) -> Table:
+    """List the words that are used most like a word."""
+    from lexdb.methods.classes import lookup
+
+    with corpus._read() as db:
+        return (lookup.similar(db, word) if other is None else lookup.shared_contexts(db, word, other)).slice(0, limit)
+
+
+@operation("Methods")
+def place(corpus: Session, words: Annotated[Strings, About("The words, as written.")]) -> Table:
+    """Find the class of new or rare words by walking down the tree, with no new run."""
+    from lexdb.methods.classes import lookup
+
+    with corpus._read() as db:
+        return lookup.place(db, words)

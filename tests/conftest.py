@@ -1,0 +1,75 @@
+import itertools
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import jsonl, toy_text
+from hypothesis import HealthCheck, settings
+
+import lexdb
+from lexdb.store import migration
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", settings.get_profile("seeded"), max_examples=3000, derandomize=False)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public corpora."""
+    if not os.environ.get("LEXDB_TEST_DATA"):
+        pytest.skip("LEXDB_TEST_DATA does not name the folder of public corpora")
+    return Path(os.environ["LEXDB_TEST_DATA"])
+
+
+@pytest.fixture(scope="session")
+def blank(tmp_path_factory):
+    """An empty corpus, which is quicker to copy than to make."""
+    path = tmp_path_factory.mktemp("blank") / "blank.lexdb"
+    migration.create(path)
+    return path
+
+
+@pytest.fixture
+def make(tmp_path, blank):
+    """make(text, ...) or make({"name.ext": content}, **options) gives an open corpus of those files."""
+    numbers, opened = itertools.count(), []
+
+    def build(*contents, **options):
+        folder = tmp_path / f"corpus{next(numbers)}"
+        folder.mkdir()
+        corpus = lexdb.open(shutil.copy(blank, folder / "test.lexdb"))
+        opened.append(corpus)
+        files = (
+            contents[0]
+            if contents and isinstance(contents[0], dict)
+            else {f"{n}.txt": c for n, c in enumerate(contents)}
+        )
+        for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        if files:
+            corpus.ingest([folder / name for name in files], **options)
+        return corpus
+
+    yield build
+    for corpus in opened:
+        corpus.close()
+
+
+@pytest.fixture(scope="session")
+def analyzed(tmp_path_factory):
+    """A small English corpus with metadata, after every method. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("analyzed")
+    extra = (
+        " The heart failure rate increased in patients with kidney disease. They measured blood pressure with a cuff."
+    )
+    records = ({"id": f"d{n}", "year": 2000 + n % 3, "text": toy_text(40, n) + extra} for n in range(12))
+    (folder / "toy.jsonl").write_text(jsonl(*records))
+    with lexdb.open(folder / "toy.lexdb") as corpus:
+        corpus.ingest(folder / "toy.jsonl")
+        corpus.analyze()
+        yield corpus

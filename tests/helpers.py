@@ -1,0 +1,77 @@
+"""Small corpora and short ways to look at them."""
+
+import itertools
+import json
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+LEXDB = str(Path(sys.executable).with_name("lexdb"))
+
+
+def rows(table):
+    return [tuple(row.values()) for row in table.to_pylist()]
+
+
+def column(corpus, query, parameters=None):
+    return corpus.sql(query, parameters)[0].to_pylist()
+
+
+def words(corpus):
+    return column(corpus, "SELECT word FROM tokens ORDER BY cpos")
+
+
+def texts(corpus):
+    return column(corpus, "SELECT text FROM sentences ORDER BY sent_id")
+
+
+def jsonl(*records):
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def vertical(*documents):
+    """Each document is sentences between "|", of tokens such as word/pos/lemma."""
+    parts = []
+    for number, document in enumerate(documents):
+        sentences = ("".join(token.replace("/", "\t") + "\n" for token in s.split()) for s in document.split("|"))
+        parts.append(
+            f'<doc id="d{number}" n="{number}">\n' + "".join(f"<s>\n{s}</s>\n" for s in sentences) + "</doc>\n"
+        )
+    return {"corpus.vrt": "".join(parts)}
+
+
+def run(*arguments, **options):
+    return subprocess.run([LEXDB, *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=600, **options)
+
+
+NOUNS = ["cell", "gene", "protein", "mouse", "tissue", "enzyme", "receptor", "sample"]
+VERBS = ["binds", "activates", "contains", "blocks", "affects", "reaches"]
+ADJECTIVES = ["large", "small", "normal", "active", "human"]
+
+
+def toy_text(sentences=400, seed=0):
+    """English with four word classes that anyone can tell apart."""
+    pick = random.Random(seed).choice
+
+    def phrase():
+        return [pick(["the", "a"]), *pick([[], [pick(ADJECTIVES)]]), pick(NOUNS)]
+
+    lines = (" ".join(itertools.chain(phrase(), [pick(VERBS)], phrase())) for _ in range(sentences))
+    return " ".join(f"{line.capitalize()}." for line in lines)
+
+
+def state(corpus):
+    """All that ingestion stores, without the numbers that depend on its history."""
+    return {
+        "documents": rows(corpus.sql("SELECT name, language, stop - start, meta FROM documents ORDER BY name")),
+        "sentences": rows(corpus.sql(
+            "SELECT name, s.start - d.start, text FROM sentences s JOIN documents d USING (doc_id) ORDER BY ALL")),
+        "tokens": rows(corpus.sql(
+            "SELECT name, cpos - start, word, space_after FROM tokens JOIN documents USING (doc_id) ORDER BY ALL")),
+        "regions": rows(corpus.sql(
+            """SELECT d.name, r.name, r.start - d.start, r.stop - d.start, attributes
+               FROM regions r JOIN documents d USING (doc_id) ORDER BY ALL""")),
+        "vocabulary": rows(corpus.sql("FROM vocabulary ORDER BY word")),
+        "contexts": rows(corpus.sql("FROM context_counts ORDER BY ALL")),
+    }  # fmt: skip

@@ -1,0 +1,158 @@
+"""The matcher against a naive one that tries every span."""
+
+import csv
+import random
+import re
+
+import pytest
+from helpers import rows, vertical
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lexdb
+from lexdb.search import matcher
+from lexdb.store import shards
+
+pick = random.Random(1)
+DOCUMENTS = [
+    [
+        [(pick.choice("aabc"), pick.choice("XY")) for _ in range(pick.choice([1, 2, 5, 9, 24]))]
+        for _ in range(pick.randint(1, 3))
+    ]
+    for _ in range(7)
+]
+TOKENS, SENTENCES, TEXTS = [], [], []
+for number, document in enumerate(DOCUMENTS):
+    first = len(TOKENS)
+    for sentence in document:
+        SENTENCES += [(len(TOKENS), len(TOKENS) + len(sentence))] * (number != 3)
+        TOKENS += sentence
+    TEXTS += [(first, len(TOKENS))] * (number != 3)
+
+
+@pytest.fixture(scope="module")
+def corpus(tmp_path_factory):
+    """In several shards, with a document removed."""
+    folder = tmp_path_factory.mktemp("matcher")
+    texts = ("|".join(" ".join("/".join(token) for token in s) for s in document) for document in DOCUMENTS)
+    (folder / "a.vrt").write_text(vertical(*texts)["corpus.vrt"])
+    with pytest.MonkeyPatch.context() as patch, lexdb.open(folder / "a.lexdb") as corpus:
+        patch.setattr(shards, "SHARD_TOKENS", 60)
+        patch.setattr(matcher, "_WORTH_THREADS", 30)
+        corpus.ingest(folder / "a.vrt")
+        corpus.remove("d3")
+        yield corpus
+
+
+# A pattern is its CQL and a function from a start and the bounds of the search to the set of its ends.
+def token(text, test):
+    return text, lambda at, low, high: {at + 1} if at < high and test(*TOKENS[at]) else set()
+
+
+def sequence(parts):
+    def ends(at, low, high):
+        reached = {at}
+        for _, part in parts:
+            reached = {end for place in reached for end in part(place, low, high)}
+        return reached
+
+    return "(" + " ".join(text for text, _ in parts) + ")", ends
+
+
+def choice(parts):
+    return "(" + "|".join(text for text, _ in parts) + ")", lambda *at: {end for _, part in parts for end in part(*at)}
+
+
+def repeat(part, bounds):
+    least, most = bounds
+
+    def ends(at, low, high):
+        reached, found, count = {at}, set(), 0
+        while reached and (most is None or count <= most) and not (count >= least and reached <= found):
+            found |= reached if count >= least else set()
+            reached, count = {end for place in reached for end in part[1](place, low, high)}, count + 1
+        return found
+
+    return f"({part[0]}){{{least},{'' if most is None else most}}}", ends
+
+
+LEAVES = [
+    token("[]", lambda w, p: True),
+    token('"a"', lambda w, p: w == "a"),
+    token('"c"', lambda w, p: w == "c"),
+    token('"z"', lambda w, p: False),
+    token('"b|c"', lambda w, p: w != "a"),
+    token('[pos="X"]', lambda w, p: p == "X"),
+    token('[word!="a" & pos="Y"]', lambda w, p: w != "a" and p == "Y"),
+    token('[word="b" | !(pos="X" | word="a")]', lambda w, p: w == "b" or not (p == "X" or w == "a")),
+    token('[word="c" | pos="X" & word="a"]', lambda w, p: w == "c" or (p == "X" and w == "a")),
+]
+BOUNDS = [(0, 1), (0, None), (1, None), (2, 2), (1, 3), (0, 2), (2, None), (0, 70)]
+patterns = st.recursive(
+    st.sampled_from(LEAVES),
+    lambda inner: st.one_of(
+        st.lists(inner, min_size=2, max_size=4).map(sequence),
+        st.lists(inner, min_size=2, max_size=3).map(choice),
+        st.builds(repeat, inner, st.sampled_from(BOUNDS)),
+    ),
+    max_leaves=7,
+)
+
+
+def naive(ends, regions, strategy, keep=lambda start, stop: True):
+    spans = sorted(
+        (at, end) for low, high in regions for at in range(low, high) for end in ends(at, low, high) if keep(at, end)
+    )
+    if strategy == "all":
+        return spans
+    one_each = sorted(dict(spans if strategy == "longest" else spans[::-1]).items())
+    if strategy == "standard":
+        return [(a, b) for a, b in one_each if not any(c < a and d == b for c, d in one_each)]
+    if strategy == "shortest":
+        return [(a, b) for a, b in one_each if not any(a < c and d <= b for c, d in one_each)]
+    return [(a, b) for a, b in one_each if not any(c < a and b <= d for c, d in one_each)]
+
+
+@settings(max_examples=max(500, settings().max_examples))
+@given(patterns, st.booleans(), st.sampled_from(["", "<s>", "</s>", "::"]))
+def test_every_strategy_equals_the_naive_matcher(corpus, pattern, within_s, extra):
+    text, ends = pattern
+    keep = {
+        "": lambda a, b: True,
+        "<s>": lambda a, b: a in dict(SENTENCES),
+        "</s>": lambda a, b: b in dict(SENTENCES).values(),
+        "::": lambda a, b: TOKENS[a][0] == TOKENS[b - 1][0],
+    }[extra]
+    query = {"": text, "<s>": f"<s> {text}", "</s>": f"{text} </s>", "::": f"{text} :: match.word = matchend.word"}[
+        extra
+    ]
+    query += " within s" * within_s
+    if ends(0, 0, 0):
+        with pytest.raises(lexdb.QueryError, match=r"no tokens at all|over 2000"):
+            corpus.matches(query)
+        return
+    for strategy in "standard", "shortest", "longest", "all":
+        try:
+            found = rows(corpus.matches(query, strategy=strategy))
+        except lexdb.QueryError as error:
+            assert re.search("over 2000 tokens", str(error))
+            return
+        assert found == naive(ends, SENTENCES if within_s else TEXTS, strategy, keep), strategy
+
+
+def test_an_open_gap_in_one_long_document_takes_linear_time(make):
+    """Run to its end from every start, this would take 10¹⁰ steps, and the time limit would stop it."""
+    corpus = make("a " * 150_000 + "b", tokenizer="whitespace")
+    assert rows(corpus.matches('"a" []* "b"')) == [(0, 150_001)]
+
+
+def test_the_answers_are_those_of_cqp(data, tmp_path):
+    with (
+        lexdb.open(tmp_path / "craft.lexdb") as corpus,
+        (data / "gold/cqp-answers.tsv").open(encoding="utf-8") as answers,
+    ):
+        corpus.ingest(data / "gold/craft.conllu.gz")
+        for row in csv.DictReader(answers, delimiter="\t", quoting=csv.QUOTE_NONE):
+            hits = corpus.matches(row["query"], strategy=row["strategy"]).to_pydict()
+            found = [len(hits["start"]), sum(hits["start"]), sum(hits["stop"])]
+            assert found == [int(row[name]) for name in ("hits", "sum_start", "sum_stop")], row["query"]
