@@ -1,6 +1,6 @@
 """The facade: a session with every operation as a method."""
 
-from lexdb.operations import analysis, classes, documents, queries, statistics
+from lexdb.operations import analysis, classes, documents, queries, statistics, tagging
 from lexdb.session import Session
 
 
@@ -26,3 +26,5 @@ class Corpus(Session):
     similar = classes.similar
     place = classes.place
     classes = classes.classes
+    tag = tagging.tag
+    why = tagging.why

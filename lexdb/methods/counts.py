@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import scipy.sparse as sp
 
 from lexdb import progress
-from lexdb.arrays import Array, offsets_of
+from lexdb.arrays import Array, numpy, offsets_of, strings
 from lexdb.errors import LexdbError
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -28,8 +29,12 @@ class Vocabulary(NamedTuple):
     rank_of_id: Array  # -1 for an id that is not in use
 
 
-def vocabulary(db: Database) -> Vocabulary:
-    ids, words, frequencies = db.arrays("SELECT id, word, frequency FROM _vocabulary ORDER BY frequency DESC, word")
+def vocabulary(db: Database, start: int = 0) -> Vocabulary:
+    """Of the whole corpus, or of the text from `start` on."""
+    since = f"""(SELECT id, value AS word, frequency FROM _values('word')
+                 JOIN (SELECT word AS id, count(*) AS frequency FROM _tokens WHERE cpos >= {start} GROUP BY word) USING (id))"""
+    query = f"SELECT id, word, frequency FROM {since if start else '_vocabulary'} ORDER BY frequency DESC, word"
+    ids, words, frequencies = db.arrays(query)
     if not len(ids):
         raise LexdbError(f"{db.path.name} has no text yet. Add some with `lexdb ingest`.")
     ranks = np.full(ids.max() + 1, -1, np.int32)
@@ -37,21 +42,26 @@ def vocabulary(db: Database) -> Vocabulary:
     return Vocabulary(words.tolist(), frequencies, ranks)
 
 
-def counted(db: Database, query: str, stage: str, **parameters: Any) -> Iterator[pa.Table]:
+def counted(db: Database, query: str, stage: str, start: int = 0, **parameters: Any) -> Iterator[pa.Table]:
     """A count query's rows for each range of documents. The caller adds them up."""
-    parts = shards.ranges(db, COUNTED_AT_ONCE)
+    parts = shards.ranges(db, COUNTED_AT_ONCE, start)
     for step in progress.steps(stage, len(parts)):
         yield db.table(named(f"counts/{query}"), {"start": parts[step][0], "stop": parts[step][1], **parameters})
 
 
-def pair_counts(db: Database, row_of_id: Array, size: int, distance: int) -> Sparse:
+def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int = 0) -> Sparse:
     """How often the column's word stands `distance` places after the row's. Ids mapped to -1 are left out."""
     total = sp.csr_array((size, size), dtype=np.int64)
-    for table in counted(db, "contexts", f"Counting contexts at {distance}", distance=distance):
+    for table in counted(db, "contexts", f"Counting contexts at {distance}", start, distance=distance):
         rows, columns = (row_of_id[table[name].to_numpy()] for name in ("word", "context"))
         kept = (rows >= 0) & (columns >= 0)
         total += sp.csr_array((table["frequency"].to_numpy()[kept], (rows[kept], columns[kept])), (size, size))
     return total
+
+
+def indices(values: pa.Array | pa.ChunkedArray, known: list[str]) -> Array:
+    """Where each value is among the known ones, or -1."""
+    return numpy(pc.fill_null(pc.index_in(values, strings(known)), -1))
 
 
 def summing(groups: Array, size: int) -> Sparse:

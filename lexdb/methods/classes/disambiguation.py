@@ -7,7 +7,8 @@ import pyarrow as pa
 
 from lexdb.arrays import Array, strings
 from lexdb.errors import LexdbError
-from lexdb.methods.classes import forms, model, occurrences, reading
+from lexdb.methods.classes import exchange, forms, model, occurrences, reading
+from lexdb.methods.classes.tree import Tree
 from lexdb.search import concordance
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -16,15 +17,24 @@ from lexdb.store.database import Database
 from lexdb.text.tables import read_sheet
 
 
-def _fine_classes(db: Database, counted: reading.Counted) -> Array:
+def _fine_classes(db: Database, counted: reading.Counted, features: Array) -> Array:
     """Those of the latest `classes`, where it still fits the corpus."""
     latest, stored = runs.latest(db, "classes"), runs.load_model(db, "classes")
-    contexts = counted.contexts
     if not (latest and stored and latest["preset"] == "default" and runs.is_current(db, "classes")):
-        return model.fine_classes(contexts, forms.spelling_features(contexts.names, contexts.frequencies))
-    fine, used = np.zeros(contexts.size, np.int64), counted.form_of_id >= 0
+        return model.fine_classes(counted.contexts, features)
+    fine, used = np.zeros(counted.contexts.size, np.int64), counted.form_of_id >= 0
     fine[counted.form_of_id[used]] = stored["column_of_id"][used]
     return np.unique(fine, return_inverse=True)[1]
+
+
+def cluster(
+    index: Index, form_of_id: Array, windows: Array, fine: Array, tree: Tree, clusters: int, seed: int
+) -> Array:
+    """The default way. `windows` has five forms or markers for each occurrence, and `tree` is over the fine classes."""
+    coarse = tree.cut(model.COARSE_CLASSES)
+    coarse = np.append(coarse, coarse.max() + 1)
+    substitutes = occurrences.Substitutes(reading.triple_counts(index, fine[form_of_id], coarse), coarse)
+    return occurrences.cluster_by_substitutes(np.append(fine, [tree.leaves] * 4)[windows], substitutes, clusters, seed)
 
 
 def _known_tags(tags: Any, positions: Array) -> tuple[Array, list[str]]:
@@ -82,13 +92,15 @@ def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
         positions = reading.positions_of(index, words)
         known = _known_tags(parameters["tags"], positions) if parameters["tags"] is not None else (positions[:0], [])
         counted = reading.count(db, settings.preset, settings.window if is_paper else 2)
-        contexts, fine = counted.contexts, None if is_paper else _fine_classes(db, counted)
-        windows = reading.around(
-            reading.windows_at(index, positions, counted.form_of_id, contexts.size, contexts.window)
-        )
-        found = model.cluster_occurrences(
-            contexts, windows, settings, parameters["classes"], parameters["expand"], fine
-        )
+        contexts, clusters = counted.contexts, parameters["classes"]
+        windows = reading.windows_at(index, positions, counted.form_of_id, contexts.size, contexts.window)
+        if is_paper:
+            found = model.cluster_as_paper(contexts, windows, settings, clusters, parameters["expand"])
+        else:
+            features = forms.spelling_features(contexts.names, contexts.frequencies)
+            fine = _fine_classes(db, counted, features)
+            tree = exchange.merge_classes(contexts, features, fine, int(fine.max()) + 1)
+            found = cluster(index, counted.form_of_id, windows, fine, tree, clusters, settings.seed)
         labels = np.argsort(np.argsort(-np.bincount(found), kind="stable"))[found]
         tags = occurrences.spread_tags(labels, *known)
         db.replace("_occurrence_classes", {"cpos": positions, "class_id": labels, "pos": strings(tags).take(labels)})

@@ -72,11 +72,10 @@ def place(db: Database, words: Sequence[str]) -> pa.Table:
     width = 1 if (runs.latest(db, "classes") or {}).get("preset") == "paper" else _BEAM
     names, paths, rows = db.column("SELECT name FROM _classes ORDER BY class_id"), tree.paths(), []
     for word in words:
-        windows = columns[
-            reading.around(
-                reading.windows_at(index, reading.positions_of(index, [word]), np.arange(ids), ids, len(markers) // 2)
-            )
-        ]
+        ids_around = reading.windows_at(
+            index, reading.positions_of(index, [word]), np.arange(ids), ids, len(markers) // 2
+        )
+        windows = columns[np.delete(ids_around, len(markers) // 2, 1)]
         counts = np.concatenate([np.bincount(c[c >= 0], minlength=len(space.context_frequencies)) for c in windows.T])
         leaf, cosine = paper.walk(tree, nodes, space.vectors(counts, np.array(len(windows))), width)
         found = int(stored["leaf_classes"][leaf])

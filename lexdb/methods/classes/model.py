@@ -14,7 +14,7 @@ from lexdb.methods.classes.forms import spelling_features
 from lexdb.methods.classes.tree import Tree
 from lexdb.methods.counts import summing
 
-FINE_CLASSES = 200
+FINE_CLASSES, COARSE_CLASSES = 200, 50
 
 
 @dataclass(frozen=True)
@@ -94,17 +94,8 @@ def learn(contexts: Contexts, settings: Settings) -> Model:
     return Model(tree, unit_of, np.argsort(np.argsort(-sizes, kind="stable"))[cut], column_of, space)
 
 
-def cluster_occurrences(
-    contexts: Contexts, windows: Array, settings: Settings, clusters: int, expand: bool, fine: Array | None
-) -> Array:
-    """`windows` has the forms and markers around each occurrence. `fine` is given by default, and not for the paper."""
-    if fine is not None:
-        k, middle = int(fine.max()) + 1, contexts.window
-        around = np.append(fine, np.full(2 * middle, k))[windows[:, middle - 2 : middle + 2]]
-        likelihoods = occurrences.context_likelihoods(contexts, fine, np.arange(k))
-        return occurrences.cluster_by_substitutes(
-            around, likelihoods, np.bincount(fine, contexts.frequencies), clusters, settings.seed
-        )
+def cluster_as_paper(contexts: Contexts, windows: Array, settings: Settings, clusters: int, expand: bool) -> Array:
+    """`windows` has the forms and markers around each occurrence, and its own form in the middle."""
     # For one occurrence the paper has MI 0 wherever the count is 0, which is its first formula.
     column_of, space = paper_columns(contexts, settings, settings.formula or 1)
     expansion = np.eye(column_of.max() + 1)
@@ -117,7 +108,9 @@ def cluster_occurrences(
         )
         similarities[np.ix_(column_of[forms], column_of[forms])] = vectors @ vectors.T
         expansion = paper.expansion(similarities, space.context_frequencies)
-    return occurrences.cluster_as_paper(column_of[windows], expansion, space, clusters, settings.seed)
+    return occurrences.cluster_as_paper(
+        column_of[np.delete(windows, contexts.window, 1)], expansion, space, clusters, settings.seed
+    )
 
 
 def typicality(profiles: sp.csr_array, classes: Array) -> Array:

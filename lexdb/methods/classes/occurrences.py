@@ -10,7 +10,6 @@ from lexdb.methods.classes.exchange import class_counts
 
 # Only this many occurrences are compared with each other. The rest join the nearest cluster.
 SAMPLE = 3000
-_EVIDENCE = np.array([0.5, 1.0, 1.0, 0.5])
 _TEMPERATURE = 0.45
 
 
@@ -46,12 +45,29 @@ def context_likelihoods(contexts: Contexts, fine: Array, classes: Array) -> Arra
     return np.array(tables)
 
 
-def substitutes(windows: Array, likelihoods: Array, frequencies: Array) -> Array:
-    """Which classes could stand in each place, as the roots of probabilities. The word itself is not looked at."""
-    scores = sum(
-        weight * table[column] for weight, table, column in zip(_EVIDENCE, likelihoods, windows.T, strict=True)
-    )
-    return np.sqrt(softmax(_TEMPERATURE * (scores + np.log(frequencies + 1))))
+class Substitutes:
+    """Which fine classes could stand in a place, from the two tokens on each side. The word there is not looked at.
+
+    `triples` counts, for the left and the right: the fine class next to a token, the coarse class beyond that, and
+    the token's own fine class. The last fine and coarse classes are the sentence's edge.
+    """
+
+    def __init__(self, triples: Array, coarse: Array) -> None:
+        self._triples, self._coarse = triples, coarse
+        self._prior = normalized(triples[0].sum((0, 1)) + 1e-3)
+        self._next = normalized(triples.sum(2) + 5 * self._prior)
+        self._far_left = normalized(triples[0].sum(0) + 5 * self._prior)
+
+    def __call__(self, windows: Array) -> Array:
+        """Roots of probabilities. `windows` has five fine classes; the middle one is taken out of the counts."""
+        scores = np.log(self._prior) + 0.3 * np.log(self._far_left[self._coarse[windows[:, 0]]] / self._prior)
+        for side, (near, far, weight) in enumerate([(1, 0, 1.0), (3, 4, 0.6)]):
+            counts = self._triples[side, windows[:, near], self._coarse[windows[:, far]]].astype(float)
+            counts[np.arange(len(windows)), windows[:, 2]] -= 1
+            scores += weight * np.log(
+                normalized(np.maximum(0, counts) + 30 * self._next[side, windows[:, near]]) / self._prior
+            )
+        return np.sqrt(softmax(_TEMPERATURE * scores))
 
 
 def _k_means(points: Array, clusters: int, seed: int) -> Array:
@@ -67,9 +83,9 @@ def _k_means(points: Array, clusters: int, seed: int) -> Array:
     return best[1]
 
 
-def cluster_by_substitutes(windows: Array, likelihoods: Array, frequencies: Array, clusters: int, seed: int) -> Array:
-    centers = _k_means(substitutes(windows[_sample(len(windows), seed)], likelihoods, frequencies), clusters, seed)
-    parts = (substitutes(windows[part], likelihoods, frequencies) for part in slices(len(windows), 20_000))
+def cluster_by_substitutes(windows: Array, substitutes: Substitutes, clusters: int, seed: int) -> Array:
+    centers = _k_means(substitutes(windows[_sample(len(windows), seed)]), clusters, seed)
+    parts = (substitutes(windows[part]) for part in slices(len(windows), 20_000))
     return np.concatenate([((centers**2).sum(1) - 2 * part @ centers.T).argmin(1) for part in parts])
 
 

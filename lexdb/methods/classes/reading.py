@@ -74,5 +74,13 @@ def windows_at(index: Index, positions: Array, form_of_id: Array, size: int, win
     return np.column_stack(columns)
 
 
-def around(windows: Array) -> Array:
-    return np.delete(windows, windows.shape[1] // 2, 1)
+def triple_counts(index: Index, fine_of_id: Array, coarse: Array) -> Array:
+    """As `Substitutes` takes them. `coarse` has a class for each fine class, and last for the sentence's edge."""
+    k, width = len(coarse) - 1, coarse.max() + 1
+    triples = np.zeros((2, (k + 1) * width * k), np.int64)
+    for positions, bounds in counts.passages(index, "Counting classes in context"):
+        own = fine_of_id[index.at("word", positions)].astype(np.int64)
+        for side, step in enumerate((-1, 1)):
+            near, far = (counts.neighbors(own, bounds, distance, k) for distance in (step, 2 * step))
+            triples[side] += np.bincount((near * width + coarse[far]) * k + own, minlength=triples.shape[1])
+    return triples.reshape(2, k + 1, width, k)

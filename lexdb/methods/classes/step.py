@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from lexdb.arrays import Array, strings
 from lexdb.methods import counts
-from lexdb.methods.classes import forms, model, occurrences, paper, reading, thesaurus
+from lexdb.methods.classes import disambiguation, forms, model, occurrences, paper, reading, thesaurus
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.model import Model, Settings
 from lexdb.methods.classes.reading import Counted
@@ -43,8 +43,12 @@ def _learn_with_feedback(
     windows = current = reading.windows_at(index, positions, counted.form_of_id, base.size, base.window)
     labels = np.zeros(len(positions), np.int64)
     for step in range(rounds):
-        fine = None if settings.preset == "paper" else learned.unit_of
-        clusters = model.cluster_occurrences(contexts, reading.around(current), settings, senses, True, fine)
+        if settings.preset == "paper":
+            clusters = model.cluster_as_paper(contexts, current, settings, senses, True)
+        else:
+            clusters = disambiguation.cluster(
+                index, counted.form_of_id, current, learned.unit_of, learned.tree, senses, settings.seed
+            )
         pairs, new = np.unique(np.column_stack([windows[:, base.window], clusters]), axis=0, return_inverse=True)
         moved = len(new) - sp.coo_array((np.ones(len(new)), (new, labels))).toarray().max(0).sum()
         run.step(step + 1, "occurrences moved", moved)

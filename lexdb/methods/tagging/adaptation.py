@@ -1,0 +1,96 @@
+"""The default tagger in a field: the network, the spelling codes, and a round of training on its own surest tags."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lexdb.arrays import Array, normalized, offsets_of, parallel, slices, spread
+from lexdb.methods.counts import summing
+from lexdb.methods.tagging import network
+from lexdb.methods.tagging.features import Described, last_part
+from lexdb.methods.tagging.source import Source
+from lexdb.text import languages
+
+SAMPLE_TOKENS = 600_000
+_LEAST_TOKENS = 20_000
+_BLOCK_TOKENS = 2000
+_SURE = 0.8
+
+
+class Bias(NamedTuple):
+    """What is known of words beyond the network: each has one of a few rows of factors on its tags."""
+
+    factors: Array
+    row_of: Array
+    hyphenated: Array
+    moves: list[tuple[int, int]]  # for hyphenated words, from the last part's tag to the whole's
+
+    def applied(self, probabilities: Array, words: Array) -> Array:
+        chosen = np.flatnonzero(self.hyphenated[words])
+        for part, whole in self.moves:
+            probabilities[chosen, whole] += 0.7 * probabilities[chosen, part]
+            probabilities[chosen, part] *= 0.3
+        chosen = np.flatnonzero(self.row_of[words])
+        probabilities[chosen] = normalized((probabilities[chosen] + 1e-5) * self.factors[self.row_of[words[chosen]]])
+        return probabilities
+
+
+def bias_of(source: Source, words: list[str], fixed: dict[str, Array]) -> Bias:
+    """A code makes other tags unlikely, and a fix makes them impossible."""
+    rows: dict[bytes, int] = {np.ones(len(source.tags)).tobytes(): 0}
+    row_of = np.zeros(len(words), np.int32)
+    for at, word in enumerate(words):
+        if (allowed := fixed.get(word, fixed.get(word.lower()))) is None and (code := source.code(word)):
+            allowed = code[1] + 0.01
+        if allowed is not None:
+            row_of[at] = rows.setdefault(allowed.tobytes(), len(rows))
+    moves = languages.data(source.language, "tagging").get("hyphenated", {})
+    pairs = [(source.tags.index(a), source.tags.index(b)) for a, b in moves.items() if {a, b} <= set(source.tags)]
+    hyphenated = np.array([word.endswith(f"-{last_part(word)}") for word in words])
+    return Bias(np.array([np.frombuffer(row) for row in rows], np.float32), row_of, hyphenated, pairs)
+
+
+def embed_all(weights: network.Weights, described: Described) -> Array:
+    parts = (
+        Described(described.names[part], described.evidence[part]) for part in slices(len(described.names), 10_000)
+    )
+    return np.vstack([network.embed(weights, part).astype(np.float16) for part in parts])
+
+
+def predict(weights: network.Weights, vectors: Array, bias: Bias, words: Array, bounds: Array) -> Array:
+    """In blocks that stay in the cache."""
+    cuts = np.unique(np.append(bounds.searchsorted(np.arange(0, len(words), _BLOCK_TOKENS)), len(bounds) - 1))
+
+    def block(at: int) -> Array:
+        own = bounds[cuts[at] : cuts[at + 1] + 1]
+        part = words[own[0] : own[-1]]
+        return bias.applied(network.probabilities(weights, vectors[part], np.diff(own)), part)
+
+    return np.vstack(parallel(block, range(len(cuts) - 1)))
+
+
+def self_train(
+    weights: network.Weights, described: Described, bias: Bias, words: Array, bounds: Array, seed: int
+) -> network.Weights:
+    """A word mostly keeps to one tag in a field, so each token's tags are first drawn toward its word's."""
+    if len(words) < _LEAST_TOKENS:
+        return weights
+    used, local = np.unique(words, return_inverse=True)
+    described = Described(described.names[used], described.evidence[used])
+    bias = bias._replace(row_of=bias.row_of[used], hyphenated=bias.hyphenated[used])
+    found = predict(weights, embed_all(weights, described), bias, local, bounds)
+    found = normalized(found * normalized(summing(local, len(used)).astype(np.float32) @ found)[local])
+    labels = np.where(found.max(1) > _SURE, found.argmax(1), -1)
+    weights = {name: value.copy() for name, value in weights.items()}
+    steps = min(500, len(words) // 800)
+    network.train(
+        weights, described, local, labels, bounds, np.full(len(used), 0.3), steps, np.random.default_rng(seed)
+    )
+    return {name: value.astype(np.float16).astype(np.float32) for name, value in weights.items()}
+
+
+def sample(starts: Array, lengths: Array, seed: int) -> tuple[Array, Array]:
+    """The positions and bounds of some sentences, chosen at random."""
+    order = np.random.default_rng(seed).permutation(len(starts))
+    chosen = np.sort(order[: max(1, np.searchsorted(np.cumsum(lengths[order]), SAMPLE_TOKENS, "right"))])
+    return spread(starts[chosen], lengths[chosen]), offsets_of(lengths[chosen])

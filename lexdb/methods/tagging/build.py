@@ -1,0 +1,29 @@
+"""Rebuild the built-in English source: python -m lexdb.methods.tagging.build EWT-TRAIN.conllu.gz"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from lexdb.methods.tagging.step import english_source_path, load_source
+from lexdb.store import ingestion
+from lexdb.store.connection import Store
+from lexdb.text.document import Options
+from lexdb.text.files import find_inputs
+
+
+def build(treebank: str, target: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        store = Store.open(Path(folder) / "source.lexdb", read_only=False, create=True)
+        try:
+            with store.write() as db:
+                request = ingestion.Request(find_inputs([treebank], Path(folder)), Options("en"), lambda _: None, False)
+                ingestion.ingest(db, request)
+                np.savez_compressed(target, allow_pickle=False, **load_source(db, db, True, 0).arrays())
+        finally:
+            store.close()
+
+
+if __name__ == "__main__":
+    build(sys.argv[1], english_source_path())

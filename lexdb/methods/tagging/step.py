@@ -1,0 +1,287 @@
+"""`tag`: adapt a source to the corpus, tag it, and write the lexicon, the transitions and each token's tags."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from threadpoolctl import threadpool_limits
+
+from lexdb import progress
+from lexdb.arrays import Array, normalized, strings
+from lexdb.errors import LexdbError, near_miss
+from lexdb.methods import counts
+from lexdb.methods.tagging import affixes, neighbors, taggers, training
+from lexdb.methods.tagging.lemmas import Lemmatizer
+from lexdb.methods.tagging.lexicon import RARE
+from lexdb.methods.tagging.source import Source, lowered_frequencies
+from lexdb.methods.tagging.taggers import Field, Tagger
+from lexdb.search.index import Index
+from lexdb.store import lexicon, runs, shards
+from lexdb.store.database import Database
+from lexdb.text import languages
+from lexdb.text.tables import read_sheet
+
+_EDGES = ("<s>", "</s>")
+
+
+def english_source_path() -> Path:
+    return languages.FOLDER / "en" / "source.npz"
+
+
+def is_english(db: Database) -> bool:
+    """Text whose language could not be told counts if most of its words are in the English source."""
+    language = languages.base_code(training.main_language(db))
+    if language != languages.UNKNOWN:
+        return language in ("en", "eng", "english")
+    with np.load(english_source_path()) as arrays:
+        known = {"word": [word.lower() for word in runs.unpack(arrays["words"])]}
+    query = """SELECT sum(frequency) FILTER (lower(word) IN (FROM known)) / sum(frequency)
+               FROM _vocabulary WHERE regexp_matches(word, '^\\pL+$')"""
+    return bool((db.value(query, known=known) or 0) > 0.6)
+
+
+def load_source(db: Database, other: Database | None, needs_network: bool, seed: int) -> Source:
+    if other is not None:
+        source, tagged = training.read_source(other)
+        with threadpool_limits(1):
+            return training.train(db, source, tagged, seed) if needs_network else source
+    if not is_english(db):
+        language = training.main_language(db)
+        cure = "Give a tagged corpus of that language as --source, or ingest with --language en if it is English."
+        raise LexdbError(
+            f"The built-in tagger is for English, and the language of {db.path.name} is {language!r}. {cure}"
+        )
+    with np.load(english_source_path(), allow_pickle=False) as arrays:
+        return Source.of(dict(arrays))
+
+
+def _fixes(db: Database, source: Source) -> tuple[dict[str, Array], dict[tuple[str, str], str]]:
+    allowed: dict[str, Array] = {}
+    lemmas = {}
+    for word, pos, lemma in db.rows("SELECT word, pos, lemma FROM tag_fixes WHERE word NOT NULL ORDER BY ALL"):
+        if pos not in source.tags:
+            advice = near_miss(str(pos), source.tags)
+            raise LexdbError(
+                f"The fix for {word!r} has the tag {pos!r}, which the source lacks. {advice} Mend it in tag_fixes."
+            )
+        allowed.setdefault(word, np.zeros(len(source.tags)))[source.tags.index(pos)] = 1
+        if lemma:
+            lemmas[word, pos] = lemma
+    return allowed, lemmas
+
+
+def _add_fixes(db: Database, table: Any) -> None:
+    sheet = read_sheet(table, ["word", "pos"])
+    lemmas = next((cells for name, cells in sheet.columns.items() if name.lower() == "lemma"), [""] * len(sheet.lines))
+    fixes = {
+        "word": strings(sheet.columns["word"]),
+        "pos": strings(sheet.columns["pos"]),
+        "lemma": strings(cell or None for cell in lemmas),
+    }
+    db.run("DELETE FROM tag_fixes WHERE word IN (SELECT word FROM fixes)", fixes=fixes)
+    db.insert("tag_fixes", fixes)
+
+
+def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[str, Array]:
+    """Write each common word's related forms and nearest source words. Returns the mean of those words' tags."""
+    db, used, (rows, tags) = field.index.db, taggers.affixes_of(source, settings["preset"] == "paper"), source.lowered
+    progress.report("Relating words")
+    in_source = dict(zip(rows, tags.sum(1).tolist(), strict=True))
+    least = min(RARE, max(in_source.values()))
+    sides = []
+    for frequencies, floor in (field.lexicon, settings["min_frequency"]), (in_source, least):
+        words = sorted(
+            (w for w, f in frequencies.items() if f >= floor and w.isalpha() and len(w) > 2),
+            key=lambda w: (-frequencies[w], w),
+        )
+        related = affixes.related_words(db, frequencies, used, floor)
+        if not sides:
+            db.replace("_related_words", related)
+        sides.append(
+            (
+                words,
+                affixes.with_own(affixes.frequency_matrix(related, words, used), [frequencies[w] for w in words], used),
+            )
+        )
+    (words, vectors), (exemplars, exemplar_vectors) = sides
+    db.run("DELETE FROM _nearest_source_words")
+    if not words or not exemplars:
+        return {}
+    found, distances = neighbors.nearest(vectors, exemplar_vectors, settings["distance"], settings["neighbors"])
+    shares = normalized(tags[[rows[word] for word in exemplars]])
+    listed = strings(
+        " ".join(source.tags[t] for t in np.argsort(-row, kind="stable") if row[t] >= 0.02) for row in shares
+    )
+    own = strings(words).take(np.repeat(np.arange(len(words)), found.shape[1]))
+    nearest = {
+        "word": own,
+        "source_word": strings(exemplars).take(found.ravel()),
+        "distance": distances.ravel(),
+        "tags": listed.take(found.ravel()),
+    }
+    db.insert("_nearest_source_words", nearest)
+    return dict(zip(words, shares[found].mean(1), strict=True)) if settings["preset"] == "paper" else {}
+
+
+def _watcher(field: Field, source: Source, run: runs.Run) -> Callable[[int, Tagger, float | None], None]:
+    """Where the files brought tags, each iteration is scored against them. Training never sees the scores."""
+    positions, ids = field.index.db.arrays(
+        "SELECT cpos, pos FROM _tokens WHERE pos NOT NULL ORDER BY cpos LIMIT 1000000"
+    )
+    gold = counts.indices(field.index.values("pos").strings, source.tags)[ids]
+
+    def watch(iteration: int, tagger: Tagger, log_likelihood: float | None) -> None:
+        if log_likelihood is not None:
+            run.step(iteration - 1, "log-likelihood", log_likelihood)
+        if len(positions):
+            sentences, right = field.index.sentences.take(np.unique(field.index.sentences.locate(positions))), 0
+            for places, bounds in counts.passages(field.index, "Scoring", 1 << 18, sentences):
+                scored = np.isin(positions, places)
+                right += (
+                    tagger.tag(field.words_at(places), bounds)[0][places.searchsorted(positions[scored])]
+                    == gold[scored]
+                ).sum()
+            run.step(iteration, "accuracy", 100 * right / len(positions))
+
+    return watch
+
+
+def _write_tags(
+    field: Field, source: Source, tagger: Tagger, fixed_lemmas: dict[tuple[str, str], str]
+) -> tuple[Array, Array]:
+    """Returns the expected tags of each word, and the counts of transitions."""
+    db, words, k = field.index.db, field.vocabulary.words, len(source.tags)
+    lemmatizer, pos_ids = Lemmatizer(source, field.lexicon), lexicon.intern(db, "pos", strings(source.tags))
+    expected, transitions = np.zeros((len(words), k), np.float32), np.zeros((k + 1) ** 2, np.int64)
+    done, annotations = np.full(1, -1), np.zeros((1, 2), np.int32)  # the pairs of word and tag so far, in order
+    for positions, bounds in counts.passages(
+        field.index, "Tagging", min(1 << 20, 50_000_000 // k), field.index.sentences.between(field.start, 1 << 62)
+    ):
+        tokens = field.words_at(positions)
+        tags, probabilities = tagger.tag(tokens, bounds)
+        used, local = np.unique(tokens, return_inverse=True)
+        expected[used] += counts.summing(local, len(used)).astype(probabilities.dtype) @ probabilities
+        steps = np.append(counts.neighbors(tags, bounds, -1, k) * (k + 1) + tags, tags[bounds[1:] - 1] * (k + 1) + k)
+        transitions += np.bincount(steps, minlength=len(transitions))
+        pairs, pair_of = np.unique(tokens.astype(np.int64) * k + tags, return_inverse=True)
+        new = pairs[~np.isin(pairs, done, assume_unique=True)]
+        found = []
+        for word, tag in ((words[pair // k], source.tags[pair % k]) for pair in new.tolist()):
+            lemma, upos = lemmatizer(word, tag)
+            found.append((fixed_lemmas.get((word, tag)) or fixed_lemmas.get((word.lower(), tag)) or lemma, upos))
+        ids = [
+            lexicon.encode(db, name, strings(row[n] for row in found)).fill_null(0)
+            for n, name in enumerate(("lemma", "upos"))
+        ]
+        order = np.argsort(done := np.append(done, new), kind="stable")
+        done, annotations = done[order], np.vstack([annotations, np.column_stack(ids)])[order]
+        lemmas, universal = annotations[done.searchsorted(pairs)][pair_of].T
+        permille = np.rint(1000 * probabilities[np.arange(len(tags)), tags]).astype(np.int32)
+        columns = {"lemma": pa.array(lemmas, mask=lemmas == 0), "upos": pa.array(universal, mask=universal == 0)}
+        db.insert("_token_tags", {"cpos": positions, "pos": pos_ids[tags], "permille": permille, **columns})
+    shards.restamp(db, "tag_stamp", field.start)
+    return expected, transitions.reshape(k + 1, k + 1)
+
+
+def _write_lexicon(db: Database, source: Source, words: list[str], origins: list[str], tags: Array) -> None:
+    rows, columns = np.nonzero(tags)
+    entries = {
+        "word": strings(words).take(rows),
+        "pos": strings(source.tags).take(columns),
+        "origin": strings(origins).take(rows),
+    }
+    query = "INSERT INTO _domain_lexicon BY NAME SELECT * FROM entries ANTI JOIN _domain_lexicon USING (word)"
+    db.run(query, entries=entries | {"probability": tags[rows, columns].astype(float)})
+
+
+def _finish(
+    field: Field, source: Source, tagger: Tagger, fixed_lemmas: dict[tuple[str, str], str], is_paper: bool
+) -> Array:
+    with threadpool_limits(1):
+        expected, transitions = _write_tags(field, source, tagger, fixed_lemmas)
+    words = field.vocabulary.words
+    if tagger.entries:
+        _write_lexicon(field.index.db, source, *tagger.entries)
+    elif not is_paper:
+        origins = ["fix" if word in field.fixed or word.lower() in field.fixed else "context" for word in words]
+        _write_lexicon(field.index.db, source, words, origins, neighbors.cut_off(normalized(expected), 0.02))
+    return normalized(transitions) if tagger.transitions is None else tagger.transitions
+
+
+def _summary(db: Database) -> pa.Table:
+    return db.table(
+        """WITH pairs AS (SELECT g.pos, t.word, count(*) AS n FROM _token_tags g JOIN _tokens t USING (cpos) GROUP BY ALL)
+           SELECT p.value AS pos, sum(n)::BIGINT AS tokens, count(*) AS words,
+                  array_to_string(max_by(w.value, (n, w.value), 6), ' ') AS commonest
+           FROM pairs JOIN _values('pos') p ON p.id = pairs.pos JOIN _values('word') w ON w.id = pairs.word
+           GROUP BY 1 ORDER BY 2 DESC, 1"""
+    )
+
+
+def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: dict[str, Any]) -> pa.Table:
+    is_paper = settings["preset"] == "paper"
+    # The fixes go to their own table, so a later run with these parameters does not need the file.
+    with runs.recording(db, "tag", settings | {"fixes": None}) as record:
+        vocabulary, larger = (
+            counts.vocabulary(db),
+            counts.vocabulary(vocabulary_db) if vocabulary_db is not db else None,
+        )
+        if settings["fixes"] is not None:
+            _add_fixes(db, settings["fixes"])
+        source = load_source(db, source_db, settings["adapt"] and not is_paper, settings["seed"])
+        fixed, fixed_lemmas = _fixes(db, source)
+        frequencies = lowered_frequencies(*vocabulary[:2])
+        if larger:
+            frequencies |= lowered_frequencies(*larger[:2])
+        field = Field(Index(db), 0, vocabulary, frequencies, fixed)
+        by_neighbors = _neighbors(field, source, settings)
+        with threadpool_limits(1):
+            if not settings["adapt"]:
+                tagger = taggers.unadapted_tagger(field, source)
+            elif is_paper:
+                tagger = taggers.paper_tagger(field, source, by_neighbors, settings, _watcher(field, source, record))
+            else:
+                tagger = taggers.network_tagger(field, source, settings["seed"], None)
+        db.run("DELETE FROM _token_tags; DELETE FROM _domain_lexicon")
+        transitions = _finish(field, source, tagger, fixed_lemmas, is_paper and settings["adapt"])
+        rows, columns = np.nonzero(transitions)
+        previous, following = (strings([*source.tags, edge]) for edge in _EDGES)
+        db.replace(
+            "_tag_transitions",
+            {
+                "previous": previous.take(rows),
+                "pos": following.take(columns),
+                "probability": transitions[rows, columns],
+            },
+        )
+        runs.save_model(db, "tag", tagger.stored)
+    return _summary(db)
+
+
+def stored_tagger(field: Field, stored: dict[str, Array], source: Source) -> Tagger:
+    if "symbols" in stored:
+        return taggers.stored_paper_tagger(field, source, stored)
+    return (
+        taggers.network_tagger(field, source, 0, stored)
+        if "field_words" in stored
+        else taggers.unadapted_tagger(field, source)
+    )
+
+
+def extend(db: Database) -> pa.Table:
+    """Tag the documents that came after the last run, with its model."""
+    settings, stored = runs.latest(db, "tag"), runs.load_model(db, "tag")
+    if settings is None or stored is None:
+        raise LexdbError("There is no stored tagger yet. Run `lexdb tag` without --new first.")
+    with runs.recording(db, "tag", settings | {"new": True}):
+        start = db.value("SELECT coalesce(max(cpos) + 1, 0) FROM _token_tags")
+        if db.value("SELECT count(*) FROM _documents WHERE start >= ?", [start]):
+            source = Source.of(stored)
+            fixed, fixed_lemmas = _fixes(db, source)
+            field = Field(
+                Index(db), start, counts.vocabulary(db, start), lowered_frequencies(*counts.vocabulary(db)[:2]), fixed
+            )
+            _finish(field, source, stored_tagger(field, stored, source), fixed_lemmas, "symbols" in stored)
+    return _summary(db)

@@ -1,0 +1,12 @@
+-- The tokens of the sentences that have tags, up to about $most of them.
+WITH sentences AS (
+    SELECT sent_id, count(*) AS size FROM {tokens} GROUP BY sent_id HAVING count(pos) > 0
+),
+chosen AS (SELECT sent_id FROM sentences QUALIFY sum(size) OVER (ORDER BY hash(sent_id), sent_id) - size < $most)
+SELECT t.sent_id, word.value AS word, pos.value AS pos, lemma.value AS lemma, upos.value AS upos
+FROM {tokens} t SEMI JOIN chosen USING (sent_id)
+LEFT JOIN _values('word') word ON word.id = t.word
+LEFT JOIN _values('pos') pos ON pos.id = t.pos
+LEFT JOIN _values('lemma') lemma ON lemma.id = t.lemma
+LEFT JOIN _values('upos') upos ON upos.id = t.upos
+ORDER BY t.cpos
