@@ -62,6 +62,11 @@ def spread(starts: Array, lengths: Array) -> Array:
     return cast(Array, np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths))
 
 
+def dense(keys: Array) -> Array:
+    """Numbers from 0 for the distinct keys."""
+    return numpy(pa.array(keys).dictionary_encode().indices)
+
+
 def numpy(values: pa.Array | pa.ChunkedArray) -> Array:
     return cast(Array, values.to_numpy(zero_copy_only=False))
 

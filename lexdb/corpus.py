@@ -1,6 +1,6 @@
 """The facade: a session with every operation as a method."""
 
-from lexdb.operations import analysis, classes, documents, queries, statistics, tagging
+from lexdb.operations import analysis, classes, documents, queries, statistics, structure, tagging
 from lexdb.session import Session
 
 
@@ -28,3 +28,8 @@ class Corpus(Session):
     classes = classes.classes
     tag = tagging.tag
     why = tagging.why
+    attach = structure.attach
+    evidence = structure.evidence
+    sketch = structure.sketch
+    bracket = structure.bracket
+    evaluate = analysis.evaluate

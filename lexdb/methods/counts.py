@@ -1,6 +1,6 @@
 """What the methods read from the file: the vocabulary, counts from SQL, and the tokens a stretch at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,11 +42,51 @@ def vocabulary(db: Database, start: int = 0) -> Vocabulary:
     return Vocabulary(words.tolist(), frequencies, ranks)
 
 
-def counted(db: Database, query: str, stage: str, start: int = 0, **parameters: Any) -> Iterator[pa.Table]:
+class Names:
+    """An attribute's values in lower case, and then whatever else is named."""
+
+    def __init__(self, index: Index, attribute: str) -> None:
+        self.attribute = index.attribute(attribute)
+        self.of_id, lowered = index.values(self.attribute).lowered
+        self._own: list[str] = lowered.to_pylist()
+        self._numbers = {name: number for number, name in enumerate(self._own)}
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def numbers(self, names: Iterable[str]) -> Array:
+        return np.array([self._numbers.setdefault(name.lower(), len(self._numbers)) for name in names], np.int32)
+
+    def find(self, name: str) -> int:
+        return self._numbers[name.lower()]
+
+    def name(self, number: int) -> str:
+        """Of one of the attribute's own values."""
+        return self._own[number]
+
+    @property
+    def strings(self) -> pa.Array:
+        return strings(self._numbers)
+
+
+def main_language(db: Database) -> str:
+    return str(db.value("SELECT language FROM _documents GROUP BY ALL ORDER BY sum(stop - start) DESC, 1") or "en")
+
+
+def counted(
+    db: Database,
+    query: str,
+    stage: str,
+    start: int = 0,
+    *,
+    parts: dict[str, str] | None = None,
+    tables: dict[str, Any] | None = None,
+    **parameters: Any,
+) -> Iterator[pa.Table]:
     """A count query's rows for each range of documents. The caller adds them up."""
-    parts = shards.ranges(db, COUNTED_AT_ONCE, start)
-    for step in progress.steps(stage, len(parts)):
-        yield db.table(named(f"counts/{query}"), {"start": parts[step][0], "stop": parts[step][1], **parameters})
+    ranges, text = shards.ranges(db, COUNTED_AT_ONCE, start), named(f"counts/{query}").format(**parts or {})
+    for step in progress.steps(stage, len(ranges)):
+        yield db.table(text, {"start": ranges[step][0], "stop": ranges[step][1], **parameters}, **tables or {})
 
 
 def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int = 0) -> Sparse:
@@ -62,6 +102,10 @@ def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start:
 def indices(values: pa.Array | pa.ChunkedArray, known: list[str]) -> Array:
     """Where each value is among the known ones, or -1."""
     return numpy(pc.fill_null(pc.index_in(values, strings(known)), -1))
+
+
+def cells(matrix: Sparse, rows: Array, columns: Array) -> Array:
+    return np.asarray(matrix[rows, columns], float) if len(rows) else np.zeros(0)
 
 
 def summing(groups: Array, size: int) -> Sparse:

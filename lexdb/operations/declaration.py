@@ -19,14 +19,14 @@ else:
 
 Strings = str | Sequence[str]
 File = str | os.PathLike[str]
-Kind = Literal["files", "table", "corpus", "output", "pairs", "values"]
+Kind = Literal["files", "file", "table", "corpus", "output", "pairs", "values"]
 _F = TypeVar("_F", bound=Callable[..., Any])
 _LARGEST = 1 << 40
 
 
 @dataclass(frozen=True)
 class About:
-    """What a parameter means. `kind` marks those that are more than plain values; the first four are files."""
+    """What a parameter means. `kind` marks those that are more than plain values; all but the last two are files."""
 
     help: str
     least: float | None = None
@@ -59,7 +59,7 @@ class Parameter:
 
     @property
     def is_file(self) -> bool:
-        return self.about.kind in ("files", "table", "corpus", "output")
+        return self.about.kind in ("files", "file", "table", "corpus", "output")
 
     def checked(self, value: Any) -> Any:
         if value is None and (self.default is None or self.many):

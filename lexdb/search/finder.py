@@ -72,3 +72,14 @@ def find(index: Index, query: str, strategy: Strategy = "standard", scope: Range
         raise error.within(query) from None
     except RecursionError:
         raise QueryError("The query is nested too deeply. Simplify it.") from None
+
+
+def bindings(index: Index, pattern: str, scope: Ranges) -> dict[str, Array]:
+    """The positions that a pattern's labels take in all its matches; -1 where one is not set."""
+    try:
+        query = syntax.parse(pattern)
+        if query.clauses or isinstance(query.pattern, Region):
+            raise Misplaced("Only a pattern is allowed here, with no `within` or `containing`.")
+        return Matcher(index, compile_pattern(query.pattern), query.constraint, scope, "all", Meter()).bindings()
+    except Misplaced as error:
+        raise error.within(pattern) from None

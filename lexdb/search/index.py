@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb import progress
-from lexdb.arrays import Array, kernel, strings
+from lexdb.arrays import Array, kernel, spread, strings
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.ranges import Ranges
@@ -159,6 +159,17 @@ class Index:
                 inside = (positions >= shard.start) & (positions < shard.stop)
                 ids[inside] = self.column(shard, attribute).ids[positions[inside] - shard.start]
         return ids
+
+    def positions(self, attribute: str, ids: Array) -> Array:
+        """Where some ids are, in corpus order."""
+        found = [np.zeros(0, np.int64)]
+        for shard in self.shards:
+            _, postings, offsets, _ = self.column(shard, attribute)
+            own = ids[ids + 1 < len(offsets)]
+            found.append(
+                np.sort(postings[spread(offsets[own], offsets[own + 1] - offsets[own])]).astype(np.int64) + shard.start
+            )
+        return np.concatenate(found)
 
     def parts(self, attribute: str, ranges: Ranges) -> Iterator[tuple[Array, Array, Array]]:
         """For each shard that some of the ranges lie in: its ids, and those ranges' starts and stops within it."""

@@ -62,8 +62,8 @@ def _joined(parts: list[Hits], has_targets: bool) -> Hits:
     if len(parts) == 1:
         return parts[0]
     spans = Ranges(*map(np.concatenate, zip(NOWHERE, *(part.spans for part in parts), strict=True)))
-    targets = [part.targets for part in parts if part.targets is not None]
-    return Hits(spans, np.concatenate([NOWHERE.starts, *targets]) if has_targets else None)
+    targets = [part.targets for part in parts if part.targets is not None and len(part.targets)]
+    return Hits(spans, np.concatenate(targets) if targets else NOWHERE.starts if has_targets else None)
 
 
 class Matcher:
@@ -89,7 +89,7 @@ class Matcher:
         self._fixed = list(self._plan.fixed_tests())
         self._constraint = Constraint(index, constraint, meter) if constraint else None
         self._settled = self._plan.is_settled and not constraint
-        self._found = 0
+        self._found, self._every_binding = 0, False
         if self._constraint:  # a wrong constraint is an error even where nothing matches
             self._constraint(dict.fromkeys([*automaton.labels, "match", "matchend"], NOWHERE.starts))
 
@@ -99,6 +99,13 @@ class Matcher:
         threaded = self._plan.anchor.count > _WORTH_THREADS and not self._constraint
         parts = parallel(self._search, jobs) if threaded else list(map(self._search, jobs))
         return _joined(parts, "target" in self._automaton.labels)
+
+    def bindings(self) -> dict[str, Array]:
+        """Every way in which the labels can be set, by label."""
+        self._every_binding, names = True, list(self._automaton.labels)
+        found = self.run().targets
+        rows = np.zeros((0, len(names)), np.int64) if found is None else found.reshape(-1, len(names))
+        return dict(zip(names, rows.T, strict=True))
 
     def _jobs(self) -> Iterator[_Job]:
         plan = self._plan
@@ -199,7 +206,7 @@ class Matcher:
         ends = {"all": kernels.EVERY_END, "longest": kernels.LAST_END}.get(self._strategy, kernels.FIRST_END)
         found, begin = kernels.run_threads(
             starts, begin, job.shard.start, *scope, job.program.ctypes.data, np.column_stack([job.entries, states]), links,
-            len(names), kernels.EVERY_END if self._constraint else ends, bool(self._constraint),
+            len(names), kernels.EVERY_END if self._constraint else ends, bool(self._constraint) or self._every_binding,
         )  # fmt: skip
         if begin in (kernels.TOO_AMBIGUOUS, kernels.TOO_LARGE):
             raise LimitError(
@@ -208,6 +215,9 @@ class Matcher:
         if self._constraint:
             labels = dict(zip(names, found.T[2:], strict=True)) | {"match": found[:, 0], "matchend": found[:, 1] - 1}
             found = found[self._constraint(labels)]
+        if self._every_binding:
+            return Hits(Ranges(found[:, 0], found[:, 1]), found[:, 2:]), begin
+        if self._constraint:
             changes = (np.diff(found[:, : 2 if ends == kernels.EVERY_END else 1], axis=0) != 0).any(1)
             keep = np.append(changes, True) if ends == kernels.LAST_END else np.append(True, changes)
             found = found[keep[: len(found)]]

@@ -59,7 +59,7 @@ def similar(db: Database, word: str) -> pa.Table:
 
 
 def shared_contexts(db: Database, word: str, other: str) -> pa.Table:
-    return db.table(named("stats/shared_contexts"), {"a": clean_value(word), "b": clean_value(other)})
+    return db.table(named("classes/shared_contexts"), {"a": clean_value(word), "b": clean_value(other)})
 
 
 def place(db: Database, words: Sequence[str]) -> pa.Table:

@@ -50,8 +50,7 @@ def positions_of(index: Index, words: Sequence[str]) -> Array:
     values, ids = index.values("word"), []
     for word in map(clean_value, words):
         ids += [found for found in values.equal(word).tolist() if index.frequencies("word")[found]] or _missing(word)
-    query = "SELECT cpos FROM _tokens SEMI JOIN wanted USING (word) ORDER BY cpos"
-    return index.db.arrays(query, wanted={"word": np.array(ids, np.int32)})[0]
+    return index.positions("word", np.unique(ids))
 
 
 def _missing(word: str) -> list[int]:

@@ -8,12 +8,12 @@ from lexdb.arrays import Array, normalized, offsets_of, parallel, slices, spread
 from lexdb.methods.counts import summing
 from lexdb.methods.tagging import network
 from lexdb.methods.tagging.features import Described, last_part
+from lexdb.methods.tagging.lemmas import classical_singular
 from lexdb.methods.tagging.source import Source
 from lexdb.text import languages
 
 SAMPLE_TOKENS = 600_000
 _LEAST_TOKENS = 20_000
-_BLOCK_TOKENS = 2000
 _SURE = 0.8
 
 
@@ -22,20 +22,20 @@ class Bias(NamedTuple):
 
     factors: Array
     row_of: Array
-    hyphenated: Array
-    moves: list[tuple[int, int]]  # for hyphenated words, from the last part's tag to the whole's
+    kinds: Array  # for each word, 1 if it is hyphenated and 2 if it is a classical plural
+    moves: list[tuple[int, int, int, float]]  # for words of a kind, a share of one tag's probability goes to another
 
     def applied(self, probabilities: Array, words: Array) -> Array:
-        chosen = np.flatnonzero(self.hyphenated[words])
-        for part, whole in self.moves:
-            probabilities[chosen, whole] += 0.7 * probabilities[chosen, part]
-            probabilities[chosen, part] *= 0.3
+        for kind, old, new, share in self.moves:
+            chosen = np.flatnonzero(self.kinds[words] == kind)
+            probabilities[chosen, new] += share * probabilities[chosen, old]
+            probabilities[chosen, old] *= 1 - share
         chosen = np.flatnonzero(self.row_of[words])
         probabilities[chosen] = normalized((probabilities[chosen] + 1e-5) * self.factors[self.row_of[words[chosen]]])
         return probabilities
 
 
-def bias_of(source: Source, words: list[str], fixed: dict[str, Array]) -> Bias:
+def bias_of(source: Source, words: list[str], fixed: dict[str, Array], field: dict[str, int]) -> Bias:
     """A code makes other tags unlikely, and a fix makes them impossible."""
     rows: dict[bytes, int] = {np.ones(len(source.tags)).tobytes(): 0}
     row_of = np.zeros(len(words), np.int32)
@@ -44,29 +44,39 @@ def bias_of(source: Source, words: list[str], fixed: dict[str, Array]) -> Bias:
             allowed = code[1] + 0.01
         if allowed is not None:
             row_of[at] = rows.setdefault(allowed.tobytes(), len(rows))
-    moves = languages.data(source.language, "tagging").get("hyphenated", {})
-    pairs = [(source.tags.index(a), source.tags.index(b)) for a, b in moves.items() if {a, b} <= set(source.tags)]
-    hyphenated = np.array([word.endswith(f"-{last_part(word)}") for word in words])
-    return Bias(np.array([np.frombuffer(row) for row in rows], np.float32), row_of, hyphenated, pairs)
+    data = languages.data(source.language, "tagging")
+    named = [(1, part, whole, 0.7) for part, whole in data.get("hyphenated", {}).items()]
+    named += [(2, data["plurals"]["singular"], data["plurals"]["plural"], 0.9)] if "plurals" in data else []
+    moves = [
+        (kind, source.tags.index(a), source.tags.index(b), share)
+        for kind, a, b, share in named
+        if {a, b} <= set(source.tags)
+    ]
+    kinds = [
+        1 if word.endswith(f"-{last_part(word)}") else 2 * bool(classical_singular(word, source, field))
+        for word in words
+    ]
+    return Bias(np.array([np.frombuffer(row) for row in rows], np.float32), row_of, np.array(kinds, np.int8), moves)
 
 
 def embed_all(weights: network.Weights, described: Described) -> Array:
+    """Rounded as they are stored."""
     parts = (
         Described(described.names[part], described.evidence[part]) for part in slices(len(described.names), 10_000)
     )
-    return np.vstack([network.embed(weights, part).astype(np.float16) for part in parts])
+    return np.vstack([network.embed(weights, part).astype(np.float16) for part in parts], dtype=np.float32)
 
 
 def predict(weights: network.Weights, vectors: Array, bias: Bias, words: Array, bounds: Array) -> Array:
-    """In blocks that stay in the cache."""
-    cuts = np.unique(np.append(bounds.searchsorted(np.arange(0, len(words), _BLOCK_TOKENS)), len(bounds) - 1))
+    frozen, found = network.Frozen.of(weights), np.empty((len(words), len(weights["out_bias"])), np.float32)
 
-    def block(at: int) -> Array:
-        own = bounds[cuts[at] : cuts[at + 1] + 1]
-        part = words[own[0] : own[-1]]
-        return bias.applied(network.probabilities(weights, vectors[part], np.diff(own)), part)
+    def some(part: slice) -> None:
+        own = bounds[part.start : part.stop + 1]
+        network.forward(frozen, vectors, words, own, found)
+        bias.applied(found[own[0] : own[-1]], words[own[0] : own[-1]])
 
-    return np.vstack(parallel(block, range(len(cuts) - 1)))
+    parallel(some, slices(len(bounds) - 1, 1000))
+    return found
 
 
 def self_train(
@@ -77,7 +87,7 @@ def self_train(
         return weights
     used, local = np.unique(words, return_inverse=True)
     described = Described(described.names[used], described.evidence[used])
-    bias = bias._replace(row_of=bias.row_of[used], hyphenated=bias.hyphenated[used])
+    bias = bias._replace(row_of=bias.row_of[used], kinds=bias.kinds[used])
     found = predict(weights, embed_all(weights, described), bias, local, bounds)
     found = normalized(found * normalized(summing(local, len(used)).astype(np.float32) @ found)[local])
     labels = np.where(found.max(1) > _SURE, found.argmax(1), -1)

@@ -41,7 +41,8 @@ def _forward_backward(
         start, stop = bounds[sentence], bounds[sentence + 1]
         scales = np.empty(stop - start)
         for at in range(start, stop):
-            weighted[:] = transitions[edge, :edge] if at == start else 0
+            for tag in range(edge):
+                weighted[tag] = transitions[edge, tag] * (at == start)
             for previous in range(edge if at > start else 0):
                 if posteriors[at - 1, previous]:
                     for tag in range(edge):

@@ -1,15 +1,22 @@
 """Why a word got its tags, and how the tags compare with those that the files brought."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 
+import numpy as np
 import pyarrow as pa
 
+from lexdb.arrays import strings
 from lexdb.errors import LexdbError, UsageError
+from lexdb.methods.tagging.lemmas import Lemmatizer
 from lexdb.methods.tagging.source import Source
+from lexdb.search.index import Index
+from lexdb.stats.relations import kinds_of_tags
 from lexdb.store import runs
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 from lexdb.text.cleaning import clean_value
+from lexdb.text.grammar import Grammar
 
 
 def _source(db: Database) -> Source:
@@ -19,6 +26,30 @@ def _source(db: Database) -> Source:
     return db.derived(
         "tag source counts", lambda: Source.of({k: v for k, v in stored.items() if not k.startswith("weights.")})
     )
+
+
+def lemma_finder(index: Index, grammar: Grammar, attribute: str) -> Callable[[str, str], str]:
+    """A function from a word out of context, and its kind, to the lemma that the corpus or else the tagger gives it."""
+    if attribute == "word":
+        return lambda word, kind: word
+    kinds = {
+        "pos": np.arange(len(index.values("pos"))),
+        "kind": strings(["", *grammar.kinds]).take(kinds_of_tags(index, grammar)),
+    }
+    query = """WITH counted AS (SELECT word, pos, lemma, count(*) AS n FROM _annotated GROUP BY ALL)
+               SELECT lower(w.value), kind, arg_max(l.value, (n, l.value)) FROM counted JOIN kinds USING (pos)
+               JOIN _values('word') w ON w.id = word JOIN _values('lemma') l ON l.id = lemma GROUP BY ALL"""
+    known = {(word, kind): lemma for word, kind, lemma in index.db.rows(query, kinds=kinds)}
+    source = _source(index.db) if runs.latest(index.db, "tag") else None
+    lemmatizer = source and Lemmatizer(source, {word: 5 for word, _ in known})
+
+    def lemma(word: str, kind: str) -> str:
+        if (word.lower(), kind) in known or not (source and lemmatizer):
+            return str(known.get((word.lower(), kind), word))
+        fitting = [bool(re.fullmatch(grammar.kinds.get(kind, ".*"), tag)) for tag in source.tags]
+        return lemmatizer(word, source.tags[(source.guesses([word])[0] * fitting).argmax()])[0] or word
+
+    return lemma
 
 
 def explain(db: Database, word: str) -> pa.Table:

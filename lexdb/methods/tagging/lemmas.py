@@ -6,9 +6,25 @@ from os.path import commonprefix
 
 from lexdb.methods.tagging.features import PLAIN
 from lexdb.methods.tagging.source import Source
+from lexdb.text import languages
 
 _LONGEST_ENDING = 6
 Edit = tuple[int, str]  # characters to take off, and what to put on
+_UNDOUBLE = "\t"  # to put on nothing, where the first character taken off doubles the last one kept
+
+
+def classical_singular(word: str, source: Source, field: Mapping[str, int]) -> str | None:
+    """Such as "nucleus" for "nuclei"."""
+    lower = word.lower()
+    for plural, singular in languages.data(source.language, "tagging").get("plurals", {}).get("endings", []):
+        if lower.endswith(plural) and len(lower) > len(plural) + 2 and word[1:].islower():
+            found = lower[: -len(plural)] + singular
+            rivals = field.get(lower + "s", 0) + (
+                field.get(lower[:-1], 0) + field.get(lower[:-2], 0) if plural[-1] == "s" else 0
+            )
+            if field.get(found, 0) > max(rivals, field.get(lower, 0) / 50):
+                return str(found)
+    return None
 
 
 class Lemmatizer:
@@ -20,22 +36,22 @@ class Lemmatizer:
         self._edits: defaultdict[tuple[str, str], Counter[Edit]] = defaultdict(Counter)
         universal: defaultdict[str, Counter[str]] = defaultdict(Counter)
         capitals: defaultdict[str, Counter[bool]] = defaultdict(Counter)
+        unchanged: Counter[str] = Counter()
         for word, tag, lemma, upos in (line.split("\t") for line in source.annotations):
             self._known[word, tag] = lemma, upos
             universal[tag][upos] += 1
             if lemma:
                 capitals[tag][lemma[0].isupper()] += 1
                 stem = len(commonprefix([word, lemma.lower()]))
+                doubled = stem == len(lemma) and word[stem : stem + 1] == word[stem - 1] and len(word) > stem + 2
+                edit = len(word) - stem, _UNDOUBLE if doubled else lemma.lower()[stem:]
                 for size in range(min(len(word), _LONGEST_ENDING) + 1):
-                    self._edits[tag, word[len(word) - size :]][len(word) - stem, lemma.lower()[stem:]] += (
-                        size >= len(word) - stem
-                    )
-                self._edits[tag, "\t"][0, ""] += word == lemma.lower()
+                    self._edits[tag, word[len(word) - size :]][edit] += size >= edit[0] - doubled
+                unchanged[tag] += word == lemma.lower()
         self._universal = {tag: counts.most_common(1)[0][0] for tag, counts in universal.items()}
         self._keeps_case = {tag for tag, counts in capitals.items() if counts[True] > counts[False]}
-        self._uninflected = {
-            tag for tag, counts in capitals.items() if self._edits[tag, "\t"][0, ""] > 0.8 * counts.total()
-        }
+        self._uninflected = {tag for tag, counts in capitals.items() if unchanged[tag] > 0.8 * counts.total()}
+        self._plural = languages.data(source.language, "tagging").get("plurals", {}).get("plural")
         self._has_lemmas, self._source = bool(capitals), source
 
     def _edited(self, word: str, tag: str) -> str:
@@ -49,6 +65,11 @@ class Lemmatizer:
                 for edit in {*scores, *(e for e, n in counts.items() if n)}
             }
         own = self._field.get(lower, 1)
+        for cut, ending in list(scores):
+            if ending == _UNDOUBLE:
+                score = scores.pop((cut, ending))
+                if len(lower) > cut and lower[-cut] == lower[-cut - 1]:
+                    scores[cut, ""] = scores.get((cut, ""), 0) + score
 
         def merit(edit: Edit) -> tuple[float, Edit]:
             seen = self._field.get(lower[: len(lower) - edit[0]] + edit[1], 0) if edit != (0, "") else 0
@@ -65,6 +86,8 @@ class Lemmatizer:
             # Sources mend their authors' slips in the lemma, and those do not carry over.
             rows, counts = self._source.lowered
             lemma = lemma if counts[rows[plain], self._source.tags.index(tag)] >= 5 else ""
+        if not lemma and tag == self._plural:
+            lemma = classical_singular(word, self._source, self._field) or ""
         if not lemma or (lemma.lower() == plain and len(lemma) > 1):
             found = (
                 word

@@ -1,12 +1,13 @@
 """A small convolutional network from described words to tag probabilities, with its training."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from lexdb import progress
-from lexdb.arrays import Array, offsets_of, softmax, spread
+from lexdb.arrays import Array, float_kernel, offsets_of, softmax, spread
 from lexdb.methods.tagging.features import Described
 
 Weights = dict[str, Array]
@@ -14,6 +15,7 @@ WIDTH = 80
 DILATIONS = (1, 1, 2, 4)
 _GAP = max(DILATIONS)
 _BATCH_TOKENS = 800
+_BLOCK_TOKENS = 512
 _DROPOUT = 0.2
 
 
@@ -49,28 +51,79 @@ def _places(lengths: Array) -> Array:
     return spread(offsets_of(lengths + _GAP)[:-1] + _GAP, lengths)
 
 
-def _layers(
-    weights: Weights, vectors: Array, places: Array, keep: Array | None = None
-) -> Iterator[tuple[Array, Array, Array]]:
+def _layers(weights: Weights, vectors: Array, places: Array, keep: Array) -> Iterator[tuple[Array, Array, Array]]:
     """For each layer, its input in threes, what it adds, and the state after it."""
     size = places[-1] + 1 + _GAP
     state, is_token = np.tile(weights["edge"], (size, 1)), np.zeros((size - 2 * _GAP, 1), np.float32)
     state[places], is_token[places - _GAP] = vectors, 1
     for layer, reach in enumerate(DILATIONS):
         stacked = np.hstack([state[_GAP + shift : size - _GAP + shift] for shift in (-reach, 0, reach)])
-        added = stacked @ weights[f"layer{layer}"]
-        added += weights[f"bias{layer}"]
-        np.maximum(added, 0, out=added)
-        added *= is_token if keep is None else is_token * keep[layer, : len(added)]
+        added = (
+            np.maximum(stacked @ weights[f"layer{layer}"] + weights[f"bias{layer}"], 0)
+            * is_token
+            * keep[layer, : len(stacked)]
+        )
         state[_GAP:-_GAP] += added
         yield stacked, added, state
 
 
-def probabilities(weights: Weights, vectors: Array, lengths: Array) -> Array:
-    """For the tokens of some sentences, from their words' vectors."""
-    places = _places(lengths)
-    *_, (_, _, state) = _layers(weights, vectors, places)
-    return softmax(state[places] @ weights["out"] + weights["out_bias"])
+class Frozen(NamedTuple):
+    """The weights as `forward` takes them: a layer's three parts side by side, and what the edge gives through it."""
+
+    layers: Array
+    edges: Array
+    biases: Array
+    out: Array
+    out_bias: Array
+
+    @staticmethod
+    def of(weights: Weights) -> "Frozen":
+        numbers = range(len(DILATIONS))
+        layers = np.array([np.hstack(np.vsplit(weights[f"layer{n}"], 3)) for n in numbers])
+        biases = np.array([weights[f"bias{n}"] for n in numbers])
+        return Frozen(layers, weights["edge"] @ layers, biases, weights["out"], weights["out_bias"])
+
+
+@float_kernel
+def forward(frozen: Frozen, vectors: Array, words: Array, bounds: Array, found: Array) -> None:
+    """Fill `found` with the probabilities of the tags, a few sentences at a time, in buffers that stay in the cache."""
+    room = max(_BLOCK_TOKENS, np.diff(bounds).max())
+    state, parts = np.empty((room, WIDTH), np.float32), np.empty((room, 3 * WIDTH), np.float32)
+    first = 0
+    while first < len(bounds) - 1:
+        last, base = np.searchsorted(bounds, bounds[first] + room, "right") - 1, bounds[first]
+        size = bounds[last] - base
+        for row in range(size):
+            vector = vectors[words[base + row]]
+            for unit in range(WIDTH):
+                state[row, unit] = vector[unit]
+        for layer, reach in enumerate(DILATIONS):
+            np.dot(state[:size], frozen.layers[layer], parts[:size])
+            edge, bias = frozen.edges[layer], frozen.biases[layer]
+            for sentence in range(first, last):
+                start, stop = bounds[sentence] - base, bounds[sentence + 1] - base
+                for row in range(start, stop):
+                    left, right = (
+                        parts[row - reach] if row - reach >= start else edge,
+                        parts[row + reach] if row + reach < stop else edge,
+                    )
+                    own, changed = parts[row], state[row]
+                    for unit in range(WIDTH):
+                        changed[unit] += max(
+                            left[unit] + own[WIDTH + unit] + right[2 * WIDTH + unit] + bias[unit], np.float32(0)
+                        )
+        np.dot(state[:size], frozen.out, found[base : base + size])
+        for scores in found[base : base + size]:
+            best, total = np.float32(-1e30), np.float32(0)
+            for tag in range(len(scores)):
+                scores[tag] += frozen.out_bias[tag]
+                best = max(best, scores[tag])
+            for tag in range(len(scores)):
+                scores[tag] = np.exp(scores[tag] - best) if scores[tag] - best > -10 else 0
+                total += scores[tag]
+            for tag in range(len(scores)):
+                scores[tag] /= total
+        first = last
 
 
 def gradients(

@@ -32,7 +32,7 @@ def english_source_path() -> Path:
 
 def is_english(db: Database) -> bool:
     """Text whose language could not be told counts if most of its words are in the English source."""
-    language = languages.base_code(training.main_language(db))
+    language = languages.base_code(counts.main_language(db))
     if language != languages.UNKNOWN:
         return language in ("en", "eng", "english")
     with np.load(english_source_path()) as arrays:
@@ -48,7 +48,7 @@ def load_source(db: Database, other: Database | None, needs_network: bool, seed:
         with threadpool_limits(1):
             return training.train(db, source, tagged, seed) if needs_network else source
     if not is_english(db):
-        language = training.main_language(db)
+        language = counts.main_language(db)
         cure = "Give a tagged corpus of that language as --source, or ingest with --language en if it is English."
         raise LexdbError(
             f"The built-in tagger is for English, and the language of {db.path.name} is {language!r}. {cure}"

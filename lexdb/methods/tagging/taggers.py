@@ -54,7 +54,7 @@ def network_tagger(field: Field, source: Source, seed: int, stored: dict[str, Ar
     (words, frequencies, rank_of_id), db = field.vocabulary, field.index.db
     pairs = counts.pair_counts(db, rank_of_id, len(words), 1, field.start)
     described = training.describe(db, source, words, frequencies, pairs, field.lexicon)
-    bias = adaptation.bias_of(source, words, field.fixed)
+    bias = adaptation.bias_of(source, words, field.fixed, field.lexicon)
     if stored is None:
         positions, bounds = adaptation.sample(field.index.sentences.starts, field.index.sentences.lengths, seed)
         source = replace(
@@ -64,7 +64,10 @@ def network_tagger(field: Field, source: Source, seed: int, stored: dict[str, Ar
     vectors = adaptation.embed_all(source.weights, described)
     if stored is None:
         common = int((frequencies >= _STORED_FREQUENCY).sum())
-        stored = source.arrays() | {"field_words": runs.pack(words[:common]), "field_vectors": vectors[:common]}
+        stored = source.arrays() | {
+            "field_words": runs.pack(words[:common]),
+            "field_vectors": vectors[:common].astype(np.float16),
+        }
     else:
         known = counts.indices(strings(words), runs.unpack(stored["field_words"]))
         vectors[known >= 0] = stored["field_vectors"][known[known >= 0]]

@@ -25,10 +25,6 @@ class Tagged(NamedTuple):
     bounds: Array
 
 
-def main_language(db: Database) -> str:
-    return str(db.value("SELECT language FROM _documents GROUP BY ALL ORDER BY sum(stop - start) DESC, 1") or "en")
-
-
 def read_source(db: Database) -> tuple[Source, Tagged]:
     """The files' own tags where there are any, else the tagger's."""
     table = "_tokens" if db.value("SELECT count(pos) FROM _tokens") else "_annotated"
@@ -52,7 +48,12 @@ def read_source(db: Database) -> tuple[Source, Tagged]:
         (np.ones(both.sum(), np.int64), (before[both], after[both])), (edge + 1, edge + 1)
     ).toarray()
     source = Source(
-        main_language(db), tags, words, by_word, transitions, db.column(named("tagging/annotations"), found=found)
+        counts.main_language(db),
+        tags,
+        words,
+        by_word,
+        transitions,
+        db.column(named("tagging/annotations"), found=found),
     )
     return source, Tagged(word_ids, tag_ids, bounds)
 

@@ -1,0 +1,1 @@
+"""The structure of noun compounds, after Lauer (1995)."""

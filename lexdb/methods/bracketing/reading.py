@@ -1,0 +1,142 @@
+"""The counts that bracketing reads, from SQL. Nouns are counted by their lemmas in lower case, where there are lemmas."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import scipy.sparse as sp
+
+from lexdb.arrays import Array, numpy, strings
+from lexdb.methods import counts
+from lexdb.methods.bracketing.combined import Evidence
+from lexdb.methods.counts import Names, Sparse
+from lexdb.search.index import Index
+from lexdb.stats.relations import tag_patterns
+from lexdb.store.queries import named
+from lexdb.text import languages
+
+
+class Runs(NamedTuple):
+    frequencies: Counter[tuple[str, ...]]  # by their words in lower case
+    items: dict[tuple[str, ...], tuple[int, ...]]
+
+
+class Reader:
+    def __init__(self, index: Index, nouns: list[str] | None) -> None:
+        self.index = index
+        self.names = Names(index, "lemma" if len(index.values("lemma")) > 1 else "word")
+        tag, patterns = tag_patterns(index) if nouns is None or len(index.values("pos")) > 1 else ("pos", {})
+        self._of_word, self._lowered = index.values("word").lowered
+        tags, words = index.values(tag).strings.to_pylist(), pc.utf8_lower(index.values("word").strings)
+        kinds = [next((kind for kind, pattern in patterns.items() if re.fullmatch(pattern, name)), "") for name in tags]
+        signs = [
+            kind if kind in ("determiner", "preposition") else "" if kind in ("noun", "adjective", "verb") else "other"
+            for kind in kinds
+        ]
+        is_noun = (
+            pc.match_substring_regex(words, r"\pL")
+            if nouns is None
+            else pc.is_in(words, strings(n.lower() for n in nouns))
+        )
+        of = languages.data(counts.main_language(index.db), "language").get("of", "")
+        word_signs = pc.if_else(pc.equal(words, "-"), "hyphen", pc.if_else(pc.equal(words, of), "of", None))
+        self._tables = {
+            "word_kinds": pa.table(
+                {"word": np.arange(len(words), dtype=np.int32), "noun": is_noun, "sign": word_signs}
+            ),
+            "tag_kinds": pa.table(
+                {
+                    "tag": np.arange(len(tags), dtype=np.int32),
+                    "noun": [nouns is not None or kind == "noun" for kind in kinds],
+                    "sign": signs,
+                }
+            ),
+        }
+        self._nouns = named("counts/_nouns").format(item=self.names.attribute, tag=tag)
+        self._untagged = nouns is not None
+
+    def _counted(self, query: str, **tables: Any) -> Iterator[pa.Table]:
+        parts = {"nouns": self._nouns}
+        return counts.counted(
+            self.index.db, query, "Counting nouns", parts=parts, tables=self._tables | tables, untagged=self._untagged
+        )
+
+    def matrix(self, rows: Any, columns: Any, values: Any) -> Sparse:
+        """With a last row and column for the nouns that the corpus lacks."""
+        size = len(self.names) + 1
+        return sp.csr_array(
+            (np.asarray(values, float), (np.asarray(rows, int), np.asarray(columns, int))), (size, size)
+        )
+
+    def runs(self) -> Runs:
+        found, lowered = Runs(Counter(), {}), self._lowered.to_pylist()
+        for table in self._counted("noun_runs"):
+            words, items = (table[name].combine_chunks() for name in ("words", "items"))
+            flat_words = [lowered[word] for word in self._of_word[numpy(words.flatten())].tolist()]
+            flat_items, start = self.names.of_id[numpy(items.flatten())].tolist(), 0
+            for length, frequency in zip(
+                numpy(words.value_lengths()).tolist(), table["frequency"].to_pylist(), strict=True
+            ):
+                key, own = tuple(flat_words[start : start + length]), tuple(flat_items[start : start + length])
+                found.frequencies[key] += frequency
+                # The same words may have been given other lemmas elsewhere; the choice must not depend on the order of rows.
+                if (other := found.items.setdefault(key, own)) != own:
+                    found.items[key] = min(own, other, key=lambda items: list(map(self.names.name, items)))
+                start += length
+        return found
+
+    def pattern_pairs(self, runs: Runs, any_length: bool = False) -> Sparse:
+        """Exactly two nouns between non-nouns; or any two in a row."""
+        found = [
+            (a, b, runs.frequencies[key])
+            for key, items in runs.items.items()
+            if any_length or len(items) == 2
+            for a, b in zip(items, items[1:], strict=False)
+        ]
+        return self.matrix(*np.array(found, int).reshape(-1, 3).T)
+
+    def window_pairs(self, window: int) -> Sparse:
+        total = self.matrix([], [], [])
+        for table in self._counted("noun_windows", distances=pa.table({"distance": np.arange(1, window)})):
+            total += self.matrix(
+                self.names.of_id[numpy(table["a"])], self.names.of_id[numpy(table["b"])], numpy(table["frequency"])
+            )
+        return total
+
+    def _written_together(self, frequencies: Array, adjacent: Sparse) -> Sparse:
+        """Pairs that the vocabulary also has as one word, with a hyphen or without."""
+        pairs, every = adjacent.tocoo(), pa.concat_arrays([self.names.strings, strings([""])])
+        found = np.zeros(pairs.nnz)
+        for joiner in "-", "":
+            places = pc.index_in(
+                pc.binary_join_element_wise(every.take(pairs.row), every.take(pairs.col), joiner), every
+            )
+            found += frequencies[numpy(pc.fill_null(places, 0))]
+        return self.matrix(pairs.row, pairs.col, found)
+
+    def evidence(self, runs: Runs, wanted: set[tuple[int, ...]], extra: Sparse) -> Evidence:
+        """Paraphrases are kept for the `wanted` triples only. `extra` has the pairs of compounds from outside the corpus."""
+        totals = {name: self.matrix([], [], []) for name in ("ending", "alone", "hyphen", "of")}
+        paraphrases, size = Counter[tuple[bool, int, int, int]](), len(self.names) + 1
+        hashes = np.array([(a * size + b) * 1_000_003 + c for a, b, c in wanted], np.int64)
+        for table in self._counted("noun_signs"):
+            a, b, c = (self.names.of_id[numpy(table[name])].astype(np.int64) for name in "abc")
+            frequency, pattern = numpy(table["frequency"]), table["pattern"]
+            for name in totals:
+                own = numpy(pc.equal(pattern, name))
+                totals[name] += self.matrix(a[own], b[own], frequency[own])
+            own = np.isin((a * size + b) * 1_000_003 + c, hashes) & (c > 0)
+            for *key, count in zip(
+                *(column[own].tolist() for column in (numpy(pc.equal(pattern, "left")), a, b, c, frequency)),
+                strict=True,
+            ):
+                paraphrases[key[0], key[1], key[2], key[3]] += count
+        frequencies: Array = np.bincount(self.names.of_id, self.index.frequencies(self.names.attribute), size)
+        adjacent = self.pattern_pairs(runs, any_length=True)
+        joined = totals["hyphen"] + self._written_together(frequencies, adjacent + extra)
+        before_of = (totals["of"].sum(1) + 1) / (frequencies + 10)
+        return Evidence(totals["ending"] + totals["alone"], totals["alone"], joined, adjacent, before_of, paraphrases)

@@ -1,0 +1,20 @@
+"""Which methods `analyze` can run on a corpus unasked."""
+
+from lexdb.methods.counts import main_language
+from lexdb.methods.tagging.step import is_english
+from lexdb.store.database import Database
+
+
+def objection(db: Database, method: str) -> str | None:
+    """Why a method is passed over, or None if it suits."""
+    if method == "classes":
+        return None
+    untagged = db.value("SELECT count(*) - count(pos) + count(*) - count(lemma) FROM _tokens")
+    if method == "tag" and not untagged:
+        return "not needed: the files brought tags and lemmas"
+    if not is_english(db):
+        return f"passed over: it needs {'--source' if method == 'tag' else 'options'} for the language {main_language(db)!r}"
+    tags = db.column("SELECT value FROM _lexicon WHERE attribute = 'pos'")
+    if method == "attach" and not {"NN", "IN"} & set(tags):
+        return "passed over: the built-in grammar needs Penn Treebank tags"
+    return None

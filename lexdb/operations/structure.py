@@ -1,0 +1,125 @@
+"""Operations on relations between words."""
+
+from typing import Annotated, Any, Literal
+
+from lexdb.errors import LexdbError, UsageError
+from lexdb.operations.declaration import About, File, Preset, Strings, Subcorpus, Table, Where, operation, settings
+from lexdb.session import Session
+
+
+@operation("Methods", writes=True)
+def attach(
+    corpus: Session,
+    *,
+    items: Annotated[
+        Any, About("A table of verb, noun, preposition and object, to answer row for row.", kind="table")
+    ] = None,
+    grammar: Annotated[File | None, About("A grammar file, in place of the built-in one.", kind="file")] = None,
+    tuples: Annotated[
+        Any, About("A table of group, head, relation and argument, in place of any grammar.", kind="table")
+    ] = None,
+    distances: Annotated[
+        Any, About("A table of word, neighbor and distance, which are held fixed.", kind="table")
+    ] = None,
+    simsets: Annotated[bool, About("Take distances from the thesaurus that `classes` made.")] = False,
+    preset: Preset = "default",
+    cycles: Annotated[int, About("The most cycles.", least=1, most=1000)] = 8,
+    tolerance: Annotated[float, About("Stop when credits move less than this on average.", least=0)] = 0.002,
+    alpha: Annotated[float, About("Paper preset: the power that sharpens credits.", least=0, most=100)] = 4.0,
+    beta: Annotated[float, About("The power in the distance between words.", least=0.01, most=100)] = 0.5,
+) -> Table:
+    """Find subjects, objects, modifiers and the heads of prepositional phrases, with no treebank."""
+    parameters = settings(locals())
+    from lexdb.methods.attachment import step
+
+    with corpus._write() as db:
+        return step.run(db, parameters)
+
+
+@operation("Methods")
+def evidence(
+    corpus: Session, cpos: Annotated[int, About("The position of an argument or a preposition.", least=0)]
+) -> Table:
+    """Show the heads that competed for a token, with the counts and sentences that decided it."""
+    from lexdb.store.queries import named
+
+    with corpus._read() as db:
+        table = db.table(named("attachment/evidence"), {"cpos": cpos})
+    if not len(table):
+        raise LexdbError(
+            f"Nothing is attached at {cpos}. The view `attachments` has the positions, after `lexdb attach`."
+        )
+    return table
+
+
+Model = Literal["combined", "dependency", "adjacency", "relaxation"]
+
+
+@operation("Methods", writes=True)
+def bracket(
+    corpus: Session,
+    compounds: Annotated[Strings, About("Compounds to answer for, each in quotes.")] = (),
+    *,
+    items: Annotated[Any, About("A table with a column compound, to answer row for row.", kind="table")] = None,
+    preset: Preset = "default",
+    model: Annotated[Model | None, About("By default combined, or for the paper dependency.")] = None,
+    nouns: Annotated[Any, About("A list of the words that are nouns, in place of tags.", kind="table")] = None,
+    window: Annotated[
+        int | None, About("Count nouns this near, not the pattern of two alone.", least=2, most=100)
+    ] = None,
+    leave_out: Annotated[bool, About("Leave the given compounds out of the window counts.")] = True,
+    categories: Annotated[Literal["words", "classes"], About("What stands for a noun's concept.")] = "words",
+    thesaurus: Annotated[Any, About("A table of category and word, to take categories from.", kind="table")] = None,
+    left_bias: Annotated[
+        float, About("Lauer's models: the factor for left; he tried 2.", least=0.001, most=1000)
+    ] = 1.0,
+    category_sizes: Annotated[bool, About("Lauer's models: divide by the categories' sizes.")] = False,
+) -> Table:
+    """Find the structure of noun compounds, as in [[amino acid] sequence]."""
+    parameters = settings(locals())
+    from lexdb.methods.bracketing import step
+
+    if compounds and items is not None:
+        raise UsageError("Give compounds as arguments or by --items, not both.")
+    with corpus._write() as db:
+        return step.run(db, parameters)
+
+
+@operation("Statistics")
+def sketch(
+    corpus: Session,
+    word: Annotated[str, About("The word or its lemma.")],
+    other: Annotated[str | None, About("A second word, to see how the two differ.")] = None,
+    *,
+    kind: Annotated[Literal["noun", "verb", "adjective", "adverb"] | None, About("By default, its commonest.")] = None,
+    relation: Annotated[str | None, About("Give the concordance of this relation.")] = None,
+    partner: Annotated[str | None, About("Only the lines with this partner.")] = None,
+    top: Annotated[int, About("The partners to give in each relation.", least=1)] = 5,
+    min_frequency: Annotated[float, About("Leave out partners with less credit than this.", least=0)] = 1.5,
+    subcorpus: Subcorpus = None,
+    where: Where = (),
+) -> Table:
+    """Give a word's objects, subjects, modifiers and prepositional partners."""
+    from lexdb.search import concordance
+    from lexdb.search.index import Index
+    from lexdb.search.subcorpora import scope_of
+    from lexdb.stats import sketches
+    from lexdb.store.queries import named
+
+    if partner is not None and relation is None:
+        raise UsageError("--partner needs --relation, as the sketch names it.")
+    with corpus._read() as db:
+        index = Index(db)
+        items, scope = sketches.lemma_items(index), scope_of(index, subcorpus, where)
+        links = sketches.links(index, items, word, kind, scope)
+        if relation is not None:
+            return concordance.lines(
+                index, sketches.hits(index, items, links, relation, partner), concordance.Layout(8, False, (), ())
+            )
+        table = sketches.sketch(index, items, links, scope, min_frequency)
+        if other is not None:
+            second = sketches.sketch(
+                index, items, sketches.links(index, items, other, links.kind or None, scope), scope, min_frequency
+            )
+            return db.table(named("stats/sketch_difference"), {"limit": top}, a=table, b=second)
+        return sketches.strongest(table, top)

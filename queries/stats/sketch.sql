@@ -1,0 +1,10 @@
+-- The partners in `links` by relation, the fullest relation first. Each row of `links` has its partner's frequency, f2.
+WITH pairs AS (
+    SELECT relation, partner, sum(credit) AS f, count(*) FILTER (credit >= 0.5) AS lines, any_value(f2) AS f2
+    FROM links GROUP BY relation, partner
+),
+totals AS (SELECT *, sum(f) OVER (PARTITION BY relation) AS f1 FROM pairs)
+SELECT relation, partner, round(f, 1) AS frequency, lines, round(log_dice(f, f1, f2, 0), 3) AS log_dice, round(f1, 1) AS relation_frequency
+FROM totals
+WHERE f >= $least AND lines > 0 AND regexp_matches(partner, '\pL')
+ORDER BY relation_frequency DESC, relation, log_dice DESC, partner
