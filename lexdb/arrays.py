@@ -67,6 +67,17 @@ def dense(keys: Array) -> Array:
     return numpy(pa.array(keys).dictionary_encode().indices)
 
 
+def index_in(values: Any, known: Any) -> Array:
+    """Where each value first is among the known ones, or -1. Both are Arrow or NumPy arrays, or lists of strings."""
+    import pyarrow.compute as pc
+
+    values, known = (
+        strings(own) if isinstance(own, list) else pa.array(own) if isinstance(own, np.ndarray) else own
+        for own in (values, known)
+    )
+    return numpy(pc.fill_null(pc.index_in(values, known), -1))
+
+
 def numpy(values: pa.Array | pa.ChunkedArray) -> Array:
     return cast(Array, values.to_numpy(zero_copy_only=False))
 

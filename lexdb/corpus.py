@@ -1,6 +1,6 @@
 """The facade: a session with every operation as a method."""
 
-from lexdb.operations import analysis, classes, documents, queries, statistics, structure, tagging
+from lexdb.operations import analysis, classes, documents, extraction, queries, statistics, structure, tagging
 from lexdb.session import Session
 
 
@@ -33,3 +33,5 @@ class Corpus(Session):
     sketch = structure.sketch
     bracket = structure.bracket
     evaluate = analysis.evaluate
+    extract = extraction.extract
+    segment = extraction.segment

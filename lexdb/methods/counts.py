@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import scipy.sparse as sp
 
 from lexdb import progress
-from lexdb.arrays import Array, numpy, offsets_of, strings
+from lexdb.arrays import Array, offsets_of, strings
 from lexdb.errors import LexdbError
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -97,11 +96,6 @@ def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start:
         kept = (rows >= 0) & (columns >= 0)
         total += sp.csr_array((table["frequency"].to_numpy()[kept], (rows[kept], columns[kept])), (size, size))
     return total
-
-
-def indices(values: pa.Array | pa.ChunkedArray, known: list[str]) -> Array:
-    """Where each value is among the known ones, or -1."""
-    return numpy(pc.fill_null(pc.index_in(values, strings(known)), -1))
 
 
 def cells(matrix: Sparse, rows: Array, columns: Array) -> Array:

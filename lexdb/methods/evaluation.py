@@ -76,3 +76,13 @@ def classes(db: Database) -> pa.Table:
     if not len(table):
         raise LexdbError("The files brought no tags to compare with. Ingest CoNLL-U or vertical files with tags.")
     return table
+
+
+def extract(db: Database) -> pa.Table:
+    _latest(db, "extract")
+    table = db.table(named("extraction/evaluate"))
+    if not len(table):
+        raise LexdbError(
+            "No candidate is a tagged word of this corpus. Ingest tagged text, and extract with --unit character."
+        )
+    return table

@@ -12,6 +12,8 @@ def objection(db: Database, method: str) -> str | None:
     untagged = db.value("SELECT count(*) - count(pos) + count(*) - count(lemma) FROM _tokens")
     if method == "tag" and not untagged:
         return "not needed: the files brought tags and lemmas"
+    if method == "extract" and db.value("SELECT count(*) FROM _lexicon WHERE attribute = 'upos'"):
+        return None
     if not is_english(db):
         return f"passed over: it needs {'--source' if method == 'tag' else 'options'} for the language {main_language(db)!r}"
     tags = db.column("SELECT value FROM _lexicon WHERE attribute = 'pos'")

@@ -4,7 +4,7 @@ import time
 from typing import Annotated, Any, Literal
 
 from lexdb.errors import LexdbError, UsageError
-from lexdb.operations import classes, structure, tagging
+from lexdb.operations import classes, extraction, structure, tagging
 from lexdb.operations.declaration import About, Strings, Table, operation
 from lexdb.session import Session
 
@@ -23,12 +23,21 @@ def analyze(
     from lexdb.store import runs
 
     rows = []
-    for method in tagging.tag, classes.classes, structure.attach, structure.bracket:
+    for method in (
+        tagging.tag,
+        classes.classes,
+        structure.attach,
+        structure.bracket,
+        extraction.extract,
+        extraction.segment,
+    ):
         name, clock = method.__name__, time.perf_counter()
         with corpus._read() as db:
             latest = runs.latest(db, name)
             is_current = runs.is_current(db, name) and not (retrain and name == "tag")
             outcome = "current" if is_current else None if latest else objection(db, name)
+        if name == "segment" and not latest:
+            continue
         if outcome is None:
             try:
                 method(corpus, **(latest or {}) | ({"new": bool(latest) and not retrain} if name == "tag" else {}))
@@ -41,7 +50,9 @@ def analyze(
 @operation("Methods", writes=lambda given: given.get("items") is not None)
 def evaluate(
     corpus: Session,
-    method: Annotated[Literal["tag", "classes", "attach", "bracket"], About("The method whose latest run is scored.")],
+    method: Annotated[
+        Literal["tag", "classes", "attach", "bracket", "extract"], About("The method whose latest run is scored.")
+    ],
     *,
     items: Annotated[
         Any, About("For attach and bracket: items with a column gold. They are run anew.", kind="table")

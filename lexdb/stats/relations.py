@@ -13,7 +13,6 @@ from lexdb.store.queries import named
 from lexdb.text import grammar as grammars
 from lexdb.text.grammar import Grammar
 
-
 _UNIVERSAL = {
     "noun": "NOUN|PROPN",
     "verb": "VERB|AUX",

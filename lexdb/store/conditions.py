@@ -1,9 +1,8 @@
 """Conditions on the metadata of documents and the attributes of regions, as SQL."""
 
-import json
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lexdb.errors import UsageError, near_miss
 from lexdb.store.database import Database

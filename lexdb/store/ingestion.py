@@ -16,7 +16,7 @@ from lexdb.store.database import Database
 from lexdb.store.queries import named
 from lexdb.store.removal import remove_documents
 from lexdb.store.writer import Writer
-from lexdb.text import limits
+from lexdb.text import japanese, languages, limits
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Input, Unpacker
 from lexdb.text.parsing import batches
@@ -33,10 +33,16 @@ class Request:
 
 def _digest(document: Document, options: Options) -> bytes:
     how = [document.layout, document.columns, document.language, options.tokenizer, options.sentences, document.meta]
+    how += ["sudachi"] * japanese.applies(document.language, options.tokenizer)
     digest = hashlib.sha256(json.dumps(how, sort_keys=True).encode())
     for piece in document.pieces():
         digest.update(piece.text.encode())
     return digest.digest()[:16]
+
+
+def _falls_to_characters(document: Document, options: Options) -> bool:
+    is_unspaced = document.layout in ("text", "paragraphs") and not languages.language(str(document.language)).spaced
+    return is_unspaced and options.tokenizer == "auto" and not japanese.applies(document.language, "auto")
 
 
 def _read(request: Request, tally: Counter[str]) -> Iterator[Document]:
@@ -59,6 +65,7 @@ def _read(request: Request, tally: Counter[str]) -> Iterator[Document]:
                     share = source.stream.tell() / size if source.name == item.name else 0
                     progress.report("Reading", done + share * item.size, total or None)
                     request.describe(document)
+                    tally["in_characters"] += _falls_to_characters(document, request.options)
                     document.digest = _digest(document, request.options)
                     yield document
             except InputError as error:
@@ -125,6 +132,13 @@ def ingest(db: Database, request: Request) -> pa.Table:
         runs.corpus_changed(db)
     elif not tally["unchanged"]:
         raise InputError("No text was found, so nothing was added. Check the files and --input-format.")
+    if tally["in_characters"]:
+        cure = "For Japanese words, install lexdb's ja extra and ingest again; for any language, see `lexdb segment`."
+        log.warning(
+            "%d documents have no spaces, so each character is a token. Phrases can be searched. %s",
+            tally["in_characters"],
+            cure,
+        )
     if tally["renamed"]:
         log.warning("%d documents share an id with another of this batch, and are named FILE#ID.", tally["renamed"])
     if tally["from_elsewhere"]:

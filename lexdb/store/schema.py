@@ -117,6 +117,7 @@ _table(
     score=Double,
     accepted=Boolean,
     is_new=Boolean,
+    alone=Double,  # how many occurrences are one whole word
 )
 _table("_candidate_pos", word=String, pos=String, probability=Double)
 _table("_segments", sent_id=BigInteger, start=Integer, stop=Integer, word=String, pos=String)

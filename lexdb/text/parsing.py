@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from lexdb.arrays import CORES, numpy, offsets_of, strings
 from lexdb.errors import bad_file
-from lexdb.text import limits
+from lexdb.text import japanese, limits
 from lexdb.text.document import Batch, Document, Mark, Options, Piece
 from lexdb.text.languages import UNKNOWN, language
 from lexdb.text.readers import conllu, vertical
@@ -32,10 +32,14 @@ def _parse_text(pieces: list[Piece], options: Options) -> Batch:
                 bounds.append((index, first, len(found)))
         counts.append(len(found) - before)
     texts = strings(found)
-    words, spaces, lengths = tokenize(texts, rules, options.tokenizer)
+    if found and japanese.applies(rules.code, options.tokenizer):
+        columns, spaces, lengths = japanese.analyze(found)
+    else:
+        words, spaces, lengths = tokenize(texts, rules, options.tokenizer)
+        columns = {"word": words}
     starts = offsets_of(lengths).tolist()
     marks = [mark for i, a, b in bounds for mark in (Mark(i, starts[a], "p", {}), Mark(i, starts[b], "p", None))]
-    return Batch(np.repeat(np.arange(len(pieces)), counts), lengths, texts, {"word": words}, spaces, marks)
+    return Batch(np.repeat(np.arange(len(pieces)), counts), lengths, texts, columns, spaces, marks)
 
 
 def parse(pieces: list[Piece], options: Options) -> Batch:

@@ -167,6 +167,7 @@ def upgrade() -> None:
         sa.Column("score", sa.Double()),
         sa.Column("accepted", sa.Boolean()),
         sa.Column("is_new", sa.Boolean()),
+        sa.Column("alone", sa.Double()),
     )
     op.create_table(
         "_candidate_pos",

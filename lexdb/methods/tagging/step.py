@@ -9,7 +9,7 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from lexdb import progress
-from lexdb.arrays import Array, normalized, strings
+from lexdb.arrays import Array, index_in, normalized, strings
 from lexdb.errors import LexdbError, near_miss
 from lexdb.methods import counts
 from lexdb.methods.tagging import affixes, neighbors, taggers, training
@@ -30,13 +30,17 @@ def english_source_path() -> Path:
     return languages.FOLDER / "en" / "source.npz"
 
 
+def english_words() -> set[str]:
+    with np.load(english_source_path(), allow_pickle=False) as arrays:
+        return {word.lower() for word in runs.unpack(arrays["words"])}
+
+
 def is_english(db: Database) -> bool:
     """Text whose language could not be told counts if most of its words are in the English source."""
     language = languages.base_code(counts.main_language(db))
     if language != languages.UNKNOWN:
         return language in ("en", "eng", "english")
-    with np.load(english_source_path()) as arrays:
-        known = {"word": [word.lower() for word in runs.unpack(arrays["words"])]}
+    known = {"word": list(english_words())}
     query = """SELECT sum(frequency) FILTER (lower(word) IN (FROM known)) / sum(frequency)
                FROM _vocabulary WHERE regexp_matches(word, '^\\pL+$')"""
     return bool((db.value(query, known=known) or 0) > 0.6)
@@ -130,7 +134,7 @@ def _watcher(field: Field, source: Source, run: runs.Run) -> Callable[[int, Tagg
     positions, ids = field.index.db.arrays(
         "SELECT cpos, pos FROM _tokens WHERE pos NOT NULL ORDER BY cpos LIMIT 1000000"
     )
-    gold = counts.indices(field.index.values("pos").strings, source.tags)[ids]
+    gold = index_in(field.index.values("pos").strings, source.tags)[ids]
 
     def watch(iteration: int, tagger: Tagger, log_likelihood: float | None) -> None:
         if log_likelihood is not None:

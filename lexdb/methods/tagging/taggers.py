@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, normalized, parallel, strings
+from lexdb.arrays import Array, index_in, normalized, parallel
 from lexdb.methods import counts
 from lexdb.methods.counts import Vocabulary
 from lexdb.methods.tagging import adaptation, affixes, hmm, lexicon, neighbors, training
@@ -69,7 +69,7 @@ def network_tagger(field: Field, source: Source, seed: int, stored: dict[str, Ar
             "field_vectors": vectors[:common].astype(np.float16),
         }
     else:
-        known = counts.indices(strings(words), runs.unpack(stored["field_words"]))
+        known = index_in(words, runs.unpack(stored["field_words"]))
         vectors[known >= 0] = stored["field_vectors"][known[known >= 0]]
 
     def tag(tokens: Array, bounds: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, normalized, offsets_of
+from lexdb.arrays import Array, index_in, normalized, offsets_of
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.counts import Sparse
@@ -37,7 +37,7 @@ def read_source(db: Database) -> tuple[Source, Tagged]:
     tags = db.column("SELECT DISTINCT pos FROM found WHERE pos NOT NULL ORDER BY pos", found=found)
     if len(tags) > _MOST_TAGS:
         raise LexdbError(f"{db.path.name} has {len(tags):,} tags, over the limit of {_MOST_TAGS}. Check its --columns.")
-    word_ids, tag_ids = counts.indices(found["word"], words), counts.indices(found["pos"], tags)
+    word_ids, tag_ids = index_in(found["word"], words), index_in(found["pos"], tags)
     bounds = offsets_of(np.unique(found["sent_id"].to_numpy(), return_counts=True)[1])
     known, edge = tag_ids >= 0, len(tags)
     by_word = sp.csr_array((np.ones(known.sum(), np.int64), (word_ids[known], tag_ids[known])), (len(words), len(tags)))

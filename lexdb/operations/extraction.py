@@ -1,0 +1,57 @@
+"""Operations that find words and terms."""
+
+from typing import Annotated, Literal
+
+from lexdb.operations.declaration import About, File, Preset, Strings, Table, operation, settings
+from lexdb.session import Session
+
+Source = Annotated[File | None, About("A tagged corpus to learn from. By default, this one's own tags.", kind="corpus")]
+
+
+@operation("Methods", writes=True)
+def extract(
+    corpus: Session,
+    *,
+    source: Source = None,
+    pos: Annotated[Strings, About("The parts of speech that a new word may have.", commas=True)] = (),
+    unit: Annotated[
+        Literal["character", "token"] | None, About("By default characters in unspaced text, else tokens.")
+    ] = None,
+    min_frequency: Annotated[
+        int | None, About("By default 2 to 10, by the corpus's size; for the paper 10.", least=2)
+    ] = None,
+    min_length: Annotated[int, About("The fewest units in a candidate.", least=1, most=100)] = 2,
+    max_length: Annotated[
+        int | None, About("The most: by default 20 characters or 6 tokens.", least=1, most=100)
+    ] = None,
+    context: Annotated[
+        int | None, About("Take this many characters as a context, not a morpheme.", least=1, most=3)
+    ] = None,
+    threshold: Annotated[
+        float | None, About("Accept a score from this up (0.2); for the paper, a measure under it (0.25).")
+    ] = None,
+    new: Annotated[bool, About("List only what the source's lexicon cannot account for.")] = False,
+    preset: Preset = "default",
+) -> Table:
+    """Find the field's words in unspaced text, or its multiword terms in spaced text."""
+    parameters = settings(locals())
+    from lexdb.methods.extraction import step
+
+    with corpus._write() as db, corpus._other(source, db) as source_db:
+        return step.extract(db, source_db, parameters)
+
+
+@operation("Methods", writes=True)
+def segment(
+    corpus: Session,
+    *,
+    source: Source = None,
+    extracted: Annotated[bool | None, About("Add the extracted words. By default they are, if there are any.")] = None,
+    preset: Preset = "default",
+) -> Table:
+    """Cut unspaced text into words and tag them, into the view `segments`."""
+    parameters = settings(locals())
+    from lexdb.methods.extraction import step
+
+    with corpus._write() as db, corpus._other(source, db) as source_db:
+        return step.segment(db, source_db, parameters)
