@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import lexdb
+from lexdb.client import through_server
 from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
 
 from . import rows
@@ -21,6 +22,11 @@ _COMMON = {
     "output": Annotated[Path | None, typer.Option("--output", "-o", help="Write the rows to this file.")],
     "memory": Annotated[str | None, typer.Option("--memory", help="The SQL engine's memory, such as 4GB.")],
 }
+
+
+def reach(db: Path, *, read_only: bool = False, memory: str | None = None) -> Any:
+    """The corpus itself, or through the server that holds it."""
+    return through_server(db) or lexdb.open(db, read_only=read_only, memory=memory)
 
 
 def _declared(parameter: Parameter) -> inspect.Parameter:
@@ -49,7 +55,7 @@ def _command(operation: Operation) -> Callable[..., None]:
         asked = limit is not None and given.get("limit", limit.default) is not None
         if destination.is_shortened and limit and not asked:
             given["limit"] = rows.TABLE_ROWS
-        with progress_bar(), lexdb.open(db, read_only=not operation.writes(given), memory=memory) as corpus:
+        with progress_bar(), reach(db, read_only=not operation.writes(given), memory=memory) as corpus:
             table = getattr(corpus, operation.name)(**given)
         destination.write(table, whole=asked)
 

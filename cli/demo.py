@@ -16,6 +16,8 @@ import typer
 import lexdb
 from lexdb.errors import LexdbError
 
+from . import server
+from .commands import reach
 from .rows import show
 from .terminal import progress_bar, say
 
@@ -25,7 +27,10 @@ _NEXT = [
     ["freq", "tariff*", "--by", "president"],
     ["collocates", "war", "--ignore-case"],
     ["similar", "freedom"],
+    ["search", '[pos="JJ"]+ [lemma="nation"]', "--group-by", "word"],
+    ["sketch", "peace", "war"],
     ["sql", "SELECT * FROM kwic('moon', width := 6)"],
+    ["serve"],
 ]
 
 
@@ -58,6 +63,9 @@ def _findings(corpus: lexdb.Corpus) -> None:
         "What marks Lincoln's addresses": lambda: corpus.keywords(
             where="president=Abraham Lincoln", ignore_case=True, limit=6
         ).select(["word", "frequency", "reference_frequency", "log_likelihood"]),
+        "Terms of the field": lambda: corpus.sql("SELECT word, frequency, score FROM terms LIMIT 8"),
+        "The objects of 'protect'": lambda: corpus.sketch("protect", top=6).slice(0, 6).select(range(5)),
+        "The structure of noun compounds": lambda: corpus.sql("FROM bracketings ORDER BY frequency DESC, 1 LIMIT 6"),
         "When 'the United States' turned singular": lambda: corpus.sql("""
             SELECT (meta->>'year')::INT // 50 * 50 AS from_year,
                    count(*) FILTER (word = 'are') AS are, count(*) FILTER (word = 'is') AS "is"
@@ -71,9 +79,10 @@ def _findings(corpus: lexdb.Corpus) -> None:
 
 def demo(
     db: Annotated[Path, typer.Argument(metavar="[DB]", help="The corpus file to make.")] = Path("demo.lexdb"),
+    serve: Annotated[bool, typer.Option("--serve", help="Then open the workbench on it.")] = False,
 ) -> None:
     """Build and analyze a corpus of the State of the Union addresses, and show some findings."""
-    with tempfile.TemporaryDirectory() as folder, lexdb.open(db) as corpus:
+    with tempfile.TemporaryDirectory() as folder, reach(db) as corpus:
         addresses = Path(folder) / "addresses.jsonl"
         _write_addresses(addresses)
         if db.exists() and corpus.sql("FROM documents WHERE source NOT LIKE '%addresses.jsonl' LIMIT 1").num_rows:
@@ -87,6 +96,8 @@ def demo(
     print("\nTry next:\n")
     for command, *arguments in _NEXT:
         print(f"  {shlex.join([_program(), command, str(db), *arguments])}")
+    if serve:
+        server.serve([db])
 
 
 def _program() -> str:

@@ -8,7 +8,7 @@ import typer
 
 from lexdb.errors import LexdbError, UsageError
 
-from . import commands, demo
+from . import commands, demo, server
 from .terminal import Messages, say
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ app = typer.Typer(
 )
 app.command()(demo.demo)
 commands.register(app)
+app.command()(server.serve)
+app.add_typer(server.token_app, name="token")
 
 
 def _version(wanted: bool) -> None:

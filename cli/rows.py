@@ -1,7 +1,6 @@
 """Where a command's rows go: to the terminal as a table, or anywhere in a file format."""
 
 import io
-import os
 import re
 import shutil
 import sys
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal, get_args
 
 from lexdb.errors import LexdbError, UsageError, harmless
+from lexdb.saving import draft_of
 
 from .terminal import say
 
@@ -110,7 +110,8 @@ class Destination:
         if self.is_shortened:
             show(table, whole)
         elif self._output is not None:
-            self._save(table, self._output)
+            with draft_of(self._output) as draft, draft.open("wb") as stream:
+                self._put(table, stream)
         elif sys.stdout.isatty() or self._format == "xlsx":
             self._put(table, buffer := io.BytesIO())
             sys.stdout.buffer.write(
@@ -119,18 +120,3 @@ class Destination:
         else:
             self._put(table, sys.stdout.buffer)
         sys.stdout.flush()
-
-    def _save(self, table: "pa.Table", path: Path) -> None:
-        """A file that is there already is replaced only by a whole one."""
-        is_device = path.exists() and not path.is_file()
-        draft = path if is_device else path.resolve().with_name(f".{path.name}.{os.getpid()}")
-        try:
-            with draft.open("wb") as stream:
-                self._put(table, stream)
-            if not is_device:
-                draft.replace(path.resolve())
-        except OSError as error:
-            raise LexdbError(f"{path} cannot be written: {error.strerror}. Give another --output.") from None
-        finally:
-            if not is_device:
-                draft.unlink(missing_ok=True)

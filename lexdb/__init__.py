@@ -6,10 +6,21 @@ The names in `__all__` are the public Python interface. Every submodule is priva
 import logging
 import os
 
+from lexdb.client import RemoteCorpus
 from lexdb.corpus import Corpus
-from lexdb.errors import InputError, LexdbError, LimitError, QueryError
+from lexdb.errors import InputError, LexdbError, LimitError, QueryError, UsageError
 
-__all__ = ["Corpus", "InputError", "LexdbError", "LimitError", "QueryError", "open"]
+__all__ = [
+    "Corpus",
+    "InputError",
+    "LexdbError",
+    "LimitError",
+    "QueryError",
+    "RemoteCorpus",
+    "UsageError",
+    "connect",
+    "open",
+]
 
 logging.getLogger("lexdb").addHandler(logging.NullHandler())
 
@@ -21,3 +32,8 @@ def open(path: str | os.PathLike[str], *, read_only: bool = False, memory: str |
     SQL engine, which spills to disk beyond it.
     """
     return Corpus(path, read_only=read_only, memory=memory)
+
+
+def connect(url: str, *, token: str | None = None) -> RemoteCorpus:
+    """Reach a corpus on a server, as at http://localhost:8000/field. The name may be left out where there is one corpus."""
+    return RemoteCorpus(url, token=token)

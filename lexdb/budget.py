@@ -1,7 +1,8 @@
 """How much one query may take. The server sets a tighter budget than the default."""
 
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -13,6 +14,8 @@ class Budget(NamedTuple):
     seconds: float = 120.0
     hits: int = 200_000_000
     tokens: int = 1_000_000_000  # that are written out as concordance lines
+    rows: int | None = None  # after which the result of SQL is cut
+    result_bytes: int = 1 << 62
 
 
 _budget: ContextVar[Budget] = ContextVar("budget", default=Budget())  # noqa: B039
@@ -25,6 +28,48 @@ def within(budget: Budget) -> Iterator[None]:
         yield
     finally:
         _budget.reset(token)
+
+
+class Stop:
+    """A way to stop, from another thread, the SQL that some work is running."""
+
+    def __init__(self) -> None:
+        self.is_asked = False
+        self.interrupts: list[Callable[[], None]] = []
+        self._finished = threading.Event()
+
+    def _insist(self) -> None:
+        # An interrupt that comes between two statements is lost, so it is repeated.
+        while not self._finished.is_set():
+            for interrupt in list(self.interrupts):
+                interrupt()
+            self._finished.wait(0.05)
+
+    def ask(self) -> None:
+        if not self.is_asked:
+            self.is_asked = True
+            threading.Thread(target=self._insist, daemon=True).start()
+
+    def finish(self) -> None:
+        self._finished.set()
+
+
+_stop: ContextVar[Stop | None] = ContextVar("stop", default=None)
+
+
+@contextmanager
+def stoppable(stop: Stop) -> Iterator[None]:
+    token = _stop.set(stop)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
+        stop.finish()
+
+
+def interruptible(interrupt: Callable[[], None]) -> None:
+    if stop := _stop.get():
+        stop.interrupts.append(interrupt)
 
 
 class Meter:
@@ -47,6 +92,4 @@ class Meter:
 
     def check_tokens(self, tokens: int) -> None:
         if tokens > self.budget.tokens:
-            raise LimitError(
-                f"The lines are over the limit max_tokens ({self.budget.tokens:,}). Ask for fewer, or shorter."
-            )
+            raise LimitError("The lines are over the limit max_result_mb. Ask for fewer, or shorter.")

@@ -1,6 +1,8 @@
 """The facade: a session with every operation as a method."""
 
-from lexdb.operations import analysis, classes, documents, extraction, queries, statistics, structure, tagging
+# The commands are listed in the order of these imports.
+from lexdb.operations import documents, files, queries, statistics  # noqa: I001
+from lexdb.operations import analysis, classes, extraction, structure, tagging
 from lexdb.session import Session
 
 
@@ -10,6 +12,11 @@ class Corpus(Session):
     ingest = documents.ingest
     remove = documents.remove
     info = documents.info
+    export = files.export
+    backup = files.backup
+    check = files.check
+    compact = files.compact
+    migrate = files.migrate
 
     search = queries.search
     matches = queries.matches

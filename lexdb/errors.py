@@ -36,6 +36,14 @@ class LimitError(LexdbError):
     code = "limit"
 
 
+def error_of(code: str, message: str) -> LexdbError:
+    """The error that a server has reported."""
+    kinds = (InputError, QueryError, UsageError, LimitError)
+    error = next((kind for kind in kinds if kind.code == code), LexdbError)(message)
+    error.code = code
+    return error
+
+
 def bad_file(label: str, problem: str, line: int | None = None) -> InputError:
     return InputError(f"{label}{f', line {line}' if line else ''}: {problem}")
 

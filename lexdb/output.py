@@ -74,7 +74,7 @@ def delimited(table: pa.Table, delimiter: str, *, spreadsheet: bool = False) -> 
         yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0].as_buffer().to_pybytes() + b"\n"
 
 
-def _unique(names: list[str]) -> list[str]:
+def unique(names: list[str]) -> list[str]:
     return [f"{name}_{names[:at].count(name)}" if name in names[:at] else name for at, name in enumerate(names)]
 
 
@@ -110,9 +110,9 @@ def write(table: pa.Table, format_name: str, stream: IO[bytes]) -> None:
     elif format_name == "parquet":
         import pyarrow.parquet as pq
 
-        pq.write_table(table.rename_columns(_unique(table.column_names)), stream, compression="zstd")
+        pq.write_table(table.rename_columns(unique(table.column_names)), stream, compression="zstd")
     else:
-        names = _unique(table.column_names)
+        names = unique(table.column_names)
         records = (json.dumps(dict(zip(names, row, strict=True)), ensure_ascii=False).encode() for row in rows(table))
         if format_name == "jsonl":
             stream.writelines(record + b"\n" for record in records)

@@ -3,9 +3,13 @@
 import itertools
 import json
 import random
+import re
 import subprocess
 import sys
+import threading
 from pathlib import Path
+
+import httpx
 
 LEXDB = str(Path(sys.executable).with_name("lexdb"))
 
@@ -75,3 +79,32 @@ def state(corpus):
         "vocabulary": rows(corpus.sql("FROM vocabulary ORDER BY word")),
         "contexts": rows(corpus.sql("FROM context_counts ORDER BY ALL")),
     }  # fmt: skip
+
+
+class Server:
+    """`lexdb serve` in a process of its own, on a free loopback port."""
+
+    def __init__(self, path, *options):
+        self.path = path
+        command = [LEXDB, "serve", path, "--port", "0", *map(str, options)]
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        first = self.process.stderr.readline()
+        assert "Serving" in first, first + self.process.stderr.read()
+        self.url = re.search(r"http://[\d.:]+\d", first)[0]
+        self.http = httpx.Client(base_url=self.url, timeout=300, trust_env=False)
+        self.log = []
+        threading.Thread(target=lambda: self.log.extend(self.process.stderr), daemon=True).start()
+
+    def post(self, operation, headers=None, **parameters):
+        return self.http.post(f"/api/{self.path.stem}/{operation}", json=parameters, headers=headers)
+
+    def upload(self, name, content, headers=None):
+        return self.http.post(f"/api/{self.path.stem}/uploads", params={"name": name}, content=content, headers=headers)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.http.close()
+        self.process.terminate()
+        self.process.wait(60)

@@ -115,9 +115,12 @@ class Passage(NamedTuple):
     bounds: Array  # where each sentence begins among the positions, and where the last ends
 
 
-def passages(index: Index, stage: str, tokens: int = 1 << 20, sentences: Ranges | None = None) -> Iterator[Passage]:
+def passages(
+    index: Index, stage: str, tokens: int = 1 << 20, sentences: Ranges | None = None, whole_documents: bool = False
+) -> Iterator[Passage]:
     every = index.sentences if sentences is None else sentences
-    cuts = [0, *(np.flatnonzero(np.diff(offsets_of(every.lengths)[:-1] // tokens)) + 1), every.size]
+    marks = index.documents.around(every.starts).starts if whole_documents else offsets_of(every.lengths)[:-1]
+    cuts = [0, *(np.flatnonzero(np.diff(marks // tokens)) + 1), every.size]
     for step in progress.steps(stage, len(cuts) - 1 if every.size else 0):
         part = every.take(slice(cuts[step], cuts[step + 1]))
         yield Passage(part.positions(), offsets_of(part.lengths))

@@ -1,11 +1,12 @@
 """Operations over all the methods."""
 
+import os
 import time
 from typing import Annotated, Any, Literal
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations import classes, extraction, structure, tagging
-from lexdb.operations.declaration import About, Strings, Table, operation
+from lexdb.operations.declaration import OPERATIONS, About, Strings, Table, operation
 from lexdb.session import Session
 
 
@@ -38,9 +39,17 @@ def analyze(
             outcome = "current" if is_current else None if latest else objection(db, name)
         if name == "segment" and not latest:
             continue
+        is_extended = name == "tag" and latest is not None and not retrain
+        files = [
+            value
+            for key, value in (latest or {}).items()
+            if OPERATIONS[name].parameters[key].is_file and isinstance(value, str)
+        ]
+        if outcome is None and not is_extended and not all(map(os.path.exists, files)):
+            outcome = "passed over: a file that its last run read is gone"
         if outcome is None:
             try:
-                method(corpus, **(latest or {}) | ({"new": bool(latest) and not retrain} if name == "tag" else {}))
+                method(corpus, **(latest or {}) | ({"new": is_extended} if name == "tag" else {}))
             except LexdbError as error:
                 raise type(error)(f"{name}: {error}") from None
         rows.append({"method": name, "outcome": outcome or "ran", "seconds": round(time.perf_counter() - clock, 1)})

@@ -64,6 +64,9 @@ class Parameter:
     def checked(self, value: Any) -> Any:
         if value is None and (self.default is None or self.many):
             return () if self.many else None
+        if self.about.kind in ("table", "file", "corpus") and isinstance(value, str | os.PathLike) and value != "-":
+            # The run records it, and `analyze` may repeat the run from another folder.
+            return os.path.abspath(os.path.expanduser(value))
         if self.about.kind in ("table", "values", "pairs"):
             return value
         if not self.many:

@@ -7,7 +7,10 @@ from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Strings, Table, Where, operation
 from lexdb.session import Session
 
-InputFormat = Literal["text", "jsonl", "json", "conllu", "vertical"]
+InputFormat = Literal[
+    "text", "jsonl", "json", "conllu", "vertical", "csv", "tsv", "xlsx", "parquet",
+    "html", "markdown", "docx", "pdf", "xml", "tagged", "aozora",
+]  # fmt: skip
 
 
 @operation("Corpus", writes=True)
@@ -34,11 +37,11 @@ def ingest(
     """
     from lexdb.store import ingestion
     from lexdb.store.connection import open_files
-    from lexdb.store.lexicon import attribute_name
     from lexdb.text.document import Options
     from lexdb.text.encodings import codec_name
     from lexdb.text.files import find_inputs
     from lexdb.text.metadata import Describer
+    from lexdb.text.readers.vertical import attribute_name
 
     if not paths:
         raise UsageError("ingest needs a file, a folder or a glob.")
@@ -47,7 +50,7 @@ def ingest(
         language, input_format, encoding and codec_name(encoding), names, tokenizer, sentences, text_column
     )
     describer = Describer(meta, metadata)
-    inputs = find_inputs(map(str, paths), corpus.path.parent, [corpus.path, *open_files(), *describer.files])  # type: ignore[arg-type]
+    inputs = find_inputs(paths, corpus.path.parent, [corpus.path, *open_files(), *describer.files])  # type: ignore[arg-type]
     with corpus._write(create=True) as db:
         summary = ingestion.ingest(db, ingestion.Request(inputs, options, describer, skip_bad))
     describer.report()

@@ -30,7 +30,7 @@ def extract(
     threshold: Annotated[
         float | None, About("Accept a score from this up (0.2); for the paper, a measure under it (0.25).")
     ] = None,
-    new: Annotated[bool, About("List only what the source's lexicon cannot account for.")] = False,
+    new: Annotated[bool | None, About("List only what the source lacks. This is the default after Sudachi.")] = None,
     preset: Preset = "default",
 ) -> Table:
     """Find the field's words in unspaced text, or its multiword terms in spaced text."""

@@ -6,6 +6,7 @@ Every part is built when it is first needed, from the transaction that needs it.
 import hashlib
 import threading
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,15 @@ def _stamp(shard: Shard, attribute: str) -> str:
         shard.tag_stamp if attribute in lexicon.TAGGED_ATTRIBUTES else shard.class_stamp if attribute == "class" else ""
     )
     return f"{shard.stamp}-{extra}-"
+
+
+def _file_name(shard: Shard, attribute: str) -> str:
+    safe = (
+        attribute
+        if attribute.isascii() and len(attribute) < 50
+        else hashlib.sha256(attribute.encode()).hexdigest()[:16]
+    )
+    return f"{_stamp(shard, attribute)}{safe}.ids"
 
 
 class Index:
@@ -118,8 +128,7 @@ class Index:
         return [ids.astype(np.uint8 if largest < 1 << 8 else np.uint16 if largest < 1 << 16 else np.int32), *lists]
 
     def column(self, shard: Shard, attribute: str) -> Column:
-        safe = attribute if attribute.isascii() and len(attribute) < 50 else hashlib.md5(attribute.encode()).hexdigest()
-        name = f"{_stamp(shard, attribute)}{safe}.ids"
+        name = _file_name(shard, attribute)
         found: Column | None = self.db.kept.get(name)
         if found is None:
             with _building:
@@ -129,6 +138,14 @@ class Index:
                     ids, postings, offsets = cache.cached(path, lambda: self._build(shard, attribute))
                     found = self.db.kept[name] = Column(ids, postings, offsets, ids.ctypes.data)
         return found
+
+    def faults(self) -> int:
+        """How many of the parts that have been built differ from what the file now gives."""
+        count = 0
+        for shard, attribute in product(self.shards, [*self.attributes(), "head", "space"]):
+            if (cache.folder_of(self.db.path) / _file_name(shard, attribute)).exists():
+                count += not all(map(np.array_equal, self.column(shard, attribute)[:3], self._build(shard, attribute)))
+        return count
 
     def frequencies(self, attribute: str) -> Array:
         """By id. Those of words come from the file's counts, which another engine may have supplied."""

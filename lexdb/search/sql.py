@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.arrays import strings
-from lexdb.errors import QueryError, UsageError
+from lexdb.budget import Meter
+from lexdb.errors import LimitError, QueryError, UsageError
 from lexdb.store import guard
 from lexdb.store.database import Database, Parameters
 
@@ -92,7 +93,24 @@ def _execute(db: Database, query: str, parameters: Parameters, write: bool, shar
         raise QueryError("The statements already run as one transaction. Leave out BEGIN and COMMIT.")
     if _CALL.search(query):
         _provide_spans(db, query, parameters)
-    return db.table(query, parameters)
+    return _within_budget(db.cursor.execute(query, parameters))
+
+
+def _within_budget(cursor: duckdb.DuckDBPyConnection) -> pa.Table:
+    budget = Meter().budget
+    if budget.rows is None:
+        return cursor.to_arrow_table()
+    reader, batches, rows, size = cursor.to_arrow_reader(2048), [], 0, 0
+    for batch in reader:
+        batches.append(batch)
+        rows, size = rows + len(batch), size + batch.nbytes
+        if size > budget.result_bytes:
+            raise LimitError(
+                f"The result is over the limit max_result_mb ({budget.result_bytes >> 20:,}). Ask for less."
+            )
+        if rows >= budget.rows:
+            break
+    return pa.Table.from_batches(batches, reader.schema).slice(0, budget.rows)
 
 
 def run(db: Database, query: str, parameters: Parameters, *, write: bool, shared: bool) -> pa.Table:
@@ -102,5 +120,7 @@ def run(db: Database, query: str, parameters: Parameters, *, write: bool, shared
         return _execute(db, query, parameters, write, shared)
     except (duckdb.OutOfMemoryException, duckdb.FatalException):
         raise
-    except (duckdb.Error, pa.ArrowException) as error:
+    except (duckdb.Error, pa.ArrowException, OSError) as error:
+        if "Out of Memory" in str(error) or "bad_alloc" in str(error):
+            raise MemoryError from None
         raise QueryError(str(error)) from None

@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 
 from lexdb.errors import LexdbError, LimitError, UsageError
+from lexdb.store import upkeep
 from lexdb.store.database import Database
 from lexdb.store.format import CONFIG, REVISION
 
@@ -36,9 +37,12 @@ def system_errors(path: Path) -> Iterator[None]:
         cause = first_line(error)
         if "Conflicting lock" in cause or "being used by another process" in cause:
             holder = re.search(r"PID \d+", cause)
-            problem = (
-                f"another program{f' ({holder[0]})' if holder else ''} has it open. Wait for that to end, or close it"
-            )
+            who = f"another program ({holder[0]})" if holder else "another program"
+            problem = f"{who} has it open. Wait for that to end, or close it"
+            if path.with_name(f"{path.name}.server").exists():
+                problem = (
+                    "a lexdb server holds it. Reach it with lexdb.connect, or run the command as the server's user"
+                )
         elif re.search("space left|too large|quota", cause):
             problem = "the disk is full, and nothing was changed. Free some space and try again"
         elif re.search("(?i)corrupt|checksum|read (enough|all) bytes", cause):
@@ -93,7 +97,9 @@ class Store:
         self.connection = _open_current(path, read_only)
         self.users = 0
         self._writer = threading.Lock()
-        self._committing = threading.RLock()
+        self._committing = threading.Condition()
+        self._readers, self._is_swapping = 0, False
+        self._settings: list[str] = []
         self._waiting: set[Database] = set()
         self._derived: dict[Any, Any] = {}
         self._kept: dict[Any, Any] = {}
@@ -116,8 +122,8 @@ class Store:
             store = _stores[path]
             if store.read_only and not read_only:
                 raise LexdbError(f"{path.name} is open read-only in this process. Close that first.")
-            if memory:
-                store.connection.execute(f"SET memory_limit = '{memory}'")
+            if memory and not store.users:
+                store.configure(f"SET memory_limit = '{memory}'")
             store.users += 1
             return store
 
@@ -133,6 +139,46 @@ class Store:
                         self.path.unlink()
                 self.connection.close()
 
+    def configure(self, statement: str) -> None:
+        self.connection.execute(statement)
+        self._settings.append(statement)
+
+    def copy_to(self, path: Path) -> None:
+        with self.read(), system_errors(path):
+            upkeep.copy_to(self.connection, path)
+
+    def rewrite(self) -> None:
+        """Put a fresh copy in the file's place, since DuckDB never shrinks a file. Readers wait only for the swap."""
+        folder = self.path.with_name(f"{self.path.name}.tmp")
+        with self._writer, system_errors(self.path):
+            folder.mkdir(exist_ok=True)
+            draft = folder / "compacted"
+            try:
+                draft.unlink(missing_ok=True)
+                upkeep.copy_to(self.connection, draft)
+                draft.chmod(self.path.stat().st_mode)
+                self._swap(draft)
+            finally:
+                draft.unlink(missing_ok=True)
+                with suppress(OSError):
+                    folder.rmdir()
+
+    def _swap(self, draft: Path) -> None:
+        with self._committing:
+            self._is_swapping = True
+            try:
+                self._committing.wait_for(lambda: not self._readers)
+                # The old file's log must not be left to be replayed on the new one.
+                self.connection.execute("CHECKPOINT")
+                draft.replace(self.path)
+                self.connection.close()
+                self.connection = _connect(self.path, read_only=False)
+                for statement in self._settings:
+                    self.connection.execute(statement)
+            finally:
+                self._is_swapping = False
+                self._committing.notify_all()
+
     def _begin_reading(self, database: Database) -> None:
         with self._committing:
             if database.begun is None:
@@ -146,6 +192,8 @@ class Store:
     def read(self) -> Iterator[Database]:
         """One state of the corpus. A search that the index alone can answer never begins its transaction."""
         with self._committing:
+            self._committing.wait_for(lambda: not self._is_swapping)
+            self._readers += 1
             database = Database(self.path, self._begin_reading, self._derived, self._kept)
             self._waiting.add(database)
         try:
@@ -156,8 +204,10 @@ class Store:
         finally:
             with self._committing:
                 self._waiting.discard(database)
-            if database.begun is not None:
-                database.begun.close()
+                if database.begun is not None:
+                    database.begun.close()
+                self._readers -= 1
+                self._committing.notify_all()
 
     @contextmanager
     def write(self) -> Iterator[Database]:
@@ -166,6 +216,7 @@ class Store:
             database = Database(self.path, lambda _: None, {}, self._kept)
             database.begun = cursor.execute("BEGIN TRANSACTION")
             yield database
+            database.is_committing = True
             # After a caught error a commit would roll back in silence; this raises instead.
             cursor.execute("SELECT 1")
             with self._committing:

@@ -1,13 +1,14 @@
 """One transaction on the file, with the few ways in which lexdb talks to DuckDB."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
+from duckdb import ConnectionException, DuckDBPyConnection
 
+from lexdb import budget
 from lexdb.arrays import Array, numpy
 
 Parameters = Mapping[str, Any] | Sequence[Any] | None
@@ -25,6 +26,13 @@ class Database:
         self.begun: DuckDBPyConnection | None = None
         self.kept = kept  # outlives this state of the corpus, so its keys must say what they were made from
         self._begin, self._derived = begin, derived
+        self.is_committing = False
+        budget.interruptible(self._interrupt)
+
+    def _interrupt(self) -> None:
+        if self.begun is not None and not self.is_committing:
+            with suppress(ConnectionException):
+                self.begun.interrupt()
 
     @property
     def cursor(self) -> DuckDBPyConnection:

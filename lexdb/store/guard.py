@@ -15,12 +15,24 @@ from lexdb.store.database import Database
 _QUERY_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "RECURSIVE_CTE_NODE", "CTE_NODE"}
 _TABLE_FUNCTIONS = {
     *("kwic", "cql", "subcorpus", "range", "generate_series", "unnest", "json_each", "json_tree"),
-    *("duckdb_columns", "duckdb_functions", "duckdb_keywords", "duckdb_types", "duckdb_views"),
+    *("duckdb_columns", "duckdb_functions", "duckdb_keywords", "duckdb_types"),
 }
 # On their own machine users may join their own files, and look at the engine.
 _LOCAL_TABLE_FUNCTIONS = re.compile(r"read_\w+|parquet_\w+|sniff_csv|glob|duckdb_\w+|pragma_\w+|histogram\w*")
 _SIDE_EFFECTS = {"nextval", "setseed", "write_log", "sleep_ms", "json_serialize_plan"}
 _REVEALING = {"current_setting", "getenv", "getvariable"}
+# These make a value of any size from a small number, outside DuckDB's own count of its memory.
+_SWELLING = {
+    "repeat",
+    "lpad",
+    "rpad",
+    "list_resize",
+    "array_resize",
+    "range",
+    "generate_series",
+    "bitstring",
+    "bitstring_agg",
+}
 _CATALOG = {"information_schema.columns", "information_schema.tables", "information_schema.views"}
 _ONLY_READS = "Only one query that reads is allowed here"
 
@@ -52,12 +64,17 @@ def check(db: Database, query: str, *, shared: bool) -> None:
     """With `shared`, the query comes from another person, and may reach nothing but the corpus's public relations."""
     cure = "The server's SQL cannot change a corpus." if shared else "To change the file, add --write."
     nodes = list(_nodes(_parse(db, re.sub(r"(?i)^\s*explain\s+(analyze\s+)?", "", query), cure)))
+    tables = {id(node["function"]) for node in nodes if node.get("type") == "TABLE_FUNCTION"}
     for node in nodes:
         kind, name = node.get("type"), str(node.get("function_name", "")).lower()
         if isinstance(kind, str) and kind.endswith("_NODE") and kind not in _QUERY_NODES:
             raise QueryError(f"{_ONLY_READS}. {cure}")
         if name in _SIDE_EFFECTS or (shared and name in _REVEALING):
             raise QueryError(f"The function {name} is not allowed here. {cure}")
+        if shared and name in _SWELLING and id(node) not in tables:
+            raise QueryError(
+                f"The function {name} can fill the server's memory, so it is not allowed here. FROM range(n) is."
+            )
         if kind == "TABLE_FUNCTION":
             name = str(node["function"].get("function_name")).lower()
             if name not in _TABLE_FUNCTIONS and (shared or not _LOCAL_TABLE_FUNCTIONS.fullmatch(name)):

@@ -11,7 +11,7 @@ import pyarrow as pa
 from lexdb import progress
 from lexdb.errors import InputError, LexdbError
 from lexdb.progress import log
-from lexdb.store import runs, shards
+from lexdb.store import runs, shards, upkeep
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 from lexdb.store.removal import remove_documents
@@ -125,8 +125,7 @@ def ingest(db: Database, request: Request) -> pa.Table:
     replaced = 0
     if writer.added("doc_id"):
         progress.report("Counting")
-        for a, b in shards.ranges(db, shards.SHARD_TOKENS // 4, start):
-            db.run(f"INSERT INTO _word_counts {named('counts/words')}", {"start": a, "stop": b})
+        upkeep.count_words(db, start)
         replaced = remove_documents(db, db.column(named("corpus/replaced"), {"first": first}))
         shards.add(db, start)
         runs.corpus_changed(db)

@@ -1,18 +1,14 @@
 """Strings to the ids that the token tables hold, and back."""
 
-import re
-
 import numpy as np
 import pyarrow as pa
 
 from lexdb.arrays import Array, numpy, strings, whole
-from lexdb.errors import InputError
 from lexdb.store.database import Database
 from lexdb.store.definitions import install_tokens_view
 
 CORE_ATTRIBUTES = ("word", "lemma", "pos", "upos", "deprel")
 TAGGED_ATTRIBUTES = ("lemma", "pos", "upos")
-_RESERVED = ("cpos", "doc_id", "sent_id", "space_after", "head", "class", "tuple")
 
 
 def intern(db: Database, attribute: str, values: pa.Array) -> Array:
@@ -55,17 +51,6 @@ def values_of(db: Database, attribute: str) -> pa.Array:
 
 def extra_slots(db: Database) -> dict[str, int]:
     return dict(db.rows("SELECT name, slot FROM _extra_attributes ORDER BY slot"))
-
-
-def attribute_name(name: str) -> str:
-    """A file's column as SQL and CQL can name it."""
-    if name == "_":
-        return name
-    name = re.sub(r"\W", "_", name.strip().lower())
-    name = {"tag": "pos", "xpos": "pos", "form": "word", "token": "word"}.get(name, name)
-    if not name or name[0].isdigit():
-        raise InputError(f"{name!r} cannot name a column. Begin it with a letter; a column named _ is left out.")
-    return f"{name}_" if name in _RESERVED and name != "head" else name
 
 
 def add_extras(db: Database, names: list[str]) -> dict[str, int]:

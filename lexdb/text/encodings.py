@@ -59,10 +59,12 @@ def _oddness(text: str) -> float:
     signs = sum(n for c, n in counts.items() if c in _TYPOGRAPHY)
     letters = max(sum(n for c, n in counts.items() if c in a or c.lower() in a) for a in _ALPHABETS)
     controls = sum(n for c, n in counts.items() if unicodedata.category(c) == "Cc")
-    misplaced = sum(
-        (b.isupper() and a.islower()) or (b in _TYPOGRAPHY and b not in "’–—·\u00a0\u00ad")
-        for a, b in re.findall(r"([A-Za-z])([^\x00-\x7f])(?=[a-z])", text)
-    ) + len(re.findall(r"(?<!\w)[ÐÑÒÓÔÕÉ](?![a-zA-Z])|[Ò](?=[A-Z][a-z])", text))
+    # A capital after a small letter, or a sign inside a word, or what cp1252 makes of a Mac's quotes and dashes.
+    misplaced = sum(c.isupper() for c in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text))
+    misplaced += sum(
+        c in _TYPOGRAPHY - set("’–—·\u00a0\u00ad") for c in re.findall(r"(?<=[A-Za-z])[^\x00-\x7f](?=[a-z])", text)
+    )
+    misplaced += len(re.findall(r"(?<!\w)[ÐÑÒÓÔÕ](?![a-zA-Z])|Ò(?=[A-Z][a-z])", text))
     return (counts.total() - signs - letters + controls + misplaced) / max(1, counts.total())
 
 

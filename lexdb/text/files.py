@@ -46,10 +46,17 @@ class Source:
         return PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower())).suffix
 
     def head(self, size: int = 512) -> bytes:
+        place = self.stream.tell()
         self.stream.seek(0)
         head = self.stream.read(size)
-        self.stream.seek(0)
+        self.stream.seek(place)
         return head
+
+
+class NamedPath(str):
+    """The path of an uploaded file, with the name that its sender gave it."""
+
+    document_name: str
 
 
 @dataclass(frozen=True)
@@ -110,6 +117,10 @@ def find_inputs(patterns: Iterable[str], home: Path, leave_out: Iterable[Path] =
     found: dict[str, Input] = {}
     unwanted = {(s.st_dev, s.st_ino) for s in (path.stat() for path in leave_out if path.exists())}
     for pattern in patterns:
+        if isinstance(pattern, NamedPath):
+            name = pattern.document_name
+            found[pattern] = Input(pattern, name, name, os.path.getsize(pattern))
+            continue
         if pattern == STDIN:
             found[STDIN] = Input(STDIN, STDIN, "standard input", 0)
             continue
@@ -180,6 +191,7 @@ class Unpacker:
                 else:
                     self._unpacked += len(block)
                     _check_expansion(self._item.label, self._unpacked, self._packed)
+            copy.seek(0)
             yield cast(IO[bytes], copy)
 
     def _unpack(self, source: Source, depth: int) -> Iterator[Source]:

@@ -127,6 +127,12 @@ def rows_of(text: Text, headers: Collection[str]) -> Iterator[Row]:
     return _delimited_rows(text, headers)
 
 
+def peek(rows: Iterator[Row]) -> tuple[list[Any], Iterator[Row]]:
+    """The cells of the first row with content, and all the rows from there."""
+    first = next((row for row in rows if any(map(_filled, row[1]))), None)
+    return (first[1], chain([first], rows)) if first else ([], rows)
+
+
 def split_header(rows: Iterable[Row], headers: Collection[str]) -> tuple[list[str] | None, Iterator[Row]]:
     """The first row near the top that has one of `headers`, and the rows with content below it; or all of them."""
     filled = (row for row in rows if any(map(_filled, row[1])))

@@ -164,7 +164,8 @@ def extract(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Tabl
         _write_environments(
             db, "_pos_environments", "pos", result.tags, sp.csr_array(result.pos_environments), result.contexts
         )
-    return db.table("SELECT * FROM terms WHERE is_new OR NOT ?", [given["new"]])
+    only_new = (unit == "character" and source_db is db) if given["new"] is None else given["new"]
+    return db.table("SELECT * FROM terms WHERE is_new OR NOT ?", [only_new])
 
 
 def _extracted(db: Database, source: Tagged) -> list[tuple[str, str, float]]:

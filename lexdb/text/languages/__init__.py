@@ -79,7 +79,11 @@ def guess_language(sample: str) -> str:
     """Tell by script, then by the commonest words. Too little text to tell counts as English."""
     if not sample.isascii():
         for code, (script, _) in _signs().items():
-            if script and len(script.findall(sample)) > 0.1 * len(sample):
+            if (
+                script
+                and len(script.findall(sample)) > 0.02 * len(sample)
+                and len(unspaced.findall(sample)) > 0.25 * len(sample)
+            ):
                 return code
     words = sample.lower().split()
     hits = {code: sum(map(common.__contains__, words)) for code, (_, common) in _signs().items() if common}

@@ -1,8 +1,9 @@
-"""A reader turns one source into documents. To add a format, add its reader to `READERS` and its signs below."""
+"""A reader turns one source into documents. To add a format, list it here and give `detection` its signs."""
 
 import math
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from hashlib import sha256
+from importlib import import_module
 from typing import Any
 
 from lexdb.errors import bad_file
@@ -12,41 +13,24 @@ from lexdb.text.cleaning import clean, clean_value
 from lexdb.text.document import Document, Options
 from lexdb.text.files import STDIN, Source, reading
 from lexdb.text.languages import guess_language
-from lexdb.text.readers import conllu, records, vertical
+from lexdb.text.readers.detection import detect
 from lexdb.text.readers.stream import Text
 
-
-def _read_plain(text: Text) -> Iterator[Document]:
-    yield Document(text.whole())
-
-
-READERS: dict[str, Callable[[Text], Iterator[Document]]] = {
-    "text": _read_plain,
-    "jsonl": records.read_json,
-    "json": records.read_json,
-    "conllu": conllu.read,
-    "vertical": vertical.read,
+# The module and the function of each reader. Most are loaded only when a file needs them.
+READERS = {
+    "text": ("stream", "read_plain"),
+    **dict.fromkeys(("jsonl", "json"), ("records", "read_json")),
+    "conllu": ("conllu", "read"),
+    "vertical": ("vertical", "read"),
+    **dict.fromkeys(("csv", "tsv", "xlsx", "parquet"), ("tabular", "read")),
+    "html": ("web", "read_html"),
+    "markdown": ("web", "read_markdown"),
+    "docx": ("office", "read_docx"),
+    "pdf": ("office", "read_pdf"),
+    "xml": ("xml", "read"),
+    "tagged": ("inline", "read_tagged"),
+    "aozora": ("inline", "read_aozora"),
 }
-_SUFFIXES = {
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "json",
-    ".conllu": "conllu",
-    ".vrt": "vertical",
-    ".vert": "vertical",
-}
-_SIGNS = {
-    "conllu": re.compile(r"(?:#.*\n|[ \t]*\n)*+\d+(?:-\d+)?(?:\t[^\t\n]+){9}\s*\n"),
-    "json": re.compile(r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:'),
-    "vertical": re.compile(r"(?:<[^\n]*>[ \t]*\n)*?<s(?: [^\n]*)?>[ \t]*\n(?:(?:<[^<\n]*>|[^\s<]+(?:\t.*)?) *\n){2}"),
-}
-
-
-def _detect(text: Text) -> str:
-    if name := _SUFFIXES.get(text.source.suffix):
-        return name
-    head = text.head[:100_000] + "\n"
-    return next((name for name, sign in _SIGNS.items() if sign.match(head)), "text")
 
 
 def _clean_metadata(value: Any, label: str, depth: int = 0) -> Any:
@@ -54,12 +38,16 @@ def _clean_metadata(value: Any, label: str, depth: int = 0) -> Any:
         raise bad_file(label, f"metadata is nested over {limits.MAX_NESTING} deep, the limit. Flatten it.")
     if isinstance(value, dict):
         return {
-            clean_value(str(k)): _clean_metadata(v, label, depth + 1) for k, v in value.items() if v not in (None, "")
+            clean_value(str(k)): _clean_metadata(v, label, depth + 1)
+            for k, v in value.items()
+            if v is not None and v != ""
         }
     if isinstance(value, list):
         return [_clean_metadata(item, label, depth + 1) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
     return value if isinstance(value, int | float | None) else clean_value(str(value))
 
 
@@ -76,14 +64,14 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
     text = Text(source, options)
     count = empty = 0
     with reading(source.label):
-        format_name = options.input_format or _detect(text)
-        for count, document in enumerate(READERS[format_name](text), 1):
+        module, function = READERS[options.input_format or detect(text)]
+        for count, document in enumerate(getattr(import_module(f"{__name__}.{module}"), function)(text), 1):
             if document.layout in ("text", "paragraphs"):
                 document.body = clean(document.body)
             if not document.body or document.body.isspace():
                 empty += 1
                 continue
-            document.name = clean_value(document.name or "") or _default_name(source, document, count, format_name)
+            document.name = clean_value(document.name or "") or _default_name(source, document, count, module)
             document.meta = _clean_metadata(document.meta, source.label)
             document.language = options.language or document.language or guess_language(_sample(document))
             document.source, document.label, document.encoding = source.name, source.label, text.encoding
@@ -98,13 +86,8 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
         log.warning("%s: %d of its %d records have no text.", source.label, empty, count)
 
 
-def _default_name(source: Source, document: Document, number: int, format_name: str) -> str:
-    if source.name.startswith(STDIN + "/") or source.name == STDIN:
+def _default_name(source: Source, document: Document, number: int, module: str) -> str:
+    if source.name.partition("/")[0] == STDIN:
         # Standard input has no name by which one run could tell its documents from another's.
-        from hashlib import sha256
-
-        return f"stdin-{sha256(repr((document.body, document.meta)).encode()).hexdigest()[:12]}"
-    return source.name if number == 1 and format_name not in _RECORDS else f"{source.name}#{number}"
-
-
-_RECORDS = ("json", "jsonl")
+        return f"stdin-{sha256(ascii((document.body, document.meta)).encode()).hexdigest()[:12]}"
+    return source.name if number == 1 and module not in ("records", "tabular") else f"{source.name}#{number}"

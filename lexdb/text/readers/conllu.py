@@ -1,9 +1,7 @@
 """CoNLL-U, the format of the Universal Dependencies treebanks."""
 
-import json
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,23 +12,22 @@ from lexdb.text.cleaning import clean_value, clean_values
 from lexdb.text.document import Batch, Document, Mark, Piece
 from lexdb.text.readers.lines import Lines, attribute, cells, head_distances, sentence_texts, word_attribute
 from lexdb.text.readers.stream import Buffer, Text
+from lexdb.text.writing import described
 
 _NEW_DOCUMENT = re.compile(r"\n# *newdoc\b(?: id *= *(.*))?")
 _META = re.compile(r"^# *meta::(.+?) *= *(.*)$", re.M)
-_META_JSON = re.compile(r"^# *meta *= *(\{.*\}) *$", re.M)
+_DESCRIPTION = re.compile(r"^# lexdb = (.*)", re.M)
 _FIELDS = {"lemma": 2, "upos": 3, "feats": 5, "deprel": 7, "deps": 8}
 
 
-def _metadata(body: str) -> dict[str, Any]:
+def _document(body: str, name: str | None, line: int) -> Document:
     first_token = re.search(r"^\d", body, re.M)
     header = body[: first_token.start()] if first_token else body
-    meta: dict[str, Any] = dict(_META.findall(header))
-    for text in _META_JSON.findall(header):
-        try:
-            meta |= json.loads(text)
-        except (ValueError, RecursionError):
-            meta["meta"] = text
-    return meta
+    document, found = (
+        Document(body, "conllu", name, dict(_META.findall(header)), line=line),
+        _DESCRIPTION.search(header),
+    )
+    return described(document, found[1]) if found else document
 
 
 def read(text: Text) -> Iterator[Document]:
@@ -40,7 +37,7 @@ def read(text: Text) -> Iterator[Document]:
         nonlocal line
         body = buffer.take()
         if name or re.search(r"^[^#\s]", body, re.M):
-            yield Document(body, "conllu", name, _metadata(body), line=line)
+            yield _document(body, name, line)
         line += body.count("\n")
 
     for block in text.blocks():
@@ -61,7 +58,7 @@ def _comments(lines: Lines, comments: Array, tokens: Array, lengths: Array, text
     paragraphs: dict[int, dict[str, str]] = {}
     for sentence, comment in zip(following.tolist(), lines.values.take(comments).to_pylist(), strict=True):
         key, equals, value = (part.strip() for part in comment[1:].partition("="))
-        if sentence == len(texts) or key.startswith(("newdoc", "meta::")) or key == "meta":
+        if sentence == len(texts) or key.startswith(("newdoc", "meta::")) or key == "lexdb":
             continue
         if key == "text":
             texts[sentence] = value or texts[sentence]

@@ -5,7 +5,7 @@ from itertools import chain
 
 from lexdb.errors import InputError, bad_file
 from lexdb.text import limits
-from lexdb.text.document import Options
+from lexdb.text.document import Document, Options
 from lexdb.text.encodings import Decoder
 from lexdb.text.files import Source
 
@@ -73,3 +73,7 @@ class Buffer:
         text = "".join(self._parts)
         self._parts, self._size = [], 0
         return text
+
+
+def read_plain(text: Text) -> Iterator[Document]:
+    yield Document(text.whole())

@@ -9,13 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.arrays import numpy, strings
-from lexdb.errors import bad_file
+from lexdb.errors import InputError, bad_file
 from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.cleaning import clean_value
 from lexdb.text.document import Batch, Document, Mark, Piece
+from lexdb.text.languages import language
 from lexdb.text.readers.lines import Lines, attribute, cells, head_distances, sentence_texts, word_attribute
 from lexdb.text.readers.stream import Buffer, Text
+from lexdb.text.writing import described
 
 _DOCUMENT_TAG = re.compile(r"\n *<(/?)(doc|text)(?=[\s>])([^\n]*)>[ \t]*(?=\n)", re.I)
 _MARKUP = r"^<(/?[\pL_][\pL\d_:.-]*(\s[^\t]*)?/?|[?!][^\t]+)>$"
@@ -24,7 +26,33 @@ _ATTRIBUTE = re.compile(r"""(?<![\w:.-])([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _TOKEN_LINE = re.compile(r"^[ \t]*(?!<[^\t\n]+>[ \t]*$)\S.*", re.M)
 _HEADER = re.compile(r"<!-- *#vrt positional-attributes: *(.*?) *-->")
+_RESERVED = (
+    "cpos",
+    "doc_id",
+    "sent_id",
+    "space_after",
+    "head",
+    "class",
+    "tuple",
+    "space",
+    "document",
+    "description",
+    "number",
+    "before",
+    "after",
+)
 _PENN_OR_UD = re.compile(r"[A-Z$][A-Z0-9$+.:|-]*|\W+|-[LR][RSC]B-")
+
+
+def attribute_name(name: str) -> str:
+    """A file's column as SQL and CQL can name it."""
+    if name == "_":
+        return name
+    name = re.sub(r"\W", "_", name.strip().lower())
+    name = {"tag": "pos", "xpos": "pos", "form": "word", "token": "word"}.get(name, name)
+    if not name or name[0].isdigit():
+        raise InputError(f"{name!r} cannot name a column. Begin it with a letter; a column named _ is left out.")
+    return f"{name}_" if name in _RESERVED and name != "head" else name
 
 
 def unescape(text: str) -> str:
@@ -37,7 +65,7 @@ def tag_attributes(text: str) -> dict[str, str]:
 
 def _guess_columns(text: Text) -> tuple[str, ...]:
     if header := _HEADER.search(text.head[:4096]):
-        return tuple(name.rstrip("/") for name in header[1].split())
+        return tuple(attribute_name(name.rstrip("/")) for name in header[1].split())
     rows = [line.rstrip().split("\t") for line in _TOKEN_LINE.findall(text.head[:200_000])]
     width = max(map(len, rows), default=1)
     names = ["word", "pos", "lemma"]
@@ -73,7 +101,8 @@ def read(text: Text) -> Iterator[Document]:
         nonlocal line
         body = buffer.take()
         if outer or _TOKEN_LINE.search(body):
-            yield Document(body, "vertical", meta.get("id") or None, dict(meta), columns, line)
+            document = Document(body, "vertical", meta.get("id") or None, dict(meta), columns, line)
+            yield described(document, meta["lexdb"]) if "lexdb" in meta else document
         line += body.count("\n")
 
     for block in text.blocks():
@@ -135,7 +164,8 @@ def parse(pieces: list[Piece]) -> Batch:
     blanks = np.flatnonzero(blank[codes])
     blanks = blanks[~np.isin(lines.owners(blanks), lines.owners(breaks))]
     owners, lengths = lines.sentences(tokens, np.concatenate([breaks, blanks]))
-    spaces = np.ones(len(tokens), bool)
+    # Without <g/> the file says nothing of spaces, so the language decides.
+    spaces = np.full(len(tokens), glue.any() or language(str(pieces[0].document.language)).spaced)
     after_glue = np.searchsorted(tokens, np.flatnonzero(glue[codes]))
     spaces[after_glue[after_glue > 0] - 1] = False
 

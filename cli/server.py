@@ -1,0 +1,99 @@
+"""`lexdb serve` and `lexdb token`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from lexdb.errors import LexdbError
+from lexdb.server import tokens
+from lexdb.server.limits import Limits
+
+from .commands import Database
+from .terminal import say
+
+token_app = typer.Typer(help="Manage the tokens that a server asks for.", no_args_is_help=True, rich_markup_mode=None)
+Name = Annotated[str, typer.Argument(metavar="NAME", help="Whose token it is.")]
+
+
+def serve(
+    dbs: Annotated[list[Path], typer.Argument(metavar="DB...", help="The corpus files.")],
+    host: Annotated[str, typer.Option(help="The address to listen at. Any but loopback needs tokens.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes a free one.")] = 8000,
+    create: Annotated[bool, typer.Option("--create", help="Make an empty corpus where there is none.")] = False,
+    require_tokens: Annotated[
+        bool, typer.Option("--require-tokens", help="Ask for tokens on loopback too, as behind a proxy.")
+    ] = False,
+    public: Annotated[bool, typer.Option("--public", help="Let anyone search and count, but not use SQL.")] = False,
+    max_rows: Annotated[int, typer.Option(min=1, help="Rows in a JSON answer.")] = Limits.max_rows,
+    max_download_rows: Annotated[int, typer.Option(min=1, help="Rows in a download.")] = Limits.max_download_rows,
+    max_result_mb: Annotated[int, typer.Option(min=1, help="The size of a result.")] = Limits.max_result_mb,
+    max_hits: Annotated[int, typer.Option(min=1, help="Hits of one query.")] = Limits.max_hits,
+    max_seconds: Annotated[float, typer.Option(min=0.01, help="The time for one query.")] = Limits.max_seconds,
+    max_queries: Annotated[
+        int, typer.Option(min=1, help="Queries that run at once; more wait their turn.")
+    ] = Limits.max_queries,
+    max_upload_mb: Annotated[int, typer.Option(min=1, help="The size of an uploaded file.")] = Limits.max_upload_mb,
+    max_request_kb: Annotated[int, typer.Option(min=1, help="The size of any other request.")] = Limits.max_request_kb,
+    max_jobs: Annotated[int, typer.Option(min=1, help="Jobs that may wait for one corpus.")] = Limits.max_jobs,
+    max_memory_gb: Annotated[
+        float | None, typer.Option(min=1, help="The process's memory; by default 80% of the machine's.")
+    ] = None,
+    memory: Annotated[str | None, typer.Option(help="The SQL engine's memory for each corpus, such as 4GB.")] = None,
+) -> None:
+    """Serve the workbench and the HTTP API."""
+    limits = Limits(**{name: value for name, value in locals().items() if name in Limits.__dataclass_fields__})
+    from lexdb.server import app
+    from lexdb.store.connection import Store
+
+    for db in dbs if create else []:
+        Store.open(db.resolve(), read_only=False, create=True).close()
+    app.serve(
+        dbs,
+        host,
+        port,
+        require_tokens=require_tokens,
+        public=public,
+        limits=limits,
+        memory=memory,
+        max_memory_gb=max_memory_gb,
+    )
+
+
+def _existing(db: Path) -> Path:
+    if not db.is_file():
+        raise LexdbError(f"{db}: there is no such corpus. Check the path; `lexdb ingest` makes one.")
+    return db.resolve()
+
+
+@token_app.command()
+def add(
+    db: Database,
+    name: Name,
+    role: Annotated[Literal["reader", "admin"], typer.Option(help="An admin may change the corpus.")] = "reader",
+) -> None:
+    """Make a token and print it. Only its hash is kept."""
+    print(tokens.add(_existing(db), name, role))
+    say("Keep this token now: it cannot be shown again.")
+
+
+@token_app.command("list")
+def listing(db: Database) -> None:
+    """List the tokens' names and roles."""
+    import pyarrow as pa
+
+    from .rows import show
+
+    known = tokens.load(_existing(db))
+    show(
+        pa.table(
+            {"name": list(known), **{key: [entry[key] for entry in known.values()] for key in ("role", "created")}}
+        ),
+        whole=True,
+    )
+
+
+@token_app.command()
+def revoke(db: Database, name: Name) -> None:
+    """End a token, at once, even on a running server."""
+    tokens.revoke(_existing(db), name)

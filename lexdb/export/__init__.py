@@ -1,0 +1,1 @@
+"""The corpus and its results as files for other tools."""

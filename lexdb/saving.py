@@ -1,0 +1,39 @@
+"""Writing a file so that it appears whole or not at all."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lexdb.errors import LexdbError
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Path]:
+    """A hidden name beside `path`, which takes its place if all goes well. A device is written to directly."""
+    if path.exists() and not path.is_file() and not path.is_dir():
+        yield path
+        return
+    path = path.resolve()
+    draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}")
+    try:
+        yield draft
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise LexdbError(
+            f"{path} cannot be written: {error.strerror or error}. Free some space, or name another file."
+        ) from None
+    finally:
+        if draft.parent.is_dir():
+            draft.unlink(missing_ok=True)
+            draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+
+
+def save_private(path: Path, text: str) -> None:
+    """For its owner alone to read."""
+    with draft_of(path) as draft:
+        draft.touch(0o600)
+        draft.write_text(text, "utf-8")

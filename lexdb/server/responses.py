@@ -1,0 +1,86 @@
+"""Tables and errors as HTTP responses. There is one shape for rows and one for errors."""
+
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote
+
+import pyarrow as pa
+from starlette.responses import JSONResponse, Response, StreamingResponse
+
+from lexdb import output
+from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
+from lexdb.server.access import Refusal
+from lexdb.server.limits import Limits
+
+MEDIA_TYPES = {
+    "json": "application/json",
+    "csv": "text/csv; charset=utf-8",
+    "arrow": "application/vnd.apache.arrow.stream",
+    "parquet": "application/vnd.apache.parquet",
+}
+_STATUSES = {"limit": 413, "cancelled": 409}
+
+
+def status_of(error: LexdbError) -> int:
+    return error.status if isinstance(error, Refusal) else _STATUSES.get(error.code, 400)
+
+
+def error_response(status: int, code: str, message: str) -> Response:
+    return JSONResponse(
+        {"error": {"code": code, "message": message}}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None
+    )
+
+
+def checked_format(name: Any) -> str:
+    if not isinstance(name, str) or name not in MEDIA_TYPES:
+        raise UsageError(f"format cannot be {name!r}. {near_miss(str(name), MEDIA_TYPES)}")
+    return name
+
+
+def total_of(table: pa.Table) -> int:
+    return int((table.schema.metadata or {}).get(b"total", len(table)))
+
+
+def attachment(name: str) -> dict[str, str]:
+    """Encoded, so that no name can break the header."""
+    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+
+
+def _binary(table: pa.Table, format_name: str) -> Iterator[bytes]:
+    import pyarrow.parquet as pq
+
+    buffer = io.BytesIO()
+    if format_name == "parquet":
+        table = table.rename_columns(output.unique(table.column_names))
+    with (pq.ParquetWriter if format_name == "parquet" else pa.ipc.new_stream)(
+        pa.PythonFile(buffer, "w"), table.schema
+    ) as writer:
+        for batch in table.to_batches(100_000):
+            writer.write_batch(batch)
+            yield buffer.getvalue()
+            buffer.seek(0)
+            buffer.truncate()
+        writer.close()
+        yield buffer.getvalue()
+
+
+def rows_response(table: pa.Table, format_name: str, name: str, limits: Limits, spreadsheet: bool = False) -> Response:
+    """JSON is cut at `max_rows`, and says so. The other formats are whole or refused."""
+    if format_name == "json":
+        body = {
+            "columns": table.column_names,
+            "rows": list(output.rows(table.slice(0, limits.max_rows))),
+            "truncated": len(table) > limits.max_rows,
+        }
+        total = {"total": total_of(table)} if b"total" in (table.schema.metadata or {}) else {}
+        return Response(json.dumps(body | total, ensure_ascii=False), media_type=MEDIA_TYPES["json"])
+    if len(table) > limits.max_download_rows:
+        raise LimitError(
+            f"The result has more rows than the limit max_download_rows ({limits.max_download_rows:,}). Narrow it."
+        )
+    chunks = (
+        output.delimited(table, ",", spreadsheet=spreadsheet) if format_name == "csv" else _binary(table, format_name)
+    )
+    return StreamingResponse(chunks, media_type=MEDIA_TYPES[format_name], headers=attachment(f"{name}.{format_name}"))

@@ -1,0 +1,85 @@
+"""The pages about what the methods have learned."""
+
+import re
+from itertools import combinations
+from typing import Any
+
+import pyarrow as pa
+
+from lexdb.methods.classes import lookup
+from lexdb.server import drawings
+from lexdb.server.view import View, phrase_query
+
+_LONGEST_DRAWN = 120
+
+
+def classes(view: View) -> dict[str, Any]:
+    if not view.has("classes"):
+        return {}
+    view.sql("tree", "FROM word_merges ORDER BY node", rows=0)
+    with view.corpus._read() as db:
+        tree = db.derived("tree", lambda: lookup.stored_tree(db))
+    members = """SELECT word, frequency, typicality FROM word_classes JOIN vocabulary USING (word)
+                 WHERE class_id = ? ORDER BY frequency DESC, word"""
+    return {
+        "drawing": drawings.dendrogram(*tree, view.number("node", 0) if view.get("node") else None, view.get("w")),
+        "classes": view.sql("classes", "FROM classes ORDER BY class_id", rows=2000),
+        "members": view.sql("members", members, [view.number("class", 0)], rows=120) if view.get("class") else None,
+    }
+
+
+def terms(view: View) -> dict[str, Any]:
+    query = "FROM terms WHERE contains(lower(word), lower(?)) AND (is_new OR NOT ?)"
+    return {"terms": view.sql("terms", query, [view.get("filter"), bool(view.get("new"))], paged=True)}
+
+
+def _pairs(view: View, compound: str) -> pa.Table:
+    """How often each two of its nouns stand together anywhere."""
+    pairs = [" ".join(pair) for pair in combinations(compound.split()[:6], 2)]
+    counts = [view.corpus.search(phrase_query(pair, flags="%c"), count=True)[0][0].as_py() for pair in pairs]
+    return pa.table({"pair": pairs, "frequency": counts})
+
+
+def compounds(view: View) -> dict[str, Any]:
+    query = "FROM bracketings WHERE contains(compound, lower(?)) ORDER BY frequency DESC, compound"
+    found, chosen = view.sql("compounds", query, [view.get("filter")], rows=30, paged=True), view.get("c")
+    chosen = chosen or (found.rows[0]["compound"] if found else "")
+    return {
+        "compounds": found,
+        "chosen": view.sql("compound", "FROM bracketings WHERE compound = ?", [chosen]),
+        "pairs": view.table("pairs", lambda _: _pairs(view, chosen)),
+        "split": re.compile(r"(\[|\]| )").split,
+    }
+
+
+def attachments(view: View) -> dict[str, Any]:
+    contested = """WITH chosen AS (
+                       SELECT head, relation, argument, credit, cpos FROM instance_tuples
+                       WHERE credit BETWEEN 0.5 AND 0.9999 AND (lower($word) IN (head, relation, argument) OR ($word = '' AND cpos != argument_cpos))
+                       LIMIT 5000)
+                   FROM chosen ORDER BY hash(cpos)"""
+    choices = view.sql("choices", contested, {"word": view.get("filter")}, rows=15, paged=True)
+    if not choices and not view.get("cpos"):
+        return {"choices": choices}
+    cpos = view.number("cpos", choices.rows[0]["cpos"] if choices else 0)
+    sentence = view.corpus.sql(
+        "SELECT start, stop FROM sentences WHERE ? >= start AND ? < stop", [cpos, cpos]
+    ).to_pylist()
+    span = (
+        [max(sentence[0]["start"], cpos - _LONGEST_DRAWN // 2), min(sentence[0]["stop"], cpos + _LONGEST_DRAWN // 2)]
+        if sentence
+        else [0, 0]
+    )
+    tokens = view.corpus.sql(
+        "SELECT cpos, word, pos FROM tokens WHERE cpos >= ? AND cpos < ? ORDER BY cpos", span
+    ).to_pylist()
+    links = """SELECT i.cpos, i.head_cpos, i.relation, i.credit, i.cpos != i.argument_cpos AS is_phrase, $3 IN (i.cpos, i.argument_cpos) AS is_focus,
+                      i.credit = max(i.credit) OVER (PARTITION BY group_id) AS is_best
+               FROM instance_tuples i WHERE cpos >= $1 AND cpos < $2 QUALIFY is_best OR is_focus"""
+    drawing = drawings.arcs(tokens, view.corpus.sql(links, [*span, cpos]).to_pylist())
+    return {
+        "choices": choices,
+        "cpos": cpos,
+        "drawing": drawing,
+        "evidence": view.table("evidence", lambda _: view.corpus.evidence(cpos)),
+    }

@@ -1,0 +1,218 @@
+"""The pages about the text itself. Each gives its template what it shows."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+import pyarrow as pa
+
+from lexdb.search import concordance
+from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
+from lexdb.server.access import Role, require
+from lexdb.server.view import Rows, View, cql_string, phrase_query
+from lexdb.store.conditions import document_field
+from lexdb.store.queries import folder
+
+_BINS = 100
+
+
+def overview(view: View) -> dict[str, Any]:
+    documents = "SELECT name, language, stop - start AS tokens, meta, start FROM documents ORDER BY doc_id"
+    return {
+        "documents": view.sql("documents", documents, rows=20, paged=True),
+        "runs": view.sql(
+            "runs",
+            "SELECT method, started, seconds, stale FROM runs QUALIFY run_id = max(run_id) OVER (PARTITION BY method) ORDER BY run_id",
+        ),
+        "jobs": [job.shown() for job in view.served.jobs.all()[-4:]][::-1] if view.role >= Role.READER else [],
+    }
+
+
+def _examples(view: View) -> list[tuple[str, str]]:
+    """Queries that have hits in this corpus: they are made from a phrase of it."""
+    with view.corpus._read() as db:
+
+        def make() -> list[tuple[str, str]]:
+            best = """SELECT word, lemma, pos, cpos FROM tokens WHERE cpos < (SELECT min(start) + 20000 FROM documents)
+                      AND regexp_full_match(word, '\\pL+')
+                      ORDER BY count(*) OVER (PARTITION BY word) * least(length(word), 7) ^ 4 DESC, cpos LIMIT 1"""
+            if not (rows := db.rows(best)):
+                return []
+            [(word, lemma, pos, _)] = rows
+            found = [
+                (word, "A word, in any case"),
+                (f"{word[:4]}*", "Words that begin so"),
+                (f"{cql_string(word)} []{{0,3}} </s>", "Near the end of a sentence"),
+            ]
+            found += [(f"[lemma={cql_string(lemma)}]", "Every form of a lemma")] if lemma else []
+            found += (
+                [(f'[pos="JJ"]+ [pos={cql_string(pos)}] within s', "Adjectives before a part of speech")] if pos else []
+            )
+            found += [
+                ('a:[] "and|or" b:[] :: a.word = b.word', "The same word twice"),
+                (f"<s/> containing {cql_string(word)}", "Whole sentences"),
+            ]
+            return [(query, note) for query, note in found if _has_hits(view, query)]
+
+        return db.derived("examples", make)
+
+
+def _has_hits(view: View, query: str) -> bool:
+    return bool(view.corpus.search(query, count=True)[0][0].as_py())
+
+
+def _related_lines(view: View, relation: str) -> pa.Table:
+    kind = cast(Any, view.get("kind") or None)
+    table = view.corpus.sketch(
+        view.get("w"), kind=kind, relation=relation, partner=view.get("partner") or None, **view.scope
+    )
+    offset = 0 if view.downloading else min(view.number("offset", 0), len(table))
+    return table.slice(offset).replace_schema_metadata({"total": str(len(table))})
+
+
+def search(view: View) -> dict[str, Any]:
+    if relation := view.get("relation"):
+        return {"lines": view.table("concordance", lambda _: _related_lines(view, relation))}
+    if not (query := view.get("q")):
+        return {"examples": _examples(view)}
+    options = view.scope | {
+        name: view.several(name) for name in ("sort", "near", "not_near", "group_by", "show", "annotate")
+    }
+    options |= {"strategy": view.get("strategy", "standard"), "sample": view.number("sample", 0) or None}
+    options |= {
+        "sentences": view.get("context") == "s",
+        "context": 12,
+        "offset": 0 if view.downloading else view.number("offset", 0),
+    }
+    lines = view.table("concordance", lambda rows: view.corpus.search(query, limit=rows, **options))
+    return {"lines": lines, "examples": [] if lines else _examples(view)}
+
+
+def context(view: View) -> dict[str, Any]:
+    """A stretch of a document around a hit, or from its start."""
+    start, width = view.number("start", 0), min(view.number("width", 400), 5000)
+    stop = min(max(start, view.number("stop", start)), start + 5000)
+    about = view.corpus.sql(
+        "SELECT name, meta, start, stop FROM documents WHERE ? >= start AND ? < stop", [start, start]
+    ).to_pylist()
+    if not about:
+        return {}
+    with view.corpus._read() as db:
+        index, stop = Index(db), min(stop, about[0]["stop"])
+        wide = concordance.widened(
+            Ranges(np.array([start]), np.array([max(stop, start + 1)])), width, width, index.documents
+        )
+        first, last = int(wide.starts[0]), int(wide.stops[0])
+        parts = concordance.texts(
+            index, Ranges(np.array([first, start, stop]), np.array([start, stop, last]))
+        ).to_pylist()
+        gaps = [" " * bool(space) for space in index.at("space", np.array([start - 1, stop - 1]))]
+    view.table("text", lambda _: pa.table({"text": [parts[0] + gaps[0] + parts[1] + gaps[1] + parts[2]]}))
+    return {
+        "document": about[0],
+        "parts": parts,
+        "gaps": gaps,
+        "first": first,
+        "last": last,
+        "start": start,
+        "stop": stop,
+    }
+
+
+def _plot_fields(view: View) -> list[str]:
+    """The metadata fields that have a useful number of values, numbers first."""
+    with view.corpus._read() as db:
+
+        def make() -> list[str]:
+            found = []
+            for key in view.listed("metadata")[:30]:
+                value = document_field(db, key).text
+                [(count, numbers, documents)] = db.rows(
+                    f"SELECT count(DISTINCT {value}), count(try_cast({value} AS DOUBLE)), count(*) FROM _documents"
+                )
+                if 1 < count <= 300 and key.lower() != "id":
+                    found.append((numbers < documents / 2, abs(count - 40), key))
+            return [key for *_, key in sorted(found)]
+
+        return db.derived("plot fields", make)
+
+
+def _dispersion(view: View, query: str) -> pa.Table:
+    starts = view.corpus.matches(query, **view.scope)["start"].to_numpy()
+    with view.corpus._read() as db:
+        documents = Index(db).documents
+    before = np.cumsum(documents.lengths) - documents.lengths
+    own = documents.locate(starts)
+    counts = np.bincount(
+        (before[own] + starts - documents.starts[own]) * _BINS // max(1, documents.lengths.sum()), minlength=_BINS
+    )
+    return pa.table({"per_cent": np.arange(1, _BINS + 1), "frequency": counts, "offset": np.cumsum(counts) - counts})
+
+
+def word(view: View) -> dict[str, Any]:
+    corpus, scope = view.corpus, view.scope
+    if not (text := view.get("w")):
+        common = "SELECT word FROM vocabulary WHERE regexp_full_match(word, '\\pL+') ORDER BY frequency * least(length(word), 7) ^ 4 DESC, word"
+        return {"suggestions": view.sql("words", common, rows=24)}
+    query, fields = phrase_query(text, flags="%c"), _plot_fields(view)
+    forms = view.table("forms", lambda rows: corpus.freq(query, limit=rows, **scope), 8)
+    if not forms and not view.downloading:
+        return {"forms": forms, "text": text}
+    field = view.get("by") or next(iter(fields), "")
+    spelt = forms.rows[0]["word"] if forms else text
+
+    def result(method: str, name: str, make: Callable[[int], pa.Table], rows: int) -> Rows:
+        advice = f"This comes from the method “{method}”. Run it from the overview."
+        return (
+            view.table(name, make, rows) if view.has(method) or name == "sketch" else Rows(name, [], [], problem=advice)
+        )
+
+    of_class = "SELECT class_id, name FROM word_classes JOIN classes USING (class_id) WHERE word = ?"
+    return {
+        "text": text, "query": query, "forms": forms, "field": field, "fields": fields,
+        "by_field": view.table("by_field", lambda rows: corpus.freq(query, by=[field], limit=rows, **scope), 300) if field else None,
+        "dispersion": view.table("dispersion", lambda _: _dispersion(view, query), _BINS),
+        "collocates": view.table("collocates", lambda rows: corpus.collocates(query, ignore_case=True, limit=rows, **scope), 15),
+        "sketch": result("attach", "sketch", lambda rows: corpus.sketch(text, kind=cast(Any, view.get("kind") or None), top=max(7, rows // 20), **scope), 140),
+        "similar": result("classes", "similar", lambda rows: corpus.similar(spelt, limit=min(rows, 500)), 14),
+        "word_class": result("classes", "class", lambda _: corpus.sql(of_class, [spelt]), 1),
+        "tags": result("tag", "tags", lambda _: corpus.why(spelt), 60),
+    }  # fmt: skip
+
+
+def lists(view: View) -> dict[str, Any]:
+    corpus, kind, offset = view.corpus, view.get("kind", "words"), 0 if view.downloading else view.number("offset", 0)
+    options = view.scope | {"attribute": view.get("attribute", "word"), "ignore_case": bool(view.get("ignore_case"))}
+
+    def make(rows: int) -> pa.Table:
+        if kind == "ngrams":
+            table = corpus.ngrams(view.number("n", 3), words_only=True, min_frequency=2, limit=offset + rows, **options)
+        elif kind == "keywords":
+            table = corpus.keywords(reference_where=view.several("reference_where"), limit=offset + rows, **options)
+        else:
+            table = corpus.freq(view.get("q") or None, limit=offset + rows, **options)
+        return table.slice(min(offset, len(table)))
+
+    is_ready = kind != "keywords" or any(view.scope.values())
+    fields = _plot_fields(view)
+    example = None if is_ready or not fields else (fields[-1], corpus.freq(by=[fields[-1]])[0][0].as_py())
+    return {
+        "kind": kind,
+        "rows": view.table(kind if kind in ("ngrams", "keywords") else "words", make) if is_ready else None,
+        "example": example,
+        **options,
+    }
+
+
+def sql(view: View) -> dict[str, Any]:
+    require(view.role, Role.READER)
+    query = view.get("q")
+    schema = """SELECT table_name AS name, list({'name': column_name, 'type': data_type, 'comment': comment} ORDER BY column_index) AS columns
+                FROM duckdb_columns() WHERE NOT internal AND database_name = current_database() AND NOT starts_with(table_name, '_')
+                GROUP BY table_name ORDER BY table_name"""
+    examples = [
+        (path.stem.replace("_", " "), path.read_text("utf-8")) for path in sorted(folder("examples").glob("*.sql"))
+    ]
+    rows = view.table("query", lambda _: view.served.corpus.sql(query), 500) if query else None
+    return {"rows": rows, "schema": view.corpus.sql(schema).to_pylist(), "examples": examples}

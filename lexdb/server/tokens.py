@@ -1,0 +1,54 @@
+"""Access tokens, kept as hashes in a file beside the corpus, so that they can be changed while a server runs."""
+
+import hashlib
+import hmac
+import json
+import secrets
+from datetime import UTC, datetime
+from pathlib import Path
+
+from lexdb.errors import LexdbError, near_miss
+from lexdb.saving import save_private
+
+
+def _file(corpus: Path) -> Path:
+    return corpus.with_name(f"{corpus.name}.tokens")
+
+
+def _hashed(token: str) -> str:
+    """Tokens are long and random, so a fast hash is as safe as a slow one."""
+    return hashlib.sha256(token.encode("utf-8", "replace")).hexdigest()
+
+
+def load(corpus: Path) -> dict[str, dict[str, str]]:
+    try:
+        return dict(json.loads(_file(corpus).read_text("utf-8")))
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError, TypeError):
+        raise LexdbError(
+            f"{_file(corpus).name} cannot be read. Mend its permissions, or delete it and add the tokens anew."
+        ) from None
+
+
+def add(corpus: Path, name: str, role: str) -> str:
+    known, token = load(corpus), f"lexdb_{secrets.token_urlsafe(32)}"
+    if name in known:
+        raise LexdbError(f"There is a token called {name!r} already. Revoke it first, or choose another name.")
+    known[name] = {"role": role, "created": datetime.now(UTC).date().isoformat(), "sha256": _hashed(token)}
+    save_private(_file(corpus), json.dumps(known, indent=1))
+    return token
+
+
+def revoke(corpus: Path, name: str) -> None:
+    known = load(corpus)
+    if known.pop(name, None) is None:
+        raise LexdbError(f"There is no token called {name!r}. {near_miss(name, known)}")
+    save_private(_file(corpus), json.dumps(known, indent=1))
+
+
+def role_of(corpus: Path, token: str) -> str | None:
+    hashed = _hashed(token)
+    return next(
+        (entry["role"] for entry in load(corpus).values() if hmac.compare_digest(entry["sha256"], hashed)), None
+    )
