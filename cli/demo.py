@@ -7,9 +7,10 @@ import shlex
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -29,7 +30,7 @@ _NEXT = [
     ["similar", "freedom"],
     ["search", '[pos="JJ"]+ [lemma="nation"]', "--group-by", "word"],
     ["sketch", "peace", "war"],
-    ["sql", "SELECT * FROM kwic('moon', width := 6)"],
+    ["sql", "SELECT * FROM bracketings ORDER BY frequency DESC"],
     ["serve"],
 ]
 
@@ -55,7 +56,7 @@ def _write_addresses(path: Path) -> None:
 
 
 def _findings(corpus: lexdb.Corpus) -> None:
-    findings = {
+    findings: dict[str, Callable[[], Any]] = {
         "Words used like 'freedom'": lambda: corpus.similar("freedom", limit=6),
         "The largest word classes, learned with no labels": lambda: corpus.sql(
             "FROM classes ORDER BY words DESC LIMIT 8"

@@ -35,5 +35,8 @@ def open(path: str | os.PathLike[str], *, read_only: bool = False, memory: str |
 
 
 def connect(url: str, *, token: str | None = None) -> RemoteCorpus:
-    """Reach a corpus on a server, as at http://localhost:8000/field. The name may be left out where there is one corpus."""
+    """Reach a corpus on a server, as at http://localhost:8000/field.
+
+    The name may be left out where there is one corpus.
+    """
     return RemoteCorpus(url, token=token)

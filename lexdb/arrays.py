@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# In a kernel, `int` leaves a 32-bit number as it is.
+widened = cast(Callable[[Any], int], np.int64)
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")

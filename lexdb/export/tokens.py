@@ -31,7 +31,10 @@ def _sparse(size: int, texts: dict[int, list[str]]) -> pa.Array:
 
 def _regions(db: Database, positions: Array) -> Iterator[tuple[str, int, int, dict[str, Any]]]:
     """Outer ones first, with the places of their first and last tokens among the positions."""
-    query = "SELECT name, start, stop, attributes FROM _regions WHERE stop >= ? AND start <= ? ORDER BY start, stop DESC, rowid DESC"
+    query = (
+        "SELECT name, start, stop, attributes FROM _regions WHERE stop >= ? AND start <= ? "
+        "ORDER BY start, stop DESC, rowid DESC"
+    )
     for name, start, stop, attributes in db.rows(query, [int(positions[0]), int(positions[-1])]):
         first, last = positions.searchsorted((start, stop)).tolist()
         if first < last or (start == stop and positions[min(first, len(positions) - 1)] == start):

@@ -31,7 +31,8 @@ class Vocabulary(NamedTuple):
 def vocabulary(db: Database, start: int = 0) -> Vocabulary:
     """Of the whole corpus, or of the text from `start` on."""
     since = f"""(SELECT id, value AS word, frequency FROM _values('word')
-                 JOIN (SELECT word AS id, count(*) AS frequency FROM _tokens WHERE cpos >= {start} GROUP BY word) USING (id))"""
+                 JOIN (SELECT word AS id, count(*) AS frequency FROM _tokens WHERE cpos >= {start}
+                 GROUP BY word) USING (id))"""
     query = f"SELECT id, word, frequency FROM {since if start else '_vocabulary'} ORDER BY frequency DESC, word"
     ids, words, frequencies = db.arrays(query)
     if not len(ids):

@@ -15,7 +15,10 @@ def objection(db: Database, method: str) -> str | None:
     if method == "extract" and db.value("SELECT count(*) FROM _lexicon WHERE attribute = 'upos'"):
         return None
     if not is_english(db):
-        return f"passed over: it needs {'--source' if method == 'tag' else 'options'} for the language {main_language(db)!r}"
+        return (
+            f"passed over: it needs {'--source' if method == 'tag' else 'options'} for the language "
+            f"{main_language(db)!r}"
+        )
     tags = db.column("SELECT value FROM _lexicon WHERE attribute = 'pos'")
     if method == "attach" and not {"NN", "IN"} & set(tags):
         return "passed over: the built-in grammar needs Penn Treebank tags"

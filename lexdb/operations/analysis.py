@@ -2,7 +2,7 @@
 
 import os
 import time
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations import classes, extraction, structure, tagging
@@ -49,7 +49,7 @@ def analyze(
             outcome = "passed over: a file that its last run read is gone"
         if outcome is None:
             try:
-                method(corpus, **(latest or {}) | ({"new": is_extended} if name == "tag" else {}))
+                cast(Any, method)(corpus, **(latest or {}) | ({"new": is_extended} if name == "tag" else {}))
             except LexdbError as error:
                 raise type(error)(f"{name}: {error}") from None
         rows.append({"method": name, "outcome": outcome or "ran", "seconds": round(time.perf_counter() - clock, 1)})

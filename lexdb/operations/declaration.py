@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, cast,
 from lexdb.errors import UsageError, near_miss
 
 if TYPE_CHECKING:
-    from pyarrow import Table
+    from pyarrow import Table as Table
 else:
     Table = "pyarrow.Table"
 
@@ -92,7 +92,7 @@ class Parameter:
             most = _LARGEST if self.about.most is None else self.about.most
             if not least <= cast(float, value) <= most or math.isnan(cast(float, value)):
                 raise UsageError(f"{self.name} must be from {least:,} to {most:,}, not {value}.")
-            return self.type(value)
+            return cast(Any, self.type)(value)
         if isinstance(value, str) and not self.is_file and not value.isascii():
             return value.encode("utf-8", "replace").decode()
         return value

@@ -1,7 +1,7 @@
 """Operations on the corpus as a file: exports, copies and checks."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import IO, Annotated, Literal, cast
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Subcorpus, Table, Where, operation
@@ -36,13 +36,15 @@ def export(
     form = to or _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix)
     if form is None or path.suffix == ".lexdb" or path.resolve() == corpus.path:
         raise UsageError(
-            f"What should {path.name} be? Name it .conllu, .vrt or .parquet, or give --to. For a corpus file, see backup."
+            f"What should {path.name} be? Name it .conllu, .vrt or .parquet, or give --to. For a corpus "
+            f"file, see backup."
         )
     with (
         corpus._read() as db,
         draft_of(path) as draft,
-        gzip.open(draft, "wb", 4) if path.suffix == ".gz" else draft.open("wb") as stream,
+        gzip.open(draft, "wb", 4) if path.suffix == ".gz" else draft.open("wb") as opened,
     ):
+        stream = cast(IO[bytes], opened)
         if form in ("conllu", "vertical", "parquet"):
             if not (count := tokens.write_tokens(Index(db), scope_of(Index(db), subcorpus, where), form, stream)):
                 raise LexdbError("There is no text to export. Check --subcorpus and --where.")

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from lexdb.arrays import Array, kernel
+from lexdb.arrays import Array, kernel, widened
 
 PASS, FAIL = -1, -2
 TOKEN, START_EDGE, END_EDGE = 0, 1, 2
@@ -129,7 +129,7 @@ def walk_back(anchors: Array, near: int, far: int, low: int, program: int, entri
     """Possible starts, in order: `near` to `far` tokens before an anchor, over tokens that pass one of `entries`."""
     found, count = np.empty(len(anchors) * 2 + 64, np.int32), 0
     for anchor in anchors:
-        first = np.int64(anchor)
+        first = widened(anchor)
         while first > max(low, anchor - far):
             passed = False
             for entry in entries:
@@ -169,7 +169,7 @@ def run_bits(
     ends = np.empty(len(candidates) if loops else 0, np.int64)
     at, limit, following, remembered = -1, -1, starts[0] - base, False
     for run in range(begin, len(candidates)):
-        start = position = np.int64(candidates[run])
+        start = position = widened(candidates[run])
         if steps > _STEPS:
             return found[:, :count], run
         if start >= following:
@@ -262,7 +262,7 @@ def run_threads(
     seen_now, seen_later, clock = np.zeros(len(states), np.int64), np.zeros(len(states), np.int64), 0
     source = np.empty(1 + labels, np.int64)
     for run in range(begin, len(candidates)):
-        start = position = np.int64(candidates[run])
+        start = position = widened(candidates[run])
         if steps > _STEPS or count > 1_000_000:
             return found[:count], run
         at = np.searchsorted(starts, start + base, "right") - 1

@@ -96,7 +96,7 @@ class Matcher:
     def run(self) -> Hits:
         jobs = list(self._jobs())
         # A constraint may need the transaction, which belongs to this thread.
-        threaded = self._plan.anchor.count > _WORTH_THREADS and not self._constraint
+        threaded = self._plan.anchor.tokens > _WORTH_THREADS and not self._constraint
         parts = parallel(self._search, jobs) if threaded else list(map(self._search, jobs))
         return _joined(parts, "target" in self._automaton.labels)
 
@@ -110,15 +110,15 @@ class Matcher:
     def _jobs(self) -> Iterator[_Job]:
         plan = self._plan
         attributes = {member.attribute for member in [*(plan.anchor.sources or []), *(m for _, m in self._fixed)]}
-        for shard in self._index.shards if plan.anchor.count else []:
+        for shard in self._index.shards if plan.anchor.tokens else []:
             if not self._scope.between(shard.start, shard.stop).size:
                 continue
             columns = {attribute: self._index.column(shard, attribute) for attribute in attributes}
             program = (NOWHERE.starts, NOWHERE.starts, []) if self._settled else plan.program(shard)
             cuts = [0, shard.stop - shard.start]
-            if plan.anchor.count > _WORTH_THREADS and not (self._settled and len(self._automaton.steps) == 1):
+            if plan.anchor.tokens > _WORTH_THREADS and not (self._settled and len(self._automaton.steps) == 1):
                 starts = self._index.documents.between(shard.start, shard.stop).starts - shard.start
-                even = np.linspace(*cuts, 2 * CORES + 1)[1:-1]
+                even = np.linspace(0, cuts[1], 2 * CORES + 1)[1:-1]
                 cuts = sorted({*cuts, *starts[np.minimum(starts.searchsorted(even), len(starts) - 1)].tolist()})
             yield from (_Job(shard, low, high, columns, *program) for low, high in pairwise(cuts))
 
@@ -205,9 +205,17 @@ class Matcher:
         names, (states, links) = list(self._automaton.labels), self._links
         ends = {"all": kernels.EVERY_END, "longest": kernels.LAST_END}.get(self._strategy, kernels.FIRST_END)
         found, begin = kernels.run_threads(
-            starts, begin, job.shard.start, *scope, job.program.ctypes.data, np.column_stack([job.entries, states]), links,
-            len(names), kernels.EVERY_END if self._constraint else ends, bool(self._constraint) or self._every_binding,
-        )  # fmt: skip
+            starts,
+            begin,
+            job.shard.start,
+            *scope,
+            job.program.ctypes.data,
+            np.column_stack([job.entries, states]),
+            links,
+            len(names),
+            kernels.EVERY_END if self._constraint else ends,
+            bool(self._constraint) or self._every_binding,
+        )
         if begin in (kernels.TOO_AMBIGUOUS, kernels.TOO_LARGE):
             raise LimitError(
                 "The query can match at one place in too many ways. Add `within s`, or bound its repetitions."

@@ -91,11 +91,13 @@ def _join(needs_all: bool, parts: list[Bound]) -> Bound:
 
 
 class Anchor(NamedTuple):
-    """Every match has a token that passes one of `sources`, between `step.earliest` and `step.latest` from its start."""
+    """Every match has a token that passes one of `sources`, between `step.earliest` and `step.latest` from
+    its start.
+    """
 
     step: Step
     sources: list[Member] | None  # None for any token
-    count: float
+    tokens: float
 
 
 class Plan:
@@ -106,7 +108,7 @@ class Plan:
         self._edges = {test: all_regions(index, test.region) for test in automaton.tests if isinstance(test, Edge)}
         anchors = [self._anchor(step) for step in automaton.steps if step.part.shortest]
         # Walking back from an anchor to the start is not free, so one at a known distance is worth more.
-        self.anchor = min(anchors, key=lambda a: a.count * min(8, 1 + 2 * (a.step.latest - a.step.earliest)))
+        self.anchor = min(anchors, key=lambda a: a.tokens * min(8, 1 + 2 * (a.step.latest - a.step.earliest)))
 
     def _bind(self, test: Test) -> Bound:
         if test not in self._bound:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, kernel, numpy, strings
+from lexdb.arrays import Array, kernel, numpy, strings, widened
 from lexdb.budget import Meter
 from lexdb.search.tree import Misplaced, Text
 
@@ -62,7 +62,7 @@ def _equal(data: Array, offsets: Array, buckets: Array, chain: Array, wanted: Ar
     found = []
     value = buckets[_digest(wanted, 0, len(wanted), True)[0] % len(buckets)]
     while value:
-        a, stop, b, same = np.int64(offsets[value]), np.int64(offsets[value + 1]), 0, True
+        a, stop, b, same = widened(offsets[value]), widened(offsets[value + 1]), 0, True
         while same and a < stop and b < len(wanted):
             same = fold or data[a] == wanted[b]
             x, a = _folded_byte(data, a, stop)

@@ -47,7 +47,8 @@ async def read_body(request: Request, service: Service) -> bytes:
         body += chunk
         if len(body) > service.limits.max_request_kb * 1000:
             raise LimitError(
-                f"The request is over the limit max_request_kb ({service.limits.max_request_kb:,}). Upload large tables."
+                f"The request is over the limit max_request_kb ({service.limits.max_request_kb:,}). Upload "
+                f"large tables."
             )
     return bytes(body)
 
@@ -153,7 +154,8 @@ def router(service: Service) -> APIRouter:
                 async for chunk in request.stream():
                     if file.tell() + len(chunk) > service.limits.max_upload_mb << 20:
                         raise LimitError(
-                            f"{name} is over the limit max_upload_mb ({service.limits.max_upload_mb:,}). Split or compress it."
+                            f"{name} is over the limit max_upload_mb ({service.limits.max_upload_mb:,}). "
+                            f"Split or compress it."
                         )
                     file.write(chunk)
         except BaseException as error:

@@ -105,7 +105,10 @@ def create_app(service: Service, on_stop: Callable[[], None]) -> FastAPI:
 
 
 def _cap_memory(gigabytes: float | None) -> None:
-    """DuckDB's own limit misses what functions allocate. Under this one the allocation fails, and the server lives on."""
+    """DuckDB's own limit misses what functions allocate.
+
+    Under this one the allocation fails, and the server lives on.
+    """
     if sys.platform == "linux":
         import resource
 
@@ -121,7 +124,8 @@ def _listen(host: str, port: int) -> socket.socket:
         )
     except OSError as error:
         raise LexdbError(
-            f"The server cannot listen at {host}:{port}: {os.strerror(error.errno or 0)}. Give another --port or --host."
+            f"The server cannot listen at {host}:{port}: {os.strerror(error.errno or 0)}. Give another "
+            f"--port or --host."
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

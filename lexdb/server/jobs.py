@@ -123,7 +123,7 @@ class Jobs:
             with progress.listening(report), budget.stoppable(job.stop):
                 report("Starting", 0, None)
                 job.result = work()
-        except Exception as error:
+        except Exception:
             if job.stop.is_asked:
                 error = Cancelled("The job was cancelled, and what it had begun was undone.")
             elif not isinstance(error, LexdbError):

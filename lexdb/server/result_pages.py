@@ -55,7 +55,8 @@ def compounds(view: View) -> dict[str, Any]:
 def attachments(view: View) -> dict[str, Any]:
     contested = """WITH chosen AS (
                        SELECT head, relation, argument, credit, cpos FROM instance_tuples
-                       WHERE credit BETWEEN 0.5 AND 0.9999 AND (lower($word) IN (head, relation, argument) OR ($word = '' AND cpos != argument_cpos))
+                       WHERE credit BETWEEN 0.5 AND 0.9999 AND (lower($word) IN (head, relation, argument) OR ($word =
+                       '' AND cpos != argument_cpos))
                        LIMIT 5000)
                    FROM chosen ORDER BY hash(cpos)"""
     choices = view.sql("choices", contested, {"word": view.get("filter")}, rows=15, paged=True)
@@ -73,7 +74,8 @@ def attachments(view: View) -> dict[str, Any]:
     tokens = view.corpus.sql(
         "SELECT cpos, word, pos FROM tokens WHERE cpos >= ? AND cpos < ? ORDER BY cpos", span
     ).to_pylist()
-    links = """SELECT i.cpos, i.head_cpos, i.relation, i.credit, i.cpos != i.argument_cpos AS is_phrase, $3 IN (i.cpos, i.argument_cpos) AS is_focus,
+    links = """SELECT i.cpos, i.head_cpos, i.relation, i.credit, i.cpos != i.argument_cpos AS is_phrase, $3 IN
+               (i.cpos, i.argument_cpos) AS is_focus,
                       i.credit = max(i.credit) OVER (PARTITION BY group_id) AS is_best
                FROM instance_tuples i WHERE cpos >= $1 AND cpos < $2 QUALIFY is_best OR is_focus"""
     drawing = drawings.arcs(tokens, view.corpus.sql(links, [*span, cpos]).to_pylist())

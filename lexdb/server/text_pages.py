@@ -23,7 +23,8 @@ def overview(view: View) -> dict[str, Any]:
         "documents": view.sql("documents", documents, rows=20, paged=True),
         "runs": view.sql(
             "runs",
-            "SELECT method, started, seconds, stale FROM runs QUALIFY run_id = max(run_id) OVER (PARTITION BY method) ORDER BY run_id",
+            "SELECT method, started, seconds, stale FROM runs "
+            "QUALIFY run_id = max(run_id) OVER (PARTITION BY method) ORDER BY run_id",
         ),
         "jobs": [job.shown() for job in view.served.jobs.all()[-4:]][::-1] if view.role >= Role.READER else [],
     }
@@ -36,7 +37,7 @@ def _examples(view: View) -> list[tuple[str, str]]:
         def make() -> list[tuple[str, str]]:
             best = """SELECT word, lemma, pos, cpos FROM tokens WHERE cpos < (SELECT min(start) + 20000 FROM documents)
                       AND regexp_full_match(word, '\\pL+')
-                      ORDER BY count(*) OVER (PARTITION BY word) * least(length(word), 7) ^ 4 DESC, cpos LIMIT 1"""
+                      ORDER BY count(*) OVER (PARTITION BY word) * least(length(word), 9) ^ 6 DESC, cpos LIMIT 1"""
             if not (rows := db.rows(best)):
                 return []
             [(word, lemma, pos, _)] = rows
@@ -76,7 +77,7 @@ def search(view: View) -> dict[str, Any]:
         return {"lines": view.table("concordance", lambda _: _related_lines(view, relation))}
     if not (query := view.get("q")):
         return {"examples": _examples(view)}
-    options = view.scope | {
+    options: dict[str, Any] = view.scope | {
         name: view.several(name) for name in ("sort", "near", "not_near", "group_by", "show", "annotate")
     }
     options |= {"strategy": view.get("strategy", "standard"), "sample": view.number("sample", 0) or None}
@@ -153,7 +154,10 @@ def _dispersion(view: View, query: str) -> pa.Table:
 def word(view: View) -> dict[str, Any]:
     corpus, scope = view.corpus, view.scope
     if not (text := view.get("w")):
-        common = "SELECT word FROM vocabulary WHERE regexp_full_match(word, '\\pL+') ORDER BY frequency * least(length(word), 7) ^ 4 DESC, word"
+        common = (
+            "SELECT word FROM vocabulary WHERE regexp_full_match(word, '\\pL+') "
+            "ORDER BY frequency * least(length(word), 9) ^ 6 DESC, word"
+        )
         return {"suggestions": view.sql("words", common, rows=24)}
     query, fields = phrase_query(text, flags="%c"), _plot_fields(view)
     forms = view.table("forms", lambda rows: corpus.freq(query, limit=rows, **scope), 8)
@@ -170,20 +174,38 @@ def word(view: View) -> dict[str, Any]:
 
     of_class = "SELECT class_id, name FROM word_classes JOIN classes USING (class_id) WHERE word = ?"
     return {
-        "text": text, "query": query, "forms": forms, "field": field, "fields": fields,
-        "by_field": view.table("by_field", lambda rows: corpus.freq(query, by=[field], limit=rows, **scope), 300) if field else None,
+        "text": text,
+        "query": query,
+        "forms": forms,
+        "field": field,
+        "fields": fields,
+        "by_field": view.table("by_field", lambda rows: corpus.freq(query, by=[field], limit=rows, **scope), 300)
+        if field
+        else None,
         "dispersion": view.table("dispersion", lambda _: _dispersion(view, query), _BINS),
-        "collocates": view.table("collocates", lambda rows: corpus.collocates(query, ignore_case=True, limit=rows, **scope), 15),
-        "sketch": result("attach", "sketch", lambda rows: corpus.sketch(text, kind=cast(Any, view.get("kind") or None), top=max(7, rows // 20), **scope), 140),
+        "collocates": view.table(
+            "collocates",
+            lambda rows: corpus.collocates(query, ignore_case=True, measure="z_score", limit=rows, **scope),
+            15,
+        ),
+        "sketch": result(
+            "attach",
+            "sketch",
+            lambda rows: corpus.sketch(text, kind=cast(Any, view.get("kind") or None), top=max(7, rows // 20), **scope),
+            140,
+        ),
         "similar": result("classes", "similar", lambda rows: corpus.similar(spelt, limit=min(rows, 500)), 14),
         "word_class": result("classes", "class", lambda _: corpus.sql(of_class, [spelt]), 1),
         "tags": result("tag", "tags", lambda _: corpus.why(spelt), 60),
-    }  # fmt: skip
+    }
 
 
 def lists(view: View) -> dict[str, Any]:
     corpus, kind, offset = view.corpus, view.get("kind", "words"), 0 if view.downloading else view.number("offset", 0)
-    options = view.scope | {"attribute": view.get("attribute", "word"), "ignore_case": bool(view.get("ignore_case"))}
+    options: dict[str, Any] = view.scope | {
+        "attribute": view.get("attribute", "word"),
+        "ignore_case": bool(view.get("ignore_case")),
+    }
 
     def make(rows: int) -> pa.Table:
         if kind == "ngrams":
@@ -208,8 +230,10 @@ def lists(view: View) -> dict[str, Any]:
 def sql(view: View) -> dict[str, Any]:
     require(view.role, Role.READER)
     query = view.get("q")
-    schema = """SELECT table_name AS name, list({'name': column_name, 'type': data_type, 'comment': comment} ORDER BY column_index) AS columns
-                FROM duckdb_columns() WHERE NOT internal AND database_name = current_database() AND NOT starts_with(table_name, '_')
+    schema = """SELECT table_name AS name, list({'name': column_name, 'type': data_type, 'comment': comment}
+                ORDER BY column_index) AS columns
+                FROM duckdb_columns() WHERE NOT internal AND database_name = current_database()
+                AND NOT starts_with(table_name, '_')
                 GROUP BY table_name ORDER BY table_name"""
     examples = [
         (path.stem.replace("_", " "), path.read_text("utf-8")) for path in sorted(folder("examples").glob("*.sql"))

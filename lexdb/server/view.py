@@ -20,7 +20,7 @@ from lexdb.server.service import Served, Service
 PAGE_ROWS = 50
 
 
-class Download(Exception):  # noqa: N818
+class Download(Exception):
     """Ends the making of a page, because one of its tables is what was asked for."""
 
     def __init__(self, name: str, table: pa.Table) -> None:

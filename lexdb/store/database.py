@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import pyarrow as pa
 from duckdb import ConnectionException, DuckDBPyConnection
@@ -12,7 +12,7 @@ from lexdb import budget
 from lexdb.arrays import Array, numpy
 
 Parameters = Mapping[str, Any] | Sequence[Any] | None
-Data = pa.Table | Mapping[str, Any]
+Data: TypeAlias = "pa.Table | Mapping[str, Any]"
 _T = TypeVar("_T")
 
 

@@ -85,7 +85,8 @@ def check(db: Database, query: str, *, shared: bool) -> None:
 
 def public_relations(db: Database) -> list[str]:
     query = """SELECT table_name FROM information_schema.tables
-               WHERE table_catalog = current_database() AND table_schema = 'main' AND NOT starts_with(table_name, '_')"""
+               WHERE table_catalog = current_database() AND table_schema = 'main'
+               AND NOT starts_with(table_name, '_')"""
     return db.derived("public relations", lambda: db.column(query))
 
 

@@ -29,7 +29,8 @@ def forget_unused(db: Database) -> None:
     balances = db.table("SELECT id AS word, frequency, documents FROM _vocabulary")
     db.replace("_word_counts", balances)
     db.run(
-        "UPDATE _lexicon SET value = '' WHERE attribute = 'word' AND value != '' AND id NOT IN (SELECT word FROM _word_counts)"
+        "UPDATE _lexicon SET value = '' WHERE attribute = 'word' AND value != '' AND id NOT IN (SELECT word "
+        "FROM _word_counts)"
     )
 
 

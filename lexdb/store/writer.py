@@ -44,7 +44,7 @@ class Writer:
         self._regions: list[tuple[Any, ...]] = []
 
     def added(self, counter: str) -> int:
-        return self._next[counter] - self.first[counter]
+        return int(self._next[counter] - self.first[counter])
 
     def append(self, pieces: list[Piece], batch: Batch) -> None:
         base, bounds = self._next["cpos"], offsets_of(batch.lengths)

@@ -40,7 +40,10 @@ def _tags(number: int) -> tuple[str, str | None]:
 
 
 def analyze(texts: list[str]) -> tuple[dict[str, pa.DictionaryArray], Array, Array]:
-    """The columns, whether a space follows each token, and each sentence's length. `oov` marks words that Sudachi lacks."""
+    """The columns, whether a space follows each token, and each sentence's length.
+
+    `oov` marks words that Sudachi lacks.
+    """
     tokenizer, rows, lengths, spaced = _dictionary().tokenizer(), list[tuple[str, str, int, bool]](), [], []
     for text in texts:
         before = len(rows)

@@ -8,9 +8,8 @@ from lexdb.text.languages import Language, unspaced
 _CLOSERS = "\"'”’»)\\]}"
 _OPENERS = "\"'“‘„«([{¿¡"
 # A stop, its closing quotes, and perhaps a citation such as "[3]" or ".12,13".
-_END = re.compile(
-    rf"([.!?…؟।۔](?<![.!?…].)[.!?…]*+)([{_CLOSERS}]*)(\[[\d,–\- ]{{1,30}}\]|(?<=[a-z]{{3}}\.)\d{{1,3}}(?:[,–-]\d{{1,3}})*)? "
-)
+_CITATION = r"\[[\d,–\- ]{1,30}\]|(?<=[a-z]{3}\.)\d{1,3}(?:[,–-]\d{1,3})*"
+_END = re.compile(rf"([.!?…؟।۔](?<![.!?…].)[.!?…]*+)([{_CLOSERS}]*)({_CITATION})? ")
 _WIDE_END = re.compile(r"[。！？｡]+[」』）”’]*|[「『（]|[」』）]")
 _NEXT = re.compile(rf"[{re.escape(_OPENERS)}]{{0,4}}([^ ]{{0,40}})")
 _DOTTED = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")

@@ -224,7 +224,7 @@ def _given_rows(table: Any, headers: Collection[str]) -> tuple[str, list[Row]]:
 
 def read_sheet(table: Any, required: Sequence[str], *, any_of: Sequence[str] = ()) -> Sheet:
     """A file with exactly the required columns needs no header. With `any_of`, the first found is `required[0]`."""
-    aliases = {alias: required[0] for alias in any_of} | {name: name for name in required}
+    aliases = dict.fromkeys(any_of, required[0]) | {name: name for name in required}
     label, every = _given_rows(table, aliases)
     header, rows = split_header(every, aliases)
     if header is None:

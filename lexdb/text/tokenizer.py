@@ -22,7 +22,8 @@ _PART = rf"[[\p{{L}}\p{{M}}\p{{N}}_\u200c\u200d]--[{UNSPACED}]]++"
 _URL_END = rf"[^<>\"”“{UNSPACED}()\[\]]"
 _TOKEN = regex.compile(
     rf"""(?xV1)
-      (?:(?:https?|ftp)://|www\.) (?: {_URL_END} | \({_URL_END}{{0,200}}\) )* (?: [\w/=\#--[{UNSPACED}]] | \({_URL_END}{{0,200}}\) )
+      (?:(?:https?|ftp)://|www\.) (?: {_URL_END} | \({_URL_END}{{0,200}}\) )*
+      (?: [\w/=\#--[{UNSPACED}]] | \({_URL_END}{{0,200}}\) )
     | [a-zA-Z0-9][a-zA-Z0-9._+\-]{{0,63}}+ @ [a-zA-Z0-9\-]++ (?:\.[a-zA-Z0-9\-]++)+
     | (?:{_LETTER}\.){{2,8}}+ (?![\w\-]) | (?:Ph|Sc|Ed|LL)\.D\.
     | (?: (?<![\w.)\]%])[.\-−](?=\d) | (?<!\w)['’](?=\d0s) )? {_PART}

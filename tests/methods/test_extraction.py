@@ -70,7 +70,8 @@ def test_a_context_is_the_longest_morpheme_or_else_one_character():
 def toy_japanese(nouns, verbal, count):
     pick = random.Random(0).choice
     return [
-        f"{pick(nouns)}/noun {pick('がは')}/pp {pick(nouns)}/noun {pick('をにで')}/pp {pick(verbal)}/verbal-noun {pick(['する', 'した'])}/aux 。/sign"
+        f"{pick(nouns)}/noun {pick('がは')}/pp {pick(nouns)}/noun {pick('をにで')}/pp {pick(verbal)}/verbal-noun "
+        f"{pick(['する', 'した'])}/aux 。/sign"
         for _ in range(count)
     ]
 

@@ -8,7 +8,8 @@ from lexdb.methods.attachment import relaxation
 from lexdb.methods.bracketing import chart, lauer
 
 SEVEN = """I saw a girl with a telescope. I saw a girl with a scarf. I saw a girl with a necklace.
-I saw the moon with a telescope. I meet a girl with a telescope. A girl with a scarf saw me. I saw a girl without a scarf."""
+I saw the moon with a telescope. I meet a girl with a telescope. A girl with a scarf saw me. I saw a girl without a
+scarf."""
 DISTANCES = [
     {"word": "with", "neighbor": "without", "distance": 0.2},
     {"word": "scarf", "neighbor": "necklace", "distance": 0.2},
@@ -185,7 +186,7 @@ def test_every_model_brackets_the_corpus(make, model):
 
 def test_windows_word_lists_thesauri_and_the_zero_rule(make):
     corpus = make("amino acid sequence . amino in sequence . rat strain", sentences="lines")
-    nouns = [{"word": word} for word in "amino acid sequence rat strain".split()]
+    nouns = [{"word": word} for word in ["amino", "acid", "sequence", "rat", "strain"]]
     options = {"preset": "paper", "nouns": nouns, "window": 3}
     assert corpus.bracket("amino acid sequence", **options)["branching"].to_pylist() == ["right"]
     assert ("amino", "sequence", 1) in rows(corpus.sql("FROM noun_pairs"))

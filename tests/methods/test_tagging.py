@@ -81,7 +81,19 @@ def test_the_nearest_source_words_equal_a_plain_search(seed, kind):
 
 def test_related_words_as_in_the_papers_examples(make):
     words = dict.fromkeys(
-        "creation create created creations purify purified occur occurrence government govern".split(), 5
+        [
+            "creation",
+            "create",
+            "created",
+            "creations",
+            "purify",
+            "purified",
+            "occur",
+            "occurrence",
+            "government",
+            "govern",
+        ],
+        5,
     )
     with make()._read() as db:
         found = {

@@ -238,7 +238,10 @@ def test_shared_sql_only_reads_the_corpus(server, query):
 
 
 def test_ordinary_sql_passes_and_the_lock_holds(server):
-    query = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3) SELECT count(*) FROM n, range(2), kwic('cuff')"
+    query = (
+        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3) SELECT count(*) "
+        "FROM n, range(2), kwic('cuff')"
+    )
     assert server.post("sql", query=query).json()["rows"] == [[72]]
     assert server.post("sql", query="DESCRIBE tokens").json()["rows"][0][0] == "cpos"
     with pytest.MonkeyPatch.context() as patch, pytest.raises(lexdb.LexdbError, match="a lexdb server holds it"):

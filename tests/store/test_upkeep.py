@@ -20,7 +20,10 @@ import lexdb
 from lexdb.store import migration
 
 KILLS = int(os.environ.get("LEXDB_TEST_KILLS", "6"))
-VERTICAL = '<doc id="v" by="&quot;A&quot;">\n<p>\n<s n="1">\n<q>\nR&amp;D\tNN\tr\t0\tx\n<g/>\n</q>\n<\tSYM\t_\t1\t_\n</s>\n</p>\n</doc>\n'
+VERTICAL = (
+    '<doc id="v" by="&quot;A&quot;">\n<p>\n<s '
+    'n="1">\n<q>\nR&amp;D\tNN\tr\t0\tx\n<g/>\n</q>\n<\tSYM\t_\t1\t_\n</s>\n</p>\n</doc>\n'
+)
 
 
 def annotation(corpus):
@@ -178,7 +181,16 @@ def work(make, tmp_path):
     migration.upgrade(old, "0001")
     with duckdb.connect(old) as connection:
         connection.execute(f"ATTACH '{corpus.path}' AS new (READ_ONLY)")
-        for table in "_counters _documents _sentences _tokens _lexicon _regions _word_counts _shards".split():
+        for table in [
+            "_counters",
+            "_documents",
+            "_sentences",
+            "_tokens",
+            "_lexicon",
+            "_regions",
+            "_word_counts",
+            "_shards",
+        ]:
             connection.execute(f"INSERT INTO {table} FROM new.{table}")
     return {
         "ingest": (corpus.path, [tmp_path / "more.jsonl"]),

@@ -84,7 +84,10 @@ FILES = {
     "a.tsv": f"year\ttext\n1990\t{TEXT}\n",
     "a.xlsx": workbook(["My survey"], [], ["ID", "Text"], [1, TEXT]),
     "a.parquet": saved(lambda stream: pq.write_table(pa.table({"text": [TEXT], "n": [1]}), stream)),
-    "a.html": f"<!DOCTYPE html><title>T</title><nav>Home</nav><script>x</script><p>The <b>caf&eacute;</b>\nopened.<p>{SENTENCES[1]}",
+    "a.html": (
+        f"<!DOCTYPE html><title>T</title><nav>Home</nav><script>x</script><p>The "
+        f"<b>caf&eacute;</b>\nopened.<p>{SENTENCES[1]}"
+    ),
     "a.md": f"---\ntitle: T\n---\n# The *café* [opened](http://x.y).\n\n```\ncode\n```\n- {SENTENCES[1]}\n",
     "a.docx": word_document(),
     "a.pdf": pdf("The café op-", "ened. It's fine, they said.", "7"),
@@ -92,7 +95,8 @@ FILES = {
         '<group><text><p>The <choice><sic>cafe</sic><corr>café</corr></choice> op<lb break="no"/>ened.</p></text>'
         f"<text><p>{SENTENCES[1]}</p></text></group>"
     ),
-    "jats.xml": "<article><front><title-group><article-title>The caf&eacute; opened.</article-title></title-group></front>"
+    "jats.xml": "<article><front><title-group><article-title>The caf&eacute; "
+    "opened.</article-title></title-group></front>"
     f"<body><p>{SENTENCES[1]}</p></body><back><ref-list>No</ref-list></back></article>",
     "pubmed.xml": f"<PubmedArticleSet><PubmedArticle><PMID>1</PMID><ArticleTitle>{SENTENCES[0]}</ArticleTitle>"
     f"<Abstract><AbstractText>{SENTENCES[1]}</AbstractText></Abstract></PubmedArticle></PubmedArticleSet>",

@@ -216,7 +216,10 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
         back = np.argsort(rows)
         return _answers(own, credit=credits[back].astype(float), chosen=status[back] > 0, tie=status[back] == 2)
     return db.table(
-        """SELECT CASE WHEN cpos != argument_cpos THEN 'prepositional' ELSE r.value END AS relation, count(DISTINCT group_id) AS attachments,
-                  count(*) FILTER (status = 1 AND credit < 1) AS contested, count(DISTINCT group_id) FILTER (status = 2) AS ties
-           FROM _instance_tuples JOIN _values('tuple') r ON r.id = relation WHERE status > 0 GROUP BY 1 ORDER BY 2 DESC, 1"""
+        """SELECT CASE WHEN cpos != argument_cpos THEN 'prepositional' ELSE r.value END AS relation, count(DISTINCT
+           group_id) AS attachments,
+                  count(*) FILTER (status = 1 AND credit < 1) AS contested, count(DISTINCT group_id) FILTER (status =
+                  2) AS ties
+           FROM _instance_tuples JOIN _values('tuple') r ON r.id = relation WHERE status > 0 GROUP BY 1
+           ORDER BY 2 DESC, 1"""
     )

@@ -45,7 +45,7 @@ _TYPES = (np.int32, np.int32, np.int32, np.int8, np.float32, np.float32, np.floa
 
 
 def joined(parts: Iterable[Instances]) -> Instances:
-    columns = list(zip(*parts, strict=True)) or [[]] * len(_TYPES)
+    columns = list(zip(*parts, strict=True)) or [()] * len(_TYPES)
     return Instances(
         *(
             np.concatenate([np.zeros(0, kind), *own], dtype=kind, casting="unsafe")
@@ -64,22 +64,10 @@ def given(
     weights: Array,
 ) -> Instances:
     """Tuples from a table, whose groups are together."""
-    nowhere = np.zeros(len(groups))
-    firsts = np.diff(groups, prepend=-1) != 0
+    zeros, firsts = np.zeros(len(groups)), np.diff(groups, prepend=-1) != 0
+    head, relation, argument = map(names.numbers, (heads, relations, arguments))
     return joined(
-        [
-            Instances(
-                *map(names.numbers, (heads, relations, arguments)),
-                kinds,
-                weights,
-                nowhere + 1,
-                nowhere + 1,
-                firsts,
-                nowhere - 1,
-                nowhere,
-                nowhere,
-            )
-        ]
+        [Instances(head, relation, argument, kinds, weights, zeros + 1, zeros + 1, firsts, zeros - 1, zeros, zeros)]
     )
 
 

@@ -3,7 +3,9 @@
 Plain counts measured better than cosines or conditional probabilities: a pair that is common is a unit.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +23,7 @@ class Evidence:
     joined: Sparse  # written with a hyphen or as one word
     adjacent: Sparse  # any two nouns in a row
     before_of: Array  # the share of each noun's tokens that "of" follows
-    paraphrases: dict[tuple[bool, int, int, int], int]  # is_left and three nouns, as in "formation of actin filaments"
+    paraphrases: Mapping[Any, int]  # is_left and three nouns, as in "formation of actin filaments"
 
     def scorer(self, compounds: Array) -> Scorer:
         # A noun that modifies many different nouns, such as "mouse" or "control", tends to stand outside.

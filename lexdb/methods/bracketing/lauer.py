@@ -55,7 +55,10 @@ class Lauer:
         return self.left_bias * total(p12 * p23), total(p13 * p23)
 
     def scorer(self, compounds: Array) -> Scorer:
-        """The paper stops at three nouns. In a longer compound, each link's categories are summed over by themselves."""
+        """The paper stops at three nouns.
+
+        In a longer compound, each link's categories are summed over by themselves.
+        """
         if compounds.shape[1] == 3:
             left, right = np.log(
                 np.hstack([self.sides(compounds[part]) for part in slices(len(compounds), 5000)]) + _NEVER

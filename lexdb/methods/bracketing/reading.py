@@ -1,5 +1,8 @@
-"""The counts that bracketing reads, from SQL. Nouns are counted by their lemmas in lower case, where there are lemmas."""
+"""The counts that bracketing reads, from SQL. Nouns are counted by their lemmas in lower case, where there
+are lemmas.
+"""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -83,7 +86,8 @@ class Reader:
             ):
                 key, own = tuple(flat_words[start : start + length]), tuple(flat_items[start : start + length])
                 found.frequencies[key] += frequency
-                # The same words may have been given other lemmas elsewhere; the choice must not depend on the order of rows.
+                # The same words may have been given other lemmas elsewhere; the choice must not depend on the order
+                # of rows.
                 if (other := found.items.setdefault(key, own)) != own:
                     found.items[key] = min(own, other, key=lambda items: list(map(self.names.name, items)))
                 start += length
@@ -95,7 +99,7 @@ class Reader:
             (a, b, runs.frequencies[key])
             for key, items in runs.items.items()
             if any_length or len(items) == 2
-            for a, b in zip(items, items[1:], strict=False)
+            for a, b in itertools.pairwise(items)
         ]
         return self.matrix(*np.array(found, int).reshape(-1, 3).T)
 
@@ -119,7 +123,10 @@ class Reader:
         return self.matrix(pairs.row, pairs.col, found)
 
     def evidence(self, runs: Runs, wanted: set[tuple[int, ...]], extra: Sparse) -> Evidence:
-        """Paraphrases are kept for the `wanted` triples only. `extra` has the pairs of compounds from outside the corpus."""
+        """Paraphrases are kept for the `wanted` triples only.
+
+        `extra` has the pairs of compounds from outside the corpus.
+        """
         totals = {name: self.matrix([], [], []) for name in ("ending", "alone", "hyphen", "of")}
         paraphrases, size = Counter[tuple[bool, int, int, int]](), len(self.names) + 1
         hashes = np.array([(a * size + b) * 1_000_003 + c for a, b, c in wanted], np.int64)

@@ -45,7 +45,10 @@ class Contexts:
         return np.asarray(self.frequencies - self.pairs[abs(distance) - 1].sum(1 if distance > 0 else 0))
 
     def at(self, distance: int) -> Sparse:
-        """Forms by the forms and markers at a distance. A token `n` from the edge sees the marker `distance - n` out."""
+        """Forms by the forms and markers at a distance.
+
+        A token `n` from the edge sees the marker `distance - n` out.
+        """
         side, markers = np.sign(distance), np.zeros((self.size, 2 * self.window), np.int64)
         for step in range(1, abs(distance) + 1):
             column = self.marker(distance - side * (step - 1)) - self.size

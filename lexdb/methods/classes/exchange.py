@@ -113,7 +113,7 @@ def exchange(contexts: Contexts, features: Array, k: int) -> Array:
     np.add.at(spellings, (features, classes[:, None]), 1)
     table = np.arange(1 << 20) * np.log(np.maximum(1, np.arange(1 << 20)))
     thorough = min(size, _THOROUGH_FORMS)
-    stages = [(0, stop, 4) for stop in 2 * k * 3 ** np.arange(8) if stop < thorough] + [(0, thorough, 8)]
+    stages = [(0, stop, 4) for stop in (2 * k * 3**power for power in range(8)) if stop < thorough] + [(0, thorough, 8)]
     stages += [(thorough, size, 1), (0, thorough, 2), (thorough, size, 1)] * (size > thorough)
     for stage in progress.steps("Exchanging words", len(stages)):
         first, stop, sweeps = stages[stage]

@@ -77,7 +77,10 @@ def _paradigms(lower: list[str], frequencies: Array) -> tuple[list[str], list[st
 
 
 def spelling_features(names: list[str], frequencies: Array, kinds: int = 6) -> Array:
-    """For each form: its shape, its last one, two and three letters, and its paradigm. Each value has its own number."""
+    """For each form: its shape, its last one, two and three letters, and its paradigm.
+
+    Each value has its own number.
+    """
     lower = [name.lower() for name in names]
     columns = [list(map(shape, names)), *([word[-n:] for word in lower] for n in (1, 2, 3))][:kinds]
     columns += _paradigms(lower, frequencies) if kinds > 4 else ()

@@ -36,7 +36,10 @@ def cluster_as_paper(windows: Array, expansion: Array, space: paper.Space, clust
 
 
 def context_likelihoods(contexts: Contexts, fine: Array, classes: Array) -> Array:
-    """log P(the fine class at a position | class), by position, fine class and class. The edge is the last fine class."""
+    """log P(the fine class at a position | class), by position, fine class and class.
+
+    The edge is the last fine class.
+    """
     members = np.eye(classes.max() + 1)[classes].T
     tables = []
     for distance in distances(2):

@@ -49,7 +49,7 @@ def merge(counts: Array, frequencies: Array, space: Space) -> Tree:
     """
     size = len(counts)
     counts, frequencies = counts.astype(float), frequencies.astype(float)
-    vectors = space.vectors(counts, frequencies).astype(np.float64 if size <= 3000 else np.float32)
+    vectors: Array = space.vectors(counts, frequencies).astype(np.float64 if size <= 3000 else np.float32)
     cosines = vectors @ vectors.T.copy()
     np.fill_diagonal(cosines, -np.inf)
     best, partner, stale = cosines.max(1), cosines.argmax(1), np.zeros(size, bool)

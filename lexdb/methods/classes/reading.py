@@ -47,7 +47,7 @@ def count(db: Database, preset: str, window: int) -> Counted:
 
 def positions_of(index: Index, words: Sequence[str]) -> Array:
     """The occurrences of words as written, in corpus order."""
-    values, ids = index.values("word"), []
+    values, ids = index.values("word"), list[int]()
     for word in map(clean_value, words):
         ids += [found for found in values.equal(word).tolist() if index.frequencies("word")[found]] or _missing(word)
     return index.positions("word", np.unique(ids))

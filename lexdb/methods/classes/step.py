@@ -1,5 +1,6 @@
 """`classes`: count, learn, and write the tree, the classes, the thesaurus and the class of each token."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -167,12 +168,15 @@ def _write_classes(
         {"word": strings(words).take(classed), "class_id": own, "typicality": typical[of_word[classed]]},
     )
     order = np.lexsort((-typical * np.log1p(contexts.frequencies), classes))
-    order = order[contexts.frequencies[order] > 0]
+    # A class of a few common words also picks up some rare ones, which should not name it.
+    largest = np.zeros(len(totals) + 1)
+    np.maximum.at(largest, classes, contexts.frequencies)
+    order = order[contexts.frequencies[order] > largest[classes[order]] / 300]
     firsts = np.searchsorted(classes[order], np.arange(len(totals) + 1))
     spelt = dict(zip(counted.form_of_word[::-1].tolist(), words[::-1], strict=True))
     names = [
         " ".join(spelt.get(f) or contexts.names[f] for f in order[a:b][:_NAMING_WORDS].tolist())
-        for a, b in zip(firsts, firsts[1:], strict=False)
+        for a, b in itertools.pairwise(firsts)
     ]
     spread: list[str | None] = [None] * len(totals)
     if tags is not None:

@@ -1,4 +1,6 @@
-"""Vectors whose cosines rank similar words: positive PMI over a window, reduced by SVD (Levy, Goldberg and Dagan 2015)."""
+"""Vectors whose cosines rank similar words: positive PMI over a window, reduced by SVD (Levy, Goldberg and
+Dagan 2015).
+"""
 
 from collections.abc import Iterator
 

@@ -22,7 +22,7 @@ class Found(NamedTuple):
 class Extraction(NamedTuple):
     found: Found
     is_new: Array
-    known_tags: Array  # candidates by parts of speech: their tokens in the source
+    known_tags: Array  # candidates by parts of speech: their tokens in the source, or their last words' tags
     tags: list[str]
     pos_environments: Array
     contexts: list[str]

@@ -56,7 +56,10 @@ def _unknown(source: Tagged, states: Array, classes: list[str], totals: Array) -
 
 
 def train(source: Tagged, added: list[tuple[str, str, float]], lexicalised: bool) -> Model:
-    """`added` has further words with their tags and counts. By default the commonest morphemes are states of their own."""
+    """`added` has further words with their tags and counts.
+
+    By default the commonest morphemes are states of their own.
+    """
     k, tags = len(source.tags), np.where(source.tag_of < 0, np.bincount(source.tag_of + 1)[1:].argmax(), source.tag_of)
     pairs, pair_of, sizes = np.unique(
         source.word_of.astype(np.int64) * k + tags, return_inverse=True, return_counts=True

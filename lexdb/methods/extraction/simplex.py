@@ -28,7 +28,7 @@ def _solve(gram: Array, products: Array) -> Array:
                 target, step, leaving = np.linalg.solve(system, right), 1.0, -1
                 for i, k in enumerate(face):
                     if target[i] < 0 and p[k] / (p[k] - target[i]) < step:
-                        step, leaving = p[k] / (p[k] - target[i]), k
+                        step, leaving = p[k] / (p[k] - target[i]), int(k)
                 for i, k in enumerate(face):
                     p[k] += step * (target[i] - p[k])
                 if leaving < 0:

@@ -169,12 +169,18 @@ def extract(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Tabl
 
 
 def _extracted(db: Database, source: Tagged) -> list[tuple[str, str, float]]:
-    """At the count p·f·(source size / corpus size). The paper adds only the words that the source cannot account for."""
+    """At the count p·f·(source size / corpus size).
+
+    The paper adds only the words that the source cannot account for.
+    """
     if (settings := runs.latest(db, "extract")) is None:
         raise LexdbError("No words have been extracted yet. Run `lexdb extract`, or give --no-extracted.")
     scale = len(source.codes) / db.value("SELECT sum(length(text) + 1) FROM _sentences")
     chosen = "accepted AND is_new" if settings["preset"] == "paper" else "alone > 0.4 * frequency"
-    query = f"SELECT word, pos, probability * alone * ? FROM _word_candidates JOIN _candidate_pos USING (word) WHERE {chosen} ORDER BY ALL"
+    query = (
+        f"SELECT word, pos, probability * alone * ? FROM _word_candidates JOIN _candidate_pos USING (word) "
+        f"WHERE {chosen} ORDER BY ALL"
+    )
     rows = db.rows(query, [scale])
     pattern = languages.data(counts.main_language(db), "language").get("extraction", {}).get("excluded", "")
     # A function word has none of the open parts of speech, so it is offered under every tag that such words take.
@@ -219,7 +225,8 @@ def segment(db: Database, source_db: Database, settings: dict[str, Any]) -> pa.T
             bonus = np.zeros(len(codes)) if weights is None else _bonus(weights, codes, added)
             _write_segments(db, model, source, ids, codes, bonus)
     return db.table(
-        """SELECT pos, count(*) AS tokens, count(DISTINCT word) AS words, any_value(word ORDER BY sent_id, start) AS first
+        """SELECT pos, count(*) AS tokens, count(DISTINCT word) AS words, any_value(word
+           ORDER BY sent_id, start) AS first
            FROM _segments GROUP BY pos ORDER BY tokens DESC, pos"""
     )
 

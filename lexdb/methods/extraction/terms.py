@@ -94,6 +94,7 @@ def extract(text: Tokens, source: Tokens, tags: list[str], known: set[str], sett
 
     symbols = text.items if settings["preset"] == "paper" else text.items * (text.kinds != OTHER)
     singles, parts, found, seen = np.bincount(text.items), np.zeros(len(symbols), np.int32), [], set[str]()
+    row_of_tag, head_tags = index_in(text.tag_names, tags), list[Array]([np.zeros((0, len(tags)))])
     for level in repeats.levels(symbols, settings["min_frequency"], settings["max_length"]):
         if level.length >= settings["min_length"] and len(level.frequencies):
             words = _spellings(text, level)
@@ -105,7 +106,10 @@ def extract(text: Tokens, source: Tokens, tags: list[str], known: set[str], sett
             )
             merits = _merits(text, kept, parts if level.length > 1 else singles[text.items], singles)
             found.append(Found(strings(words).filter(wanted).to_pylist(), kept.frequencies, environments, *merits))
+            last = row_of_tag[text.tags[kept.starts + level.length - 1]]
+            cells = kept.strings[last >= 0] * len(tags) + last[last >= 0]
+            head_tags.append(np.bincount(cells, minlength=len(kept.frequencies) * len(tags)).reshape(-1, len(tags)))
         parts[level.starts] = level.frequencies[level.strings]
     every = candidates.joined(found, len(contexts.names))
     is_new = np.array([not known.issuperset(word.lower().split()) for word in every.words], bool)
-    return Extraction(every, is_new, np.zeros((len(is_new), len(tags))), tags, by_pos, contexts.names)
+    return Extraction(every, is_new, np.vstack(head_tags), tags, by_pos, contexts.names)

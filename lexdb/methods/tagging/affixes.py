@@ -49,7 +49,7 @@ def listed(data: dict[str, Any]) -> Affixes:
         for written, stem in [("", ""), *data["alternations"]]
         if written or not stem or (form[0] in "aeiouy" and form == suffix)
     ]
-    return Affixes([Change(*pair) for pair in product(["", *suffixes], repeat=2)], spellings, True)
+    return Affixes([Change(a, b) for a, b in product(["", *suffixes], repeat=2)], spellings, True)
 
 
 def of_changes(changes: list[Change]) -> Affixes:

@@ -59,7 +59,10 @@ def inventory(source: Source) -> list[str]:
 def describe(
     source: Source, words: list[str], frequencies: Array, pairs: Sparse, related: Sparse, lower: Array
 ) -> Described:
-    """`pairs` counts each word before each. `lower` numbers the words in lower case, and `related` has a row for each."""
+    """`pairs` counts each word before each.
+
+    `lower` numbers the words in lower case, and `related` has a row for each.
+    """
     rows = {name: row for row, name in enumerate(source.features)}
     names = np.array([[rows.get(name, 0) for name in _names(word)] for word in words], np.int32)
     common = np.flatnonzero(np.isin(names[:, 0], np.arange(1, _INDICATORS + 1)))

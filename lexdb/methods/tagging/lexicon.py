@@ -22,12 +22,17 @@ def suffix_code(word: str, suffixes: list[str]) -> str:
     return f"<{kind}{f'SFX-{suffix}' if suffix else 'unknown'}>"
 
 
-def kept_words(source: Source) -> set[str]:
-    """Those that are frequent in the source, or whose tags no suffix predicts."""
+def closed_words(source: Source) -> set[str]:
+    """Those whose tags no suffix predicts."""
     rows, counts = source.lowered
     closed = np.isin(source.tags, languages.data(source.language, "tagging").get("closed", "").split())
-    keep = (counts.sum(1) >= OFTEN_IN_SOURCE) | (counts[:, closed].sum(1) > counts.sum(1) / 2)
-    return {word for word, row in rows.items() if keep[row] or not any(map(str.isalnum, word))}
+    is_closed = counts[:, closed].sum(1) > counts.sum(1) / 2
+    return {word for word, row in rows.items() if is_closed[row] or not any(map(str.isalnum, word))}
+
+
+def kept_words(source: Source) -> set[str]:
+    rows, counts = source.lowered
+    return closed_words(source) | {word for word, row in rows.items() if counts[row].sum() >= OFTEN_IN_SOURCE}
 
 
 def entry_finder(

@@ -129,7 +129,8 @@ def forward(frozen: Frozen, vectors: Array, words: Array, bounds: Array, found: 
 def gradients(
     weights: Weights, described: Described, lengths: Array, tags: Array, keep: Array
 ) -> tuple[float, Weights, Array]:
-    """The mean cross-entropy over the tokens whose tag is known, its gradients, and the rows of names that they are for.
+    """The mean cross-entropy over the tokens whose tag is known, its gradients, and the rows of names that they are
+       for.
 
     `keep` holds a dropout mask for each layer and one for the input.
     """
@@ -176,10 +177,13 @@ def train(
     steps: int,
     random: np.random.Generator,
 ) -> None:
-    """By Adam. With the probability `forget` a word's own name is hidden, so that the network learns to do without it."""
+    """By Adam.
+
+    With the probability `forget` a word's own name is hidden, so that the network learns to do without it.
+    """
     moments = {name: (np.zeros_like(value), np.zeros_like(value)) for name, value in weights.items()}
     waiting: list[Array] = []
-    masks = np.zeros((0, 0, 0), np.float32)
+    masks: Array = np.zeros((0, 0, 0), np.float32)
     for step in progress.steps("Training the tagger", steps):
         waiting = waiting or _batches(bounds, random)
         sentences = waiting.pop()

@@ -14,7 +14,7 @@ from lexdb.errors import LexdbError, near_miss
 from lexdb.methods import counts
 from lexdb.methods.tagging import affixes, neighbors, taggers, training
 from lexdb.methods.tagging.lemmas import Lemmatizer
-from lexdb.methods.tagging.lexicon import RARE
+from lexdb.methods.tagging.lexicon import RARE, closed_words
 from lexdb.methods.tagging.source import Source, lowered_frequencies
 from lexdb.methods.tagging.taggers import Field, Tagger
 from lexdb.search.index import Index
@@ -94,22 +94,20 @@ def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[s
     progress.report("Relating words")
     in_source = dict(zip(rows, tags.sum(1).tolist(), strict=True))
     least = min(RARE, max(in_source.values()))
-    sides = []
-    for frequencies, floor in (field.lexicon, settings["min_frequency"]), (in_source, least):
-        words = sorted(
-            (w for w, f in frequencies.items() if f >= floor and w.isalpha() and len(w) > 2),
-            key=lambda w: (-frequencies[w], w),
-        )
+
+    def described(
+        frequencies: dict[str, int], floor: int, left_out: set[str]
+    ) -> tuple[list[str], counts.Sparse, pa.Table]:
+        # Rarest first: of source words that are equally near, those are the more like a field's unknown ones.
+        words = [w for w, f in frequencies.items() if f >= floor and w.isalpha() and len(w) > 2 and w not in left_out]
+        words.sort(key=lambda word: (frequencies[word], word))
         related = affixes.related_words(db, frequencies, used, floor)
-        if not sides:
-            db.replace("_related_words", related)
-        sides.append(
-            (
-                words,
-                affixes.with_own(affixes.frequency_matrix(related, words, used), [frequencies[w] for w in words], used),
-            )
-        )
-    (words, vectors), (exemplars, exemplar_vectors) = sides
+        matrix = affixes.frequency_matrix(related, words, used)
+        return words, affixes.with_own(matrix, [frequencies[word] for word in words], used), related
+
+    words, vectors, related = described(field.lexicon, settings["min_frequency"], set())
+    exemplars, exemplar_vectors, _ = described(in_source, least, closed_words(source))
+    db.replace("_related_words", related)
     db.run("DELETE FROM _nearest_source_words")
     if not words or not exemplars:
         return {}
@@ -216,7 +214,8 @@ def _finish(
 
 def _summary(db: Database) -> pa.Table:
     return db.table(
-        """WITH pairs AS (SELECT g.pos, t.word, count(*) AS n FROM _token_tags g JOIN _tokens t USING (cpos) GROUP BY ALL)
+        """WITH pairs AS (SELECT g.pos, t.word, count(*) AS n FROM _token_tags g JOIN _tokens t USING (cpos)
+           GROUP BY ALL)
            SELECT p.value AS pos, sum(n)::BIGINT AS tokens, count(*) AS words,
                   array_to_string(max_by(w.value, (n, w.value), 6), ' ') AS commonest
            FROM pairs JOIN _values('pos') p ON p.id = pairs.pos JOIN _values('word') w ON w.id = pairs.word

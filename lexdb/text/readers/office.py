@@ -20,7 +20,10 @@ _BROKEN_WORD = re.compile(r"(?<![^\W\d_])([^\W\d_]{1,40})[-\u00ad\u2010] *\n\s*(
 
 
 def rejoin(text: str) -> str:
-    """Words that were hyphenated at a line's end. The hyphen stays where the document mostly writes the word with one."""
+    """Words that were hyphenated at a line's end.
+
+    The hyphen stays where the document mostly writes the word with one.
+    """
     words = Counter(re.findall(r"[\w-]+", text.lower()))
 
     def mend(found: re.Match[str]) -> str:

@@ -11,7 +11,8 @@ from lexdb.text.readers.markup import Element, among, first_text, local, running
 from lexdb.text.tokenizer import readings
 
 _BLOCKS = among(
-    "p head ab lg item cell u speaker stage note trailer byline opener closer dateline salute signed titlePart docAuthor div text label"
+    "p head ab lg item cell u speaker stage note trailer byline opener closer dateline salute signed "
+    "titlePart docAuthor div text label"
 )
 _EDITORIAL = among("teiHeader fw del figDesc desc rdg facsimile standOff")
 _SET_ASIDE = among("sic orig abbr")

@@ -13,7 +13,8 @@ from lexdb.text.readers.records import typed
 from lexdb.text.readers.stream import Text
 
 _BLOCKS = among(
-    "p div h1 h2 h3 h4 h5 h6 li dt dd td th tr caption figcaption blockquote pre section article header footer main aside "
+    "p div h1 h2 h3 h4 h5 h6 li dt dd td th tr caption figcaption blockquote pre section article header "
+    "footer main aside "
     "ul ol table hr address summary details form body nav"
 )
 _NOT_TEXT = "head script style noscript template nav svg math iframe button select rt rp"

@@ -1,0 +1,70 @@
+"""What the benchmarks share. They read LEXDB_TEST_DATA, and keep their corpora in LEXDB_BENCH_DIR between runs."""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+DATA = Path(os.environ.get("LEXDB_TEST_DATA") or sys.exit("Set LEXDB_TEST_DATA to the folder of public corpora."))
+WORK = Path(os.environ.get("LEXDB_BENCH_DIR") or Path(tempfile.gettempdir()) / "lexdb-benchmarks")
+WORK.mkdir(exist_ok=True)
+WIKIPEDIA = DATA / "raw/wikipedia-en.jsonl.gz"
+LEXDB = [sys.executable, "-c", "from lexdb.cli.main import main; main()"]
+QUERIES = {
+    "a rare word": '"aardvark"',
+    "the": '"the"',
+    "take ... place": '[lemma="take"] []{0,3} "place"',
+    "JJ NN.*": '[pos="JJ"] [pos="NN.*"]',
+    ".*ness": '".*ness"%c',
+    "DT JJ* NN.*+": '[pos="DT"] [pos="JJ"]* [pos="NN.*"]+ within s',
+    "in the [] of": '"in" "the" [] "of"',
+}
+
+
+def measure(*command):
+    """The seconds and the peak gigabytes of a process."""
+    with tempfile.TemporaryFile() as errors:
+        clock = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - clock
+        errors.seek(0)
+        assert status == 0, errors.read().decode()[-3000:]
+    return seconds, usage.ru_maxrss / 2**20
+
+
+def lexdb_command(*arguments):
+    return measure(*LEXDB, *arguments)
+
+
+def milliseconds(function, repeats=7):
+    """The median, after one call to warm up."""
+    function()
+    times = []
+    for _ in range(repeats):
+        clock = time.perf_counter()
+        function()
+        times.append(1000 * (time.perf_counter() - clock))
+    return statistics.median(times)
+
+
+def fresh(name):
+    for old in WORK.glob(f"{name}*"):
+        shutil.rmtree(old) if old.is_dir() else old.unlink()
+    return WORK / name
+
+
+def tagged_wikipedia():
+    path = WORK / "wikipedia.lexdb"
+    if not path.exists():
+        lexdb_command("ingest", path, WIKIPEDIA)
+        lexdb_command("tag", path)
+    return path
+
+
+def report(name, seconds, gigabytes=None, note=""):
+    print(f"{name:42} {seconds:8.2f} s" + (f" {gigabytes:6.2f} GB" if gigabytes else "") + f"  {note}", flush=True)
