@@ -15,11 +15,11 @@ from . import rows
 from .terminal import progress_bar
 
 Database = Annotated[Path, typer.Argument(metavar="DB", help="The corpus file.", show_default=False)]
+Format = Annotated[rows.Format | None, typer.Option("--format", help="By default table, or as --output's name says.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write the rows to this file.")]
 _COMMON = {
-    "format": Annotated[
-        rows.Format | None, typer.Option("--format", help="By default table, or as --output's name says.")
-    ],
-    "output": Annotated[Path | None, typer.Option("--output", "-o", help="Write the rows to this file.")],
+    "format": Format,
+    "output": Output,
     "memory": Annotated[str | None, typer.Option("--memory", help="The SQL engine's memory, such as 4GB.")],
 }
 

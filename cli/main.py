@@ -1,5 +1,7 @@
 """The program: its commands, and how errors become messages and exit codes."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -8,7 +10,7 @@ import typer
 
 from lexdb.errors import LexdbError, UsageError
 
-from . import commands, demo, server
+from . import commands, demo, server, spark
 from .terminal import Messages, say
 
 app = typer.Typer(
@@ -24,6 +26,7 @@ app.command()(demo.demo)
 commands.register(app)
 app.command()(server.serve)
 app.add_typer(server.token_app, name="token")
+app.add_typer(spark.app, name="spark")
 
 
 def _version(wanted: bool) -> None:
@@ -40,6 +43,9 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
 
 
 def main() -> None:
+    # Much of a short command's time would go to looking for garbage among its imports, as they load and at the exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     logger = logging.getLogger("lexdb")
     logger.addHandler(Messages())
     logger.setLevel(logging.INFO)

@@ -95,7 +95,7 @@ def _frame(index: Index, positions: Array, bounds: Array, form: str) -> dict[str
     }
 
 
-def _tables(index: Index, scope: Ranges | None, form: str) -> Iterator[pa.Table]:
+def tables(index: Index, scope: Ranges | None, form: str) -> Iterator[pa.Table]:
     sentences, attributes = index.sentences, _attributes(index)
     if scope is not None:
         sentences = sentences.take(np.unique(sentences.locate(sentences.intersection(scope).starts)))
@@ -130,7 +130,7 @@ def write_tokens(index: Index, scope: Ranges | None, form: str, stream: IO[bytes
     count, parquet = 0, None
     if form == "vertical":
         stream.write(f"<!-- #vrt positional-attributes: {' '.join(_attributes(index))} -->\n".encode())
-    for table in _tables(index, scope, form):
+    for table in tables(index, scope, form):
         count += len(table)
         if form == "parquet":
             parquet = parquet or pq.ParquetWriter(stream, table.schema, compression="zstd")

@@ -10,14 +10,13 @@ import scipy.sparse as sp
 from lexdb import progress
 from lexdb.arrays import Array, offsets_of, strings
 from lexdb.errors import LexdbError
+from lexdb.methods import count_queries
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.store import shards
+from lexdb.store import supplied
 from lexdb.store.database import Database
-from lexdb.store.queries import named
 
 Sparse = Any  # SciPy has no types for its sparse arrays
-COUNTED_AT_ONCE = 1 << 22
 
 
 class Vocabulary(NamedTuple):
@@ -28,12 +27,13 @@ class Vocabulary(NamedTuple):
     rank_of_id: Array  # -1 for an id that is not in use
 
 
-def vocabulary(db: Database, start: int = 0) -> Vocabulary:
-    """Of the whole corpus, or of the text from `start` on."""
-    since = f"""(SELECT id, value AS word, frequency FROM _values('word')
-                 JOIN (SELECT word AS id, count(*) AS frequency FROM _tokens WHERE cpos >= {start}
-                 GROUP BY word) USING (id))"""
-    query = f"SELECT id, word, frequency FROM {since if start else '_vocabulary'} ORDER BY frequency DESC, word"
+def vocabulary(db: Database, start: int | None = None) -> Vocabulary:
+    """Of the whole corpus, or of the file's text from `start` on."""
+    counts = "_vocabulary"
+    if start or (start == 0 and supplied.totals(db)):
+        counts = f"""(SELECT word AS id, count(*) AS frequency FROM _tokens WHERE cpos >= {start} GROUP BY word)
+                     JOIN (SELECT id, value AS word FROM _values('word')) USING (id)"""
+    query = f"SELECT id, word, frequency FROM {counts} ORDER BY frequency DESC, word"
     ids, words, frequencies = db.arrays(query)
     if not len(ids):
         raise LexdbError(f"{db.path.name} has no text yet. Add some with `lexdb ingest`.")
@@ -73,26 +73,10 @@ def main_language(db: Database) -> str:
     return str(db.value("SELECT language FROM _documents GROUP BY ALL ORDER BY sum(stop - start) DESC, 1") or "en")
 
 
-def counted(
-    db: Database,
-    query: str,
-    stage: str,
-    start: int = 0,
-    *,
-    parts: dict[str, str] | None = None,
-    tables: dict[str, Any] | None = None,
-    **parameters: Any,
-) -> Iterator[pa.Table]:
-    """A count query's rows for each range of documents. The caller adds them up."""
-    ranges, text = shards.ranges(db, COUNTED_AT_ONCE, start), named(f"counts/{query}").format(**parts or {})
-    for step in progress.steps(stage, len(ranges)):
-        yield db.table(text, {"start": ranges[step][0], "stop": ranges[step][1], **parameters}, **tables or {})
-
-
-def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int = 0) -> Sparse:
+def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int | None = None) -> Sparse:
     """How often the column's word stands `distance` places after the row's. Ids mapped to -1 are left out."""
     total = sp.csr_array((size, size), dtype=np.int64)
-    for table in counted(db, "contexts", f"Counting contexts at {distance}", start, distance=distance):
+    for table in count_queries.contexts(distance).rows(db, start):
         rows, columns = (row_of_id[table[name].to_numpy()] for name in ("word", "context"))
         kept = (rows >= 0) & (columns >= 0)
         total += sp.csr_array((table["frequency"].to_numpy()[kept], (rows[kept], columns[kept])), (size, size))

@@ -1,16 +1,36 @@
 """Operations that put documents in, take them out, and describe them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Strings, Table, Where, operation
 from lexdb.session import Session
 
+if TYPE_CHECKING:
+    from lexdb.text.document import Options
+
 InputFormat = Literal[
     "text", "jsonl", "json", "conllu", "vertical", "csv", "tsv", "xlsx", "parquet",
     "html", "markdown", "docx", "pdf", "xml", "tagged", "aozora",
 ]  # fmt: skip
+
+
+def reading_options(
+    language: str | None,
+    input_format: str | None,
+    encoding: str | None,
+    columns: Sequence[str],
+    tokenizer: str,
+    sentences: str,
+    text_column: str | None,
+) -> "Options":
+    from lexdb.text.document import Options
+    from lexdb.text.encodings import codec_name
+    from lexdb.text.readers.vertical import attribute_name
+
+    names = tuple(map(attribute_name, columns))
+    return Options(language, input_format, encoding and codec_name(encoding), names, tokenizer, sentences, text_column)
 
 
 @operation("Corpus", writes=True)
@@ -37,18 +57,12 @@ def ingest(
     """
     from lexdb.store import ingestion
     from lexdb.store.connection import open_files
-    from lexdb.text.document import Options
-    from lexdb.text.encodings import codec_name
     from lexdb.text.files import find_inputs
     from lexdb.text.metadata import Describer
-    from lexdb.text.readers.vertical import attribute_name
 
     if not paths:
         raise UsageError("ingest needs a file, a folder or a glob.")
-    names = tuple(map(attribute_name, columns))
-    options = Options(
-        language, input_format, encoding and codec_name(encoding), names, tokenizer, sentences, text_column
-    )
+    options = reading_options(language, input_format, encoding, columns, tokenizer, sentences, text_column)
     describer = Describer(meta, metadata)
     inputs = find_inputs(paths, corpus.path.parent, [corpus.path, *open_files(), *describer.files])  # type: ignore[arg-type]
     with corpus._write(create=True) as db:

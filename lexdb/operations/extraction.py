@@ -38,7 +38,7 @@ def extract(
     from lexdb.methods.extraction import step
 
     with corpus._write() as db, corpus._other(source, db) as source_db:
-        return step.extract(db, source_db, parameters)
+        return step.run(db, source_db, parameters)
 
 
 @operation("Methods", writes=True)
@@ -51,7 +51,7 @@ def segment(
 ) -> Table:
     """Cut unspaced text into words and tag them, into the view `segments`."""
     parameters = settings(locals())
-    from lexdb.methods.extraction import step
+    from lexdb.methods.extraction import segmenting
 
     with corpus._write() as db, corpus._other(source, db) as source_db:
-        return step.segment(db, source_db, parameters)
+        return segmenting.run(db, source_db, parameters)

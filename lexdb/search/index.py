@@ -17,7 +17,7 @@ from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.ranges import Ranges
 from lexdb.search.values import Values
-from lexdb.store import lexicon
+from lexdb.store import lexicon, supplied
 from lexdb.store.database import Database
 from lexdb.store.shards import Shard, shards
 
@@ -148,11 +148,11 @@ class Index:
         return count
 
     def frequencies(self, attribute: str) -> Array:
-        """By id. Those of words come from the file's counts, which another engine may have supplied."""
+        """Of the file's own tokens, by id."""
 
         def count() -> Array:
             counts = np.zeros(len(self.values(attribute)), np.int64)
-            if attribute == "word":
+            if attribute == "word" and not supplied.totals(self.db):
                 ids, frequencies = self.db.arrays("SELECT word, sum(frequency)::BIGINT FROM _word_counts GROUP BY word")
                 counts[ids] = frequencies
             else:

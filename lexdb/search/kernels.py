@@ -87,13 +87,18 @@ def scan_column(address: int, width: int, table: Array, low: int, high: int) -> 
 
 
 @kernel
-def sift(candidates: Array, address: int, width: int, size: int, table: Array, distance: int) -> int:
-    """Keep, in place, the candidates whose token at `distance` passes. It has no branch, so memory is read ahead."""
+def sift(candidates: Array, address: int, width: int, size: int, table: Array, near: int, far: int) -> int:
+    """Keep, in place, the candidates that have a passing token `near` to `far` places on.
+
+    No branch depends on a token, so memory is read ahead.
+    """
     count, mask = 0, (1 << 8 * width) - 1
     for candidate in candidates:
-        place = min(max(candidate + distance, 0), size - 1)
+        passed = table[np.uint64(_load32(address + min(max(candidate + near, 0), size - 1) * width) & mask)]
+        for place in range(candidate + near + 1, candidate + far + 1):
+            passed |= table[np.uint64(_load32(address + min(max(place, 0), size - 1) * width) & mask)]
         candidates[np.uint64(count)] = candidate
-        count += table[np.uint64(_load32(address + place * width) & mask)]
+        count += passed
     return count
 
 

@@ -86,7 +86,7 @@ class Matcher:
             meter,
         )
         self._plan = Plan(index, automaton, meter)
-        self._fixed = list(self._plan.fixed_tests())
+        self._nearby = list(self._plan.nearby_tests())
         self._constraint = Constraint(index, constraint, meter) if constraint else None
         self._settled = self._plan.is_settled and not constraint
         self._found, self._every_binding = 0, False
@@ -109,7 +109,7 @@ class Matcher:
 
     def _jobs(self) -> Iterator[_Job]:
         plan = self._plan
-        attributes = {member.attribute for member in [*(plan.anchor.sources or []), *(m for _, m in self._fixed)]}
+        attributes = {member.attribute for member in [*(plan.anchor.sources or []), *(m for *_, m in self._nearby)]}
         for shard in self._index.shards if plan.anchor.tokens else []:
             if not self._scope.between(shard.start, shard.stop).size:
                 continue
@@ -140,9 +140,9 @@ class Matcher:
         else:
             found = np.sort(np.concatenate([self._positions(job, member) for member in sources]))
             found = found[np.diff(found, prepend=-1) > 0]
-        for distance, member in self._fixed:
+        for near, far, member in self._nearby:
             ids, _, _, address = job.columns[member.attribute]
-            found = found[: kernels.sift(found, address, ids.itemsize, len(ids), member.table, distance)]
+            found = found[: kernels.sift(found, address, ids.itemsize, len(ids), member.table, near, far)]
         return found
 
     def _search(self, job: _Job) -> Hits:

@@ -19,6 +19,7 @@ from lexdb.search.tree import Edge, Misplaced, Path, Test, Text, Token
 from lexdb.store.shards import Shard
 
 MAX_TESTS = 2000
+_WIDEST_SIFT = 8
 
 
 @dataclass(eq=False)
@@ -148,25 +149,28 @@ class Plan:
         sources, count = self._cover(first)
         return Anchor(step, sources, min(count, sum(shard.stop - shard.start for shard in self.index.shards) + 1))
 
-    def fixed_tests(self) -> Iterator[tuple[int, Member]]:
-        """Simple tests at known distances from the anchor. They are cheap enough to try on all candidates at once."""
+    def nearby_tests(self) -> Iterator[tuple[int, int, Member]]:
+        """Simple tests, with their least and greatest distances from the anchor. They are tried on all candidates."""
         anchor = self.anchor.step
         for step in self.automaton.steps:
             states = members(step.part.first)
-            if len(states) > 1 or not step.part.shortest or not self._rigid(anchor, step):
+            near, far = self._distances(anchor, step)
+            if len(states) > 1 or not step.part.shortest or far - near > _WIDEST_SIFT:
                 continue
             bound = self.tests[states[0]]
             for part in bound.parts if isinstance(bound, Junction) and bound.needs_all else [bound]:
                 if isinstance(part, Member) and not part.hops and (step is not anchor or self.anchor.sources != [part]):
-                    yield step.earliest - anchor.earliest, part
+                    yield int(near), int(far), part
 
-    def _rigid(self, a: Step, b: Step) -> bool:
+    def _distances(self, a: Step, b: Step) -> tuple[float, float]:
         low, high = sorted((a.earlier_states, b.earlier_states))
-        return all(s.part.shortest == s.part.longest for s in self.automaton.steps if low <= s.earlier_states < high)
+        between = [step.part for step in self.automaton.steps if low <= step.earlier_states < high]
+        near, far = sum(part.shortest for part in between), sum(part.longest for part in between)
+        return (near, far) if low == a.earlier_states else (-far, -near)
 
     @property
     def is_settled(self) -> bool:
-        """Whether the anchor and the fixed tests decide a match by themselves."""
+        """Whether the anchor and the nearby tests decide a match by themselves."""
         simple = (
             isinstance(part, Member) and not part.hops
             for test in self.tests

@@ -3,12 +3,11 @@
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array
 from lexdb.errors import LexdbError
 from lexdb.search.concordance import widened
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.counting import Items, frequencies, page, size_of
+from lexdb.stats.counting import Items, frequencies, listed_frequencies, page, size_of
 from lexdb.store.queries import named, quoted
 
 
@@ -37,9 +36,9 @@ def collocates(
 
 def counted(index: Index, items: Items, scope: Ranges | None) -> tuple[pa.Table, int]:
     """The values that occur, with their frequencies, and the tokens in all."""
-    counts: Array = frequencies(index, items, scope)
+    counts, size = listed_frequencies(index, items, scope)
     rows = np.flatnonzero(counts)
-    return pa.table({"item": items.names.take(rows), "f": counts[rows]}), size_of(index, scope)
+    return pa.table({"item": items.names.take(rows), "f": counts[rows]}), size
 
 
 def keywords(

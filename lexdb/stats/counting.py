@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, kernel
+from lexdb.arrays import Array, index_in, kernel, numpy
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
+from lexdb.store import supplied
 
 
 class Items(NamedTuple):
@@ -19,6 +20,9 @@ class Items(NamedTuple):
 
     def from_ids(self, ids: Array) -> Array:
         return ids if self.of_id is None else self.of_id[ids]
+
+    def from_counts(self, counts: Array) -> Array:
+        return counts if self.of_id is None else np.bincount(self.of_id, counts, len(self.names)).astype(np.int64)
 
     @property
     def mapping(self) -> Array:
@@ -46,7 +50,25 @@ def frequencies(index: Index, items: Items, scope: Ranges | None) -> Array:
         for part in index.parts(items.attribute, scope):
             _count(*part, counts)
         counts[0] = 0
-    return counts if items.of_id is None else np.bincount(items.of_id, counts, len(items.names)).astype(np.int64)
+    return items.from_counts(counts)
+
+
+def whole_frequencies(index: Index, attribute: str) -> Array:
+    """By id. Where counts were supplied, they are of the whole corpus and not of the file's sample."""
+    if not supplied.totals(index.db):
+        return index.frequencies(attribute)
+    query = "SELECT key, frequency::BIGINT FROM counts WHERE detail = ''"
+    keys, found = supplied.read(index.db, f"values of {attribute}", query).columns
+    counts = np.zeros(len(index.values(attribute)), np.int64)
+    counts[index_in(keys, index.values(attribute).strings)] = numpy(found)
+    return counts
+
+
+def listed_frequencies(index: Index, items: Items, scope: Ranges | None) -> tuple[Array, int]:
+    """For a list of words, which supplied counts can answer: each item's frequency, and the tokens in all."""
+    if scope is None and (totals := supplied.totals(index.db)):
+        return items.from_counts(whole_frequencies(index, items.attribute)), totals["tokens"]
+    return frequencies(index, items, scope), size_of(index, scope)
 
 
 def size_of(index: Index, scope: Ranges | None) -> int:

@@ -14,7 +14,8 @@ from lexdb.search.concordance import field_values, texts
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
-from lexdb.stats.counting import Items, frequencies, items_of, page, size_of, top
+from lexdb.stats.counting import Items, items_of, listed_frequencies, page, size_of, top
+from lexdb.store import supplied
 from lexdb.store.queries import quoted
 
 _AT_ONCE = 1 << 22
@@ -94,8 +95,9 @@ def frequency_list(
 ) -> pa.Table:
     names = items.names
     if hits is None:
-        f = frequencies(index, items, scope)
+        f, size = listed_frequencies(index, items, scope)
     else:
+        size = size_of(index, scope)
         found, names = phrases(index, items, hits)
         f = np.bincount(found, minlength=len(names)) * (np.arange(len(names)) > 0)
     listed = np.flatnonzero(f >= max(1, min_frequency))
@@ -103,10 +105,11 @@ def frequency_list(
     columns = {
         items.attribute: names.take(rows),
         "frequency": f[rows],
-        "per_million": 1e6 * f[rows] / max(1, size_of(index, scope)),
+        "per_million": 1e6 * f[rows] / max(1, size),
     }
     ranges = index.documents if scope is None else scope
-    if ranges.size:
+    # Supplied counts say nothing of where their tokens are.
+    if ranges.size and not (hits is None and scope is None and supplied.totals(index.db)):
         wanted = np.zeros(len(f), bool)
         wanted[rows] = True
         occurrences = _all_tokens(index, items, ranges, wanted) if hits is None else iter([(found, hits.starts)])

@@ -8,6 +8,7 @@ from lexdb.arrays import CORES, Array, kernel, parallel
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats.counting import Items, frequencies, page, size_of, top
+from lexdb.store import supplied
 
 _SHARE_TOKENS = 1 << 24
 
@@ -47,9 +48,19 @@ def _repeated(keys: Array, least: int) -> tuple[Array, Array]:
     return ends[:found], counts[:found]
 
 
+def _supplied(index: Index, items: Items, n: int, least: int, words_only: bool) -> pa.Table:
+    query = f"""SELECT {"key" if items.of_id is None else "lower(key)"} AS ngram, sum(frequency)::BIGINT AS frequency,
+                       1e6 * sum(frequency) / {supplied.totals(index.db)["tokens"]} AS per_million
+                FROM counts WHERE NOT ({words_only} AND regexp_matches(key, '(^| )[^\\pL\\pN ]+( |$)'))
+                GROUP BY 1 HAVING sum(frequency) >= {least} ORDER BY 2 DESC, 1"""
+    return supplied.read(index.db, f"{n}-grams of {items.attribute}", query)
+
+
 def ngrams(
     index: Index, items: Items, n: int, scope: Ranges | None, least: int, limit: int | None, words_only: bool
 ) -> pa.Table:
+    if scope is None and supplied.totals(index.db):
+        return page(_supplied(index, items, n, least, words_only), limit)
     # No n-gram is commoner than its rarest word, and fewer words need fewer bits.
     usable = frequencies(index, items, scope) >= max(1, least)
     if words_only:

@@ -1,6 +1,6 @@
 """What makes a file lexdb's."""
 
-REVISION = "0002"
+REVISION = "0003"
 CONFIG = {
     # Pinned, so that older DuckDB clients, such as R's, open the file.
     "storage_compatibility_version": "v1.0.0",

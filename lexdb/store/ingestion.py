@@ -11,7 +11,7 @@ import pyarrow as pa
 from lexdb import progress
 from lexdb.errors import InputError, LexdbError
 from lexdb.progress import log
-from lexdb.store import runs, shards, upkeep
+from lexdb.store import runs, shards, supplied, upkeep
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 from lexdb.store.removal import remove_documents
@@ -45,7 +45,7 @@ def _falls_to_characters(document: Document, options: Options) -> bool:
     return is_unspaced and options.tokenizer == "auto" and not japanese.applies(document.language, "auto")
 
 
-def _read(request: Request, tally: Counter[str]) -> Iterator[Document]:
+def read(request: Request, tally: Counter[str]) -> Iterator[Document]:
     def on_error(error: LexdbError) -> None:
         if not request.skip_bad:
             raise InputError(f"{error} Nothing was added.") from None
@@ -73,7 +73,7 @@ def _read(request: Request, tally: Counter[str]) -> Iterator[Document]:
         done += item.size
 
 
-def _groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
+def groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
     group: list[Document] = []
     size = 0
     for document in documents:
@@ -90,7 +90,7 @@ def _new_or_changed(db: Database, documents: Iterable[Document], first: int, tal
     """Ids that clash within one batch belong to different documents, so the later is named after its file as well."""
     seen: dict[str, bytes] = {}
     repeats: Counter[str] = Counter()
-    for group in _groups(documents):
+    for group in groups(documents):
         names = [name for d in group for name in (d.name, f"{d.source}#{d.name}")]
         query = "SELECT name, digest, source FROM _documents SEMI JOIN wanted USING (name) WHERE doc_id < ?"
         stored = {name: rest for name, *rest in db.rows(query, [first], wanted={"name": names})}
@@ -117,9 +117,15 @@ def _new_or_changed(db: Database, documents: Iterable[Document], first: int, tal
 
 
 def ingest(db: Database, request: Request) -> pa.Table:
-    writer, tally = Writer(db), Counter[str]()
+    tally = Counter[str]()
+    return add(db, read(request, tally), request.options, tally)
+
+
+def add(db: Database, documents: Iterable[Document], options: Options, tally: Counter[str]) -> pa.Table:
+    supplied.refuse(db, "take more documents")
+    writer = Writer(db)
     start, first = writer.first["cpos"], writer.first["doc_id"]
-    for pieces, batch in batches(_new_or_changed(db, _read(request, tally), first, tally), request.options):
+    for pieces, batch in batches(_new_or_changed(db, documents, first, tally), options):
         writer.append(pieces, batch)
     writer.finish()
     replaced = 0

@@ -1,5 +1,7 @@
 """Strings to the ids that the token tables hold, and back."""
 
+from itertools import repeat
+
 import numpy as np
 import pyarrow as pa
 
@@ -9,35 +11,57 @@ from lexdb.store.definitions import install_tokens_view
 
 CORE_ATTRIBUTES = ("word", "lemma", "pos", "upos", "deprel")
 TAGGED_ATTRIBUTES = ("lemma", "pos", "upos")
+_REMEMBERED = 2_000_000
+
+
+class Interner:
+    """One attribute's ids, for many batches. It asks the file only about values that it has not met."""
+
+    def __init__(self, db: Database, attribute: str) -> None:
+        self._db, self._attribute = db, attribute
+        self._stored = self._last = db.value(
+            "SELECT coalesce(max(id), 0) FROM _lexicon WHERE attribute = ?", [attribute]
+        )
+        self._met: dict[str, int] = {}
+        self._new: list[pa.Array] = []
+
+    def ids(self, values: pa.Array) -> Array:
+        """The id of each of some distinct values. Those that are new get the next ids."""
+        if len(self._met) > _REMEMBERED:
+            self.flush()
+        keys = numpy(values)
+        ids = np.fromiter(map(self._met.get, keys, repeat(0)), np.int32, len(keys))
+        unmet = np.flatnonzero(ids == 0)
+        if self._stored and len(unmet):
+            query = "SELECT v.place, l.id FROM _lexicon l JOIN v USING (value) WHERE l.attribute = ?"
+            places, known = self._db.arrays(query, [self._attribute], v={"place": unmet, "value": values.take(unmet)})
+            ids[places] = known
+        if len(new := np.flatnonzero(ids == 0)):
+            ids[new] = self._last + 1 + np.arange(len(new))
+            self._last += len(new)
+            self._new.append(values.take(new))
+        self._met.update(zip(keys[unmet], ids[unmet].tolist(), strict=True))
+        return ids
+
+    def encode(self, column: pa.Array) -> pa.Array:
+        """A column of strings as ids; null stays null."""
+        coded = column if isinstance(column, pa.DictionaryArray) else column.dictionary_encode()
+        return pa.array(self.ids(coded.dictionary)).take(coded.indices)
+
+    def flush(self) -> None:
+        """Write the new values to the file."""
+        if self._new:
+            new = {"id": np.arange(self._stored, self._last) + 1, "value": pa.concat_arrays(self._new)}
+            self._db.run("INSERT INTO _lexicon SELECT ?, id, value FROM v", [self._attribute], v=new)
+        self._stored, self._met, self._new = self._last, {}, []
 
 
 def intern(db: Database, attribute: str, values: pa.Array) -> Array:
-    """The id of each of some distinct values. Those that are new get the next ids."""
-    ids = np.zeros(len(values), np.int32)
-    if not len(values):
-        return ids
-    places, known = db.arrays(
-        "SELECT v.place, l.id FROM _lexicon l JOIN v USING (value) WHERE l.attribute = ?",
-        [attribute],
-        v={"place": np.arange(len(values), dtype=np.int32), "value": values},
-    )
-    ids[places] = known
-    new = ids == 0
-    if new.any():
-        last = db.value("SELECT coalesce(max(id), 0) FROM _lexicon WHERE attribute = ?", [attribute])
-        ids[new] = np.arange(last + 1, last + 1 + new.sum())
-        db.run(
-            "INSERT INTO _lexicon SELECT ?, id, value FROM v",
-            [attribute],
-            v={"id": ids[new], "value": values.filter(new)},
-        )
+    """The ids of distinct values, stored at once."""
+    interner = Interner(db, attribute)
+    ids = interner.ids(values)
+    interner.flush()
     return ids
-
-
-def encode(db: Database, attribute: str, column: pa.Array) -> pa.Array:
-    """A column of strings as ids; null stays null."""
-    coded = column if isinstance(column, pa.DictionaryArray) else column.dictionary_encode()
-    return pa.array(intern(db, attribute, coded.dictionary)).take(coded.indices)
 
 
 def values_of(db: Database, attribute: str) -> pa.Array:

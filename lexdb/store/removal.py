@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from lexdb.errors import LexdbError
-from lexdb.store import runs
+from lexdb.store import runs, supplied
 from lexdb.store.conditions import documents_where
 from lexdb.store.database import Database
 from lexdb.store.queries import named
@@ -34,6 +34,7 @@ def choose(db: Database, names: Sequence[str], where: Sequence[str]) -> pa.Table
 
 def remove_documents(db: Database, doc_ids: list[int]) -> int:
     if doc_ids:
+        supplied.refuse(db, "lose documents")
         db.run(named("corpus/remove"), chosen={"doc_id": doc_ids})
         runs.corpus_changed(db)
     return len(doc_ids)

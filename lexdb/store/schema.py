@@ -67,6 +67,8 @@ _table("_regions", name=String, doc_id=BigInteger, start=BigInteger, stop=BigInt
 _table("_word_counts", word=Integer, frequency=BigInteger, documents=BigInteger)
 # The ranges that the search index is built in. A stamp is random, and is renewed when what it covers changes.
 _table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String)
+# See supplied.py.
+_table("_supplied_counts", name=String, key=String, detail=String, frequency=Double)
 _table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String)
 
 # Results

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from lexdb.store import lexicon
+from lexdb.store import lexicon, supplied
 from lexdb.store.conditions import metadata_keys
 from lexdb.store.database import Database
 from lexdb.store.format import REVISION
@@ -11,13 +11,14 @@ from lexdb.store.format import REVISION
 def summary(db: Database) -> pa.Table:
     present = db.column("SELECT DISTINCT attribute FROM _lexicon")
     classes = ["class"] if db.value("SELECT count(*) FROM _classes") else []
-    tokens, words = db.rows("SELECT coalesce(sum(frequency), 0), count(*) FROM _vocabulary")[0]
+    totals = supplied.totals(db)
     latest = "SELECT method, arg_max(stale, run_id) FROM _runs GROUP BY method ORDER BY min(run_id)"
     facts = {
         "documents": db.value("SELECT count(*) FROM _documents"),
         "sentences": db.value("SELECT count(*) FROM _sentences"),
-        "tokens": tokens,
-        "words": words,
+        "tokens": db.value("SELECT coalesce(sum(stop - start), 0) FROM _documents"),
+        "words": db.value("SELECT count(*) FROM _vocabulary"),
+        **{f"counted_{name}": totals[name] for name in ("documents", "tokens", "floor") if totals},
         "languages": db.column("SELECT language FROM _documents GROUP BY ALL ORDER BY count(*) DESC, 1"),
         "attributes": [name for name in [*lexicon.CORE_ATTRIBUTES, *lexicon.extra_slots(db)] if name in present]
         + classes,

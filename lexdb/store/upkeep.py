@@ -5,7 +5,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from lexdb.store import definitions, shards
+from lexdb.store import definitions, shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.format import CONFIG
 from lexdb.store.queries import literal, named, quoted
@@ -20,6 +20,7 @@ def rebuild_derived(db: Database) -> None:
     """New shards have new stamps, so the search index is built anew as well."""
     db.run("DELETE FROM _word_counts; DELETE FROM _shards")
     count_words(db)
+    supplied.finish(db)
     shards.add(db, 0)
     definitions.install(db.cursor)
 

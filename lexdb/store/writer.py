@@ -39,6 +39,7 @@ class Writer:
         self._db = db
         self._next = {"cpos": 0, "sent_id": 0, "doc_id": 0} | dict(db.rows("SELECT name, value FROM _counters"))
         self.first = dict(self._next)
+        self._interners: dict[str, lexicon.Interner] = {}
         self._open: _Open | None = None
         self._documents: list[tuple[Any, ...]] = []
         self._regions: list[tuple[Any, ...]] = []
@@ -76,7 +77,9 @@ class Writer:
 
     def _attributes(self, batch: Batch) -> dict[str, Any]:
         used = {name: column for name, column in batch.columns.items() if column.null_count < len(column)}
-        ids = {name: lexicon.encode(self._db, name, column) for name, column in used.items()}
+        for name in used.keys() - self._interners.keys():
+            self._interners[name] = lexicon.Interner(self._db, name)
+        ids = {name: self._interners[name].encode(column) for name, column in used.items()}
         if extras := [name for name in ids if name not in lexicon.CORE_ATTRIBUTES]:
             slots = lexicon.add_extras(self._db, extras)
             matrix = np.zeros((len(batch.spaces), max(slots[name] for name in extras)), np.int32)
@@ -119,5 +122,7 @@ class Writer:
     def finish(self) -> None:
         self._close_document(self._next["cpos"])
         self._flush(1)
+        for name in sorted(self._interners):
+            self._interners[name].flush()
         if self.added("cpos"):
             self._db.replace("_counters", {"name": list(self._next), "value": list(self._next.values())})

@@ -34,6 +34,7 @@ UNION ALL
 SELECT 'the vocabulary counts the tokens', true, count(*)
 FROM counted c FULL JOIN (SELECT word AS id, sum(frequency) AS f, sum(documents) AS d FROM _word_counts GROUP BY word) v USING (id)
 WHERE (coalesce(c.frequency, 0), coalesce(c.documents, 0)) != (coalesce(f, 0), coalesce(d, 0))
+      AND NOT (coalesce(c.frequency, 0) <= coalesce(f, 0) AND EXISTS (FROM _supplied_counts))
 UNION ALL
 SELECT 'every document is in one shard', true, count(*) FROM _documents d
 WHERE (SELECT count(*) FROM _shards s WHERE s.start <= d.start AND d.stop <= s.stop) != 1

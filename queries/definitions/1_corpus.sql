@@ -76,13 +76,24 @@ counts AS (
     SELECT p.word, p.distance, c.word AS context, count(*) AS frequency
     FROM places p JOIN _tokens c USING (cpos, sent_id)
     GROUP BY ALL
+),
+supplied AS (
+    SELECT split(key, chr(9)) AS pair, right(name, 1)::INTEGER AS distance, frequency::BIGINT AS frequency
+    FROM _supplied_counts WHERE name IN ('contexts at 1', 'contexts at 2')
+),
+every AS (
+    SELECT word, distance, c.value AS context, frequency
+    FROM counts JOIN _lexicon c ON c.attribute = 'word' AND c.id = counts.context
+    WHERE NOT EXISTS (FROM _supplied_counts)
+    UNION ALL SELECT pair[1], distance, pair[2], frequency FROM supplied
+    UNION ALL SELECT pair[2], -distance, pair[1], frequency FROM supplied
 )
 SELECT
     word,  -- The word.
     distance,  -- Where the context stands: -2, -1, 1 or 2.
-    c.value AS context,  -- The word that stands there.
+    context,  -- The word that stands there.
     frequency  -- How often.
-FROM counts JOIN _lexicon c ON c.attribute = 'word' AND c.id = counts.context;
+FROM every;
 
 -- A concordance of one word, as written, with `width` tokens of its document on each side.
 CREATE OR REPLACE MACRO kwic(node, width := 5) AS TABLE

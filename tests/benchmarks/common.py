@@ -14,6 +14,12 @@ WORK = Path(os.environ.get("LEXDB_BENCH_DIR") or Path(tempfile.gettempdir()) / "
 WORK.mkdir(exist_ok=True)
 WIKIPEDIA = DATA / "raw/wikipedia-en.jsonl.gz"
 LEXDB = [sys.executable, "-c", "from lexdb.cli.main import main; main()"]
+_MEASURE = """
+import resource, subprocess, sys, time
+clock = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - clock, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20)
+"""
 QUERIES = {
     "a rare word": '"aardvark"',
     "the": '"the"',
@@ -26,15 +32,10 @@ QUERIES = {
 
 
 def measure(*command):
-    """The seconds and the peak gigabytes of a process."""
-    with tempfile.TemporaryFile() as errors:
-        clock = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - clock
-        errors.seek(0)
-        assert status == 0, errors.read().decode()[-3000:]
-    return seconds, usage.ru_maxrss / 2**20
+    """The seconds and the peak gigabytes of a process. A small one starts it, as a child inherits its parent's peak."""
+    done = subprocess.run([sys.executable, "-S", "-c", _MEASURE, *map(str, command)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return tuple(map(float, done.stdout.split()))
 
 
 def lexdb_command(*arguments):

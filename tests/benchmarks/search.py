@@ -23,9 +23,9 @@ def write_vertical(corpus):
                       || CASE WHEN cpos = s.stop - 1 THEN chr(10) || '</s>' ELSE '' END
                       || CASE WHEN cpos = d.stop - 1 THEN chr(10) || '</text>' ELSE '' END
                FROM tokens JOIN documents d USING (doc_id) JOIN sentences s USING (sent_id, doc_id) ORDER BY cpos"""
-    with (WORK / "tagged.vrt").open("w", encoding="utf-8") as out:
-        for chunk in corpus.sql(lines)[0].chunks:
-            out.write("\n".join(chunk.to_pylist()) + "\n")
+    if not (WORK / "tagged.vrt").exists():
+        text = "".join("\n".join(chunk.to_pylist()) + "\n" for chunk in corpus.sql(lines)[0].chunks)
+        (WORK / "tagged.vrt").write_text(text, "utf-8")
     return WORK / "tagged.vrt"
 
 
@@ -57,16 +57,17 @@ with lexdb.open(tagged_wikipedia(), read_only=True) as source:
     vertical = write_vertical(source)
     frame = pl.from_arrow(source.sql("SELECT word AS token, pos, lemma, sent_id AS file_id FROM tokens ORDER BY cpos"))
 path = fresh("vertical.lexdb")
-loading, gigabytes = lexdb_command("ingest", path, vertical)
 every_attribute = '[word="a" & pos="DT" & lemma="a"] [pos="JJ"]? "cat"'
 lexdb_command("search", source.path, every_attribute)  # compiles the kernels, which is done once on a machine
-first = lexdb_command("search", path, every_attribute)[0]
-report("vertical file: lexdb ingest", loading, gigabytes)
-report("  and a first search, which indexes all", first)
+clock = time.perf_counter()
+with lexdb.open(path) as corpus:
+    corpus.ingest(vertical)
+    corpus.matches(every_attribute)
+report("vertical file: lexdb, stored and indexed", time.perf_counter() - clock)
 cqp = Cqp(vertical) if shutil.which("cqp") else None
 if cqp:
     report("vertical file: cwb-encode and cwb-makeall", cqp.load_seconds)
-report("a one-off lexdb search", *min(lexdb_command("search", path, QUERIES["take ... place"]) for _ in range(3)))
+report("a one-off lexdb search", min(lexdb_command("search", path, QUERIES["take ... place"])[0] for _ in range(3)))
 
 ratios = {"CQP": [], "polars-corpus": []}
 with lexdb.open(path, read_only=True) as corpus:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.arrays import Array, dense
-from lexdb.methods.attachment.tuples import Instances
+from lexdb.methods.attachment.tuples import Tuples
 
 # How many observations each estimate that is backed off to is worth.
 _HEAD_PRIOR, _CLASS_PRIOR, _KIND_PRIOR, _TRIPLE_PRIOR = 20, 10, 3, 100
@@ -30,25 +30,25 @@ class Words(NamedTuple):
 
 
 class Counter:
-    def __init__(self, instances: Instances, words: Words) -> None:
+    def __init__(self, tuples: Tuples, words: Words) -> None:
         # Only tuples in competition need a score, but all of them count.
-        self._open = np.flatnonzero(~(instances.firsts & np.append(instances.firsts[1:], True)))
-        self._instances, self._relation, size = instances, dense(instances.relations), words.chances.shape[1]
+        self._open = np.flatnonzero(~(tuples.firsts & np.append(tuples.firsts[1:], True)))
+        self._tuples, self._relation, size = tuples, dense(tuples.relations), words.chances.shape[1]
 
         def both(first: Array, second: Array) -> Array:
             return dense(first.astype(np.int64) * size + second)
 
-        self._kind_pair, classes = both(instances.kinds, instances.relations), words.classes[instances.arguments]
-        self._pair = both(self._kind_pair, instances.heads)
-        self._triple = both(self._pair, instances.arguments)
-        self._kind_triple, self._kind_class = both(self._kind_pair, instances.arguments), both(self._kind_pair, classes)
-        self._argument, self._class = both(self._relation, instances.arguments), both(self._relation, classes)
-        kinds, chances = instances.kinds[self._open], words.chances.astype(np.float32)
-        self._chances, self._kind_chances = chances[kinds, instances.heads[self._open]], chances.sum(1)[kinds]
+        self._kind_pair, classes = both(tuples.kinds, tuples.relations), words.classes[tuples.arguments]
+        self._pair = both(self._kind_pair, tuples.heads)
+        self._triple = both(self._pair, tuples.arguments)
+        self._kind_triple, self._kind_class = both(self._kind_pair, tuples.arguments), both(self._kind_pair, classes)
+        self._argument, self._class = both(self._relation, tuples.arguments), both(self._relation, classes)
+        kinds, chances = tuples.kinds[self._open], words.chances.astype(np.float32)
+        self._chances, self._kind_chances = chances[kinds, tuples.heads[self._open]], chances.sum(1)[kinds]
 
     def __call__(self, credits: Array, support: Array | None = None) -> Array:
         """`support` has further counts for each triple, from similar words."""
-        counted, own, evidence = credits * self._instances.counts, credits[self._open], self._instances.evidence
+        counted, own, evidence = credits * self._tuples.counts, credits[self._open], self._tuples.evidence
 
         def others(index: Array, weights: Array | None = None) -> Array:
             sums = np.bincount(index, counted if weights is None else counted * weights).astype(np.float32)
@@ -71,6 +71,6 @@ class Counter:
         by_head = (triple / (base * by_kind) + _TRIPLE_PRIOR) / (others(self._pair) + _TRIPLE_PRIOR)
         scores = np.ones(len(credits), np.float32)
         scores[self._open] = (
-            self._instances.weights[self._open] * rate * by_kind**_KIND_POWER * by_head**_TRIPLE_POWER
+            self._tuples.weights[self._open] * rate * by_kind**_KIND_POWER * by_head**_TRIPLE_POWER
         ) ** _ALPHA
         return scores

@@ -155,24 +155,25 @@ def with_fixed(learned: Sparse, fixed: Sparse) -> Sparse:
     return (learned - learned.multiply(fixed > 0) + fixed).tocsr()
 
 
-def commonest(arguments: Array) -> Array:
-    counts = np.bincount(arguments)
+def commonest(arguments: Array, counts: Array) -> Array:
+    counts = np.bincount(arguments, counts * (arguments > 0))
     return np.argsort(-counts, kind="stable")[: min(COMPARED_WORDS, np.count_nonzero(counts))]
 
 
 def relax(
     credits: Array,
     firsts: Array,
+    counts: Array,
     scores_from: Callable[[Array], Array],
     cycles: int,
     tolerance: float,
     record: Callable[[int, float], None],
 ) -> Array:
     """The cycle that both presets share. It stops when the credits in competition move by less than `tolerance`."""
-    competing = max(1, int((~(firsts & np.append(firsts[1:], True))).sum()))
+    competing = max(1.0, counts[~(firsts & np.append(firsts[1:], True))].sum())
     for cycle in progress.steps("Relaxing", cycles):
         new = shares(scores_from(credits), firsts)
-        change, credits = float(np.abs(new - credits).sum(dtype=float)) / competing, new
+        change, credits = float((np.abs(new - credits) * counts).sum() / competing), new
         record(cycle + 1, change)
         if change < tolerance:
             break
@@ -185,7 +186,7 @@ class Paper:
     def __init__(self, keys: Array, coder: Coder, fixed: Sparse, alpha: float, beta: float, counts: Array) -> None:
         self._keys, self._hypotheses = np.unique(keys, return_inverse=True)
         self._coder, self._fixed, self._alpha, self._beta, self._counts = coder, fixed, alpha, beta, counts
-        self._compared = commonest(keys % coder.words)
+        self._compared = commonest(keys % coder.words, counts)
         self.nearness, self.table = fixed, Table(self._keys, np.zeros(len(self._keys)))
 
     def __call__(self, credits: Array) -> Array:

@@ -1,24 +1,22 @@
-"""Instance tuples as arrays, and the grammar's proposals."""
+"""Groups of competing tuples as arrays. Like groups are kept once, with a count, so memory follows their variety."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from lexdb import progress
-from lexdb.arrays import Array
-from lexdb.errors import QueryError, bad_file
+from lexdb.arrays import Array, dense, numpy, offsets_of, spread, whole
 from lexdb.methods.counts import Names
-from lexdb.search.finder import bindings
-from lexdb.search.index import Index
-from lexdb.stats.relations import kinds_of_tags
-from lexdb.store import shards
-from lexdb.text.grammar import Grammar
+from lexdb.store import supplied
+from lexdb.store.database import Database
 
-_TOKENS_AT_ONCE = 1 << 21
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+_TYPES = (np.int32, np.int32, np.int32, np.int8, np.float32, np.float32, np.float64, bool)
 
 
-class Instances(NamedTuple):
+class Tuples(NamedTuple):
     """The rows of a group are together. Words and relations are numbers in one list of names."""
 
     heads: Array
@@ -29,24 +27,15 @@ class Instances(NamedTuple):
     evidence: Array  # how much a row says about its head
     counts: Array  # how many like groups a row stands for
     firsts: Array  # whether a row begins its group
-    places: Array  # the position of what is attached; -1 for a tuple that is not in the text
-    head_reach: Array  # from that position
-    argument_reach: Array
 
     @property
     def size(self) -> int:
         return len(self.heads)
 
-    def take(self, which: Array | slice) -> "Instances":
-        return Instances(*(column[which] for column in self))
 
-
-_TYPES = (np.int32, np.int32, np.int32, np.int8, np.float32, np.float32, np.float32, bool, np.int64, np.int32, np.int32)
-
-
-def joined(parts: Iterable[Instances]) -> Instances:
+def joined(parts: Iterable[Tuples]) -> Tuples:
     columns = list(zip(*parts, strict=True)) or [()] * len(_TYPES)
-    return Instances(
+    return Tuples(
         *(
             np.concatenate([np.zeros(0, kind), *own], dtype=kind, casting="unsafe")
             for kind, own in zip(_TYPES, columns, strict=True)
@@ -54,74 +43,56 @@ def joined(parts: Iterable[Instances]) -> Instances:
     )
 
 
-def given(
-    names: Names,
-    groups: Array,
-    heads: list[str],
-    relations: list[str],
-    arguments: list[str],
-    kinds: Array,
-    weights: Array,
-) -> Instances:
-    """Tuples from a table, whose groups are together."""
-    zeros, firsts = np.zeros(len(groups)), np.diff(groups, prepend=-1) != 0
-    head, relation, argument = map(names.numbers, (heads, relations, arguments))
-    return joined(
-        [Instances(head, relation, argument, kinds, weights, zeros + 1, zeros + 1, firsts, zeros - 1, zeros, zeros)]
-    )
+def given(names: Names, groups: Array, fields: Iterable[list[str]], kinds: Array, weights: Array) -> Tuples:
+    """From a table whose groups are together. `fields` are its heads, relations and arguments."""
+    heads, relations, arguments = map(names.numbers, fields)
+    ones = np.ones(len(groups))
+    return joined([Tuples(heads, relations, arguments, kinds, weights, ones, ones, np.diff(groups, prepend=-1) != 0)])
 
 
-def propose(index: Index, grammar: Grammar, names: Names) -> Iterator[Instances]:
-    """For a range of documents at a time."""
-    kind_of_tag, parts = kinds_of_tags(index, grammar), shards.ranges(index.db, _TOKENS_AT_ONCE)
-    families = {family: number for number, family in enumerate(dict.fromkeys(rule.family for rule in grammar.rules))}
+def distinct(every: Tuples) -> tuple[Tuples, Array]:
+    """Each group once, and the row that each of the old ones became. Groups are compared by 64-bit hashes."""
+    starts = np.flatnonzero(every.firsts)
+    if not len(starts):
+        return every, starts
+    lengths = np.diff(starts, append=every.size)
+    places = np.arange(every.size, dtype=np.int32) - np.repeat(starts.astype(np.int32), lengths)
+    hashes = np.ones(every.size, np.uint64)
+    for column in places, *every[:4], every.weights.view(np.int32), every.evidence.view(np.int32):
+        np.add(hashes, column, out=hashes, dtype=np.uint64, casting="unsafe")
+        hashes *= _MIX
+        hashes ^= hashes >> np.uint64(29)
+    groups = dense(np.add.reduceat(hashes, starts))
+    del hashes
+    examples = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
+    rows = spread(starts[examples], lengths[examples])
+    counts = np.repeat(np.bincount(groups, every.counts[starts]), lengths[examples])
+    kept = Tuples(*(column[rows] for column in every))._replace(counts=counts)
+    return kept, np.repeat(offsets_of(lengths[examples]).astype(np.int32)[groups], lengths) + places
 
-    def words(positions: Array) -> Array:
-        return np.asarray(names.of_id[index.at(names.attribute, positions)])
 
-    for step in progress.steps("Proposing relations", len(parts) if grammar.rules else 0):
-        found = []
-        for number, rule in enumerate(grammar.rules, 1):
-            try:
-                labels = bindings(index, rule.pattern, index.sentences.between(*parts[step]))
-            except QueryError as error:
-                raise bad_file(grammar.label, f"rule {number}: {error}") from None
-            if not {"head", "argument"} <= labels.keys() or not (rule.relation or "link" in labels):
-                raise bad_file(
-                    grammar.label,
-                    f"rule {number} needs the labels head and argument, and a relation or the label link.",
-                )
-            rows = np.column_stack([labels["head"], labels.get("link", labels["argument"]), labels["argument"]])
-            rows = rows[(rows >= 0).all(1)]
-            relations = np.full(len(rows), names.numbers([rule.relation])[0]) if rule.relation else words(rows[:, 1])
-            found.append(
-                (*rows.T, relations, rows[:, 2] * len(families) + families[rule.family], np.full(len(rows), number - 1))
-            )
-        heads, links, arguments, relations, groups, rules = map(np.concatenate, zip(*found, strict=True))
-        weights, evidence = np.array([(rule.weight, rule.evidence) for rule in grammar.rules])[rules].T
-        order = np.lexsort((-weights, heads, groups))
-        order = order[(np.diff(groups[order], prepend=-1) != 0) | (np.diff(heads[order], prepend=-1) != 0)]
-        heads, links, arguments, firsts = (
-            heads[order],
-            links[order],
-            arguments[order],
-            np.diff(groups[order], prepend=-1) != 0,
-        )
-        kinds = kind_of_tag[index.at("pos", heads)]
-        yield joined(
-            [
-                Instances(
-                    words(heads),
-                    relations[order],
-                    words(arguments),
-                    kinds,
-                    weights[order],
-                    evidence[order],
-                    np.ones(len(order)),
-                    firsts,
-                    links,
-                    heads - links,
-                    arguments - links,
-                )
-            ]
-        )
+def to_supply(every: Tuples, names: Names) -> Iterator[pa.Table]:
+    """A key is the argument and then the rows. Each group is also counted with no argument, to outlast the floor."""
+    words, starts = names.strings, np.flatnonzero(every.firsts)
+    figures = (pa.array(column).cast(pa.string()) for column in every[3:6])
+    rows = pc.binary_join_element_wise(words.take(every.heads), words.take(every.relations), *figures, supplied.ITEMS)
+    groups = pc.binary_join(pa.ListArray.from_arrays(np.append(starts, every.size), rows), supplied.FIELDS)
+    for arguments in words.take(every.arguments[starts]), supplied.ITEMS:
+        keys = pc.binary_join_element_wise(arguments, groups, supplied.FIELDS)
+        yield supplied.rows("tuples", keys, every.counts[starts])
+
+
+def from_supplied(db: Database, names: Names) -> Tuples:
+    """The groups that were too rare to keep still count for their heads, with an empty argument."""
+    query = """SELECT * FROM (
+        SELECT if(parts[1] = chr(31), '', parts[1]) AS argument, parts[2:] AS rows,
+               if(parts[1] = chr(31), 2 * frequency - sum(frequency) OVER (PARTITION BY parts[2:]), frequency) AS count
+        FROM (SELECT split(key, chr(9)) AS parts, frequency FROM counts)) WHERE count > 0 ORDER BY ALL"""
+    table = supplied.read(db, "tuples", query)
+    groups = whole(table["rows"])
+    fields, owners = pc.split_pattern(groups.flatten(), supplied.ITEMS), numpy(groups.value_parent_indices())
+    heads, relations = (names.numbers(pc.list_element(fields, n).to_pylist()) for n in range(2))
+    kinds, weights, evidence = (numpy(pc.list_element(fields, n).cast(pa.float32())) for n in range(2, 5))
+    arguments, counts = names.numbers(table["argument"].to_pylist())[owners], numpy(table["count"])[owners]
+    firsts = np.diff(owners, prepend=-1) > 0
+    return joined([Tuples(heads, relations, arguments, kinds, weights, evidence, counts, firsts)])

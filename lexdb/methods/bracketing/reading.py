@@ -1,11 +1,8 @@
-"""The counts that bracketing reads, from SQL. Nouns are counted by their lemmas in lower case, where there
-are lemmas.
-"""
+"""The counts that bracketing reads. Nouns are counted by their lemmas in lower case, where there are lemmas."""
 
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +13,10 @@ import scipy.sparse as sp
 from lexdb.arrays import Array, numpy, strings
 from lexdb.methods import counts
 from lexdb.methods.bracketing.combined import Evidence
+from lexdb.methods.count_queries import CountQuery
 from lexdb.methods.counts import Names, Sparse
 from lexdb.search.index import Index
+from lexdb.stats.counting import whole_frequencies
 from lexdb.stats.relations import tag_patterns
 from lexdb.store.queries import named
 from lexdb.text import languages
@@ -62,11 +61,18 @@ class Reader:
         self._nouns = named("counts/_nouns").format(item=self.names.attribute, tag=tag)
         self._untagged = nouns is not None
 
-    def _counted(self, query: str, **tables: Any) -> Iterator[pa.Table]:
-        parts = {"nouns": self._nouns}
-        return counts.counted(
-            self.index.db, query, "Counting nouns", parts=parts, tables=self._tables | tables, untagged=self._untagged
-        )
+    def _query(self, name: str, file: str, columns: dict[str, str], **tables: Any) -> CountQuery:
+        text = named(f"counts/{file}").format(nouns=self._nouns)
+        name += " by a list of nouns" * self._untagged
+        return CountQuery(name, text, columns, {"untagged": self._untagged}, self._tables | tables)
+
+    @property
+    def runs_query(self) -> CountQuery:
+        return self._query("noun runs", "noun_runs", {"words": "word[]", "items": f"{self.names.attribute}[]"})
+
+    @property
+    def signs_query(self) -> CountQuery:
+        return self._query("noun patterns", "noun_signs", {"pattern": ""} | dict.fromkeys("abc", self.names.attribute))
 
     def matrix(self, rows: Any, columns: Any, values: Any) -> Sparse:
         """With a last row and column for the nouns that the corpus lacks."""
@@ -77,7 +83,7 @@ class Reader:
 
     def runs(self) -> Runs:
         found, lowered = Runs(Counter(), {}), self._lowered.to_pylist()
-        for table in self._counted("noun_runs"):
+        for table in self.runs_query.rows(self.index.db):
             words, items = (table[name].combine_chunks() for name in ("words", "items"))
             flat_words = [lowered[word] for word in self._of_word[numpy(words.flatten())].tolist()]
             flat_items, start = self.names.of_id[numpy(items.flatten())].tolist(), 0
@@ -105,7 +111,8 @@ class Reader:
 
     def window_pairs(self, window: int) -> Sparse:
         total = self.matrix([], [], [])
-        for table in self._counted("noun_windows", distances=pa.table({"distance": np.arange(1, window)})):
+        columns, distances = dict.fromkeys("ab", self.names.attribute), pa.table({"distance": np.arange(1, window)})
+        for table in self._query("noun windows", "noun_windows", columns, distances=distances).rows(self.index.db):
             total += self.matrix(
                 self.names.of_id[numpy(table["a"])], self.names.of_id[numpy(table["b"])], numpy(table["frequency"])
             )
@@ -130,7 +137,7 @@ class Reader:
         totals = {name: self.matrix([], [], []) for name in ("ending", "alone", "hyphen", "of")}
         paraphrases, size = Counter[tuple[bool, int, int, int]](), len(self.names) + 1
         hashes = np.array([(a * size + b) * 1_000_003 + c for a, b, c in wanted], np.int64)
-        for table in self._counted("noun_signs"):
+        for table in self.signs_query.rows(self.index.db):
             a, b, c = (self.names.of_id[numpy(table[name])].astype(np.int64) for name in "abc")
             frequency, pattern = numpy(table["frequency"]), table["pattern"]
             for name in totals:
@@ -142,7 +149,7 @@ class Reader:
                 strict=True,
             ):
                 paraphrases[key[0], key[1], key[2], key[3]] += count
-        frequencies: Array = np.bincount(self.names.of_id, self.index.frequencies(self.names.attribute), size)
+        frequencies: Array = np.bincount(self.names.of_id, whole_frequencies(self.index, self.names.attribute), size)
         adjacent = self.pattern_pairs(runs, any_length=True)
         joined = totals["hyphen"] + self._written_together(frequencies, adjacent + extra)
         before_of = (totals["of"].sum(1) + 1) / (frequencies + 10)

@@ -84,6 +84,7 @@ def _relaxation_model(reader: Reader, runs: Runs, compounds: Compounds, run: rec
     relaxation.relax(
         relaxation.shares(np.ones(len(heads)), firsts),
         firsts,
+        frequencies,
         paper,
         5,
         0.002,

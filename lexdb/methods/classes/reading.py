@@ -11,6 +11,7 @@ from lexdb.methods import counts
 from lexdb.methods.classes import forms
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.search.index import Index
+from lexdb.store import supplied
 from lexdb.store.database import Database
 from lexdb.text.cleaning import clean_value
 
@@ -38,11 +39,11 @@ def count(db: Database, preset: str, window: int) -> Counted:
     folding = counts.summing(found.of_word, len(found.names))
     form_of_id = np.append(found.of_word, -1)[vocabulary.rank_of_id]
     further = [counts.pair_counts(db, form_of_id, len(found.names), distance) for distance in range(2, window + 1)]
-    return Counted(
-        vocabulary,
-        found.of_word,
-        Contexts(found.names, found.frequencies, [(folding @ first @ folding.T).tocsr(), *further]),
-    )
+    pairs, frequencies = [(folding @ first @ folding.T).tocsr(), *further], found.frequencies
+    if supplied.totals(db).get("floor", 1) > 1:
+        # A token with no neighbour is taken to be at a sentence's edge, so those whose pairs were too rare must go.
+        frequencies = np.maximum(1, np.maximum(pairs[0].sum(0), pairs[0].sum(1)))
+    return Counted(vocabulary, found.of_word, Contexts(found.names, frequencies, pairs))
 
 
 def positions_of(index: Index, words: Sequence[str]) -> Array:

@@ -16,7 +16,7 @@ from lexdb.methods.classes.model import Model, Settings
 from lexdb.methods.classes.reading import Counted
 from lexdb.methods.classes.tree import Tree
 from lexdb.search.index import Index
-from lexdb.store import runs, shards
+from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
 from lexdb.text.tables import read_sheet
 
@@ -40,6 +40,7 @@ def _learn_with_feedback(
     learned = model.learn(contexts, settings)
     if not words:
         return contexts, learned, _Split(np.zeros(0, np.int64), np.zeros(0, np.int64))
+    supplied.refuse(index.db, "feed occurrences back")
     positions = reading.positions_of(index, words)
     windows = current = reading.windows_at(index, positions, counted.form_of_id, base.size, base.window)
     labels = np.zeros(len(positions), np.int64)
@@ -189,7 +190,8 @@ def _write_classes(
         found = occurrences.spread_tags(own, np.array([at for at, _ in known], int), [pos for _, pos in known])
         spread[: len(found)] = found
     sizes = np.bincount(own, minlength=len(totals))
-    totals = totals if totals.any() else np.bincount(own, counted.vocabulary.frequencies[classed], len(totals))
+    if supplied.totals(db):
+        totals = np.bincount(own, counted.vocabulary.frequencies[classed], len(totals))
     db.replace(
         "_classes",
         {

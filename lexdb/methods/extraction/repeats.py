@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb import progress
-from lexdb.arrays import Array, dense
+from lexdb.arrays import Array, dense, normalized
 from lexdb.methods.counts import Sparse
 
 
@@ -26,8 +26,12 @@ class Level(NamedTuple):
         found[self.strings[::-1]] = self.starts[::-1]
         return found
 
-    def mean(self, values: Array) -> Array:
-        return np.asarray(np.bincount(self.strings, values, len(self.frequencies)) / self.frequencies)
+    def sums(self, *values: Array) -> Sparse:
+        """A column for each array of values, which has one for each occurrence."""
+        return sp.csr_array(np.column_stack([np.bincount(self.strings, own, len(self.frequencies)) for own in values]))
+
+    def contexts(self, contexts: "Contexts") -> Sparse:
+        return contexts.counts(self.strings, len(self.frequencies), self.starts, self.starts + self.length)
 
     def only(self, wanted: Array) -> "Level":
         kept = wanted[self.strings]
@@ -61,14 +65,14 @@ class Contexts(NamedTuple):
     left: Array
     right: Array
 
-    def environments(self, rows: Array, size: int, starts: Array, stops: Array) -> Sparse:
-        """The left and the right distributions, joined, of the things whose occurrences are numbered by `rows`."""
-        width, shares = len(self.names), 1 / np.maximum(1, np.bincount(rows, minlength=size))
-        sides = [
-            sp.csr_array((np.ones(len(rows), np.int32), (rows, own)), (size, width))
-            for own in (self.left[starts], self.right[stops])
-        ]
-        return (sp.diags_array(shares) @ sp.hstack(sides)).tocsr()
+    def counts(self, rows: Array, size: int, starts: Array, stops: Array) -> Sparse:
+        """The left and the right contexts, joined, of the things whose occurrences are numbered by `rows`."""
+        ones, shape = np.ones(len(rows), np.int32), (size, len(self.names))
+        return sp.hstack([sp.csr_array((ones, (rows, own)), shape) for own in (self.left[starts], self.right[stops])])
+
+    def environments(self, rows: Array, size: int, starts: Array, stops: Array) -> Array:
+        """As two distributions."""
+        return 2 * normalized(self.counts(rows, size, starts, stops).toarray())
 
 
 def commonest_share(environments: Sparse, ignored: Array) -> Array:

@@ -5,13 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import scipy.sparse as sp
 
-from lexdb.arrays import Array, dense, index_in, numpy, strings
+from lexdb.arrays import Array, dense, index_in, numpy
+from lexdb.methods.counts import Sparse
 from lexdb.methods.extraction import candidates, repeats
-from lexdb.methods.extraction.candidates import Extraction, Found
+from lexdb.methods.extraction.candidates import TAG, Extraction, Strings, context_columns
 from lexdb.methods.extraction.repeats import Contexts, Level
+from lexdb.store.supplied import ITEMS
 
 _CONTEXT_WORDS = 200
+_SOURCE_TOKENS = 20_000_000  # enough for the environments of a few parts of speech
 OTHER, NOUN, ADJECTIVE = 0, 1, 2
 
 
@@ -21,19 +25,25 @@ class Tokens(NamedTuple):
     words: Array
     spellings: pa.Array
     items: Array  # the lemma of a noun and any other word itself, in lower case; 0 for punctuation and numbers
+    item_names: pa.Array
     tags: Array
     tag_names: pa.Array
     kinds: Array
     documents: Array
 
 
-def _contexts(text: Tokens, common: list[str], tags: list[str]) -> Contexts:
-    """A common word is its own context, and any other is known by its tag."""
-    of_word = index_in(pc.utf8_lower(text.spellings), common).astype(np.int32)
-    of_tag = (index_in(text.tag_names, tags) + len(common) + 3).astype(np.int32)
-    right = np.where(
-        text.words == 0, 1, np.where(of_word[text.words] >= 0, of_word[text.words] + 2, of_tag[text.tags])
-    ).astype(np.int16)
+def _contexts(text: Tokens, source: Tokens) -> Contexts:
+    """One of the source's commonest words is its own context, and any other word is known by its tag."""
+    lowered = pc.utf8_lower(source.spellings).dictionary_encode()
+    frequencies = np.bincount(numpy(lowered.indices), np.bincount(source.words, minlength=len(source.spellings)))
+    ranked = pa.table({"f": frequencies, "word": lowered.dictionary})[1:].sort_by(
+        [("f", "descending"), ("word", "ascending")]
+    )
+    common, tags = ranked["word"][:_CONTEXT_WORDS].to_pylist(), sorted(source.tag_names.to_pylist()[1:])
+    of_word = (index_in(pc.utf8_lower(text.spellings), common) + 2).astype(np.int16)
+    of_tag = (index_in(text.tag_names, tags) + len(common) + 3).astype(np.int16)
+    right = of_word[text.words]
+    right = np.where((right > 1) | (text.words == 0), right, of_tag[text.tags])
     return Contexts(
         ["<s>", "</s>", *common, "<other>", *(f"<{tag}>" for tag in tags)],
         np.roll(np.where(right == 1, 0, right), 1),
@@ -56,60 +66,65 @@ def _spellings(text: Tokens, level: Level) -> list[str]:
     )
 
 
-def _merits(text: Tokens, level: Level, parts: Array, singles: Array) -> tuple[Array, Array]:
-    """A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it.
-
-    `parts` has, at each place, the frequency of the string one token shorter that starts there.
-    """
-    starts, stops, f = level.starts, level.starts + level.length, level.frequencies
+def _sums(text: Tokens, level: Level, contexts: Contexts) -> Sparse:
+    """How far the occurrences are whole noun phrases; their documents; their contexts; their last words' tags."""
+    starts, stops = level.starts, level.starts + level.length
     opens = np.array([1.0, 0.2, 0.6])[text.kinds[starts - 1]]
-    whole = level.mean(opens * (text.kinds[stops - 1] == NOUN) * np.array([1.0, 0.15, 0.6])[text.kinds[stops]])
-    first = level.examples
-    rests = (
-        np.minimum(parts[first], singles[text.items[first + level.length - 1]]),
-        np.minimum(singles[text.items[first]], parts[first + 1]),
-    )
-    cohesion = (f / np.maximum(f, np.maximum(*rests))) ** 0.3
-    pairs = np.unique(level.strings.astype(np.int64) << 32 | text.documents[starts])
-    documents = np.bincount(pairs >> 32)
-    # Among few documents, or long ones, every string comes back, and this says nothing.
-    returns = (f - documents + 1) / (f + 3)
-    topical = np.minimum(1, 0.1 + returns / 0.35)
-    spread = documents / (documents + min(5, (text.documents[-2] + 1) / 100))
-    return whole * cohesion * topical * spread * (1 - 1 / np.sqrt(f + 1)), whole * f
+    whole = opens * (text.kinds[stops - 1] == NOUN) * np.array([1.0, 0.15, 0.6])[text.kinds[stops]]
+    pairs = dense(level.strings.astype(np.int64) << 32 | text.documents[starts])
+    is_first = np.diff(np.maximum.accumulate(pairs), prepend=-1)
+    shape = len(level.frequencies), len(text.tag_names)
+    tags = sp.csr_array((np.ones(len(starts)), (level.strings, text.tags[stops - 1])), shape)
+    return sp.hstack([level.sums(whole, is_first), level.contexts(contexts), tags], "csr")
 
 
-def extract(text: Tokens, source: Tokens, tags: list[str], known: set[str], settings: dict[str, Any]) -> Extraction:
-    lowered = pc.utf8_lower(source.spellings).dictionary_encode()
-    frequencies = np.bincount(numpy(lowered.indices)[source.words[source.words > 0]], minlength=len(lowered.dictionary))
-    ranked = pa.table({"f": frequencies, "word": lowered.dictionary}).sort_by(
-        [("f", "descending"), ("word", "ascending")]
-    )
-    common = [word for word in ranked["word"][:_CONTEXT_WORDS].to_pylist() if word]
-    every_tag = sorted(source.tag_names.to_pylist()[1:])
-    contexts, row_of = _contexts(text, common, every_tag), index_in(source.tag_names, tags)[source.tags]
-    own = np.flatnonzero(row_of >= 0)
-    in_source = contexts if source is text else _contexts(source, common, every_tag)
-    by_pos = in_source.environments(row_of[own], len(tags), own, own + 1).toarray()
-
+def count(text: Tokens, source: Tokens, settings: dict[str, Any]) -> Strings:
+    """Strings that are too short to be candidates have their frequencies alone."""
+    contexts, found = _contexts(text, source), []
+    columns = ["whole", "documents", *context_columns(contexts.names), *(TAG + n for n in text.tag_names.to_pylist())]
     symbols = text.items if settings["preset"] == "paper" else text.items * (text.kinds != OTHER)
-    singles, parts, found, seen = np.bincount(text.items), np.zeros(len(symbols), np.int32), [], set[str]()
-    row_of_tag, head_tags = index_in(text.tag_names, tags), list[Array]([np.zeros((0, len(tags)))])
     for level in repeats.levels(symbols, settings["min_frequency"], settings["max_length"]):
-        if level.length >= settings["min_length"] and len(level.frequencies):
-            words = _spellings(text, level)
-            # A word that is a noun in some places and not in others can give one spelling two strings.
-            wanted = np.array([word not in seen and not seen.add(word) for word in words])  # type: ignore[func-returns-value]
-            kept = level.only(wanted)
-            environments = contexts.environments(
-                kept.strings, int(wanted.sum()), kept.starts, kept.starts + level.length
-            )
-            merits = _merits(text, kept, parts if level.length > 1 else singles[text.items], singles)
-            found.append(Found(strings(words).filter(wanted).to_pylist(), kept.frequencies, environments, *merits))
-            last = row_of_tag[text.tags[kept.starts + level.length - 1]]
-            cells = kept.strings[last >= 0] * len(tags) + last[last >= 0]
-            head_tags.append(np.bincount(cells, minlength=len(kept.frequencies) * len(tags)).reshape(-1, len(tags)))
-        parts[level.starts] = level.frequencies[level.strings]
-    every = candidates.joined(found, len(contexts.names))
-    is_new = np.array([not known.issuperset(word.lower().split()) for word in every.words], bool)
-    return Extraction(every, is_new, np.vstack(head_tags), tags, by_pos, contexts.names)
+        examples = level.examples
+        items = (text.item_names.take(text.items[examples + n]) for n in range(level.length))
+        words = keys = pc.binary_join_element_wise(*items, ITEMS).to_pylist()
+        sums = sp.csr_array((len(keys), len(columns)))
+        if level.length >= settings["min_length"] and keys:
+            words, sums = _spellings(text, level), _sums(text, level, contexts)
+        found.append(Strings(keys, words, level.frequencies, sums, columns))
+    return candidates.joined(found, columns)
+
+
+def _cohesion(found: Strings, every: Strings) -> Array:
+    """Cut after the first word or before the last, a term's rarer side seldom occurs without the other."""
+    frequency, rests = dict(zip(every.keys, every.frequencies.tolist(), strict=True)), []
+    for key in found.keys:
+        cuts = key.partition(ITEMS), key.rpartition(ITEMS)
+        rests.append(max(min(frequency.get(left, 0), frequency.get(right, 0)) for left, _, right in cuts))
+    return np.asarray((found.frequencies / np.maximum(found.frequencies, rests)) ** 0.3)
+
+
+def rank(
+    every: Strings, documents: int, source: Tokens, tags: list[str], known: set[str], settings: dict[str, Any]
+) -> Extraction:
+    """A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it."""
+    lengths = np.array([key.count(ITEMS) + 1 for key in every.keys], int)
+    fits = (lengths >= settings["min_length"]) & (lengths <= settings["max_length"])
+    found = every.only(fits & (every.frequencies >= settings["min_frequency"]) & (np.diff(every.sums.indptr) > 0))
+    # A word that is a noun in some places and not in others can give one spelling two strings. The commoner stays.
+    order = sorted(zip(found.frequencies.tolist(), found.keys, found.words, range(len(found.keys)), strict=True))
+    found = found.only(np.isin(np.arange(len(order)), list({word: row for *_, word, row in order}.values())))
+
+    f = found.frequencies
+    whole, own_documents = found.means(["whole", "documents"]).toarray().T * f
+    # Among few documents, or long ones, every string comes back, and this says nothing.
+    topical = np.minimum(1, 0.1 + (f - own_documents + 1) / (f + 3) / 0.35)
+    spread = own_documents / (own_documents + min(5, documents / 100))
+    merits = whole / f * _cohesion(found, every) * topical * spread * (1 - 1 / np.sqrt(f + 1))
+
+    contexts, row_of = _contexts(source, source), index_in(source.tag_names, tags).astype(np.int16)[source.tags]
+    own = np.flatnonzero(row_of[:_SOURCE_TOKENS] >= 0)
+    by_pos = contexts.environments(row_of[own], len(tags), own, own + 1)
+    is_new = np.array([not known.issuperset(word.lower().split()) for word in found.words], bool)
+    head_tags = found.means([TAG + tag for tag in tags]).toarray() * f[:, None]
+    environments = found.means(context_columns(contexts.names))
+    return Extraction(found.words, f, environments, merits, whole, is_new, head_tags, tags, by_pos, contexts.names)

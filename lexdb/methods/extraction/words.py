@@ -2,7 +2,8 @@
 
 import re
 from functools import cache
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,7 +11,7 @@ from scipy.special import expit
 
 from lexdb.arrays import Array, index_in
 from lexdb.methods.extraction import boundaries, candidates, characters, repeats
-from lexdb.methods.extraction.candidates import Extraction, Found
+from lexdb.methods.extraction.candidates import LEFT, RIGHT, Extraction, Strings, context_columns
 from lexdb.methods.extraction.characters import ContextFinder, Tagged
 from lexdb.methods.extraction.repeats import Contexts, Level
 
@@ -43,19 +44,6 @@ def divisible(word: str, lexicon: set[str]) -> bool:
     return reached[-1] == len(word)
 
 
-def _merits(
-    level: Level, words: list[str], environments: Any, names: list[str], odds: Array, inside: Array, function: set[str]
-) -> tuple[Array, Array]:
-    """A word has boundaries at its ends and none inside. `inside` sums log P(no boundary) up to each place."""
-    starts, stops = level.starts, level.starts + level.length
-    edges = expit(odds[starts]) * expit(odds[stops])
-    whole = level.mean(edges * np.exp(inside[stops - 1] - inside[starts]))
-    is_compound = np.array([function.isdisjoint(word) for word in words])
-    nested = repeats.commonest_share(environments, np.array([name in function or len(name) > 1 for name in names]))
-    merits = np.maximum(whole, _COMPOUND * is_compound * level.mean(edges) * (1 - nested**2))
-    return merits * (level.frequencies / (level.frequencies + 1)), whole * level.frequencies
-
-
 def _function_words(
     symbols: Array, level: Level, words: list[str], text: str, source_text: str, smaller: set[str]
 ) -> Array:
@@ -86,75 +74,83 @@ def _entropies(level: Level, beside: Array) -> Array:
     )
 
 
-def extract(
-    codes: Array,
-    source: Tagged,
-    tags: list[str],
-    lexicon: set[str],
-    is_own: bool,
-    rules: dict[str, str],
-    settings: dict[str, Any],
-) -> Extraction:
-    """With `is_own` the source is this text as a tokenizer cut it, so every string could be divided into its words."""
-    open_tags, is_paper = np.array([source.tags.index(tag) for tag in tags]), settings["preset"] == "paper"
-    morphemes = [] if settings["context"] else context_morphemes(source, open_tags, rules.get("contexts"))
-    finder = ContextFinder(morphemes, settings["context"] or 1)
-    in_source = finder(source.codes)
-    if is_paper and morphemes:
-        single = ContextFinder([], 1)
-        single.numbers = finder.numbers
-        in_source = _as_tagged(source, in_source, morphemes, single(source.codes))
-    contexts = finder(codes)
-    row_of = index_in(source.tags, tags)[source.tag_of]
-    own = np.flatnonzero((row_of >= 0) & (source.tag_of >= 0))
-    by_pos = (
-        in_source._replace(names=contexts.names)
-        .environments(row_of[own], len(tags), source.starts[own], source.stops[own])
-        .toarray()
-    )
+class Guide(NamedTuple):
+    """What a source and a language say of words."""
 
-    odds = np.zeros(len(codes)) if is_paper else boundaries.log_odds(boundaries.train(source), codes)
-    inside = np.cumsum(-np.logaddexp(0, odds), dtype=float)
-    function = (
-        {c for word in morphemes for c in word}
-        if "contexts" in rules
-        else {word for word in morphemes if len(word) == 1}
-    )
+    source: Tagged
+    tags: list[str]  # that a new word may have
+    morphemes: list[str]  # that are contexts
+    rules: dict[str, str]
+
+
+def count(codes: Array, guide: Guide, settings: dict[str, Any]) -> Strings:
+    """A whole word has boundaries at both ends and none inside."""
+    is_paper, excluded = settings["preset"] == "paper", guide.rules.get("excluded", "")
+    contexts = ContextFinder(guide.morphemes, settings["context"] or 1)(codes)
+    columns = ["whole", "edges", "function", *context_columns(contexts.names)]
+    odds = np.zeros(len(codes)) if is_paper else boundaries.log_odds(boundaries.train(guide.source), codes)
+    inside = np.cumsum(-np.logaddexp(0, odds), dtype=float)  # of log P(no boundary)
     letters = {
         c: n
         for n, c in enumerate(characters.alphabet(codes), 1)
         if characters.character_class(c) not in ("SIGN", "SPACE", "DIGIT")
     }
     parts, added, symbols = [], set[str](), characters.mapped(codes, letters)
-    text, source_text = characters.decode(codes), characters.decode(source.codes)
+    text, source_text = characters.decode(codes), characters.decode(guide.source.codes)
     for level in repeats.levels(symbols, settings["min_frequency"], settings["max_length"]):
-        if level.length >= settings["min_length"] and len(level.frequencies):
-            words = [text[start : start + level.length] for start in level.examples.tolist()]
-            wanted = np.array([not re.fullmatch(rules.get("excluded", ""), word) for word in words])
-            if not is_paper and level.length <= 4 and not wanted.all():
-                rest = [word for word, keep in zip(words, wanted, strict=True) if not keep]
-                wanted[~wanted] = novel = _function_words(symbols, level.only(~wanted), rest, text, source_text, added)
-                added.update(word for word, keep in zip(rest, novel, strict=True) if keep)
-            level, words = level.only(wanted), [word for word, keep in zip(words, wanted, strict=True) if keep]
-            environments = contexts.environments(level.strings, len(words), level.starts, level.starts + level.length)
-            if words:
-                parts.append(
-                    Found(
-                        words,
-                        level.frequencies,
-                        environments,
-                        *_merits(level, words, environments, contexts.names, odds, inside, function),
-                    )
-                )
-    found = candidates.joined(parts, len(contexts.names))
-    # The source's boundaries say nothing of words that it never met.
-    is_added = np.array([word in added for word in found.words], bool)
-    found = found._replace(
-        merits=np.where(is_added, 0.5, found.merits), alone=np.where(is_added, found.frequencies, found.alone)
+        if level.length < settings["min_length"] or not len(level.frequencies):
+            continue
+        words = [text[start : start + level.length] for start in level.examples.tolist()]
+        wanted = np.array([not re.fullmatch(excluded, word) for word in words])
+        if not is_paper and level.length <= 4 and not wanted.all():
+            rest = list(compress(words, ~wanted))
+            wanted[~wanted] = novel = _function_words(symbols, level.only(~wanted), rest, text, source_text, added)
+            added.update(compress(rest, novel))
+        if wanted.any():
+            level, words = level.only(wanted), list(compress(words, wanted))
+            starts, stops = level.starts, level.starts + level.length
+            edges, is_added = expit(odds[starts]) * expit(odds[stops]), np.array([word in added for word in words])
+            sums = level.sums(edges * np.exp(inside[stops - 1] - inside[starts]), edges, is_added[level.strings])
+            parts.append(Strings(words, words, level.frequencies, sp.hstack([sums, level.contexts(contexts)]), columns))
+    return candidates.joined(parts, columns)
+
+
+def _pos_environments(found: Strings, guide: Guide, row_of: Array, settings: dict[str, Any]) -> tuple[Array, list[str]]:
+    """And the names of the contexts: the source's, and then those that only the strings have."""
+    source, finder = guide.source, ContextFinder(guide.morphemes, settings["context"] or 1)
+    contexts = finder(source.codes)
+    if settings["preset"] == "paper" and guide.morphemes:
+        single = ContextFinder([], 1)
+        single.numbers = finder.numbers
+        contexts = _as_tagged(source, contexts, guide.morphemes, single(source.codes))
+    names = list(dict.fromkeys([*finder.numbers, *(name[1:] for name in found.columns if name[0] in (LEFT, RIGHT))]))
+    own = np.flatnonzero(row_of >= 0)
+    places = source.starts[own], source.stops[own]
+    return contexts._replace(names=names).environments(row_of[own], len(guide.tags), *places), names
+
+
+def rank(found: Strings, guide: Guide, lexicon: set[str], is_own: bool, settings: dict[str, Any]) -> Extraction:
+    """With `is_own` the source is this text as a tokenizer cut it, so every string could be divided into its words."""
+    lengths = np.array(list(map(len, found.words)), int)
+    fits = (lengths >= settings["min_length"]) & (lengths <= settings["max_length"])
+    found, source = found.only(fits & (found.frequencies >= settings["min_frequency"])), guide.source
+    row_of = np.where(source.tag_of >= 0, index_in(source.tags, guide.tags)[source.tag_of], -1)
+    by_pos, contexts = _pos_environments(found, guide, row_of, settings)
+    words, f, environments = found.words, found.frequencies, found.means(context_columns(contexts))
+
+    whole, edges, function_share = found.means(["whole", "edges", "function"]).toarray().T
+    function = {c for word in guide.morphemes for c in word if "contexts" in guide.rules or len(word) == 1}
+    is_compound = np.array([function.isdisjoint(word) for word in words], bool)
+    nested = repeats.commonest_share(environments, np.array([name in function or len(name) > 1 for name in contexts]))
+    merits = np.maximum(whole, _COMPOUND * is_compound * edges * (1 - nested**2)) * f / (f + 1)
+    # The source's boundaries say nothing of function words that it never met.
+    is_added = function_share > 0.5
+    merits, alone = np.where(is_added, 0.5, merits), np.where(is_added, f, whole * f)
+
+    own = np.flatnonzero(row_of >= 0)
+    shape = len(source.words) + 1, len(guide.tags)
+    known = sp.csr_array((np.ones(len(own)), (source.word_of[own], row_of[own])), shape)[index_in(words, source.words)]
+    is_new = np.array([word not in lexicon if is_own else not divisible(word, lexicon) for word in words], bool)
+    return Extraction(
+        words, f, environments, merits, alone, is_new | is_added, known.toarray(), guide.tags, by_pos, contexts
     )
-    known = sp.csr_array((np.ones(len(own)), (source.word_of[own], row_of[own])), (len(source.words) + 1, len(tags)))
-    is_new = (
-        np.array([word not in lexicon if is_own else not divisible(word, lexicon) for word in found.words], bool)
-        | is_added
-    )
-    return Extraction(found, is_new, known[index_in(found.words, source.words)].toarray(), tags, by_pos, contexts.names)

@@ -18,8 +18,9 @@ from lexdb.methods.tagging.lexicon import RARE, closed_words
 from lexdb.methods.tagging.source import Source, lowered_frequencies
 from lexdb.methods.tagging.taggers import Field, Tagger
 from lexdb.search.index import Index
-from lexdb.store import lexicon, runs, shards
+from lexdb.store import lexicon, runs, shards, supplied
 from lexdb.store.database import Database
+from lexdb.store.queries import named
 from lexdb.text import languages
 from lexdb.text.tables import read_sheet
 
@@ -152,12 +153,14 @@ def _watcher(field: Field, source: Source, run: runs.Run) -> Callable[[int, Tagg
 
 def _write_tags(
     field: Field, source: Source, tagger: Tagger, fixed_lemmas: dict[tuple[str, str], str]
-) -> tuple[Array, Array]:
-    """Returns the expected tags of each word, and the counts of transitions."""
+) -> tuple[Array, Array, pa.Table]:
+    """Returns the expected tags of each word, the counts of transitions, and a summary of the tags."""
     db, words, k = field.index.db, field.vocabulary.words, len(source.tags)
     lemmatizer, pos_ids = Lemmatizer(source, field.lexicon), lexicon.intern(db, "pos", strings(source.tags))
+    interners = [lexicon.Interner(db, name) for name in ("lemma", "upos")]
     expected, transitions = np.zeros((len(words), k), np.float32), np.zeros((k + 1) ** 2, np.int64)
     done, annotations = np.full(1, -1), np.zeros((1, 2), np.int32)  # the pairs of word and tag so far, in order
+    sizes = np.zeros(1, np.int64)
     for positions, bounds in counts.passages(
         field.index, "Tagging", min(1 << 20, 50_000_000 // k), field.index.sentences.between(field.start, 1 << 62)
     ):
@@ -173,18 +176,20 @@ def _write_tags(
         for word, tag in ((words[pair // k], source.tags[pair % k]) for pair in new.tolist()):
             lemma, upos = lemmatizer(word, tag)
             found.append((fixed_lemmas.get((word, tag)) or fixed_lemmas.get((word.lower(), tag)) or lemma, upos))
-        ids = [
-            lexicon.encode(db, name, strings(row[n] for row in found)).fill_null(0)
-            for n, name in enumerate(("lemma", "upos"))
-        ]
+        ids = [own.encode(strings(row[n] for row in found)).fill_null(0) for n, own in enumerate(interners)]
         order = np.argsort(done := np.append(done, new), kind="stable")
         done, annotations = done[order], np.vstack([annotations, np.column_stack(ids)])[order]
-        lemmas, universal = annotations[done.searchsorted(pairs)][pair_of].T
+        sizes, places = np.append(sizes, 0 * new)[order], done.searchsorted(pairs)
+        sizes[places] += np.bincount(pair_of)
+        lemmas, universal = annotations[places][pair_of].T
         permille = np.rint(1000 * probabilities[np.arange(len(tags)), tags]).astype(np.int32)
         columns = {"lemma": pa.array(lemmas, mask=lemmas == 0), "upos": pa.array(universal, mask=universal == 0)}
         db.insert("_token_tags", {"cpos": positions, "pos": pos_ids[tags], "permille": permille, **columns})
+    for interner in interners:
+        interner.flush()
     shards.restamp(db, "tag_stamp", field.start)
-    return expected, transitions.reshape(k + 1, k + 1)
+    seen = {"word": strings(words).take(done[1:] // k), "pos": strings(source.tags).take(done[1:] % k), "n": sizes[1:]}
+    return expected, transitions.reshape(k + 1, k + 1), db.table(named("tagging/summary"), pairs=seen)
 
 
 def _write_lexicon(db: Database, source: Source, words: list[str], origins: list[str], tags: Array) -> None:
@@ -200,44 +205,31 @@ def _write_lexicon(db: Database, source: Source, words: list[str], origins: list
 
 def _finish(
     field: Field, source: Source, tagger: Tagger, fixed_lemmas: dict[tuple[str, str], str], is_paper: bool
-) -> Array:
+) -> tuple[Array, pa.Table]:
     with threadpool_limits(1):
-        expected, transitions = _write_tags(field, source, tagger, fixed_lemmas)
+        expected, transitions, summary = _write_tags(field, source, tagger, fixed_lemmas)
     words = field.vocabulary.words
     if tagger.entries:
         _write_lexicon(field.index.db, source, *tagger.entries)
     elif not is_paper:
         origins = ["fix" if word in field.fixed or word.lower() in field.fixed else "context" for word in words]
         _write_lexicon(field.index.db, source, words, origins, neighbors.cut_off(normalized(expected), 0.02))
-    return normalized(transitions) if tagger.transitions is None else tagger.transitions
-
-
-def _summary(db: Database) -> pa.Table:
-    return db.table(
-        """WITH pairs AS (SELECT g.pos, t.word, count(*) AS n FROM _token_tags g JOIN _tokens t USING (cpos)
-           GROUP BY ALL)
-           SELECT p.value AS pos, sum(n)::BIGINT AS tokens, count(*) AS words,
-                  array_to_string(max_by(w.value, (n, w.value), 6), ' ') AS commonest
-           FROM pairs JOIN _values('pos') p ON p.id = pairs.pos JOIN _values('word') w ON w.id = pairs.word
-           GROUP BY 1 ORDER BY 2 DESC, 1"""
-    )
+    return normalized(transitions) if tagger.transitions is None else tagger.transitions, summary
 
 
 def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: dict[str, Any]) -> pa.Table:
     is_paper = settings["preset"] == "paper"
     # The fixes go to their own table, so a later run with these parameters does not need the file.
     with runs.recording(db, "tag", settings | {"fixes": None}) as record:
-        vocabulary, larger = (
-            counts.vocabulary(db),
-            counts.vocabulary(vocabulary_db) if vocabulary_db is not db else None,
-        )
+        # The paper's lexicon can be made from counts alone; the network describes only the words that it will tag.
+        vocabulary = counts.vocabulary(db, None if is_paper else 0)
         if settings["fixes"] is not None:
             _add_fixes(db, settings["fixes"])
         source = load_source(db, source_db, settings["adapt"] and not is_paper, settings["seed"])
         fixed, fixed_lemmas = _fixes(db, source)
-        frequencies = lowered_frequencies(*vocabulary[:2])
-        if larger:
-            frequencies |= lowered_frequencies(*larger[:2])
+        frequencies = lowered_frequencies(*(counts.vocabulary(db) if supplied.totals(db) else vocabulary)[:2])
+        if vocabulary_db is not db:
+            frequencies |= lowered_frequencies(*counts.vocabulary(vocabulary_db)[:2])
         field = Field(Index(db), 0, vocabulary, frequencies, fixed)
         by_neighbors = _neighbors(field, source, settings)
         with threadpool_limits(1):
@@ -248,7 +240,7 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
             else:
                 tagger = taggers.network_tagger(field, source, settings["seed"], None)
         db.run("DELETE FROM _token_tags; DELETE FROM _domain_lexicon")
-        transitions = _finish(field, source, tagger, fixed_lemmas, is_paper and settings["adapt"])
+        transitions, summary = _finish(field, source, tagger, fixed_lemmas, is_paper and settings["adapt"])
         rows, columns = np.nonzero(transitions)
         previous, following = (strings([*source.tags, edge]) for edge in _EDGES)
         db.replace(
@@ -260,7 +252,7 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
             },
         )
         runs.save_model(db, "tag", tagger.stored)
-    return _summary(db)
+    return summary
 
 
 def stored_tagger(field: Field, stored: dict[str, Array], source: Source) -> Tagger:
@@ -280,11 +272,11 @@ def extend(db: Database) -> pa.Table:
         raise LexdbError("There is no stored tagger yet. Run `lexdb tag` without --new first.")
     with runs.recording(db, "tag", settings | {"new": True}):
         start = db.value("SELECT coalesce(max(cpos) + 1, 0) FROM _token_tags")
-        if db.value("SELECT count(*) FROM _documents WHERE start >= ?", [start]):
-            source = Source.of(stored)
-            fixed, fixed_lemmas = _fixes(db, source)
-            field = Field(
-                Index(db), start, counts.vocabulary(db, start), lowered_frequencies(*counts.vocabulary(db)[:2]), fixed
-            )
-            _finish(field, source, stored_tagger(field, stored, source), fixed_lemmas, "symbols" in stored)
-    return _summary(db)
+        if not db.value("SELECT count(*) FROM _documents WHERE start >= ?", [start]):
+            nothing = {"word": strings([]), "pos": strings([]), "n": np.zeros(0, np.int64)}
+            return db.table(named("tagging/summary"), pairs=nothing)
+        source = Source.of(stored)
+        fixed, fixed_lemmas = _fixes(db, source)
+        frequencies = lowered_frequencies(*counts.vocabulary(db)[:2])
+        field = Field(Index(db), start, counts.vocabulary(db, start), frequencies, fixed)
+        return _finish(field, source, stored_tagger(field, stored, source), fixed_lemmas, "symbols" in stored)[1]

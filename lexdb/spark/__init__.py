@@ -1,0 +1,1 @@
+"""Corpora beyond one machine: a token store in Parquet, on a Spark cluster."""

@@ -1,0 +1,66 @@
+"""Counts that another engine made of a larger corpus. Where a file has them, its own text is a sample of that corpus.
+
+A row is the name of a count, a key, a detail and a frequency. The row whose detail is empty has the key's own
+frequency, which the floor is applied to; the key's other rows stand or fall with it.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lexdb.arrays import strings
+from lexdb.errors import LexdbError
+from lexdb.store import lexicon
+from lexdb.store.database import Database
+
+SCHEMA = pa.schema({"name": pa.string(), "key": pa.string(), "detail": pa.string(), "frequency": pa.float64()})
+# No token holds either of these, so they part the fields of a key and the items of a field.
+FIELDS, ITEMS = "\t", "\x1f"
+TOTALS = "totals"  # the one count without a floor: the corpus's size, and a key for each count that was made
+
+
+def rows(name: str, keys: Any, frequencies: Any, details: Any = "") -> pa.Table:
+    """The table's metadata has the name too, for where there are no rows."""
+    keys = strings(keys) if isinstance(keys, list) else keys
+    details = pa.repeat(details, len(keys)) if isinstance(details, str) else details
+    columns = [pa.repeat(name, len(keys)), keys, details, np.asarray(frequencies, float)]
+    return pa.table(columns, schema=SCHEMA.with_metadata({"name": name}))
+
+
+def totals(db: Database) -> dict[str, int]:
+    """Empty for a corpus that holds all its own text."""
+    query = "SELECT key, frequency::BIGINT FROM _supplied_counts WHERE name = ?"
+    return db.derived("supplied totals", lambda: dict(db.rows(query, [TOTALS])))
+
+
+def read(db: Database, name: str, query: str = "SELECT key, frequency::BIGINT AS frequency FROM counts") -> pa.Table:
+    """`query` sees the rows of one count as `counts`."""
+    if name not in totals(db):
+        raise LexdbError(
+            f"{db.path.name} holds counts from `lexdb spark count`, and they have no {name}. "
+            "Leave out the option that asks for them, or count a store that is tagged."
+        )
+    return db.table(f"WITH counts AS (FROM _supplied_counts WHERE name = ? ORDER BY key, detail) {query}", [name])
+
+
+def refuse(db: Database, what: str) -> None:
+    if totals(db):
+        raise LexdbError(
+            f"{db.path.name} holds counts from `lexdb spark count` and only a sample of their text, so it cannot "
+            f"{what}. Do that with a corpus made by `lexdb ingest`, or count the token store again."
+        )
+
+
+def finish(db: Database) -> None:
+    """After the rows are in: give their values ids, and make the vocabulary that of the whole corpus."""
+    for attribute in db.column("SELECT DISTINCT attribute FROM _lexicon ORDER BY 1"):
+        query = "SELECT key FROM _supplied_counts WHERE name = ? AND detail = '' ORDER BY key"
+        lexicon.intern(db, attribute, db.table(query, [f"values of {attribute}"])["key"].combine_chunks())
+    counted = db.table(
+        """SELECT id AS word, sum(frequency) FILTER (detail = '') AS frequency,
+                  sum(frequency) FILTER (detail = 'documents') AS documents
+           FROM _supplied_counts JOIN _values('word') ON value = key WHERE name = 'values of word' GROUP BY id"""
+    )
+    db.run("DELETE FROM _word_counts WHERE word IN (SELECT word FROM counted)", counted=counted)
+    db.insert("_word_counts", counted)

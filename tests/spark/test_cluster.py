@@ -1,0 +1,170 @@
+"""Spark, with executors in processes of their own, against one machine on the same text."""
+
+import gzip
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import column, jsonl, rows, run, toy_text
+
+import lexdb
+from lexdb.text.document import Options
+
+pyspark = pytest.importorskip("pyspark")
+pytestmark = pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java")
+MASTER = "local-cluster[2,1,1024]"
+ITEMS = [
+    {"verb": "found", "noun": "expression", "preposition": "in", "object": "cells"},
+    {"verb": "treated", "noun": "patients", "preposition": "with", "object": "disease"},
+]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from lexdb.spark import cluster
+
+    return cluster
+
+
+@pytest.fixture(scope="module")
+def spark(cluster):
+    settings = {"SPARK_HOME": str(Path(pyspark.__file__).parent), "SPARK_SCALA_VERSION": "2.13"}
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in (settings | {"SPARK_LOCAL_IP": "127.0.0.1"}).items():
+            patch.setenv(name, value)
+        with cluster.session(MASTER, {"spark.sql.shuffle.partitions": "4", "spark.ui.enabled": "false"}) as session:
+            yield session
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Two batches of real abstracts where the public corpora are at hand, else of made-up text."""
+    folder = tmp_path_factory.mktemp("spark")
+    if data := os.environ.get("LEXDB_TEST_DATA"):
+        with gzip.open(Path(data) / "raw/pubmed.jsonl.gz") as abstracts:
+            texts = [json.loads(next(abstracts))["text"] for _ in range(240)]
+    else:
+        texts = [toy_text(30, n) + " The heart failure rate rose in patients with kidney disease." for n in range(240)]
+    records = [{"id": f"d{n:03}", "year": 2000 + n % 3, "text": text} for n, text in enumerate(texts)]
+    (folder / "first.jsonl").write_text(jsonl(*records[:160]))
+    (folder / "second.jsonl").write_text(jsonl(*records[150:]))
+    with lexdb.open(folder / "tagger.lexdb") as corpus:
+        corpus.ingest([folder / "first.jsonl", folder / "second.jsonl"])
+        corpus.tag(adapt=False)  # such a tagger gives a sentence the same tags in any company
+    return folder
+
+
+@pytest.fixture(scope="module")
+def store(cluster, spark, folder):
+    tagger, store = cluster.tagger_of(folder / "tagger.lexdb"), str(folder / "store")
+    summaries = [
+        rows(cluster.ingest(spark, store, [str(folder / name)], Options(), (), False, tagger, 150_000))[0][:2]
+        for name in ("first.jsonl", "second.jsonl")
+    ]
+    assert summaries == [(160, 0), (80, 10)]
+    return store
+
+
+@pytest.fixture(scope="module")
+def alone(store, folder):
+    """The store's tokens in one ordinary file."""
+    from lexdb.spark import parts
+
+    with lexdb.open(folder / "alone.lexdb") as corpus:
+        for path in Path(store).glob("*/*.parquet"):
+            parts.load(corpus, parts.rows_of(path.read_bytes()), path.name)
+        yield corpus
+
+
+@pytest.fixture(scope="module")
+def counted(cluster, spark, store, folder):
+    cluster.count(spark, store, folder / "counted.lexdb", 1, 20_000, 3, folder / "tagger.lexdb")
+    with lexdb.open(folder / "counted.lexdb") as corpus:
+        yield corpus
+
+
+def test_the_store_has_the_tokens_and_tags_of_one_machine(alone, folder):
+    query = """SELECT name, meta, cpos - start, word, space_after, pos FROM tokens JOIN documents USING (doc_id)
+               ORDER BY ALL"""
+    with lexdb.open(folder / "tagger.lexdb", read_only=True) as corpus:
+        assert rows(alone.sql(query)) == rows(corpus.sql(query))
+
+
+def test_counts_are_equal_on_both_engines(counted, alone):
+    assert column(counted, "SELECT count(*) FROM tokens") < column(alone, "SELECT count(*) // 2 FROM tokens")
+    for view in "vocabulary", "context_counts":
+        assert rows(counted.sql(f"FROM {view} ORDER BY ALL")) == rows(alone.sql(f"FROM {view} ORDER BY ALL"))
+    for options in {}, {"ignore_case": True}, {"attribute": "lemma"}:
+        assert rows(counted.freq(**options).select(range(3))) == rows(alone.freq(**options).select(range(3)))
+    for options in {"n": 2, "words_only": True}, {"n": 3, "ignore_case": True}:
+        assert rows(counted.ngrams(**options)) == rows(alone.ngrams(**options))
+    assert set(counted.keywords(reference=alone)["log_likelihood"].to_numpy().round(6)) == {0}
+    assert all(counted.check()["passed"].to_pylist())
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "query"),
+    [
+        ("classes", {}, "SELECT word, class_id FROM word_classes"),
+        ("tag", {"preset": "paper"}, "FROM related_words"),
+        ("bracket", {}, "FROM bracketings UNION ALL BY NAME FROM noun_pairs"),
+        ("attach", {"items": ITEMS}, "SELECT head, relation, argument, frequency FROM hypothesis_tuples"),
+        ("extract", {}, "SELECT lower(word), frequency FROM word_candidates"),
+    ],
+)
+def test_methods_give_the_same_from_supplied_counts(counted, alone, method, options, query):
+    found = []
+    for corpus in counted, alone:
+        getattr(corpus, method)(**options)
+        found.append([value for row in rows(corpus.sql(f"FROM ({query}) ORDER BY ALL")) for value in row])
+    assert len(found[0]) > 3
+    assert found[0] == pytest.approx(found[1], abs=0.01)
+
+
+def test_a_floor_keeps_what_is_common_and_every_method_runs(cluster, spark, store, folder, alone):
+    cluster.count(spark, store, folder / "floored.lexdb", 3, 20_000, 2, None)
+    with lexdb.open(folder / "floored.lexdb") as corpus:
+        assert rows(corpus.ngrams(2)) == rows(alone.ngrams(2, min_frequency=3))
+        assert set(corpus.analyze()["outcome"].to_pylist()) <= {"ran", "not needed: the files brought tags and lemmas"}
+        assert column(corpus, "SELECT count(*) FROM terms") > [0]
+        with pytest.raises(lexdb.LexdbError, match="no 3-grams"):
+            corpus.ngrams(3)
+        with pytest.raises(lexdb.LexdbError, match="only a sample"):
+            corpus.ingest(folder / "first.jsonl")
+
+
+def test_search_equals_one_machine(cluster, spark, store, alone):
+    query = '[pos="JJ"]+ [pos="NN.*"] within <doc year="2001"/>'
+    found = cluster.search(spark, store, query, {"count": False, "limit": None, "strategy": "longest"})
+    wanted = alone.search(query, strategy="longest")
+    assert len(found) > 100
+    assert sorted(rows(found.drop_columns(["start", "stop"]))) == sorted(rows(wanted.drop_columns(["start", "stop"])))
+
+
+def test_further_columns_and_clashing_names_are_kept_and_a_bad_file_is_named(cluster, spark, tmp_path):
+    for name, word in ("a.vrt", "one"), ("b.vrt", "two"):
+        (tmp_path / name).write_text(f'<doc id="x">\n<s>\n{word}\tCD\tred\n</s>\n</doc>\n')
+    (tmp_path / "bad.jsonl").write_text('{"text": "Fine."}\n{"text": \n')
+    store, options = str(tmp_path / "store"), Options(columns=("word", "pos", "colour"))
+    with pytest.raises(Exception, match=r"bad\.jsonl, line 2"):
+        cluster.ingest(spark, store, [str(tmp_path / "*.*")], options, (), False, None, 1000)
+    assert rows(cluster.ingest(spark, store, [str(tmp_path / "*.*")], options, (), True, None, 1000)) == [(2, 0, 2)]
+    found = cluster.search(spark, store, '[colour="red"]', {"count": False, "limit": None})
+    assert sorted(found["hit"].to_pylist()) == ["one", "two"]
+    assert len(set(found["document"].to_pylist())) == 2
+
+
+def test_the_command_reports_a_wrong_query(store):
+    done = run("spark", "search", store, '[pso="NN"]', "--master", "local[1]", "--conf", "spark.ui.enabled=false")
+    assert done.returncode == 1
+    assert "Did you mean 'pos'" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_the_core_never_imports_spark():
+    code = "import sys, lexdb.cli.main, lexdb.spark.counting; sys.exit('pyspark' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
