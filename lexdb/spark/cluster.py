@@ -6,6 +6,7 @@ import re
 import secrets
 import shutil
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -46,7 +47,8 @@ def session(master: str | None, settings: dict[str, str]) -> Iterator[SparkSessi
     for key, value in (defaults | ({"spark.master": master} if master else {}) | settings).items():
         builder = builder.config(key, value)
     try:
-        with builder.getOrCreate() as spark:
+        with warnings.catch_warnings(), builder.getOrCreate() as spark:
+            warnings.filterwarnings("ignore", ".*pandas", FutureWarning)  # only Arrow is used here
             yield spark
     except Exception as error:
         if own := _OWN_ERROR.search(str(error)):

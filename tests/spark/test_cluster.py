@@ -113,10 +113,15 @@ def test_counts_are_equal_on_both_engines(counted, alone):
         ("tag", {"preset": "paper"}, "FROM related_words"),
         ("bracket", {}, "FROM bracketings UNION ALL BY NAME FROM noun_pairs"),
         ("attach", {"items": ITEMS}, "SELECT head, relation, argument, frequency FROM hypothesis_tuples"),
-        ("extract", {}, "SELECT lower(word), frequency FROM word_candidates"),
+        (
+            "extract",
+            {"source": "tagger.lexdb"},
+            "SELECT lower(word), frequency, word_measure, score FROM word_candidates",
+        ),
     ],
 )
-def test_methods_give_the_same_from_supplied_counts(counted, alone, method, options, query):
+def test_methods_give_the_same_from_supplied_counts(counted, alone, folder, monkeypatch, method, options, query):
+    monkeypatch.chdir(folder)
     found = []
     for corpus in counted, alone:
         getattr(corpus, method)(**options)

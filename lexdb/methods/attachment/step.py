@@ -35,7 +35,7 @@ def _words(db: Database, grammar: Grammar, names: Names, chances: Array) -> coun
     endings = pc.if_else(pc.match_substring_regex(every, r"^\PL*\d"), "0", pc.utf8_slice_codeunits(every, -3))
     classes = numpy(endings.dictionary_encode().indices).astype(np.int64)
     if runs.is_current(db, "classes") and (stored := runs.load_model(db, "classes")):
-        words, ids = db.arrays("SELECT lower(word), arg_max(id, frequency) FROM _vocabulary GROUP BY 1")
+        words, ids = db.arrays("SELECT lower(word), arg_max(id, (frequency, word)) FROM _vocabulary GROUP BY 1")
         found = numpy(pc.fill_null(pc.index_in(every, strings(words)), -1))
         classes = np.where(found >= 0, classes.max() + 2 + stored["column_of_id"][ids[found]], classes)
     return counting.Words(by_kind, np.unique(classes, return_inverse=True)[1])
