@@ -44,7 +44,7 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
 
 def main() -> None:
     # Much of a short command's time would go to looking for garbage among its imports, as they load and at the exit.
-    gc.set_threshold(200_000)
+    gc.set_threshold(10_000)
     atexit.register(gc.freeze)
     logger = logging.getLogger("lexdb")
     logger.addHandler(Messages())

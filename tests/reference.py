@@ -77,7 +77,8 @@ that begin with `_` are private, and may change. [SQL](sql.md) has recipes.
                            WHERE table_name = ? AND database_name = 'blank' ORDER BY column_index"""
                 text += f"\n## {name}\n\n{cell(comment)}\n\n| Column | Type | Meaning |\n|---|---|---|\n"
                 text += "".join(f"| `{a}` | {b} | {cell(c)} |\n" for a, b, c in db.execute(query, [name]).fetchall())
-            query = f"SELECT function_name, parameters, comment FROM duckdb_functions() WHERE {public.format('function_name')}"
+            query = "SELECT function_name, parameters, comment FROM duckdb_functions() WHERE "
+            query += public.format("function_name")
             text += "\n## Macros\n\n| Macro | Meaning |\n|---|---|\n"
             text += "".join(f"| `{a}({', '.join(b)})` | {cell(c)} |\n" for a, b, c in db.sql(query).fetchall())
     return text

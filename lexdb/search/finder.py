@@ -9,6 +9,7 @@ from lexdb.search import plain, syntax, tree
 from lexdb.search.automaton import compile_pattern
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits, Matcher, Strategy
+from lexdb.search.planner import Resolved
 from lexdb.search.ranges import Ranges
 from lexdb.search.regions import all_regions, regions
 from lexdb.search.tree import Edge, Misplaced, Query, Region
@@ -74,12 +75,13 @@ def find(index: Index, query: str, strategy: Strategy = "standard", scope: Range
         raise QueryError("The query is nested too deeply. Simplify it.") from None
 
 
-def bindings(index: Index, pattern: str, scope: Ranges) -> dict[str, Array]:
+def bindings(index: Index, pattern: str, scope: Ranges, resolved: Resolved) -> dict[str, Array]:
     """The positions that a pattern's labels take in all its matches; -1 where one is not set."""
     try:
         query = syntax.parse(pattern)
         if query.clauses or isinstance(query.pattern, Region):
             raise Misplaced("Only a pattern is allowed here, with no `within` or `containing`.")
-        return Matcher(index, compile_pattern(query.pattern), query.constraint, scope, "all", Meter()).bindings()
+        automaton = compile_pattern(query.pattern)
+        return Matcher(index, automaton, query.constraint, scope, "all", Meter(), resolved).bindings()
     except Misplaced as error:
         raise error.within(pattern) from None

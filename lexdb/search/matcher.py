@@ -14,7 +14,7 @@ from lexdb.search import kernels
 from lexdb.search.automaton import Automaton, members
 from lexdb.search.constraints import Constraint
 from lexdb.search.index import Column, Index
-from lexdb.search.planner import Member, Plan
+from lexdb.search.planner import Member, Plan, Resolved
 from lexdb.search.ranges import NOWHERE, Ranges
 from lexdb.search.tree import Edge, Misplaced, Test
 from lexdb.store.shards import Shard
@@ -75,6 +75,7 @@ class Matcher:
         scope: Ranges,
         strategy: Strategy,
         meter: Meter,
+        resolved: Resolved | None = None,
     ) -> None:
         if len(automaton.labels) > MAX_LABELS:
             raise Misplaced(f"A query may have at most {MAX_LABELS} labels.")
@@ -85,7 +86,7 @@ class Matcher:
             strategy,
             meter,
         )
-        self._plan = Plan(index, automaton, meter)
+        self._plan = Plan(index, automaton, meter, resolved)
         self._nearby = list(self._plan.nearby_tests())
         self._constraint = Constraint(index, constraint, meter) if constraint else None
         self._settled = self._plan.is_settled and not constraint
@@ -111,15 +112,16 @@ class Matcher:
         plan = self._plan
         attributes = {member.attribute for member in [*(plan.anchor.sources or []), *(m for *_, m in self._nearby)]}
         for shard in self._index.shards if plan.anchor.tokens else []:
-            if not self._scope.between(shard.start, shard.stop).size:
+            if not (scope := self._scope.between(shard.start, shard.stop)).size:
                 continue
+            first, stop = int(scope.starts[0]), int(scope.stops[-1])
             columns = {attribute: self._index.column(shard, attribute) for attribute in attributes}
-            program = (NOWHERE.starts, NOWHERE.starts, []) if self._settled else plan.program(shard)
-            cuts = [0, shard.stop - shard.start]
+            program = (NOWHERE.starts, NOWHERE.starts, []) if self._settled else plan.program(shard, first, stop)
+            cuts = [first - shard.start, stop - shard.start]
             if plan.anchor.tokens > _WORTH_THREADS and not (self._settled and len(self._automaton.steps) == 1):
-                starts = self._index.documents.between(shard.start, shard.stop).starts - shard.start
-                even = np.linspace(0, cuts[1], 2 * CORES + 1)[1:-1]
-                cuts = sorted({*cuts, *starts[np.minimum(starts.searchsorted(even), len(starts) - 1)].tolist()})
+                starts = np.append(self._index.documents.between(first, stop).starts, stop) - shard.start
+                even = np.linspace(cuts[0], cuts[1], 2 * CORES + 1)[1:-1]
+                cuts = sorted({*cuts, *starts[starts.searchsorted(even)].tolist()})
             yield from (_Job(shard, low, high, columns, *program) for low, high in pairwise(cuts))
 
     @staticmethod

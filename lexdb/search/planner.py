@@ -48,6 +48,7 @@ class Junction(NamedTuple):
 
 
 Bound = Member | Junction
+Resolved = dict[Test, Bound]  # tests already answered on the vocabulary, which several searches can share
 _TRUE = Junction(True, [])
 
 
@@ -102,9 +103,9 @@ class Anchor(NamedTuple):
 
 
 class Plan:
-    def __init__(self, index: Index, automaton: Automaton, meter: Meter) -> None:
+    def __init__(self, index: Index, automaton: Automaton, meter: Meter, resolved: Resolved | None) -> None:
         self.index, self.automaton, self._meter = index, automaton, meter
-        self._bound: dict[Test, Bound] = {}
+        self._bound = {} if resolved is None else resolved
         self.tests = [self._bind(test.test) if isinstance(test, Token) else _TRUE for test in automaton.tests]
         self._edges = {test: all_regions(index, test.region) for test in automaton.tests if isinstance(test, Edge)}
         anchors = [self._anchor(step) for step in automaton.steps if step.part.shortest]
@@ -178,35 +179,40 @@ class Plan:
         )
         return self.automaton.is_chain and not self.automaton.labels and all(simple)
 
-    def program(self, shard: Shard) -> tuple[Array, Array, list[Array]]:
-        """The tests as a graph of decisions, each state's way into it, and the arrays that it points to."""
-        rows: list[list[int]] = []
-        alive: list[Array] = []
-
-        def row(ids: Array, table: Array, hops: int, yes: int, no: int) -> int:
-            heads = self.index.column(shard, "head").address if hops else 0
-            alive.extend((ids, table))
-            rows.append(
-                [ids.ctypes.data, ids.itemsize, (1 << 8 * ids.itemsize) - 1, table.ctypes.data, hops, heads, yes, no]
-            )
-            return len(rows) - 1
-
-        def add(bound: Bound, yes: int, no: int) -> int:
-            if isinstance(bound, Member):
-                return row(self.index.column(shard, bound.attribute).ids, bound.table, bound.hops, yes, no)
-            entry = yes if bound.needs_all else no
-            for part in reversed(bound.parts):
-                entry = add(part, entry, no) if bound.needs_all else add(part, yes, entry)
-            return entry
-
-        entries: dict[Token | Edge, int] = {}
+    def program(self, shard: Shard, start: int, stop: int) -> tuple[Array, Array, list[Array]]:
+        """For a stretch of a shard: the tests as a graph, each state's way into it, and the arrays it points to."""
+        graph, entries = _Graph(self.index, shard), dict[Token | Edge, int]()
         for test, bound in zip(self.automaton.tests, self.tests, strict=True):
             if test not in entries and isinstance(test, Edge):
                 found = self._edges[test].between(shard.start, shard.stop)
+                places = found.starts if test.is_start else found.stops
                 flags = np.zeros(shard.stop - shard.start + 8, np.uint8)
-                flags[(found.starts if test.is_start else found.stops) - shard.start] = 1
-                entries[test] = row(flags, np.array([0, 1], np.uint8), 0, kernels.PASS, kernels.FAIL)
+                flags[places[(places >= start) & (places <= stop)] - shard.start] = 1
+                entries[test] = graph.row(flags, np.array([0, 1], np.uint8), 0, kernels.PASS, kernels.FAIL)
             elif test not in entries:
-                entries[test] = add(bound, kernels.PASS, kernels.FAIL)
-        program = np.array(rows, np.int64).reshape(-1, 8)
-        return program, np.array([entries[test] for test in self.automaton.tests], np.int64), alive
+                entries[test] = graph.add(bound, kernels.PASS, kernels.FAIL)
+        program = np.array(graph.rows, np.int64).reshape(-1, 8)
+        return program, np.array([entries[test] for test in self.automaton.tests], np.int64), graph.alive
+
+
+class _Graph:
+    """Decisions, a row to each. A row names the rows to go on to where it passes and where it fails."""
+
+    def __init__(self, index: Index, shard: Shard) -> None:
+        self._index, self._shard = index, shard
+        self.rows: list[list[int]] = []
+        self.alive: list[Array] = []
+
+    def row(self, ids: Array, table: Array, hops: int, yes: int, no: int) -> int:
+        heads, mask = self._index.column(self._shard, "head").address if hops else 0, (1 << 8 * ids.itemsize) - 1
+        self.alive += ids, table
+        self.rows.append([ids.ctypes.data, ids.itemsize, mask, table.ctypes.data, hops, heads, yes, no])
+        return len(self.rows) - 1
+
+    def add(self, bound: Bound, yes: int, no: int) -> int:
+        if isinstance(bound, Member):
+            return self.row(self._index.column(self._shard, bound.attribute).ids, bound.table, bound.hops, yes, no)
+        entry = yes if bound.needs_all else no
+        for part in reversed(bound.parts):
+            entry = self.add(part, entry, no) if bound.needs_all else self.add(part, yes, entry)
+        return entry

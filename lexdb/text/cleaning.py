@@ -19,13 +19,14 @@ _REPLACEMENTS = {
     "\u2010": "-",
     "\u2011": "-",
 }
+_COLOURS = re.compile(r"\x1b\[[\d;]{0,30}m")
 _ODD = re.compile(f"[{''.join(_REPLACEMENTS)}\ud800-\udfff]")
 
 
 def clean(text: str) -> str:
     """NFC, without soft hyphens, ligatures, no-break spaces, control characters or halves of surrogate pairs."""
     if _ODD.search(text):
-        text = text.replace("\r\n", "\n").replace("\u00ad\n", "")
+        text = _COLOURS.sub("", text).replace("\r\n", "\n").replace("\u00ad\n", "")
         text = _ODD.sub(lambda odd: _REPLACEMENTS.get(odd[0], "\ufffd"), text)
     return unicodedata.normalize("NFC", text)
 

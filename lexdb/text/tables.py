@@ -210,7 +210,9 @@ def _given_rows(table: Any, headers: Collection[str]) -> tuple[str, list[Row]]:
         for source in Unpacker(find_inputs([path], Path.cwd())[0], _refuse):
             try:
                 with reading(source.label):
-                    return source.label, list(rows_of(Text(source, Options()), headers))
+                    rows = list(rows_of(text := Text(source, Options()), headers))
+                text.report_guess("if that is wrong, save it as UTF-8")
+                return source.label, rows
             except InputError as error:
                 _refuse(error)
     try:

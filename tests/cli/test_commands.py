@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from helpers import run
-from lexdb.cli.rows import table_lines
 from rich.cells import cell_len
 
 from lexdb import output
+from lexdb.cli.rows import table_lines
 
 AWKWARD = pa.table({"text": ["=1+1", 'a "b", c', "tab\there\nline", '"', "京都"], "n": [1, 2, None, -4, 5]})
 

@@ -20,6 +20,7 @@ from hypothesis import strategies as st
 
 import lexdb
 from lexdb.text import limits
+from lexdb.text.tables import read_sheet
 from lexdb.text.document import Options
 from lexdb.text.files import Source
 from lexdb.text.parsing import batches
@@ -274,3 +275,15 @@ def test_fuzzed_files_raise_only_our_errors(content, edits, input_format):
         for _, batch in batches(read_source(Source("fuzzed", "fuzzed", io.BytesIO(content)), options), options):
             assert batch.lengths.sum() == len(batch.spaces) == len(batch.columns["word"])
             assert batch.columns["word"].null_count == 0
+
+
+def test_years_with_a_point_and_colour_codes_are_read_as_meant(make):
+    corpus = make({"a.csv": "year,text\n1999.0,\x1b[32mIt opened.\x1b[0m\n"})
+    assert texts(corpus) == ["It opened."]
+    assert column(corpus, "SELECT meta->>'year' FROM documents") == ["1999"]
+
+
+def test_a_guessed_encoding_is_reported_for_tables_too(tmp_path, caplog):
+    (tmp_path / "items.csv").write_bytes("compound\ncafé table leg\n".encode("cp1252"))
+    assert read_sheet(tmp_path / "items.csv", ["compound"]).columns == {"compound": ["café table leg"]}
+    assert "cp1252, which is a guess" in caplog.text

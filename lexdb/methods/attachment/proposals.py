@@ -15,6 +15,7 @@ from lexdb.methods.attachment.tuples import Tuples
 from lexdb.methods.counts import Names
 from lexdb.search.finder import bindings
 from lexdb.search.index import Index
+from lexdb.search.planner import Resolved
 from lexdb.search.ranges import Ranges
 from lexdb.stats.relations import kinds_of_tags
 from lexdb.store import shards, supplied
@@ -55,12 +56,14 @@ def _words(index: Index, names: Names, positions: Array) -> Array:
     return np.asarray(names.of_id[index.at(names.attribute, positions)])
 
 
-def _matches(index: Index, grammar: Grammar, names: Names, sentences: Ranges) -> Iterator[tuple[Array, ...]]:
+def _matches(
+    index: Index, grammar: Grammar, names: Names, sentences: Ranges, resolved: Resolved
+) -> Iterator[tuple[Array, ...]]:
     """For each rule: the positions of heads, links and arguments; relations; groups; and the rule's number."""
     families = {family: number for number, family in enumerate(dict.fromkeys(rule.family for rule in grammar.rules))}
     for number, rule in enumerate(grammar.rules):
         try:
-            labels = bindings(index, rule.pattern, sentences)
+            labels = bindings(index, rule.pattern, sentences, resolved)
         except QueryError as error:
             raise bad_file(grammar.label, f"rule {number + 1}: {error}") from None
         if not {"head", "argument"} <= labels.keys() or not (rule.relation or "link" in labels):
@@ -73,8 +76,8 @@ def _matches(index: Index, grammar: Grammar, names: Names, sentences: Ranges) ->
         yield heads, links, arguments, relations, groups, np.full(len(heads), number)
 
 
-def _in_sentences(index: Index, grammar: Grammar, names: Names, sentences: Ranges) -> Proposals:
-    found = zip(*_matches(index, grammar, names, sentences), strict=True)
+def _in_sentences(index: Index, grammar: Grammar, names: Names, sentences: Ranges, resolved: Resolved) -> Proposals:
+    found = zip(*_matches(index, grammar, names, sentences, resolved), strict=True)
     heads, links, arguments, relations, groups, rules = map(np.concatenate, found)
     weights, evidence = np.array([(rule.weight, rule.evidence) for rule in grammar.rules])[rules].T
     order = np.lexsort((-weights, heads, groups))
@@ -99,8 +102,9 @@ def _in_sentences(index: Index, grammar: Grammar, names: Names, sentences: Range
 def propose(index: Index, grammar: Grammar, names: Names) -> Proposals:
     """Where counts were supplied, they take the place of the file's own, whose tuples are only decided."""
     db, ranges = index.db, shards.ranges(index.db, _TOKENS_AT_ONCE) if grammar.rules else []
+    resolved: Resolved = {}
     parts = [
-        _in_sentences(index, grammar, names, index.sentences.between(*ranges[step]))
+        _in_sentences(index, grammar, names, index.sentences.between(*ranges[step]), resolved)
         for step in progress.steps("Proposing relations", len(ranges))
     ]
     bases = offsets_of(np.array([part.tuples.size for part in parts], int))

@@ -78,8 +78,7 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
             yield document
     if quiet:
         return
-    if text.decoder.guessed:
-        log.warning("%s: read as %s, which is a guess; --encoding names another.", source.label, text.encoding)
+    text.report_guess("--encoding names another")
     if empty == count:
         log.warning("%s: there is no text in this file.", source.label)
     elif empty:

@@ -20,8 +20,11 @@ def field_key(name: object) -> str:
 
 def typed(value: Any) -> Any:
     """A number that came as text is stored as a number, unless that would change it, as it would 007."""
-    is_number = isinstance(value, str) and re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d{0,8}[1-9])?", value.strip())
-    return json.loads(value) if is_number and str(json.loads(value)) == value.strip() else value
+    is_number = isinstance(value, str) and re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d{0,8}[1-9]|\.0)?", value.strip())
+    # A column of years with a gap in it is often written as 1999.0.
+    return (
+        json.loads(value.strip().removesuffix(".0")) if is_number and str(json.loads(value)) == value.strip() else value
+    )
 
 
 def from_records(records: Iterable[tuple[int, Any]], text: Text) -> Iterator[Document]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from lexdb.errors import InputError, bad_file
+from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.document import Document, Options
 from lexdb.text.encodings import Decoder
@@ -29,6 +30,10 @@ class Text:
     @property
     def encoding(self) -> str | None:
         return None if self._first is None else self.decoder.encoding
+
+    def report_guess(self, cure: str) -> None:
+        if self.decoder.guessed:
+            log.warning("%s: read as %s, which is a guess; %s.", self.label, self.encoding, cure)
 
     def blocks(self) -> Iterator[str]:
         """Blocks of whole lines."""
