@@ -86,10 +86,10 @@ def test_links_never_cross():
 
 def test_items_evidence_and_sketches(make):
     corpus = make(
-        "We cut with knives. The cake with cherries collapsed. They ate a sweet cake. " * 9
+        "We cut with knives. The cake with cherries fell. They ate a sweet cake. " * 9
         + "We cut the cake with knives."
     )
-    corpus.tag()
+    corpus.tag(fixes=[{"word": "fell", "pos": "VBD"}])
     items = [
         {"verb": "cuts", "noun": "cakes", "preposition": "with", "object": thing} for thing in ("knife", "cherries")
     ]
@@ -105,7 +105,7 @@ def test_items_evidence_and_sketches(make):
     sketch = {row[:2]: row[2] for row in rows(corpus.sketch("Cake"))}
     assert sketch == {
         ("~ with X", "cherry"): 9,
-        ("subject of", "collapse"): 9,
+        ("subject of", "fall"): 9,
         ("object of", "eat"): 9,
         ("modifier", "sweet"): 9,
     }
