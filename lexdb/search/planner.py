@@ -93,9 +93,7 @@ def _join(needs_all: bool, parts: list[Bound]) -> Bound:
 
 
 class Anchor(NamedTuple):
-    """Every match has a token that passes one of `sources`, between `step.earliest` and `step.latest` from
-    its start.
-    """
+    """Every match has a token that passes one of `sources`, `step.earliest` to `step.latest` from its start."""
 
     step: Step
     sources: list[Member] | None  # None for any token

@@ -82,11 +82,15 @@ def classes():
         for options in {"preset": "paper", "formula": 1}, {"preset": "paper"}, {}:
             corpus.classes(classes=50, **options)
             show(f"classes {options}", many_to_one(corpus, "token_classes", tags))
-        for options in {"preset": "paper", "expand": False}, {"preset": "paper"}, {}:
-            corpus.disambiguate(AMBIGUOUS, **options)
-            show(f"disambiguate {options}", many_to_one(corpus, "occurrence_classes", tags))
-        corpus.disambiguate(AMBIGUOUS, classes=1)
-        show("disambiguate, all in one cluster", many_to_one(corpus, "occurrence_classes", tags))
+
+
+def occurrences():
+    tags = [tag for sentence in CRAFT for _, tag in sentence]
+    with corpus_of(CRAFT) as corpus:
+        ways = {"preset": "paper", "expand": False}, {"preset": "paper"}, {}
+        for clusters, options in [(1, ways[0]), *itertools.product((4, 50), ways)]:
+            corpus.disambiguate(AMBIGUOUS, classes=clusters, **options)
+            show(f"disambiguate into {clusters} {options}", many_to_one(corpus, "occurrence_classes", tags))
 
 
 def structure():
@@ -133,6 +137,6 @@ CRAFT = treebank("gold/craft.conllu.gz")
 GENIA = [
     [token.rpartition("/")[::2] for token in line.split()] for line in text_of("gold/genia.txt.gz").split("\n") if line
 ]
-PARTS = {part.__name__: part for part in (tagging, classes, structure, thesaurus)}
+PARTS = {part.__name__: part for part in (tagging, classes, occurrences, structure, thesaurus)}
 for name in sys.argv[1:] or PARTS:
     PARTS[name]()

@@ -86,8 +86,7 @@ def test_links_never_cross():
 
 def test_items_evidence_and_sketches(make):
     corpus = make(
-        "We cut with knives. The cake with cherries fell. They ate a sweet cake. " * 9
-        + "We cut the cake with knives."
+        "We cut with knives. The cake with cherries fell. They ate a sweet cake. " * 9 + "We cut the cake with knives."
     )
     corpus.tag(fixes=[{"word": "fell", "pos": "VBD"}])
     items = [

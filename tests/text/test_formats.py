@@ -20,11 +20,11 @@ from hypothesis import strategies as st
 
 import lexdb
 from lexdb.text import limits
-from lexdb.text.tables import read_sheet
 from lexdb.text.document import Options
 from lexdb.text.files import Source
 from lexdb.text.parsing import batches
 from lexdb.text.readers import READERS, read_source
+from lexdb.text.tables import read_sheet
 
 SENTENCES = ["The café opened.", "It's fine, they said."]
 TEXT = " ".join(SENTENCES)

@@ -58,8 +58,8 @@ def _summary(index: Index, positions: Array, labels: Array, tags: list[str | Non
     }
     table = index.db.table(
         """WITH ranked AS (
-               SELECT class_id, side, word, count(*) AS n FROM (UNPIVOT found ON before, words, after INTO NAME side
-               VALUE word)
+               SELECT class_id, side, word, count(*) AS n
+               FROM (UNPIVOT found ON before, words, after INTO NAME side VALUE word)
                WHERE word != '' GROUP BY class_id, side, word
                QUALIFY row_number() OVER (PARTITION BY class_id, side ORDER BY n DESC, word) <= 4)
            SELECT class_id, """

@@ -1,6 +1,4 @@
-"""Vectors whose cosines rank similar words: positive PMI over a window, reduced by SVD (Levy, Goldberg and
-Dagan 2015).
-"""
+"""Vectors whose cosines rank similar words: positive PMI, reduced by SVD (Levy, Goldberg and Dagan 2015)."""
 
 from collections.abc import Iterator
 

@@ -75,8 +75,8 @@ def run(db: Database, source_db: Database, settings: dict[str, Any]) -> pa.Table
             bonus = np.zeros(len(codes)) if weights is None else _bonus(weights, codes, added)
             _write_segments(db, model, source, ids, codes, bonus)
     return db.table(
-        """SELECT pos, count(*) AS tokens, count(DISTINCT word) AS words, any_value(word
-           ORDER BY sent_id, start) AS first
+        """SELECT pos, count(*) AS tokens, count(DISTINCT word) AS words,
+                  any_value(word ORDER BY sent_id, start) AS first
            FROM _segments GROUP BY pos ORDER BY tokens DESC, pos"""
     )
 

@@ -16,7 +16,7 @@ from lexdb.store.supplied import ITEMS
 
 _CONTEXT_WORDS = 200
 _SOURCE_TOKENS = 20_000_000  # enough for the environments of a few parts of speech
-OTHER, NOUN, ADJECTIVE = 0, 1, 2
+OTHER, NOUN = 0, 1  # and 2 for an adjective
 
 
 class Tokens(NamedTuple):

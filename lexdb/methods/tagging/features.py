@@ -15,7 +15,6 @@ from lexdb.methods.classes.forms import shape
 from lexdb.methods.counts import Sparse, summing
 from lexdb.methods.tagging.source import Source
 
-NAMES = 9  # the first is the word itself
 _INDICATORS = 40
 PLAIN = str.maketrans(
     {"’": "'", "‘": "'", "“": '"', "”": '"', "[": "(", "]": ")", "{": "(", "}": ")", "–": "-", "−": "-", "—": "--"}
@@ -23,7 +22,7 @@ PLAIN = str.maketrans(
 
 
 class Described(NamedTuple):
-    names: Array  # words by NAMES, as rows of the embedding; 0 for none
+    names: Array  # for each word, the rows of the embedding for itself, its shape and its affixes; 0 for none
     evidence: Array
 
 

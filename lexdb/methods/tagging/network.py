@@ -129,8 +129,7 @@ def forward(frozen: Frozen, vectors: Array, words: Array, bounds: Array, found: 
 def gradients(
     weights: Weights, described: Described, lengths: Array, tags: Array, keep: Array
 ) -> tuple[float, Weights, Array]:
-    """The mean cross-entropy over the tokens whose tag is known, its gradients, and the rows of names that they are
-       for.
+    """The mean cross-entropy over the tokens with known tags, its gradients, and the rows of names that those are for.
 
     `keep` holds a dropout mask for each layer and one for the input.
     """

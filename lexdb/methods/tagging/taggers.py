@@ -1,6 +1,4 @@
-"""The two taggers behind one face: each adapts to the corpus in hand, or takes up a stored model, and tags
-sentences.
-"""
+"""The taggers behind one face: each adapts to the corpus in hand or takes up a stored model, and tags sentences."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
