@@ -224,8 +224,11 @@ def _given_rows(table: Any, headers: Collection[str]) -> tuple[str, list[Row]]:
     return "the table", list(_record_rows(enumerate(records, 1), "the table"))
 
 
-def read_sheet(table: Any, required: Sequence[str], *, any_of: Sequence[str] = ()) -> Sheet:
-    """A file with exactly the required columns needs no header. With `any_of`, the first found is `required[0]`."""
+def read_sheet(table: Any, required: Sequence[str], *, any_of: Sequence[str] = (), gaps: bool = False) -> Sheet:
+    """A file with exactly the required columns needs no header. With `any_of`, the first found is `required[0]`.
+
+    With `gaps`, a row that lacks a required cell is reported and left out, not refused.
+    """
     aliases = dict.fromkeys(any_of, required[0]) | {name: name for name in required}
     label, every = _given_rows(table, aliases)
     header, rows = split_header(every, aliases)
@@ -247,6 +250,9 @@ def read_sheet(table: Any, required: Sequence[str], *, any_of: Sequence[str] = (
         for n, r in as_records(header, rows, label)
         if len(header) < 2 or [field_key(c) for c in r.values()] != repeated
     ]
+    if gaps and (lacking := {n for n, record in records if not all(_cell(record.get(name)) for name in required)}):
+        log.warning("%s: %d rows with an empty cell are left out, from line %d.", label, len(lacking), min(lacking))
+        records = [(n, record) for n, record in records if n not in lacking]
     names = list(dict.fromkeys([*filter(None, header), *(name for _, record in records for name in record)]))
     sheet = Sheet(
         label, {name: [_cell(record.get(name)) for _, record in records] for name in names}, [n for n, _ in records]

@@ -34,8 +34,8 @@ def table(name):
 
 def corpus_of(sentences):
     lines = ("<s>\n" + "".join(f"{html.escape(word, False)}\n" for word, _ in own) + "</s>\n" for own in sentences)
-    (path := fresh("accuracy.vrt")).write_text("".join(lines), "utf-8")
-    corpus = lexdb.open(fresh("accuracy.lexdb"))
+    (path := fresh(f"accuracy-{PART}.vrt")).write_text("".join(lines), "utf-8")
+    corpus = lexdb.open(fresh(f"accuracy-{PART}.lexdb"))
     corpus.ingest(path, language="en")
     return corpus
 
@@ -93,12 +93,15 @@ def occurrences():
             show(f"disambiguate into {clusters} {options}", many_to_one(corpus, "occurrence_classes", tags))
 
 
-def structure():
+def attachment():
     with corpus_of(CRAFT) as corpus:
         corpus.tag()
         for options in {"preset": "paper"}, {}:
             show(f"attach {options}", answers(corpus.attach, "gold/craft-attachments.tsv", "attachment", **options))
         show("attach, always to the noun", (item["gold"] == "noun" for item in table("gold/craft-attachments.tsv")))
+
+
+def compounds():
     roget = {"thesaurus": DATA / "lexical/roget-1911-nouns.tsv"}
     with corpus_of(CRAFT + GENIA) as corpus:
         corpus.tag()
@@ -137,6 +140,6 @@ CRAFT = treebank("gold/craft.conllu.gz")
 GENIA = [
     [token.rpartition("/")[::2] for token in line.split()] for line in text_of("gold/genia.txt.gz").split("\n") if line
 ]
-PARTS = {part.__name__: part for part in (tagging, classes, occurrences, structure, thesaurus)}
-for name in sys.argv[1:] or PARTS:
-    PARTS[name]()
+PARTS = {part.__name__: part for part in (tagging, classes, occurrences, attachment, compounds, thesaurus)}
+for PART in sys.argv[1:] or PARTS:
+    PARTS[PART]()

@@ -206,3 +206,12 @@ def test_a_very_long_noun_run_does_not_blow_up(make):
     [structure] = corpus.bracket()["structure"].to_pylist()
     assert structure.count("[") == structure.count("]") == 3000
     assert corpus.attach()["attachments"].to_pylist() == [3000]
+
+
+def test_rogets_thesaurus_serves_as_categories(make, data, caplog):
+    corpus = make("The steel knife was sharp. " * 3 + "An iron sword handle broke.")
+    options = {"nouns": [{"word": w} for w in ("steel", "knife", "iron", "sword", "handle")], "model": "adjacency"}
+    found = corpus.bracket(["iron sword handle"], thesaurus=data / "lexical/roget-1911-nouns.tsv", **options)
+    assert found["structure"].to_pylist() == ["[[iron sword] handle]"]
+    assert found["confidence"][0].as_py() > 0.5
+    assert "an empty cell are left out" in caplog.text

@@ -29,11 +29,17 @@ Compounds = dict[Words, tuple[int, ...]]
 Model = Callable[[Array], chart.Scorer]
 
 
-def _categories(reader: Reader, settings: dict[str, Any]) -> Sparse:
+def _thesaurus(reader: Reader, table: Any) -> list[tuple[str, str]]:
+    """Its other words count toward its categories' sizes, so all of them get numbers."""
+    columns = read_sheet(table, ["category", "word"], gaps=True).columns
+    reader.names.numbers(columns["word"])
+    return list(zip(columns["word"], columns["category"], strict=True))
+
+
+def _categories(reader: Reader, thesaurus: list[tuple[str, str]] | None, settings: dict[str, Any]) -> Sparse:
     db, size = reader.index.db, len(reader.names) + 1
-    if settings["thesaurus"] is not None:
-        sheet = read_sheet(settings["thesaurus"], ["category", "word"])
-        members = list(zip(sheet.columns["word"], sheet.columns["category"], strict=True))
+    if thesaurus is not None:
+        members = thesaurus
     elif settings["categories"] == "classes":
         if (stored := records.load_model(db, "classes")) is None:
             raise LexdbError("There are no word classes yet. Run `lexdb classes`.")
@@ -154,9 +160,7 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
             key: runs.items.get(key) or tuple(reader.names.numbers(lemma(word, "noun") for word in key).tolist())
             for key in keys
         }
-        # A thesaurus's other words count toward its categories' sizes, so they need numbers too.
-        if settings["thesaurus"] is not None:
-            reader.names.numbers(read_sheet(settings["thesaurus"], ["category", "word"]).columns["word"])
+        thesaurus = None if settings["thesaurus"] is None else _thesaurus(reader, settings["thesaurus"])
         own = sorted(key for key in runs.items if len(key) > 2)
         compounds = {key: runs.items[key] for key in own} | listed
         pairs = reader.window_pairs(settings["window"]) if settings["window"] else reader.pattern_pairs(runs)
@@ -169,7 +173,7 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
         elif name == "relaxation":
             model = _relaxation_model(reader, runs, compounds, record)
         else:
-            categories = _categories(reader, settings)
+            categories = _categories(reader, thesaurus, settings)
             options = name == "dependency", settings["left_bias"], settings["category_sizes"]
             model = lauer.Lauer(lauer.association(pairs, categories), categories, *options).scorer
         found, every, seen = _bracket_all(compounds, model), reader.names.strings, sp.coo_array(pairs)
