@@ -52,7 +52,7 @@ def test_tables_line_up_and_cannot_drive_the_terminal():
 
 def test_only_the_terminal_table_is_shortened(db, tmp_path):
     table = run("search", db, "cat")
-    assert (len(table.stdout.splitlines()), table.stderr.split(".")[0]) == (42, "40 of 50 rows")
+    assert (len(table.stdout.splitlines()), table.stderr.splitlines()[-1].split(".")[0]) == (42, "40 of 50 rows")
     assert run("search", db, "cat", "--output", tmp_path / "all.parquet").stdout == ""
     assert pq.read_table(tmp_path / "all.parquet").num_rows == 50
     assert run("sql", db, "SELECT meta->>? AS year FROM documents", "year", "--format", "csv").stdout == "year\n1990\n"
