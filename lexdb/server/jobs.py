@@ -123,18 +123,19 @@ class Jobs:
             with progress.listening(report), budget.stoppable(job.stop):
                 report("Starting", 0, None)
                 job.result = work()
-        except Exception:
+        except Exception as raised:
+            error: LexdbError
             if job.stop.is_asked:
                 error = Cancelled("The job was cancelled, and what it had begun was undone.")
-            elif not isinstance(error, LexdbError):
+            elif isinstance(raised, LexdbError):
+                error = raised
+            else:
                 logging.getLogger("uvicorn.error").exception("The job %s failed", job.id)
                 error = LexdbError(
                     "The job failed in a way that lexdb did not foresee. The server's log has the cause."
                 )
-            state, job.error = (
-                "cancelled" if job.stop.is_asked else "failed",
-                {"code": error.code, "message": self._scrub(str(error))},
-            )
+            state = "cancelled" if job.stop.is_asked else "failed"
+            job.error = {"code": error.code, "message": self._scrub(str(error))}
         finally:
             progress.log.removeHandler(listener)
             with suppress(LexdbError):
