@@ -33,7 +33,7 @@ print(f"Tokens a second with a trained model: lexdb {own:,.0f}, NLTK {peer:,.0f}
 report("tag --preset paper", *lexdb_command("tag", path, "--preset", "paper"))
 report("classes --preset paper --words 10000", *lexdb_command("classes", path, "--preset", "paper", "--words", 10_000))
 report("classes --words 10000", *lexdb_command("classes", path, "--words", 10_000))
-report("disambiguate 'to', 190,000 occurrences", *lexdb_command("disambiguate", path, "to"))
+report("disambiguate 'to', 197,000 occurrences", *lexdb_command("disambiguate", path, "to"))
 report("  with the paper's preset", *lexdb_command("disambiguate", path, "to", "--preset", "paper"))
 
 source, kyoto = fresh("ja-source.lexdb"), fresh("kyoto.lexdb")
