@@ -42,13 +42,13 @@ def session(master: str | None, settings: dict[str, str]) -> Iterator[SparkSessi
         raise LexdbError("Spark needs Java 17 or later, and there is none on the PATH. Install it, or set JAVA_HOME.")
     if (master or "local").startswith("local"):
         os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
+    warnings.filterwarnings("ignore", ".*pandas", FutureWarning)  # only Arrow is used here
     builder = SparkSession.builder.appName("lexdb")
     defaults = {"spark.log.level": "OFF", "spark.ui.showConsoleProgress": "false", "spark.driver.maxResultSize": "0"}
     for key, value in (defaults | ({"spark.master": master} if master else {}) | settings).items():
         builder = builder.config(key, value)
     try:
-        with warnings.catch_warnings(), builder.getOrCreate() as spark:
-            warnings.filterwarnings("ignore", ".*pandas", FutureWarning)  # only Arrow is used here
+        with builder.getOrCreate() as spark:
             yield spark
     except Exception as error:
         if own := _OWN_ERROR.search(str(error)):
