@@ -68,12 +68,19 @@ def _codes(db: Database) -> Array:
     return characters.encode(db.column("SELECT text FROM _sentences ORDER BY sent_id"))
 
 
+def _counted_known(db: Database) -> pa.Table:
+    """The tokenizer's own words, which it did not mark as missing from its dictionary."""
+    marked = "oov IS NULL" if "oov" in lexicon.extra_slots(db) else "true"
+    return db.table(f"SELECT word AS key, count(*) AS frequency FROM tokens WHERE {marked} GROUP BY word")
+
+
+def _known_words(db: Database) -> set[str]:
+    return set((supplied.read(db, "known words") if supplied.totals(db) else _counted_known(db))["key"].to_pylist())
+
+
 def in_characters(db: Database, source_db: Database, settings: dict[str, Any]) -> Extraction:
     guide = _guide(db, source_db, settings)
-    known = set(guide.source.words)
-    if source_db is db:
-        marked = "oov IS NULL" if "oov" in lexicon.extra_slots(db) else "true"
-        known = set(db.column(f"SELECT DISTINCT word FROM tokens WHERE {marked}"))
+    known = _known_words(db) if source_db is db else set(guide.source.words)
     if supplied.totals(db):
         found = candidates.from_supplied(
             db, "strings of characters" + " with fixed contexts" * bool(settings["context"])
@@ -132,4 +139,5 @@ def to_supply(db: Database, source_db: Database, unit: str) -> Iterator[pa.Table
         found = terms.count(_tokens(db), _tokens(source_db), settings | {"min_frequency": 1})
     else:
         found = words.count(_codes(db), _guide(db, source_db, settings), settings | {"min_frequency": 2})
-    return found.to_supply(f"strings of {unit}s")
+        yield supplied.rows("known words", *_counted_known(db).columns)
+    yield from found.to_supply(f"strings of {unit}s")
