@@ -101,7 +101,8 @@ def test_commands_go_through_the_server_by_themselves(serve, tmp_path):
         ["compact"],
         ["check"],
     ):
-        assert run(command[0], server.path, *command[1:]).returncode == 0
+        done = run(command[0], server.path, *command[1:])
+        assert (done.returncode, done.stderr) == (0, "")
     assert run("search", server.path, "wug", "--count", "--format", "csv").stdout == "hits\n0\n"
     assert "not allowed" in error(server.post("sql", query="FROM read_text('x')"))[2]
 
