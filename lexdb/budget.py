@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from lexdb.errors import LimitError
+from lexdb.errors import LexdbError, LimitError
 
 
 class Budget(NamedTuple):
@@ -30,8 +30,14 @@ def within(budget: Budget) -> Iterator[None]:
         _budget.reset(token)
 
 
+class Stopped(LexdbError):
+    """Ends work that was asked to stop. Whoever asked knows why, and tells the user."""
+
+    code = "cancelled"
+
+
 class Stop:
-    """A way to stop, from another thread, the SQL that some work is running."""
+    """A way to end some work from another thread. Its SQL is interrupted, and its loops call `check`."""
 
     def __init__(self) -> None:
         self.is_asked = False
@@ -49,6 +55,10 @@ class Stop:
         if not self.is_asked:
             self.is_asked = True
             threading.Thread(target=self._insist, daemon=True).start()
+
+    def check(self) -> None:
+        if self.is_asked:
+            raise Stopped("The work was stopped.")
 
     def finish(self) -> None:
         self._finished.set()
@@ -72,14 +82,24 @@ def interruptible(interrupt: Callable[[], None]) -> None:
         stop.interrupts.append(interrupt)
 
 
+def check() -> None:
+    """End the work here if it has been asked to stop. Every loop whose length a request decides calls this."""
+    if stop := _stop.get():
+        stop.check()
+
+
 class Meter:
     """One query's use of the budget. It can be handed to other threads."""
 
     def __init__(self) -> None:
         self.budget = _budget.get()
+        self._stop = _stop.get()
         self._deadline = time.monotonic() + self.budget.seconds
 
     def remaining(self) -> float:
+        """Return the seconds that are left, or end a query that has none or has been asked to stop."""
+        if self._stop:
+            self._stop.check()
         left = self._deadline - time.monotonic()
         if left <= 0:
             cure = "Narrow it, as with `within s` or a bounded repetition."

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from lexdb import budget
+
 Listener = Callable[[str, float, float | None], None]
 
 log = logging.getLogger("lexdb")
@@ -13,7 +15,7 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Send reports to `listener`, which may raise to cancel the operation."""
+    """Send reports to `listener`."""
     token = _listener.set(listener)
     try:
         yield
@@ -22,6 +24,8 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 def report(stage: str, done: float = 0, total: float | None = None) -> None:
+    """Say how far the work is, or end it here if it has been asked to stop."""
+    budget.check()
     if listener := _listener.get():
         listener(stage, done, total)
 

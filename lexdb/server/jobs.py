@@ -23,10 +23,6 @@ _KEPT, _RESULTS_KEPT = 50, 5
 _SHOWN = ("id", "operation", "state", "stage", "progress", "messages", "error", "submitted")
 
 
-class Cancelled(LexdbError):
-    code = "cancelled"
-
-
 @dataclass
 class Job:
     id: str
@@ -110,8 +106,6 @@ class Jobs:
 
     def _run(self, job: Job, work: Callable[[], pa.Table], after: Callable[[], None]) -> None:
         def report(stage: str, done: float, total: float | None) -> None:
-            if job.stop.is_asked:
-                raise Cancelled
             job.stage, job.progress = stage, done / total if total else None
 
         listener = _Listener(
@@ -121,12 +115,12 @@ class Jobs:
         job.state, state = "running", "done"
         try:
             with progress.listening(report), budget.stoppable(job.stop):
-                report("Starting", 0, None)
+                progress.report("Starting")
                 job.result = work()
         except Exception as raised:
             error: LexdbError
             if job.stop.is_asked:
-                error = Cancelled("The job was cancelled, and what it had begun was undone.")
+                error = budget.Stopped("The job was cancelled, and what it had begun was undone.")
             elif isinstance(raised, LexdbError):
                 error = raised
             else:
