@@ -29,7 +29,6 @@ def draft_of(path: Path) -> Iterator[Path]:
     finally:
         if draft.parent.is_dir():
             draft.unlink(missing_ok=True)
-            draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
 
 
 def save_private(path: Path, text: str) -> None:

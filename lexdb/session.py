@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from lexdb.errors import LexdbError
+from lexdb.paths import same_file
 
 if TYPE_CHECKING:
     from lexdb.store.connection import Store
@@ -54,7 +55,7 @@ class Session:
     @contextmanager
     def _other(self, path: str | os.PathLike[str] | None, own: "Database") -> Iterator["Database"]:
         """Another corpus, to read. With no path, or this corpus's own, it is the transaction in hand."""
-        if path is None or Path(path).expanduser().resolve() == self.path:
+        if path is None or same_file(Path(path).expanduser(), self.path):
             yield own
         else:
             with Session(path, read_only=True) as other, other._read() as db:

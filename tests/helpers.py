@@ -108,3 +108,9 @@ class Server:
         self.http.close()
         self.process.terminate()
         self.process.wait(60)
+
+
+def crash_of_plain_duckdb(path, statements):
+    """Commit some SQL and die with no close, which leaves it in the file's log alone."""
+    code = "import duckdb, os, sys; held = duckdb.connect(sys.argv[1]); held.execute(sys.argv[2]); os._exit(9)"
+    assert subprocess.run([sys.executable, "-c", code, path, statements], timeout=600).returncode == 9

@@ -5,6 +5,7 @@ from typing import IO, Annotated, Literal, cast
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Subcorpus, Table, Where, operation
+from lexdb.paths import same_file
 from lexdb.saving import draft_of
 from lexdb.session import Session
 
@@ -34,7 +35,7 @@ def export(
 
     path = Path(file)
     form = to or _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix)
-    if form is None or path.suffix == ".lexdb" or path.resolve() == corpus.path:
+    if form is None or path.suffix == ".lexdb" or same_file(path, corpus.path):
         raise UsageError(
             f"What should {path.name} be? Name it .conllu, .vrt or .parquet, or give --to. For a corpus "
             f"file, see backup."
@@ -63,8 +64,7 @@ def backup(
     path = Path(file)
     if path.exists():
         raise LexdbError(f"{path} is there already, and a backup replaces nothing. Name a new file.")
-    with draft_of(path) as draft:
-        corpus._store().copy_to(draft)
+    corpus._store().copy_to(path)
     return pa.table({"file": [path.name], "bytes": [path.stat().st_size]})
 
 

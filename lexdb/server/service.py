@@ -22,7 +22,6 @@ from lexdb.search.index import Index
 from lexdb.server.access import Access, Refusal, Role, needed_role, require
 from lexdb.server.jobs import Job, Jobs
 from lexdb.server.limits import Limits
-from lexdb.store.queries import literal
 from lexdb.text.cleaning import clean_value
 from lexdb.text.files import NamedPath
 
@@ -42,11 +41,7 @@ class Served:
         shutil.rmtree(self.scratch, ignore_errors=True)
         self._uploads: dict[str, tuple[NamedPath, float]] = {}
         self.jobs = Jobs(self.path, limits.max_jobs, self.scrub)
-        folders = ", ".join(literal(f"{folder}/") for folder in (self.scratch, f"{self.path}.tmp"))
-        store.configure(
-            f"""SET allowed_directories = [{folders}]; SET autoload_known_extensions = false;
-                SET enable_external_access = false; SET lock_configuration = true"""
-        )
+        store.confine(self.scratch)
 
     def scrub(self, message: str) -> str:
         """Without the server's paths."""

@@ -24,7 +24,6 @@ from lexdb import progress
 from lexdb.corpus import Corpus
 from lexdb.errors import InputError, LexdbError, QueryError
 from lexdb.progress import log
-from lexdb.saving import draft_of
 from lexdb.search.index import Index
 from lexdb.spark import counting, parts
 from lexdb.stats.counting import page
@@ -203,8 +202,7 @@ def count(
             db.run("INSERT INTO _supplied_counts FROM kept ORDER BY name, key, detail", kept=kept)
             db.insert("_supplied_counts", supplied.rows(supplied.TOTALS, ["floor"], [floor]))
             supplied.finish(db)
-        with draft_of(path) as draft:
-            corpus._store().copy_to(draft)
+        corpus._store().copy_to(path)
         query = f"""SELECT name AS counted, count(*) AS kinds, sum(frequency)::BIGINT AS frequency FROM _supplied_counts
                     WHERE detail = '' AND name != '{supplied.TOTALS}' GROUP BY name ORDER BY name"""
         with corpus._read() as db:

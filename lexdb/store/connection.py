@@ -1,4 +1,4 @@
-"""Opening the file, and giving out transactions: any number that read, and one that writes."""
+"""An open file, which gives out transactions: any number that read, and one that writes."""
 
 import re
 import threading
@@ -10,222 +10,222 @@ from typing import Any
 
 import duckdb
 
-from lexdb.errors import LexdbError, LimitError, UsageError
-from lexdb.store import upkeep
+from lexdb import budget, progress
+from lexdb.errors import LexdbError, UsageError
+from lexdb.paths import identity
+from lexdb.saving import draft_of
+from lexdb.store import copying, wal
 from lexdb.store.database import Database
-from lexdb.store.format import CONFIG, REVISION
+from lexdb.store.engine import Engine, confinement, spill_folder
+from lexdb.store.failures import system_errors
+from lexdb.store.gate import Gate
+from lexdb.store.opening import open_current
 
-LOCK_WAIT_SECONDS = 10.0
+_CHECKPOINT_RETRY_SECONDS = 0.02
 
 # A process may open a file only once: closing a second handle would drop the lock that the first one holds.
-_stores: dict[Path, "Store"] = {}
+_stores: list["Store"] = []
 _opening = threading.RLock()
 
 
-def first_line(error: Exception) -> str:
-    return re.sub(r"^[\w ]+ Error: ", "", str(error)).partition("\n")[0]
+def open_store(path: Path) -> "Store | None":
+    """Return this process's hold on a file, under whichever name it was opened."""
+    with _opening:
+        wanted = identity(path)
+        return next((store for store in _stores if store.path == path or store._engine.identity == wanted), None)
 
 
-@contextmanager
-def system_errors(path: Path) -> Iterator[None]:
-    """What the machine, not the program, can get wrong."""
-    try:
-        yield
-    except duckdb.OutOfMemoryException as error:
-        raise LimitError(f"{path.name}: the memory limit was reached ({first_line(error)}). Raise --memory.") from None
-    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, OSError) as error:
-        cause = first_line(error)
-        if "Conflicting lock" in cause or "being used by another process" in cause:
-            holder = re.search(r"PID \d+", cause)
-            who = f"another program ({holder[0]})" if holder else "another program"
-            problem = f"{who} has it open. Wait for that to end, or close it"
-            if path.with_name(f"{path.name}.server").exists():
-                problem = (
-                    "a lexdb server holds it. Reach it with lexdb.connect, or run the command as the server's user"
-                )
-        elif re.search("space left|too large|quota", cause):
-            problem = "the disk is full, and nothing was changed. Free some space and try again"
-        elif re.search("(?i)corrupt|checksum|read (enough|all) bytes", cause):
-            problem = f"the file is damaged ({cause}). Restore it from a backup"
-        else:
-            problem = f"{cause}. Nothing was changed; check the path, its permissions and the disk"
-        raise LexdbError(f"{path.name}: {problem}.") from None
+def open_files() -> list[Path]:
+    """Return the corpus files that this process holds, which nothing else in it may open."""
+    return [store.path for store in _stores]
 
 
-def _connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
-    while True:
-        try:
-            return duckdb.connect(str(path), read_only=read_only, config=dict(CONFIG))
-        except duckdb.IOException as error:
-            if "Conflicting lock" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.1)
-        except duckdb.ConnectionException:
-            raise LexdbError(f"{path.name} is open in this process through DuckDB itself. Close that first.") from None
+def _create(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise LexdbError(f"{path.parent}: there is no such folder for the corpus. Make it first.")
+    from lexdb.store import migration
 
-
-def _open_current(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
-    """Look before writing, so that a file which is refused is left exactly as it was."""
-    foreign = LexdbError(f"{path.name} is not a lexdb file. The corpus comes first: lexdb COMMAND CORPUS.lexdb ...")
-    if not path.is_file():
-        raise foreign
-    with path.open("rb") as file:
-        if file.read(12)[8:] != b"DUCK":
-            raise foreign
-    connection = _connect(path, read_only=True)
-    try:
-        [(revision,)] = connection.execute("SELECT version_num FROM _lexdb_version").fetchall()
-    except (duckdb.CatalogException, duckdb.BinderException, ValueError):
-        connection.close()
-        raise foreign from None
-    if revision == REVISION and read_only:
-        return connection
-    connection.close()
-    if revision > REVISION:
-        raise LexdbError(f"{path.name} has format {revision}, and this lexdb knows up to {REVISION}. Upgrade lexdb.")
-    if revision < REVISION:
-        from lexdb.store.migration import migrate
-
-        migrate(path, revision)
-    return _connect(path, read_only)
+    migration.create(path)
 
 
 class Store:
-    def __init__(self, path: Path, read_only: bool) -> None:
-        self.path, self.read_only = path, read_only
-        self.connection = _open_current(path, read_only)
+    """A corpus file that this process holds. Sessions share it, and the last to close it lets it go."""
+
+    def __init__(self, path: Path, read_only: bool, settings: str) -> None:
+        self.path = path
+        self.read_only = read_only
         self.users = 0
+        self._settings = settings
+        self._engine = open_current(path, read_only=read_only, settings=settings)
+        self._gate = Gate()
         self._writer = threading.Lock()
-        self._committing = threading.Condition()
-        self._readers, self._is_swapping = 0, False
-        self._settings: list[str] = []
-        self._waiting: set[Database] = set()
+        self._committing = threading.RLock()
+        self._waiting: set[Database] = set()  # the readers whose transactions have not begun
         self._derived: dict[Any, Any] = {}
         self._kept: dict[Any, Any] = {}
 
     @staticmethod
-    def open(path: Path, *, read_only: bool, create: bool = False, memory: str | None = None) -> "Store":
+    def open(
+        path: Path, *, read_only: bool, create: bool = False, memory: str | None = None, confined: bool = False
+    ) -> "Store":
+        """Return a hold on the file. With `confined`, its SQL reaches no other file from the start."""
         if memory and not re.fullmatch(r"(?i)\d+(\.\d+)? ?[KMGT]i?B", memory):
             raise UsageError(f"{memory!r} is not an amount of memory. Write it as 4GB or 500MB.")
+        settings = f"SET memory_limit = '{memory}';" if memory else ""
+        if confined:
+            settings += f"{confinement(path)};"
         with _opening, system_errors(path):
-            if path not in _stores:
+            store = open_store(path)
+            if store is None:
+                if not path.exists() and not create:
+                    raise LexdbError(f"{path}: there is no such corpus. Check the path; `lexdb ingest` makes one.")
                 if not path.exists():
-                    if not create:
-                        raise LexdbError(f"{path}: there is no such corpus. Check the path; `lexdb ingest` makes one.")
-                    if not path.parent.is_dir():
-                        raise LexdbError(f"{path.parent}: there is no such folder for the corpus. Make it first.")
-                    from lexdb.store import migration
-
-                    migration.create(path)
-                _stores[path] = Store(path, read_only)
-            store = _stores[path]
+                    _create(path)
+                store = Store(path, read_only, settings)
+                _stores.append(store)
+            store.check_place()
             if store.read_only and not read_only:
                 raise LexdbError(f"{path.name} is open read-only in this process. Close that first.")
-            if memory and not store.users:
-                store.configure(f"SET memory_limit = '{memory}'")
             store.users += 1
             return store
 
     def close(self, discard_if_empty: bool = False) -> None:
+        """Give up one hold."""
         with _opening:
             self.users -= 1
-            if not self.users:
-                del _stores[self.path]
-                self._derived.clear()
-                self._kept.clear()
-                with suppress(duckdb.Error):
-                    if discard_if_empty and not self.connection.execute("FROM _counters").fetchall():
-                        self.path.unlink()
-                self.connection.close()
+            if self.users:
+                return
+            _stores.remove(self)
+            is_unwanted = discard_if_empty and self._is_empty()
+            self._derived.clear()
+            self._kept.clear()
+            self._engine.close()
+            if is_unwanted:
+                self.path.unlink(missing_ok=True)
 
-    def configure(self, statement: str) -> None:
-        self.connection.execute(statement)
-        self._settings.append(statement)
+    def _is_empty(self) -> bool:
+        try:
+            return not self._engine.connection.execute("FROM _counters").fetchall()
+        except duckdb.Error:
+            return False
+
+    def check_place(self) -> None:
+        """Refuse to go on with a file that has lost its name, since all that is written to it would be lost too."""
+        with self._gate.entered():
+            if identity(self.path) != self._engine.identity:
+                raise LexdbError(
+                    f"{self.path.name} was deleted, moved or replaced while it was open. Close it, or stop its "
+                    f"server, and open it again."
+                )
+
+    def confine(self, folder: Path) -> None:
+        """From now on, let SQL reach no file but the corpus and those in `folder`."""
+        statements = confinement(self.path, folder)
+        self._engine.connection.execute(statements)
+        self._settings += statements
 
     def copy_to(self, path: Path) -> None:
-        with self.read(), system_errors(path):
-            upkeep.copy_to(self.connection, path)
+        """Write one state of the corpus to a new file."""
+        with self._gate.entered(), draft_of(path) as draft, system_errors(path):
+            copying.copy_to(self._engine, draft)
+            wal.set_aside(path.resolve())
 
     def rewrite(self) -> None:
         """Put a fresh copy in the file's place, since DuckDB never shrinks a file. Readers wait only for the swap."""
-        folder = self.path.with_name(f"{self.path.name}.tmp")
+        folder = spill_folder(self.path)
+        draft = folder / "compacted"
         with self._writer, system_errors(self.path):
             folder.mkdir(exist_ok=True)
-            draft = folder / "compacted"
             try:
                 draft.unlink(missing_ok=True)
-                upkeep.copy_to(self.connection, draft)
+                copying.copy_to(self._engine, draft)
                 draft.chmod(self.path.stat().st_mode)
-                self._swap(draft)
+                with self._reopening():
+                    self._replace_file(draft)
             finally:
                 draft.unlink(missing_ok=True)
                 with suppress(OSError):
                     folder.rmdir()
 
-    def _swap(self, draft: Path) -> None:
-        with self._committing:
-            self._is_swapping = True
+    def _replace_file(self, draft: Path) -> None:
+        """Replace the file while it is held, so that no other process can write to the old one.
+
+        Windows refuses that. There it is let go first, and the same rule keeps out any process that takes it then.
+        """
+        try:
+            draft.replace(self.path)
+        except PermissionError:
+            self._engine.close()
+            draft.replace(self.path)
+
+    @contextmanager
+    def _reopening(self) -> Iterator[None]:
+        """Run the block while nobody reads, and then take the file as it is on disk."""
+        with self._gate.shut():
             try:
-                self._committing.wait_for(lambda: not self._readers)
-                # The old file's log must not be left to be replayed on the new one.
-                self.connection.execute("CHECKPOINT")
-                draft.replace(self.path)
-                self.connection.close()
-                self.connection = _connect(self.path, read_only=False)
-                for statement in self._settings:
-                    self.connection.execute(statement)
+                yield
             finally:
-                self._is_swapping = False
-                self._committing.notify_all()
+                self._engine.close()
+                self._derived = {}
+                self._engine = Engine(self.path, read_only=False, settings=self._settings)
 
     def _begin_reading(self, database: Database) -> None:
         with self._committing:
             if database.begun is None:
-                cursor = self.connection.cursor()
                 # DuckDB takes its snapshot when a table is first touched, not at BEGIN.
-                cursor.execute("BEGIN TRANSACTION READ ONLY; SELECT 1 FROM _counters LIMIT 0")
-                database.begun = cursor
+                database.begun = self._engine.cursor("BEGIN TRANSACTION READ ONLY; SELECT 1 FROM _counters LIMIT 0")
                 self._waiting.discard(database)
 
     @contextmanager
     def read(self) -> Iterator[Database]:
-        """One state of the corpus. A search that the index alone can answer never begins its transaction."""
-        with self._committing:
-            self._committing.wait_for(lambda: not self._is_swapping)
-            self._readers += 1
-            database = Database(self.path, self._begin_reading, self._derived, self._kept)
-            self._waiting.add(database)
-        try:
-            yield database
-        except (duckdb.Error, OSError):
-            with system_errors(self.path):
-                raise
-        finally:
+        """Give one state of the corpus. A search that the index alone can answer never begins its transaction."""
+        with self._gate.entered():
             with self._committing:
-                self._waiting.discard(database)
+                database = Database(self.path, self._begin_reading, self._derived, self._kept)
+                self._waiting.add(database)
+            try:
+                yield database
+            except (duckdb.Error, OSError):
+                with system_errors(self.path):
+                    raise
+            finally:
+                with self._committing:
+                    self._waiting.discard(database)
                 if database.begun is not None:
                     database.begun.close()
-                self._readers -= 1
-                self._committing.notify_all()
 
     @contextmanager
     def write(self) -> Iterator[Database]:
-        """All or nothing. DuckDB has no savepoints, so no SQL error may be caught inside."""
-        with self._writer, system_errors(self.path), self.connection.cursor() as cursor:
-            database = Database(self.path, lambda _: None, {}, self._kept)
-            database.begun = cursor.execute("BEGIN TRANSACTION")
-            yield database
-            database.is_committing = True
-            # After a caught error a commit would roll back in silence; this raises instead.
-            cursor.execute("SELECT 1")
-            with self._committing:
-                for reader in list(self._waiting):
-                    self._begin_reading(reader)
-                self._derived = {}
-                cursor.execute("COMMIT")
+        """Give a transaction that is in the file itself when the block ends, or else has changed nothing.
 
+        DuckDB has no savepoints, so no SQL error may be caught inside.
+        """
+        with self._writer, system_errors(self.path):
+            self.check_place()
+            with self._engine.cursor("BEGIN TRANSACTION") as cursor:
+                database = Database.on(cursor, self.path, self._kept)
+                yield database
+                budget.check()
+                database.is_committing = True
+                # After a caught error a commit would roll back in silence; this raises instead.
+                cursor.execute("SELECT 1")
+                self._commit(cursor)
+            self._save()
 
-def open_files() -> list[Path]:
-    """The corpus files that this process holds, which nothing else in it may open."""
-    return list(_stores)
+    def _commit(self, cursor: duckdb.DuckDBPyConnection) -> None:
+        with self._committing:
+            for reader in list(self._waiting):
+                self._begin_reading(reader)
+            self._derived = {}
+            cursor.execute("COMMIT")
+
+    def _save(self) -> None:
+        """Write the commit into the file. It is past cancelling, and if it fails, it is dropped from memory too."""
+        with budget.stoppable(budget.Stop()):
+            try:
+                while not self._engine.checkpoint():
+                    progress.report("Waiting for older queries")
+                    time.sleep(_CHECKPOINT_RETRY_SECONDS)
+            except BaseException:
+                with self._reopening():
+                    raise

@@ -29,6 +29,13 @@ class Database:
         self.is_committing = False
         budget.interruptible(self._interrupt)
 
+    @classmethod
+    def on(cls, cursor: DuckDBPyConnection, path: Path, kept: dict[Any, Any] | None = None) -> "Database":
+        """Return the transaction that a cursor has begun."""
+        database = cls(path, lambda _: None, {}, {} if kept is None else kept)
+        database.begun = cursor
+        return database
+
     def _interrupt(self) -> None:
         if self.begun is not None and not self.is_committing:
             with suppress(ConnectionException):
@@ -48,6 +55,7 @@ class Database:
 
     @contextmanager
     def given(self, **tables: Data) -> Iterator[DuckDBPyConnection]:
+        budget.check()
         for name, table in tables.items():
             self.cursor.register(name, table if isinstance(table, pa.Table) else pa.table(table))
         yield self.cursor
@@ -82,3 +90,10 @@ class Database:
     def replace(self, table: str, data: Data) -> None:
         self.run(f"DELETE FROM {table}")
         self.insert(table, data)
+
+    def revise(self, table: str, changes: str, parameters: Parameters = None) -> None:
+        """Write a small table anew, with `changes` such as `true AS stale`.
+
+        An UPDATE would do the same, but cannot go into the file until the queries that began before it have ended.
+        """
+        self.replace(table, self.table(f"SELECT * REPLACE ({changes}) FROM {table}", parameters))

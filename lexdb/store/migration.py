@@ -11,30 +11,35 @@ from typing import Any, cast
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
+from duckdb_sqlalchemy import ConnectionWrapper
 
 from lexdb.progress import log
-from lexdb.store import definitions
-from lexdb.store.format import CONFIG, REVISION
+from lexdb.store import definitions, wal
+from lexdb.store.engine import Engine
+from lexdb.store.format import REVISION
 
 
 @contextmanager
-def transaction(path: Path) -> Iterator[sa.Connection]:
-    url = sa.URL.create("duckdb", database=str(path))
-    engine = sa.create_engine(url, connect_args={"config": dict(CONFIG)}, poolclass=sa.NullPool)
+def transaction(path: Path, settings: str = "") -> Iterator[sa.Connection]:
+    """Give SQLAlchemy a transaction on the file, which is in the file itself when the block ends."""
     try:
-        with engine.begin() as connection:
-            yield connection
+        with Engine(path, read_only=False, settings=settings) as engine:
+            # The dialect would open a file itself, with a log, so it is handed a cursor of ours.
+            alchemy = sa.create_engine(
+                "duckdb://", creator=lambda: ConnectionWrapper(engine.cursor()), poolclass=sa.NullPool
+            )
+            with alchemy.begin() as connection:
+                yield connection
+            engine.checkpoint()
     except sa.exc.DBAPIError as error:
         raise error.orig or error from None
-    finally:
-        engine.dispose()
 
 
-def upgrade(path: Path, revision: str = REVISION) -> None:
+def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
     """In one transaction. The views are not part of the revisions: they are made anew from today's text."""
     config = Config()
     config.set_main_option("script_location", str(files("lexdb.migrations")).replace("%", "%%"))
-    with transaction(path) as connection:
+    with transaction(path, settings) as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, revision)
         if revision == REVISION:
@@ -46,6 +51,8 @@ def create(path: Path) -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}.lexdb")
     try:
         upgrade(draft)
+        if not path.exists():
+            wal.set_aside(path)
         try:
             os.link(draft, path)
         except OSError:
@@ -56,10 +63,7 @@ def create(path: Path) -> None:
 
 
 def migrate(path: Path, revision: str) -> Path:
-    """Keep a copy of an older file, then upgrade it. Returns the copy."""
-    with transaction(path) as connection:
-        # Opening for writing has folded the log into the file, so the file alone is whole.
-        connection.execute(sa.text("SELECT 1"))
+    """Keep a copy of an older file, which must have no log, then upgrade it. Returns the copy."""
     copy = path.with_name(f"{path.name}.format-{revision}")
     draft = copy.with_name(f"{copy.name}.part")
     try:

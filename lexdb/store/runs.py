@@ -40,13 +40,13 @@ def recording(db: Database, method: str, parameters: Mapping[str, Any]) -> Itera
     started, clock = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
     run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
     yield run
-    db.run("UPDATE _runs SET stale = true WHERE list_contains(?, method)", [[method, *_READERS.get(method, [])]])
+    db.revise("_runs", "stale OR list_contains(?, method) AS stale", [[method, *_READERS.get(method, [])]])
     row = [run.run_id, method, json.dumps(parameters, default=_as_json), started, round(time.perf_counter() - clock, 3)]
     db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", row)
 
 
 def corpus_changed(db: Database) -> None:
-    db.run("UPDATE _runs SET stale = true WHERE NOT stale")
+    db.revise("_runs", "true AS stale")
 
 
 def latest(db: Database, method: str) -> dict[str, Any] | None:

@@ -44,4 +44,5 @@ def add(db: Database, start: int) -> None:
 def restamp(
     db: Database, stamp: Literal["stamp", "tag_stamp", "class_stamp"], start: int = 0, stop: int = 1 << 62
 ) -> None:
-    db.run(f"UPDATE _shards SET {stamp} = ? || start WHERE stop > ? AND start < ?", [secrets.token_hex(8), start, stop])
+    renewed = f"CASE WHEN stop > ? AND start < ? THEN ? || start ELSE {stamp} END AS {stamp}"
+    db.revise("_shards", renewed, [start, stop, secrets.token_hex(8)])

@@ -1,14 +1,8 @@
-"""Keeping a file sound: counts made anew, whole copies, and giving back space."""
-
-import secrets
-from pathlib import Path
-
-from duckdb import DuckDBPyConnection
+"""Keeping a file sound: counts made anew, and giving back space."""
 
 from lexdb.store import definitions, shards, supplied
 from lexdb.store.database import Database
-from lexdb.store.format import CONFIG
-from lexdb.store.queries import literal, named, quoted
+from lexdb.store.queries import named
 
 
 def count_words(db: Database, start: int = 0) -> None:
@@ -33,17 +27,3 @@ def forget_unused(db: Database) -> None:
         "UPDATE _lexicon SET value = '' WHERE attribute = 'word' AND value != '' AND id NOT IN (SELECT word "
         "FROM _word_counts)"
     )
-
-
-def copy_to(connection: DuckDBPyConnection, path: Path) -> None:
-    """One state of the whole file, users' own tables included, into a new file that has no free space."""
-    name, version = f"copy_{secrets.token_hex(4)}", literal(CONFIG["storage_compatibility_version"])
-    with connection.cursor() as cursor:
-        [(own,)] = cursor.execute("SELECT current_database()").fetchall()
-        cursor.execute(f"ATTACH {literal(str(path))} AS {name} (READ_WRITE, STORAGE_VERSION {version})")
-        try:
-            cursor.execute(f"COPY FROM DATABASE {quoted(own)} TO {name}; USE {name}")
-            definitions.install(cursor)
-            cursor.execute(f"CHECKPOINT {name}")
-        finally:
-            cursor.execute(f"USE {quoted(own)}; DETACH DATABASE IF EXISTS {name}")

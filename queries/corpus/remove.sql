@@ -12,9 +12,14 @@ DELETE FROM _tokens WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _sentences WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _regions WHERE doc_id IN (SELECT doc_id FROM chosen);
 
-UPDATE _shards s SET stamp = left(md5(uuid()::VARCHAR), 16)
+-- No UPDATE, which would keep the change out of the file until older queries have ended.
+CREATE TEMP TABLE touched AS FROM _shards s
 WHERE EXISTS (FROM _documents d SEMI JOIN chosen USING (doc_id) WHERE d.start >= s.start AND d.start < s.stop);
+DELETE FROM _shards WHERE start IN (SELECT start FROM touched);
+INSERT INTO _shards SELECT * REPLACE (left(md5(uuid()::VARCHAR), 16) AS stamp) FROM touched;
+
 DELETE FROM _documents WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _shards s WHERE NOT EXISTS (FROM _documents d WHERE d.start >= s.start AND d.start < s.stop);
 
 DROP TABLE gone;
+DROP TABLE touched;

@@ -246,7 +246,7 @@ def test_ordinary_sql_passes_and_the_lock_holds(server):
     assert server.post("sql", query=query).json()["rows"] == [[72]]
     assert server.post("sql", query="DESCRIBE tokens").json()["rows"][0][0] == "cpos"
     with pytest.MonkeyPatch.context() as patch, pytest.raises(lexdb.LexdbError, match="a lexdb server holds it"):
-        patch.setattr("lexdb.store.connection.LOCK_WAIT_SECONDS", 0)
+        patch.setattr("lexdb.store.engine.LOCK_WAIT_SECONDS", 0)
         lexdb.open(server.path)
 
 

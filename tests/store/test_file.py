@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from helpers import column, rows, state, words
 
 import lexdb
-from lexdb.store import connection, definitions, migration, schema
+from lexdb.store import definitions, engine, migration, schema
 from lexdb.store.format import REVISION
 from lexdb.store.queries import folder
 
@@ -165,7 +165,7 @@ def test_a_second_writer_gets_a_message(make, monkeypatch):
     code = f"import lexdb; c = lexdb.open({str(corpus.path)!r}); print(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
-        monkeypatch.setattr(connection, "LOCK_WAIT_SECONDS", 0.2)
+        monkeypatch.setattr(engine, "LOCK_WAIT_SECONDS", 0.2)
         with pytest.raises(lexdb.LexdbError, match=rf"another program \(PID {holder.pid}\) has it open"):
             lexdb.open(corpus.path)
         holder.communicate(b"\n")

@@ -1,0 +1,111 @@
+"""A DuckDB instance with one file attached, in such a way that changes reach the file by checkpoints alone."""
+
+import time
+from pathlib import Path
+from typing import Self
+
+import duckdb
+
+from lexdb.errors import LexdbError
+from lexdb.paths import identity
+from lexdb.store import wal
+from lexdb.store.failures import is_locked
+from lexdb.store.format import CONFIG
+from lexdb.store.queries import literal, quoted
+
+LOCK_WAIT_SECONDS = 10.0
+_RETRY_SECONDS = 0.1
+_RESERVED_NAMES = ("main", "memory", "system", "temp")
+
+
+def spill_folder(path: Path) -> Path:
+    """Return the folder for what does not fit in memory, and for the draft of a compacted file."""
+    return path.with_name(f"{path.name}.tmp")
+
+
+def catalog_name(path: Path) -> str:
+    """Return the name that DuckDB would give the file's database, which users' SQL may use."""
+    name = next(filter(None, path.name.partition("?")[0].split(".")), "corpus")
+    return f"{name}_db" if name.lower() in _RESERVED_NAMES else name
+
+
+def attachment(path: Path, name: str, *, read_only: bool = False) -> str:
+    """Return the statement that attaches a file under a name."""
+    version = literal(CONFIG["storage_compatibility_version"])
+    mode = "READ_ONLY" if read_only else f"READ_WRITE, RECOVERY_MODE no_wal_writes, STORAGE_VERSION {version}"
+    return f"ATTACH {literal(str(path))} AS {quoted(name)} (TYPE duckdb, {mode})"
+
+
+def confinement(path: Path, *folders: Path) -> str:
+    """Return the statements after which SQL reaches no file but the corpus and those in `folders`, and no setting."""
+    reachable = [*folders, spill_folder(path)]
+    # Files that are made in those folders have their logs where DuckDB puts them.
+    reachable += [wal.logs_of(folder / "file")[0].parent for folder in reachable]
+    directories = ", ".join(literal(f"{folder}/") for folder in dict.fromkeys(reachable))
+    files = ", ".join(literal(str(file)) for file in (path, *wal.logs_of(path)))
+    return f"""SET allowed_directories = [{directories}]; SET allowed_paths = [{files}];
+               SET autoload_known_extensions = false; SET enable_external_access = false;
+               SET lock_configuration = true"""
+
+
+class Engine:
+    """The hold on a file. It waits a while for another process to let go. `settings` are run before it is attached."""
+
+    def __init__(self, path: Path, *, read_only: bool, settings: str = "") -> None:
+        self.path = path
+        self.name = catalog_name(path)
+        self._read_only = read_only
+        self.connection = duckdb.connect(":memory:", config={**CONFIG, "temp_directory": str(spill_folder(path))})
+        try:
+            self.connection.execute(settings)
+            self._attach()
+        except BaseException:
+            self.connection.close()
+            raise
+
+    def _attach(self) -> None:
+        deadline = time.monotonic() + LOCK_WAIT_SECONDS
+        while True:
+            found = identity(self.path)
+            try:
+                self.connection.execute(attachment(self.path, self.name, read_only=self._read_only))
+                self.identity = identity(self.path)
+                if found in (None, self.identity):
+                    self.connection.execute(f"USE {quoted(self.name)}.main")
+                    return
+                # Another process has just compacted the file, so what we hold may be the old one.
+                self.connection.execute(f"DETACH {quoted(self.name)}")
+            except duckdb.IOException as error:
+                if not is_locked(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(_RETRY_SECONDS)
+            except duckdb.BinderException as error:
+                if "file handle conflict" not in str(error):
+                    raise
+                problem = "is open in this process through DuckDB itself. Close that first."
+                raise LexdbError(f"{self.path.name} {problem}") from None
+
+    def cursor(self, statements: str = "") -> duckdb.DuckDBPyConnection:
+        """Return a new cursor on the file, which has run `statements`."""
+        return self.connection.cursor().execute(f"USE {quoted(self.name)}.main; {statements}")
+
+    def checkpoint(self) -> bool:
+        """Write what is committed into the file. Return False where a reader of an older state is in the way."""
+        try:
+            with wal.room_for_log(self.path), self.cursor() as cursor:
+                cursor.execute("CHECKPOINT")
+        except duckdb.TransactionException as error:
+            if "Cannot CHECKPOINT" not in str(error):
+                raise
+            return False
+        return True
+
+    def close(self) -> None:
+        """Let go of the file."""
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,92 @@
+"""Opening a file that is there. It is looked at before it is written, so one that is refused stays as it was."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from lexdb.errors import LexdbError
+from lexdb.store import wal
+from lexdb.store.engine import Engine
+from lexdb.store.format import REVISION
+from lexdb.store.queries import named
+
+_MAGIC = b"DUCK"
+_MAGIC_PLACE = 8
+
+
+def foreign(path: Path) -> LexdbError:
+    """Return the refusal of a file that is no corpus."""
+    return LexdbError(f"{path.name} is not a lexdb file. The corpus comes first: lexdb COMMAND CORPUS.lexdb ...")
+
+
+def check_magic(path: Path) -> None:
+    """Refuse a file that is not DuckDB's."""
+    if not path.is_file():
+        raise foreign(path)
+    # Windows lets nobody read a file that is being written. DuckDB then tells that from a lack of rights, and waits.
+    with suppress(PermissionError), path.open("rb") as file:
+        file.seek(_MAGIC_PLACE)
+        if file.read(len(_MAGIC)) != _MAGIC:
+            raise foreign(path)
+
+
+def revision_of(engine: Engine) -> str:
+    """Return the file's format, or refuse a file whose format is none or is newer than ours."""
+    path = engine.path
+    try:
+        [(revision,)] = engine.connection.execute("SELECT version_num::VARCHAR FROM _lexdb_version").fetchall()
+    except (duckdb.CatalogException, duckdb.BinderException, ValueError):
+        raise foreign(path) from None
+    if not (revision and revision.isdecimal() and len(revision) == len(REVISION) and int(revision)):
+        raise foreign(path)
+    if revision > REVISION:
+        raise LexdbError(f"{path.name} has format {revision}, and this lexdb knows up to {REVISION}. Upgrade lexdb.")
+    return str(revision)
+
+
+def _check_log(engine: Engine) -> None:
+    """Refuse a log that is not the file's own. `engine` only reads, so it has replayed the log in memory alone."""
+    if wal.predates_file(engine.path):
+        raise wal.stray_log(engine.path, "it is older than the file")
+    with suppress(duckdb.CatalogException):  # the first formats lack some of the tables
+        if any(faults for _, _, faults in engine.connection.execute(named("corpus/check")).fetchall()):
+            raise wal.stray_log(engine.path, "it does not fit the file")
+
+
+def _look_at(path: Path, settings: str) -> Engine:
+    try:
+        engine = Engine(path, read_only=True, settings=settings)
+    except duckdb.Error as error:
+        if "replaying WAL" in str(error) or "WAL does not match" in str(error):
+            raise wal.stray_log(path, "it does not fit the file") from None
+        raise
+    try:
+        if wal.holds_changes(path):
+            _check_log(engine)
+    except BaseException:
+        engine.close()
+        raise
+    return engine
+
+
+def open_current(path: Path, *, read_only: bool, settings: str = "") -> Engine:
+    """Return a hold on the file, which is first upgraded if it has an older format."""
+    check_magic(path)
+    engine = _look_at(path, settings)
+    try:
+        revision = revision_of(engine)
+    except BaseException:
+        engine.close()
+        raise
+    if revision == REVISION and read_only:
+        return engine
+    engine.close()
+    if wal.logs_of(path)[0].exists():
+        with Engine(path, read_only=False, settings=settings) as replayed:
+            replayed.checkpoint()
+    if revision < REVISION:
+        from lexdb.store.migration import migrate
+
+        migrate(path, revision)
+    return Engine(path, read_only=read_only, settings=settings)
