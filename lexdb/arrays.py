@@ -21,19 +21,24 @@ _T = TypeVar("_T")
 _R = TypeVar("_R")
 
 
-def kernel(function: _F) -> _F:
-    """Compile a hot loop, keep the machine code on disk, and run it without the GIL."""
+def _compiled(function: _F, **options: Any) -> _F:
     import numba
 
-    return cast(_F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(_F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is no folder that numba can write to, so each process compiles anew
+        return cast(_F, numba.njit(**options)(function))
+
+
+def kernel(function: _F) -> _F:
+    """Compile a hot loop, keep the machine code on disk if that can be done, and run it without the GIL."""
+    return _compiled(function)
 
 
 def float_kernel(function: _F) -> _F:
     """A kernel whose floating-point sums may be reordered, so that they run in vector registers."""
-    import numba
-
-    flags = {"reassoc", "contract", "nsz", "arcp"}
-    return cast(_F, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)(function))
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 
 @cache
