@@ -50,12 +50,13 @@ def main() -> None:
     logger.addHandler(Messages())
     logger.setLevel(logging.INFO)
     try:
-        app(prog_name="lexdb")
+        # On Windows, Typer would take a query such as cel* for a glob. `ingest` expands its own.
+        app(prog_name="lexdb", windows_expand_args=False)
     except LexdbError as error:
         say(f"lexdb: {error}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except MemoryError:
-        say("lexdb: the machine ran out of memory, and nothing was changed. Ask for less, or lower --memory.")
+        say("lexdb: the machine ran out of memory, and the step in hand was undone. Ask for less, or lower --memory.")
         sys.exit(1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
