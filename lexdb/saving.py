@@ -23,8 +23,10 @@ def draft_of(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         draft.replace(path)
     except OSError as error:
+        # Windows replaces no file that another program has open.
+        cure = "Close any program that has it open" if isinstance(error, PermissionError) else "Free some space"
         raise LexdbError(
-            f"{path} cannot be written: {error.strerror or error}. Free some space, or name another file."
+            f"{path} cannot be written: {error.strerror or error}. {cure}, or name another file."
         ) from None
     finally:
         if draft.parent.is_dir():
