@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_LONGEST_COMPARED = 200
 
 
 class LexdbError(Exception):
@@ -53,7 +54,7 @@ def near_miss(name: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     names = sorted(known)
-    if close := get_close_matches(name.lower(), names, n=1):
+    if close := get_close_matches(name[:_LONGEST_COMPARED].lower(), names, n=1):
         return f"Did you mean {close[0]!r}?"
     return f"There are: {', '.join(names[:30])}." if names else "There are none."
 

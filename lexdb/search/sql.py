@@ -8,8 +8,8 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from lexdb import budget
 from lexdb.arrays import strings
-from lexdb.budget import Meter
 from lexdb.errors import LimitError, QueryError, UsageError
 from lexdb.store import guard
 from lexdb.store.database import Database, Parameters
@@ -26,24 +26,17 @@ SELECT start, stop FROM _spans WHERE _kind = 'subcorpus' AND _text = name;
 def _tokens(query: str, parameters: Parameters) -> Iterator[tuple[str, Any]]:
     """DuckDB's own tokens, each as its text and, for a string or a parameter, its value."""
     data, marks = query.encode(), 0
+    given = parameters if isinstance(parameters, Mapping) else {str(n): v for n, v in enumerate(parameters or [], 1)}
     places = [place for place, _ in duckdb.tokenize(query)]
-    for place in places:
-        text = (
-            data[place : place + 400_000].decode(errors="ignore")
-            if data[place] in b"'$"
-            else data[place : place + 12].decode(errors="ignore")
-        )
-        if string := re.match(r"'((?:[^']|'')*)'|\$\$(.*?)\$\$", text, re.S):
+    # $name is two tokens, so each is read together with the one after it.
+    for place, end in zip(places, [*places[2:], len(data), len(data)], strict=False):
+        budget.check()
+        text = data[place:end].decode(errors="ignore")
+        if string := re.match(r"'((?:[^']|'')*+)'|\$\$(.*?)\$\$", text, re.S):
             yield "'", string[2] if string[1] is None else string[1].replace("''", "'")
         elif name := re.match(r"\?|\$(\w+)", text):
             marks += 1
-            key = name[1] or str(marks)
-            given = (
-                parameters
-                if isinstance(parameters, Mapping)
-                else {str(n): v for n, v in enumerate(parameters or [], 1)}
-            )
-            yield "'", given.get(key)
+            yield "'", given.get(name[1] or str(marks))
         else:
             yield cast(re.Match[str], re.match(r"\w+|.?", text))[0].lower(), None
 
@@ -97,20 +90,20 @@ def _execute(db: Database, query: str, parameters: Parameters, write: bool, shar
 
 
 def _within_budget(cursor: duckdb.DuckDBPyConnection) -> pa.Table:
-    budget = Meter().budget
-    if budget.rows is None:
+    allowed = budget.Meter().budget
+    if allowed.rows is None:
         return cursor.to_arrow_table()
     reader, batches, rows, size = cursor.to_arrow_reader(2048), [], 0, 0
     for batch in reader:
         batches.append(batch)
         rows, size = rows + len(batch), size + batch.nbytes
-        if size > budget.result_bytes:
+        if size > allowed.result_bytes:
             raise LimitError(
-                f"The result is over the limit max_result_mb ({budget.result_bytes >> 20:,}). Ask for less."
+                f"The result is over the limit max_result_mb ({allowed.result_bytes >> 20:,}). Ask for less."
             )
-        if rows >= budget.rows:
+        if rows >= allowed.rows:
             break
-    return pa.Table.from_batches(batches, reader.schema).slice(0, budget.rows)
+    return pa.Table.from_batches(batches, reader.schema).slice(0, allowed.rows)
 
 
 def run(db: Database, query: str, parameters: Parameters, *, write: bool, shared: bool) -> pa.Table:

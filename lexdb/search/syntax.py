@@ -1,20 +1,24 @@
 """CQL text to a tree."""
 
 import re
-import unicodedata
 from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path as File
-from typing import Any
+from typing import Any, cast
 
 import lark
 
+from lexdb import budget
 from lexdb.search import tree
 from lexdb.search.tree import Comparison, Misplaced, Path, Pattern, Query, Region, Test, Text
+from lexdb.text.cleaning import normalized
 
 MAX_QUERY_CHARACTERS = 100_000
 MAX_DEPTH = 50
-_LOOKS_LIKE_CQL = re.compile(r"""[\["“]|^\s*\(*\s*(</?\w|'[^']+'(%[cdl]+)?(\s|$))""")
+_LOOKS_LIKE_CQL = re.compile(r"""[\["“]|^\s*+\(*+\s*+(</?\w|'[^']++'(%[cdl]+)?(\s|$))""")
+# What nests: brackets outside strings, and long runs of labels. A string that is never closed takes the rest.
+_NESTING = re.compile(r""""(?:[^"\\]|\\.)*+"?|'(?:[^'\\]|\\.)*+'?|“[^”]*+”?|[()]|(?<!\w)(?:\w++:|@){9}""", re.S)
+_QUOTES = "\"'“"
 _WORDS = {
     "NAME": "a name",
     "STRING": "a string in quotes",
@@ -147,7 +151,7 @@ class _Builder(lark.Transformer[lark.Token, Query]):
         quote, flags = string[0], (flags or "")[1:]
         # A doubled quote stands for one. So does an escaped one, even under %l.
         body = re.sub(rf"\\.|{quote}{quote}", lambda m: quote if m[0][1] == quote else m[0], string[1:-1], flags=re.S)
-        return Text(unicodedata.normalize("NFC", body), flags, string.start_pos or 0)
+        return Text(normalized("NFC", body), flags, string.start_pos or 0)
 
     def number(self, number: lark.Token) -> Text:
         return Text(str(number), "l", number.start_pos or 0)
@@ -171,14 +175,22 @@ def _unexpected(error: lark.UnexpectedInput, query: str) -> Misplaced:
     return Misplaced(f"{what}. Expected {' or '.join(wanted[:8])}.", at)
 
 
+def _parsed(query: str) -> Query:
+    parser = _parser().parse_interactive(query)
+    token = None
+    for token in parser.iter_parse():  # noqa: B007
+        budget.check()
+    return cast(Query, parser.feed_eof(token))  # type: ignore[no-untyped-call]
+
+
 @lru_cache(256)
 def parse(query: str) -> Query:
     depth = 0
-    for sign in re.finditer(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[()]|(?:\w{1,99}:|@){9}""", query):
-        depth += {"(": 1, ")": -1}.get(sign[0], 0 if sign[0][0] in "\"'" else MAX_DEPTH + 1)
+    for sign in _NESTING.finditer(query):
+        depth += {"(": 1, ")": -1}.get(sign[0], 0 if sign[0][0] in _QUOTES else MAX_DEPTH + 1)
         if depth > MAX_DEPTH:
             raise Misplaced(f"The query is nested over {MAX_DEPTH} deep, the limit.", sign.start())
     try:
-        return _parser().parse(query)  # type: ignore[return-value]
+        return _parsed(query)
     except lark.UnexpectedInput as error:
         raise _unexpected(error, query) from None

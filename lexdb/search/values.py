@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +12,13 @@ import pyarrow.compute as pc
 
 from lexdb.arrays import Array, kernel, numpy, strings, widened
 from lexdb.budget import Meter
+from lexdb.errors import LimitError
 from lexdb.search.tree import Misplaced, Text
+from lexdb.store.conditions import is_too_large_for_re2
+from lexdb.text.cleaning import normalized
+
+if TYPE_CHECKING:
+    import regex
 
 _SPECIAL = r"\\.^$*+?{}\[\]|()"
 _LITERALS = re.compile(rf"(?:[^{_SPECIAL}]|\\\W|\|)*", re.S)
@@ -20,6 +28,9 @@ _ATOM = re.compile(
 _CLASSES = {"w": r"\pL\pM\pN_", "d": r"\p{Nd}"}
 _EDGE = 1  # stands before and after a value; clean text has no such byte
 _MOST_REPEATS = 100_000
+# A match cannot be interrupted, so these bound how long it holds up other threads, and a query that is to stop.
+_SECONDS_WITH_GIL = 0.01
+_SECONDS_FOR_A_VALUE = 3.0
 
 
 @kernel
@@ -90,8 +101,8 @@ def _bytes(text: str) -> Array:
 
 
 def without_marks(text: str) -> str:
-    bare = "".join(c for c in unicodedata.normalize("NFD", text) if unicodedata.category(c) != "Mn")
-    return unicodedata.normalize("NFC", bare)
+    bare = "".join(c for c in normalized("NFD", text) if unicodedata.category(c) != "Mn")
+    return normalized("NFC", bare)
 
 
 def _required(pattern: str, fold: bool) -> str:
@@ -120,7 +131,34 @@ def for_re2(pattern: str) -> str:
     def part(found: re.Match[str]) -> str:
         return escape(found, False) if found[0][0] == "\\" else re.sub(r"\\.", lambda m: escape(m, True), found[0])
 
-    return re.sub(r"\\.|\[\^?\]?(?:[^\]\\]|\\.)*+\]", part, pattern)
+    # A class that is never closed takes the rest, or it would be looked for anew from every [ in it.
+    return re.sub(r"\\.|\[\^?\]?(?:[^\]\\]|\\.)*+\]?", part, pattern)
+
+
+def _by_re2(values: pa.Array, pattern: str, fold: bool) -> Array | None:
+    """Return which values a pattern covers whole, or None if RE2 cannot take the pattern."""
+    translated = for_re2(pattern)
+    if is_too_large_for_re2(translated):
+        return None
+    try:
+        # Alone first, so that "a)(b" is not mended by the brackets put around it, and no values hide no fault.
+        if ")" in pattern or not len(values):
+            pc.match_substring_regex(strings([""]), translated)
+        return numpy(pc.match_substring_regex(values, f"^(?:{translated})$", ignore_case=fold))
+    except (pa.ArrowInvalid, UnicodeError):
+        return None
+
+
+def _covers(pattern: "regex.Pattern[str]", value: str, meter: Meter) -> bool:
+    """Match one value. Giving up the GIL costs more than most matches, so only a slow one is run again without it."""
+    for seconds, concurrent in (_SECONDS_WITH_GIL, False), (_SECONDS_FOR_A_VALUE, True):
+        with suppress(TimeoutError):
+            return pattern.fullmatch(value, timeout=min(seconds, meter.remaining()), concurrent=concurrent) is not None
+    meter.remaining()
+    raise LimitError(
+        f"This regular expression takes over {_SECONDS_FOR_A_VALUE:g} seconds on the word {value[:40]!r}, the limit. "
+        f"Simplify it: a repetition inside another is the usual cause."
+    )
 
 
 def _backtracking(values: pa.Array, pattern: str, fold: bool, at: int, meter: Meter) -> Array:
@@ -128,26 +166,16 @@ def _backtracking(values: pa.Array, pattern: str, fold: bool, at: int, meter: Me
     import regex
 
     size = 1
-    for repeats in re.findall(r"\{(\d*),?(\d*)\}", pattern):
+    for repeats in re.findall(r"\{(\d*+),?(\d*+)\}", pattern):
         size *= max(1, *(int(number[:9] or 1) for number in repeats))
-    if size > _MOST_REPEATS or re.search(r"\(\?[R&P+\-\d]|\\g|\(\?\w*x|\{[^}]*[eids]<", pattern.replace("(?P<", "")):
+    if size > _MOST_REPEATS or re.search(r"\(\?[R&P+\-\d]|\\g|\(\?\w*x|\{[^{}]*[eids]<", pattern.replace("(?P<", "")):
         raise Misplaced("This regular expression is too large, or calls itself. Simplify it.", at)
     try:
         compiled = regex.compile(pattern, regex.IGNORECASE if fold else 0)
     except (regex.error, ValueError, KeyError, OverflowError) as error:
         cure = "Put \\ before a literal sign, or add %l."
         raise Misplaced(f"This is not a regular expression: {getattr(error, 'msg', error)}. {cure}", at) from None
-    found = np.zeros(len(values), bool)
-    for index, value in enumerate(values.to_pylist()):
-        while True:
-            try:
-                found[index] = (
-                    compiled.fullmatch(value, timeout=meter.remaining(), concurrent=len(value) > 15) is not None
-                )
-                break
-            except TimeoutError:
-                continue  # the meter raises
-    return found
+    return np.array([_covers(compiled, value, meter) for value in values.to_pylist()], bool)
 
 
 class Values:
@@ -194,12 +222,7 @@ class Values:
             return found[0] if len(found) == 1 else np.unique(np.concatenate([np.zeros(0, np.int64), *found]))
         ids = _having(self._lookup[2], _bytes(_required(pattern, fold)))
         values = self.strings.take(ids) if len(ids) < len(self) else self.strings
-        try:
-            if ")" in pattern:  # alone first, so that "a)(b" is not mended by the brackets put around it
-                pc.match_substring_regex(self.strings[:1], for_re2(pattern))
-            covered = numpy(pc.match_substring_regex(values, f"^(?:{for_re2(pattern)})$", ignore_case=fold))
-            if not len(values):
-                pc.match_substring_regex(self.strings[:1], for_re2(pattern))
-        except (pa.ArrowInvalid, UnicodeError):
+        covered = _by_re2(values, pattern, fold)
+        if covered is None:
             covered = _backtracking(values, pattern, fold, text.at, meter)
         return np.asarray(ids[covered & (ids > 0)])

@@ -4,12 +4,16 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lexdb import budget
 from lexdb.errors import UsageError, near_miss
 from lexdb.store.database import Database
 from lexdb.store.queries import literal
 from lexdb.text.cleaning import clean_value
 
-_CONDITION = re.compile(r"(.+?)\s*(!=|<=|>=|=|<|>|~)\s*(.*)", re.S)
+_CONDITION = re.compile(r"(.+?) ?(!=|<=|>=|=|<|>|~) ?(.*)", re.S)  # in clean text, where spaces are single
+_MOST_CLASSES = 3000
+_LONGEST_PATTERN = 500_000
+_MOST_CONDITIONS = 2000  # DuckDB cannot be interrupted while it plans a query
 _DOCUMENT_COLUMNS = ("name", "language", "source", "doc_id")
 
 
@@ -72,8 +76,13 @@ def comparison(field: Field, operator: str, value: str) -> str:
 
 def documents_where(db: Database, conditions: Sequence[str]) -> str:
     """All of some conditions such as `year>=1990`."""
+    if len(conditions) > _MOST_CONDITIONS:
+        raise UsageError(
+            f"There are over {_MOST_CONDITIONS} conditions, the limit. Join values in one, as in id~a|b|c."
+        )
     tests = []
     for condition in conditions:
+        budget.check()
         if not (parts := _CONDITION.fullmatch(clean_value(condition))):
             raise UsageError(
                 f"{condition!r} is not a condition. Write it as party=Whig, year>=1990 or title~.*cancer.*"
@@ -84,10 +93,18 @@ def documents_where(db: Database, conditions: Sequence[str]) -> str:
     return " AND ".join(tests) or "true"
 
 
+def is_too_large_for_re2(pattern: str) -> bool:
+    """Tell whether RE2 would fill the memory with a pattern before it refused it."""
+    return len(pattern) > _LONGEST_PATTERN or sum(map(pattern.count, ("\\p", "\\P", "["))) > _MOST_CLASSES
+
+
 def check_pattern(pattern: str) -> None:
     import pyarrow as pa
     import pyarrow.compute as pc
 
+    if is_too_large_for_re2(pattern):
+        limits = f"{_LONGEST_PATTERN:,} characters or {_MOST_CLASSES:,} classes"
+        raise UsageError(f"The regular expression has over {limits}, the limit. Shorten it.")
     try:
         pc.match_substring_regex(pa.array([""]), pattern)
     except pa.ArrowInvalid as error:

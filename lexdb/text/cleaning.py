@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Literal
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -21,6 +22,17 @@ _REPLACEMENTS = {
 }
 _COLOURS = re.compile(r"\x1b\[[\d;]{0,30}m")
 _ODD = re.compile(f"[{''.join(_REPLACEMENTS)}\ud800-\udfff]")
+# Normalising sorts each run of combining marks in quadratic time, so a run that no language has is cut into these.
+_MANY_MARKS = r"(\p{M}{100})"
+
+
+def normalized(form: Literal["NFC", "NFD"], text: str) -> str:
+    """Return text in a normal form of Unicode, in linear time."""
+    if unicodedata.is_normalized(form, text):
+        return text
+    import regex
+
+    return "".join(unicodedata.normalize(form, part) for part in regex.split(_MANY_MARKS, text))
 
 
 def clean(text: str) -> str:
@@ -28,7 +40,7 @@ def clean(text: str) -> str:
     if _ODD.search(text):
         text = _COLOURS.sub("", text).replace("\r\n", "\n").replace("\u00ad\n", "")
         text = _ODD.sub(lambda odd: _REPLACEMENTS.get(odd[0], "\ufffd"), text)
-    return unicodedata.normalize("NFC", text)
+    return normalized("NFC", text)
 
 
 def clean_value(text: str) -> str:

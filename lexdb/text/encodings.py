@@ -18,7 +18,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 ]
-_DECLARED = re.compile(rb"""\s*<(?:\?xml[^>]*?encoding|[\s\S]*?<meta[^>]*?charset)\s*=\s*["']?([\w-]+)""", re.I)
+_DECLARED = re.compile(rb"""\s*<(?:\?xml[^>]*?encoding|[\s\S]*?<meta[^<>]*?charset)\s*=\s*["']?([\w-]+)""", re.I)
 # In order of preference where they read equally well.
 _LATIN = ["cp1252", "cp1250", "cp1254", "iso8859-2", "cp1257", "mac-roman", "cp850"]
 _OTHERS = [

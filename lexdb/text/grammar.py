@@ -6,12 +6,15 @@ import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import regex
+
 from lexdb.errors import LexdbError, bad_file
 from lexdb.text import languages
 from lexdb.text.encodings import Decoder
 from lexdb.text.files import reading
 
 _PART = re.compile(r"(?<![pP])\{([A-Z][A-Z_]+)\}")
+_SECONDS_FOR_A_MATCH = 3.0
 
 
 class Rule(NamedTuple):
@@ -29,11 +32,18 @@ class Grammar(NamedTuple):
     dependencies: dict[str, str]  # from an imported label to a relation
     items: dict[str, str]
 
+    def fits(self, pattern: str, text: str) -> bool:
+        """Match one of the grammar's regular expressions. They may be a user's, so none may hold up other threads."""
+        try:
+            return regex.fullmatch(pattern, text, timeout=_SECONDS_FOR_A_MATCH, concurrent=True) is not None
+        except (regex.error, TimeoutError, TypeError) as error:
+            raise bad_file(self.label, f"the regular expression {pattern!r} fails ({error}). Mend it.") from None
+
     def item_weights(self, noun: str, preposition: str) -> tuple[float, float]:
         """For the verb and the noun of a listed item, which has no tags for the rules to see."""
-        if re.fullmatch(self.items.get("noun_prepositions", ""), preposition.lower()):
+        if self.fits(self.items.get("noun_prepositions", ""), preposition.lower()):
             return 0.001, 1
-        return 1, 0.05 if re.fullmatch(self.items.get("bare_nouns", ""), noun.lower()) else 1
+        return 1, 0.05 if self.fits(self.items.get("bare_nouns", ""), noun.lower()) else 1
 
 
 def _expand(pattern: str, parts: dict[str, Any], label: str) -> str:

@@ -1,6 +1,5 @@
 """Why a word got its tags, and how the tags compare with those that the files brought."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -46,7 +45,7 @@ def lemma_finder(index: Index, grammar: Grammar, attribute: str) -> Callable[[st
     def lemma(word: str, kind: str) -> str:
         if (word.lower(), kind) in known or not (source and lemmatizer):
             return str(known.get((word.lower(), kind), word))
-        fitting = [bool(re.fullmatch(grammar.kinds.get(kind, ".*"), tag)) for tag in source.tags]
+        fitting = [grammar.fits(grammar.kinds.get(kind, ".*"), tag) for tag in source.tags]
         return lemmatizer(word, source.tags[(source.guesses([word])[0] * fitting).argmax()])[0] or word
 
     return lemma

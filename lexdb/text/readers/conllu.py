@@ -15,7 +15,7 @@ from lexdb.text.readers.stream import Buffer, Text
 from lexdb.text.writing import described
 
 _NEW_DOCUMENT = re.compile(r"\n# *newdoc\b(?: id *= *(.*))?")
-_META = re.compile(r"^# *meta::(.+?) *= *(.*)$", re.M)
+_META = re.compile(r"^# *meta::(.+?)(?<! ) *+= *(.*)$", re.M)
 _DESCRIPTION = re.compile(r"^# lexdb = (.*)", re.M)
 _FIELDS = {"lemma": 2, "upos": 3, "feats": 5, "deprel": 7, "deps": 8}
 

@@ -31,7 +31,7 @@ _SIGNS = {
     "json": r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
     "html": rf"(?i){_PROLOGUE}<(?:!doctype html|html|head|body)[\s>]",
     "xml": rf"{_PROLOGUE}(?:<!DOCTYPE[^>]*>\s*)?<(?:TEI|teiCorpus|PubmedArticleSet|article|pmc-articleset)[\s>.]",
-    "vertical": rf"(?:[ \t]*(?:<[^<\n]*>)?[ \t]*\n)*+(?<=\n)(?:{_TOKEN_LINE}(?:<[^<\n]*> *\n)*+){{2}}",
+    "vertical": rf"(?:[ \t]*+(?:<[^<\n]*>)?[ \t]*+\n)*+(?<=\n)(?:{_TOKEN_LINE}(?:<[^<\n]*> *\n)*+){{2}}",
     "aozora": r"[\s\S]{0,3000}?(?:【テキスト中に現れる記号について】|［＃|[一-鿿]《[ぁ-ゟ]+》)",
 }
 

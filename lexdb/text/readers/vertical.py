@@ -21,11 +21,11 @@ from lexdb.text.writing import described
 
 _DOCUMENT_TAG = re.compile(r"\n *<(/?)(doc|text)(?=[\s>])([^\n]*)>[ \t]*(?=\n)", re.I)
 _MARKUP = r"^<(/?[\pL_][\pL\d_:.-]*(\s[^\t]*)?/?|[?!][^\t]+)>$"
-_TAG = re.compile(r"<(/?)([\w:.-]+)(.*?)(/?)>$", re.S)
+_TAG = re.compile(r"<(/?)([\w:.-]++)(.*?)(/?)>$", re.S)
 _ATTRIBUTE = re.compile(r"""(?<![\w:.-])([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))""")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _TOKEN_LINE = re.compile(r"^[ \t]*(?!<[^\t\n]+>[ \t]*$)\S.*", re.M)
-_HEADER = re.compile(r"<!-- *#vrt positional-attributes: *(.*?) *-->")
+_HEADER = re.compile(r"<!-- *#vrt positional-attributes:([^<\n]*?)-->")
 _RESERVED = (
     "cpos",
     "doc_id",

@@ -18,7 +18,7 @@ _BLOCKS = among(
     "ul ol table hr address summary details form body nav"
 )
 _NOT_TEXT = "head script style noscript template nav svg math iframe button select rt rp"
-_FRONT_MATTER = re.compile(r"\s*---[ \t]*\n((?:[\w -]+:.*\n|[ \t]+.*\n|- .*\n|\n)+?)(?:---|\.\.\.)[ \t]*\n")
+_FRONT_MATTER = re.compile(r"\s*---[ \t]*\n((?>[\w -]+:.*\n|[ \t].*\n|- .*\n|\n)+?)(?:---|\.\.\.)[ \t]*\n")
 
 
 def _from_html(html: str, label: str, dropped: str) -> Document:

@@ -29,6 +29,12 @@ def _year(date: str | None) -> int | None:
     return int(found[0]) if found else None
 
 
+def _without_indent(text: str) -> str:
+    """Return text without the white space at its end, from the first line break in that."""
+    content = text.rstrip()
+    return content + text[len(content) :].partition("\n")[0]
+
+
 def _pubmed(unit: Element) -> Document:
     def line(element: Element) -> str:
         # Where a file has been indented, the space before a subscript is not the author's.
@@ -36,7 +42,7 @@ def _pubmed(unit: Element) -> Document:
             holder, field = (
                 (inner.getparent(), "text") if inner.getprevious() is None else (inner.getprevious(), "tail")
             )
-            setattr(holder, field, re.sub(r"\n\s*\Z", "", getattr(holder, field) or ""))
+            setattr(holder, field, _without_indent(getattr(holder, field) or ""))
         return " ".join("".join(element.itertext()).split())
 
     parts = [*unit.iter("ArticleTitle"), *unit.iterfind(".//Abstract/AbstractText")]
