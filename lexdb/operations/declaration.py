@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
+from lexdb import budget
 from lexdb.errors import UsageError, near_miss
 
 if TYPE_CHECKING:
@@ -79,6 +80,7 @@ class Parameter:
         )
 
     def _one(self, value: Any) -> Any:
+        budget.check()
         if self.is_file and (isinstance(value, os.PathLike) or hasattr(value, "path")):
             value = os.fspath(getattr(value, "path", value))
         accepted = {int: numbers.Integral, float: numbers.Real}.get(self.type, self.type)

@@ -78,7 +78,7 @@ def _sort_keys(index: Index, hits: Ranges, key: str) -> list[Array]:
 
 def ordered(index: Index, hits: Hits, keys: Sequence[str], descending: bool) -> Hits:
     if keys and hits.spans.size:
-        columns = [column for key in keys for column in _sort_keys(index, hits.spans, key)]
+        columns = [column for key in dict.fromkeys(keys) for column in _sort_keys(index, hits.spans, key)]
         table = pa.table({str(n): column for n, column in enumerate(columns)})
         order = [(name, "descending" if descending else "ascending") for name in table.column_names]
         return hits.take(numpy(pc.sort_indices(table, order)))

@@ -38,6 +38,7 @@ def _scope_of(index: Index, query: Query, meter: Meter) -> Ranges:
 
 
 def _evaluate(index: Index, query: Query, strategy: Strategy, scope: Ranges, meter: Meter) -> Hits:
+    meter.remaining()
     bounds = [_scope_of(index, c.scope, meter) for c in query.clauses if c.keyword == "within" and not c.negated]
     if not isinstance(query.pattern, Region) and (region := _enclosing(query.pattern)):
         bounds.append(regions(index, region))

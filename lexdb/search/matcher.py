@@ -143,6 +143,7 @@ class Matcher:
             found = np.sort(np.concatenate([self._positions(job, member) for member in sources]))
             found = found[np.diff(found, prepend=-1) > 0]
         for near, far, member in self._nearby:
+            self._meter.remaining()
             ids, _, _, address = job.columns[member.attribute]
             found = found[: kernels.sift(found, address, ids.itemsize, len(ids), member.table, near, far)]
         return found

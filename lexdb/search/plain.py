@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from lexdb import budget
 from lexdb.search import tree
 from lexdb.search.tree import Misplaced, Pattern, Query, Text
 from lexdb.text.cleaning import clean
@@ -38,6 +39,7 @@ def _divisions(text: str, is_word: Callable[[str], bool]) -> Iterator[list[str]]
 
 def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
     """As one token, or as the tokens that ingestion would make of it."""
+    budget.check()
     if re.search(r"[*?]", stretch) and stretch != "?" and not unspaced.search(stretch):
         return [_word(stretch)]
     found = [[stretch], *readings(stretch)]

@@ -152,6 +152,7 @@ class Plan:
         """Simple tests, with their least and greatest distances from the anchor. They are tried on all candidates."""
         anchor = self.anchor.step
         for step in self.automaton.steps:
+            self._meter.remaining()
             states = members(step.part.first)
             near, far = self._distances(anchor, step)
             if len(states) > 1 or not step.part.shortest or far - near > _WIDEST_SIFT:

@@ -19,6 +19,7 @@ from lexdb.store import supplied
 from lexdb.store.queries import quoted
 
 _AT_ONCE = 1 << 22
+_MOST_KEYS = 200  # DuckDB cannot be interrupted while it plans a query
 
 
 @kernel
@@ -147,6 +148,8 @@ def grouped(index: Index, hits: Hits | None, keys: Sequence[str], scope: Ranges 
     Grouped by metadata alone, every value gets a row, in order. Without hits, the tokens themselves are counted.
     """
     keys = list(dict.fromkeys(keys))
+    if len(keys) > _MOST_KEYS:
+        raise UsageError(f"There are over {_MOST_KEYS} things to group by, the limit. Give fewer.")
     fields = [key for key in keys if key.partition("@")[0] not in (*index.attributes(), "tag")]
     ranges = index.documents if scope is None else scope
     documents = {

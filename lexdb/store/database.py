@@ -49,6 +49,7 @@ class Database:
 
     def derived(self, key: object, make: Callable[[], _T]) -> _T:
         """A value that is made once for each state of the corpus."""
+        budget.check()
         if key not in self._derived:
             self._derived[key] = make()
         return cast(_T, self._derived[key])
