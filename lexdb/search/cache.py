@@ -75,9 +75,10 @@ def cached(path: Path, build: Callable[[], list[Array]]) -> list[Array]:
 
 
 def prune(folder: Path, wanted: Iterable[str]) -> None:
-    """Delete the files whose names begin with no wanted stamp."""
+    """Delete the files whose names begin with no wanted stamp. One that is still in use is left for the next time."""
     prefixes = tuple(wanted)
     with suppress(OSError):
         for path in folder.glob("*.ids*"):
             if not path.name.startswith(prefixes):
-                path.unlink()
+                with suppress(OSError):
+                    path.unlink()

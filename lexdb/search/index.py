@@ -4,14 +4,16 @@ Every part is built when it is first needed, from the transaction that needs it.
 """
 
 import hashlib
+import re
 import threading
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from lexdb import progress
+from lexdb import budget, progress
 from lexdb.arrays import Array, kernel, spread, strings
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
@@ -49,20 +51,21 @@ def _invert(ids: Array) -> tuple[Array, Array]:
     return postings, offsets
 
 
+def _safe(name: str) -> str:
+    """Return a name from the corpus as part of a file's name, which leads nowhere else on any system."""
+    return name if re.fullmatch("[a-z0-9_]{0,49}", name) else hashlib.sha256(name.encode()).hexdigest()[:16]
+
+
 def _stamp(shard: Shard, attribute: str) -> str:
     extra = (
         shard.tag_stamp if attribute in lexicon.TAGGED_ATTRIBUTES else shard.class_stamp if attribute == "class" else ""
     )
-    return f"{shard.stamp}-{extra}-"
+    return f"{_safe(shard.stamp)}-{_safe(extra)}-"
 
 
+@lru_cache(1024)
 def _file_name(shard: Shard, attribute: str) -> str:
-    safe = (
-        attribute
-        if attribute.isascii() and len(attribute) < 50
-        else hashlib.sha256(attribute.encode()).hexdigest()[:16]
-    )
-    return f"{_stamp(shard, attribute)}{safe}.ids"
+    return f"{_stamp(shard, attribute)}{_safe(attribute)}.ids"
 
 
 class Index:
@@ -73,10 +76,11 @@ class Index:
     def _open(self) -> list[Shard]:
         found = shards(self.db)
         wanted = tuple({_stamp(shard, attribute) for shard in found for attribute in ("word", "pos", "class")})
-        cache.prune(cache.folder_of(self.db.path), wanted)
         for name in list(self.db.kept):
             if not name.startswith(wanted):
                 self.db.kept.pop(name, None)
+        # Only now, since Windows deletes no file that is mapped.
+        cache.prune(cache.folder_of(self.db.path), wanted)
         return found
 
     def attributes(self) -> list[str]:
@@ -84,6 +88,7 @@ class Index:
 
     def attribute(self, name: str) -> str:
         """The attribute's proper name. It must have values."""
+        budget.check()
         name = _ALIASES.get(name.lower(), name.lower())
         if name not in self.attributes():
             raise UsageError(f"There is no attribute {name!r}. {near_miss(name, self.attributes())}")
@@ -165,6 +170,7 @@ class Index:
 
     def at(self, attribute: str, positions: Array) -> Array:
         """The ids at positions in any order; 0 at one that is in no shard."""
+        budget.check()
         ids = np.zeros(len(positions), np.int32)
         if not len(positions):
             return ids
