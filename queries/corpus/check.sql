@@ -6,9 +6,14 @@ WITH by_sentence AS (
 by_document AS (SELECT doc_id, min(start) AS start, max(stop) AS stop, sum(stop - start) AS size FROM _sentences GROUP BY doc_id),
 counted AS (SELECT word AS id, count(*) AS frequency, count(DISTINCT doc_id) AS documents FROM _tokens GROUP BY word),
 sizes AS (SELECT attribute, count(*) AS size, count(DISTINCT id) AS ids, min(id) AS low, max(id) AS high FROM _lexicon GROUP BY attribute),
-largest AS (
-    SELECT unnest(['word', 'lemma', 'pos', 'upos', 'deprel']) AS attribute, unnest([max(word), max(lemma), max(pos), max(upos), max(deprel)]) AS id
-    FROM (SELECT word, lemma, pos, upos, deprel FROM _tokens UNION ALL SELECT NULL, lemma, pos, upos, NULL FROM _token_tags)
+annotations AS (SELECT word, lemma, pos, upos, deprel FROM _tokens UNION ALL SELECT NULL, lemma, pos, upos, NULL FROM _token_tags),
+used AS (
+    SELECT unnest(['word', 'lemma', 'pos', 'upos', 'deprel']) AS attribute,
+           unnest([min(word), min(lemma), min(pos), min(upos), min(deprel)]) AS least_id,
+           unnest([max(word), max(lemma), max(pos), max(upos), max(deprel)]) AS id
+    FROM annotations
+    UNION ALL
+    SELECT name, min(extras[slot]), max(extras[slot]) FROM _tokens, _extra_attributes GROUP BY name
 )
 SELECT 'sentences cover their tokens', false, count(*) FROM by_sentence t FULL JOIN _sentences s USING (sent_id)
 WHERE (t.doc_id, t.start, t.stop, t.size, 2 * t.total)
@@ -24,8 +29,14 @@ UNION ALL
 SELECT 'regions lie in their documents', false, count(*) FROM _regions r LEFT JOIN _documents d USING (doc_id)
 WHERE NOT coalesce(d.start <= r.start AND r.start <= r.stop AND r.stop <= d.stop, false)
 UNION ALL
-SELECT 'every id has its value', false, count(*) FROM sizes FULL JOIN largest USING (attribute)
-WHERE size != ids OR low != 1 OR high != size OR id > coalesce(size, 0)
+SELECT 'every id has its value', false, count(*) FROM sizes FULL JOIN used USING (attribute)
+WHERE size != ids OR low != 1 OR high != size OR id > coalesce(size, 0) OR least_id < 0
+UNION ALL
+SELECT 'heads lie in their sentences', false, count(*) FROM _tokens t JOIN _sentences s USING (sent_id)
+WHERE t.head != 0 AND NOT (s.start <= t.cpos + t.head AND t.cpos + t.head < s.stop)
+UNION ALL
+SELECT 'every class of a token exists', false, count(*) FROM _token_classes
+WHERE class_id < 0 OR class_id > (SELECT coalesce(max(class_id), -1) FROM _classes)
 UNION ALL
 SELECT 'results point at tokens', false, count(*)
 FROM (SELECT cpos FROM _token_tags UNION ALL SELECT cpos FROM _token_classes UNION ALL SELECT cpos FROM _instance_tuples WHERE cpos NOT NULL)
