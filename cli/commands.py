@@ -12,7 +12,7 @@ from lexdb.client import through_server
 from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
 
 from . import rows
-from .terminal import progress_bar
+from .terminal import progress_bar, say
 
 Database = Annotated[Path, typer.Argument(metavar="DB", help="The corpus file.", show_default=False)]
 Format = Annotated[rows.Format | None, typer.Option("--format", help="By default table, or as --output's name says.")]
@@ -56,7 +56,12 @@ def _command(operation: Operation) -> Callable[..., None]:
         if destination.is_shortened and limit and not asked:
             given["limit"] = rows.TABLE_ROWS
         with progress_bar(), reach(db, read_only=not operation.writes(given), memory=memory) as corpus:
-            table = getattr(corpus, operation.name)(**given)
+            try:
+                table = getattr(corpus, operation.name)(**given)
+            except BaseException as error:
+                for note in getattr(error, "__notes__", ()):
+                    say(f"lexdb: stopped. {note}")
+                raise
         destination.write(table, whole=asked)
 
     keyword = inspect.Parameter.KEYWORD_ONLY

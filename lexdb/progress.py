@@ -1,16 +1,18 @@
 """How long operations tell a listener what they are doing. The library itself never prints."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from lexdb import budget
+from lexdb.errors import LexdbError
 
 Listener = Callable[[str, float, float | None], None]
 
 log = logging.getLogger("lexdb")
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_keeper: ContextVar[Callable[[str], None] | None] = ContextVar("keeper", default=None)
 
 
 @contextmanager
@@ -35,3 +37,38 @@ def steps(stage: str, total: int) -> Iterator[int]:
     for step in range(total):
         report(stage, step, total)
         yield step
+
+
+def what_stayed(kept: Sequence[str]) -> str:
+    """Return a sentence on the parts of an operation that were finished before it was cut short."""
+    return f"These steps were finished before that, and their results stay: {', '.join(kept)}."
+
+
+@contextmanager
+def noting_kept(keeper: Callable[[str], None]) -> Iterator[None]:
+    """Tell `keeper` of each part that an operation of several transactions has finished."""
+    token = _keeper.set(keeper)
+    try:
+        yield
+    finally:
+        _keeper.reset(token)
+
+
+@contextmanager
+def in_parts() -> Iterator[Callable[[str], None]]:
+    """Give a function to call with each part that is in the file. An error in the block then says which stayed."""
+    kept: list[str] = []
+
+    def keep(part: str) -> None:
+        kept.append(part)
+        if keeper := _keeper.get():
+            keeper(part)
+
+    try:
+        yield keep
+    except BaseException as error:
+        if kept and isinstance(error, LexdbError):
+            error.args = (f"{error} {what_stayed(kept)}",)
+        elif kept:
+            error.add_note(what_stayed(kept))
+        raise

@@ -2,12 +2,46 @@
 
 import os
 import time
-from typing import Annotated, Any, Literal, cast
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
 
+from lexdb import progress
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations import classes, extraction, structure, tagging
 from lexdb.operations.declaration import OPERATIONS, About, Strings, Table, operation
 from lexdb.session import Session
+
+_METHODS = (tagging.tag, classes.classes, structure.attach, structure.bracket, extraction.extract, extraction.segment)
+_RAN = "ran"
+
+
+def _bring_up_to_date(corpus: Session, method: Callable[..., Any], retrain: bool) -> str | None:
+    """Run a method if it needs it. Return the outcome, or None for a method that is only ever run on request."""
+    from lexdb.methods.suitability import objection
+    from lexdb.store import runs
+
+    name = method.__name__
+    with corpus._read() as db:
+        latest = runs.latest(db, name)
+        if runs.is_current(db, name) and not (retrain and name == "tag"):
+            return "current"
+        if not latest and name == "segment":
+            return None
+        if not latest and (reason := objection(db, name)):
+            return reason
+    arguments = latest or {}
+    is_extended = name == "tag" and latest is not None and not retrain
+    parameters = OPERATIONS[name].parameters
+    files = [value for key, value in arguments.items() if parameters[key].is_file and isinstance(value, str)]
+    if not is_extended and not all(map(os.path.exists, files)):
+        return "passed over: a file that its last run read is gone"
+    if name == "tag":
+        arguments["new"] = is_extended
+    try:
+        method(corpus, **arguments)
+    except LexdbError as error:
+        raise type(error)(f"{name}: {error}") from None
+    return _RAN
 
 
 @operation("Methods", writes=True)
@@ -16,43 +50,21 @@ def analyze(
 ) -> Table:
     """Run every method that suits the corpus and is missing or stale.
 
-    A method that has run keeps its parameters. New documents are tagged with the stored model.
+    A method that has run keeps its parameters. New documents are tagged with the stored model. Each method is saved as
+    it ends, so after an interruption `analyze` goes on with the rest.
     """
     import pyarrow as pa
 
-    from lexdb.methods.suitability import objection
-    from lexdb.store import runs
-
     rows = []
-    for method in (
-        tagging.tag,
-        classes.classes,
-        structure.attach,
-        structure.bracket,
-        extraction.extract,
-        extraction.segment,
-    ):
-        name, clock = method.__name__, time.perf_counter()
-        with corpus._read() as db:
-            latest = runs.latest(db, name)
-            is_current = runs.is_current(db, name) and not (retrain and name == "tag")
-            outcome = "current" if is_current else None if latest else objection(db, name)
-        if name == "segment" and not latest:
-            continue
-        is_extended = name == "tag" and latest is not None and not retrain
-        files = [
-            value
-            for key, value in (latest or {}).items()
-            if OPERATIONS[name].parameters[key].is_file and isinstance(value, str)
-        ]
-        if outcome is None and not is_extended and not all(map(os.path.exists, files)):
-            outcome = "passed over: a file that its last run read is gone"
-        if outcome is None:
-            try:
-                cast(Any, method)(corpus, **(latest or {}) | ({"new": is_extended} if name == "tag" else {}))
-            except LexdbError as error:
-                raise type(error)(f"{name}: {error}") from None
-        rows.append({"method": name, "outcome": outcome or "ran", "seconds": round(time.perf_counter() - clock, 1)})
+    with progress.in_parts() as keep:
+        for method in _METHODS:
+            started = time.perf_counter()
+            outcome = _bring_up_to_date(corpus, method, retrain)
+            if outcome == _RAN:
+                keep(method.__name__)
+            if outcome:
+                seconds = round(time.perf_counter() - started, 1)
+                rows.append({"method": method.__name__, "outcome": outcome, "seconds": seconds})
     return pa.Table.from_pylist(rows)
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import IO, Annotated, Literal, cast
 
+from lexdb import progress
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Subcorpus, Table, Where, operation
 from lexdb.paths import same_file
@@ -79,11 +80,13 @@ def check(
     from lexdb.store import upkeep
     from lexdb.store.queries import named
 
-    if repair:
-        with corpus._write() as db:
-            upkeep.rebuild_derived(db)
-    with corpus._read() as db:
-        found = [*db.rows(named("corpus/check")), ("the search index equals the tokens", True, Index(db).faults())]
+    with progress.in_parts() as keep:
+        if repair:
+            with corpus._write() as db:
+                upkeep.rebuild_derived(db)
+            keep("repair")
+        with corpus._read() as db:
+            found = [*db.rows(named("corpus/check")), ("the search index equals the tokens", True, Index(db).faults())]
     if failed := [row for row in found if row[2]]:
         cure = (
             "Run `lexdb check --repair`."

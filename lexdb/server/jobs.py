@@ -20,7 +20,7 @@ from lexdb.saving import save_private
 from lexdb.server.access import Refusal
 
 _KEPT, _RESULTS_KEPT = 50, 5
-_SHOWN = ("id", "operation", "state", "stage", "progress", "messages", "error", "submitted")
+_SHOWN = ("id", "operation", "state", "stage", "progress", "messages", "error", "submitted", "kept")
 
 
 @dataclass
@@ -33,6 +33,7 @@ class Job:
     progress: float | None = None
     messages: list[str] = field(default_factory=list)
     error: dict[str, str] | None = None
+    kept: list[str] = field(default_factory=list)  # the steps that stay however it ends
     result: pa.Table | None = None
     future: "Future[None] | None" = None
     stop: budget.Stop = field(default_factory=budget.Stop)
@@ -44,6 +45,12 @@ class Job:
     def cancel(self) -> None:
         if not self.is_over:
             self.stop.ask()
+
+    def cut_short(self, how: str) -> str:
+        """Return a message that says how it ended, and what of it stayed."""
+        if self.kept:
+            return f"{how}, and the step that it was in was undone. {progress.what_stayed(self.kept)}"
+        return f"{how}, and what it had begun was undone."
 
     def shown(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _SHOWN}
@@ -70,10 +77,10 @@ class Jobs:
             self._jobs = {entry["id"]: Job(**entry) for entry in json.loads(self._journal.read_text("utf-8"))}
         for job in self._jobs.values():
             if not job.is_over:
-                job.state, job.error = (
-                    "failed",
-                    {"code": "interrupted", "message": "The server stopped during this job. Run it again."},
-                )
+                stayed = f" {progress.what_stayed(job.kept)}" if job.kept else ""
+                message = f"The server stopped during this job.{stayed} Run it again."
+                job.state = "failed"
+                job.error = {"code": "interrupted", "message": message}
 
     def _save(self) -> None:
         with self._lock, suppress(LexdbError):
@@ -104,9 +111,24 @@ class Jobs:
         job.future = self._worker.submit(self._run, job, work, after)
         return job
 
+    def _error_of(self, job: Job, raised: Exception) -> LexdbError:
+        if job.stop.is_asked:
+            return budget.Stopped(job.cut_short("The job was cancelled"))
+        if isinstance(raised, LexdbError):
+            return raised
+        if isinstance(raised, MemoryError):
+            return LimitError(job.cut_short("The job ran over the limit max_memory_gb"))
+        logging.getLogger("uvicorn.error").error("The job %s failed", job.id, exc_info=raised)
+        message = job.cut_short("The job failed in a way that lexdb did not foresee")
+        return LexdbError(f"{message} The server's log has the cause.")
+
     def _run(self, job: Job, work: Callable[[], pa.Table], after: Callable[[], None]) -> None:
         def report(stage: str, done: float, total: float | None) -> None:
             job.stage, job.progress = stage, done / total if total else None
+
+        def keep(step: str) -> None:
+            job.kept.append(step)
+            self._save()
 
         listener = _Listener(
             lambda message: job.messages.append(self._scrub(message)) if len(job.messages) < 200 else None
@@ -114,30 +136,26 @@ class Jobs:
         progress.log.addHandler(listener)
         job.state, state = "running", "done"
         try:
-            with progress.listening(report), budget.stoppable(job.stop):
+            with progress.listening(report), progress.noting_kept(keep), budget.stoppable(job.stop):
                 progress.report("Starting")
                 job.result = work()
         except Exception as raised:
-            error: LexdbError
-            if job.stop.is_asked:
-                error = budget.Stopped("The job was cancelled, and what it had begun was undone.")
-            elif isinstance(raised, LexdbError):
-                error = raised
-            else:
-                logging.getLogger("uvicorn.error").exception("The job %s failed", job.id)
-                error = LexdbError(
-                    "The job failed in a way that lexdb did not foresee. The server's log has the cause."
-                )
-            state = "cancelled" if job.stop.is_asked else "failed"
+            error = self._error_of(job, raised)
+            state = "cancelled" if isinstance(error, budget.Stopped) else "failed"
             job.error = {"code": error.code, "message": self._scrub(str(error))}
         finally:
             progress.log.removeHandler(listener)
-            with suppress(LexdbError):
-                after()
-            job.state = state
-            self._save()
+            try:
+                with suppress(LexdbError):
+                    after()
+            finally:
+                job.state = state
+                self._save()
 
-    def close(self) -> None:
+    def cancel_all(self) -> None:
         for job in self.all():
             job.cancel()
+
+    def close(self) -> None:
+        self.cancel_all()
         self._worker.shutdown()
