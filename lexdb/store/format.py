@@ -1,6 +1,6 @@
 """What makes a file lexdb's."""
 
-REVISION = "0003"
+REVISION = "0004"
 CONFIG = {
     # Pinned, so that older DuckDB clients, such as R's, open the file.
     "storage_compatibility_version": "v1.0.0",

@@ -41,8 +41,13 @@ _table(
     meta=JSON,
     source=String,
     encoding=String,
-    digest=LargeBinary,
+    digest=LargeBinary,  # of all that its file brought, and of how that was read
+    text_digest=LargeBinary,
+    given_meta=JSON,  # the part of `meta` that people gave; NULL where lexdb 0.1 stored it
+    is_kept=Boolean,  # an earlier version that the user chose to keep, which no later one replaces
 )
+# The files of the documents. An upload has no path. `given_meta` is for every record that the file has or will have.
+_table("_sources", source=String, path_digest=LargeBinary, given_meta=JSON)
 _table("_sentences", sent_id=BigInteger, doc_id=BigInteger, start=BigInteger, stop=BigInteger, text=String)
 # Values are ids in _lexicon. `head` is a distance, 0 at a root. `extras` holds further columns by their slots.
 _table(

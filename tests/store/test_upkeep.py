@@ -191,7 +191,8 @@ def work(make, tmp_path):
             "_word_counts",
             "_shards",
         ]:
-            connection.execute(f"INSERT INTO {table} FROM new.{table}")
+            names = ", ".join(row[0] for row in connection.execute(f"DESCRIBE {table}").fetchall())
+            connection.execute(f"INSERT INTO {table} SELECT {names} FROM new.{table}")
     return {
         "ingest": (corpus.path, [tmp_path / "more.jsonl"]),
         "tag": (corpus.path, ["--preset", "paper"]),
