@@ -112,7 +112,7 @@ class Store:
     def check_place(self) -> None:
         """Refuse to go on with a file that has lost its name, since all that is written to it would be lost too."""
         with self._gate.entered():
-            if identity(self.path) != self._engine.identity:
+            if identity(self._engine.path) != self._engine.identity:
                 raise LexdbError(
                     f"{self.path.name} was deleted, moved or replaced while it was open. Close it, or stop its "
                     f"server, and open it again."

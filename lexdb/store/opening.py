@@ -1,11 +1,16 @@
 """Opening a file that is there. It is looked at before it is written, so one that is refused stays as it was."""
 
+import atexit
+import os
+import shutil
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from lexdb.errors import LexdbError
+from lexdb.progress import log
 from lexdb.store import wal
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION
@@ -70,6 +75,21 @@ def _look_at(path: Path, settings: str) -> Engine:
     return engine
 
 
+def _upgraded_copy(path: Path, settings: str) -> Engine:
+    """Return a hold on a temporary copy in today's format, of an older file that cannot be written."""
+    from lexdb.store.migration import upgrade
+
+    folder = Path(tempfile.mkdtemp())
+    copy = folder / path.name
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    log.warning("%s has an older format and cannot be written, so a temporary copy of it is upgraded.", path.name)
+    for original, target in zip((path, *wal.logs_of(path)), (copy, *wal.logs_of(copy)), strict=True):
+        if original.exists():
+            shutil.copyfile(original, target)
+    upgrade(copy)
+    return Engine(copy, read_only=True, settings=settings)
+
+
 def open_current(path: Path, *, read_only: bool, settings: str = "") -> Engine:
     """Return a hold on the file, which is first upgraded if it has an older format."""
     check_magic(path)
@@ -82,6 +102,8 @@ def open_current(path: Path, *, read_only: bool, settings: str = "") -> Engine:
     if revision == REVISION and read_only:
         return engine
     engine.close()
+    if read_only and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+        return _upgraded_copy(path, settings)
     if wal.logs_of(path)[0].exists():
         with Engine(path, read_only=False, settings=settings) as replayed:
             replayed.checkpoint()
