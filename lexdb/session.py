@@ -1,6 +1,7 @@
 """A hold on a corpus file, which every operation takes as its first argument."""
 
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -12,9 +13,12 @@ from lexdb.paths import same_file
 if TYPE_CHECKING:
     from lexdb.store.connection import Store
     from lexdb.store.database import Database
+    from lexdb.text.disk import Disk
 
 
 class Session:
+    _is_confined = False  # whether its SQL may reach no other file
+
     def __init__(self, path: str | os.PathLike[str], *, read_only: bool = False, memory: str | None = None) -> None:
         self.path = Path(path).expanduser().resolve()
         self._read_only, self._memory = read_only, memory or os.environ.get("LEXDB_MEMORY")
@@ -30,11 +34,33 @@ class Session:
         if self._opened is None:
             from lexdb.store.connection import Store
 
-            self._opened = Store.open(self.path, read_only=self._read_only, create=create, memory=self._memory)
+            self._opened = Store.open(
+                self.path, read_only=self._read_only, create=create, memory=self._memory, confined=self._is_confined
+            )
         return self._opened
 
     def _read(self) -> AbstractContextManager["Database"]:
         return self._store().read()
+
+    @contextmanager
+    def _read_or_blank(self) -> Iterator["Database"]:
+        """Give the corpus to read, or an empty one in its place where there is none yet."""
+        if self._opened or self.path.exists():
+            with self._read() as db:
+                yield db
+            return
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Session(Path(folder) / self.path.name) as blank,
+            blank._store(create=True).read() as db,
+        ):
+            yield db
+
+    def _disk(self) -> "Disk":
+        """Return the files of whoever has called the operation."""
+        from lexdb.text.disk import Disk
+
+        return Disk(self.path.parent)
 
     @contextmanager
     def _write(self, create: bool = False) -> Iterator["Database"]:
@@ -58,8 +84,11 @@ class Session:
         if path is None or same_file(Path(path).expanduser(), self.path):
             yield own
         else:
-            with Session(path, read_only=True) as other, other._read() as db:
+            with self._open_other(Path(path).expanduser().resolve()) as other, other._read() as db:
                 yield db
+
+    def _open_other(self, path: Path) -> "Session":
+        return Session(path, read_only=True)
 
     def close(self) -> None:
         """Let go of the file."""

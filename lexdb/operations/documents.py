@@ -1,10 +1,11 @@
 """Operations that put documents in, take them out, and describe them."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
-from lexdb.errors import LexdbError, UsageError
+from lexdb.errors import InputError, LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Strings, Table, Where, operation
+from lexdb.progress import log
 from lexdb.session import Session
 
 if TYPE_CHECKING:
@@ -50,25 +51,40 @@ def ingest(
     metadata: Annotated[Any, About("A table with a row of metadata for each document name.", kind="table")] = None,
     text_column: Annotated[str | None, About("The field of each record that holds its text.")] = None,
     skip_bad: Annotated[bool, About("List the files that cannot be read, and go on without them.")] = False,
+    existing: Annotated[
+        Literal["replace", "keep", "skip", "fail"],
+        About("Where a name is taken by another version: replace that, keep both, skip the new one, or fail."),
+    ] = "replace",
+    sync: Annotated[bool, About("Remove the documents of files that have gone from these folders.")] = False,
+    dry_run: Annotated[bool, About("Show what would change, and change nothing.")] = False,
 ) -> Table:
     """Add documents, making the corpus if there is none.
 
-    An unchanged document is skipped, and a changed one of the same name is replaced. Either all goes in or nothing.
+    An unchanged document is skipped, a moved one is followed, and an edited file replaces its earlier documents.
+    Either all goes in or nothing.
     """
-    from lexdb.store import ingestion
     from lexdb.store.connection import open_files
-    from lexdb.text.files import find_inputs
+    from lexdb.store.ingestion import step
+    from lexdb.text.inputs import survey
     from lexdb.text.metadata import Describer
 
-    if not paths:
+    disk = corpus._disk()
+    if not paths and not disk.places:
         raise UsageError("ingest needs a file, a folder or a glob.")
     options = reading_options(language, input_format, encoding, columns, tokenizer, sentences, text_column)
-    describer = Describer(meta, metadata)
-    inputs = find_inputs(paths, corpus.path.parent, [corpus.path, *open_files(), *describer.files])  # type: ignore[arg-type]
-    with corpus._write(create=True) as db:
-        summary = ingestion.ingest(db, ingestion.Request(inputs, options, describer, skip_bad))
+    describer = Describer(meta, metadata, disk)
+    not_texts = [corpus.path, *open_files(), *describer.files]
+    found = survey(cast(Sequence[str], paths), disk, not_texts, may_be_empty=sync and corpus.path.exists())
+    if not found.inputs and not (sync and found.places):
+        raise InputError("No text was found, so nothing was added. Name files other than the corpus and its metadata.")
+    if sync and not found.places:
+        log.warning("--sync finds the files that have gone from a folder or a quoted glob, and none was named.")
+    request = step.Request(found, disk, options, describer, existing, skip_bad, sync, dry_run)
+    with corpus._read_or_blank() if dry_run else corpus._write(create=True) as db:
+        account = step.ingest(db, request)
+    account.report(dry_run)
     describer.report()
-    return summary
+    return account.summary()
 
 
 @operation("Corpus", writes=True)
@@ -84,7 +100,7 @@ def remove(
     if not names and not where:
         raise UsageError("Say which documents to remove, by name or with --where.")
     with corpus._write() as db:
-        chosen = removal.choose(db, names, where)
+        chosen = removal.choose(db, names, where, corpus._disk())
         if not removal.remove_documents(db, chosen["doc_id"].to_pylist()):
             raise LexdbError("No document fits, so nothing was removed. The view `documents` lists them.")
     return chosen.drop_columns("doc_id")

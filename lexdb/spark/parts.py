@@ -6,7 +6,6 @@ So a cluster reads, tags, counts and searches with the code and the SQL of one m
 import logging
 import pickle
 import tempfile
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,12 +23,14 @@ from lexdb.corpus import Corpus
 from lexdb.export import tokens
 from lexdb.progress import log
 from lexdb.search.index import Index
-from lexdb.store import ingestion, runs
+from lexdb.store import runs
 from lexdb.store.database import Database
+from lexdb.store.ingestion import arrivals, step
 from lexdb.text import writing
+from lexdb.text.disk import Disk
 from lexdb.text.document import Document, Options
-from lexdb.text.files import Input, NamedPath, document_name
-from lexdb.text.metadata import Describer
+from lexdb.text.inputs import Input, NamedPath
+from lexdb.text.metadata import merged, pairs_of
 
 _TEXT = pa.string()
 DOCUMENTS = pa.schema({"digest": _TEXT, "name": _TEXT, "size": pa.int64(), "document": pa.binary(), "message": _TEXT})
@@ -44,7 +45,11 @@ _MEMORY = "1GB"
 
 @contextmanager
 def scratch() -> Iterator[Corpus]:
-    with tempfile.TemporaryDirectory() as folder, Corpus(Path(folder) / "part.lexdb", memory=_MEMORY) as corpus:
+    # Windows cannot delete an index file while some array still maps it.
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        Corpus(Path(folder) / "part.lexdb", memory=_MEMORY) as corpus,
+    ):
         yield corpus
 
 
@@ -76,15 +81,18 @@ def read_file(
     url: str, content: bytes, home: Path, options: Options, meta: tuple[str, ...], skip_bad: bool
 ) -> Iterator[pa.Table]:
     """One input file's documents, and then what the readers had to say of it."""
-    name = document_name(unquote(url.removeprefix("file:")), home) if url.startswith("file:") else url
+    name = Disk(home).name_of(unquote(url.removeprefix("file:"))) if url.startswith("file:") else url
+    pairs = merged({}, pairs_of(meta))
     log.addHandler(warnings := _Warnings())
     try:
-        with tempfile.NamedTemporaryFile() as file:
-            file.write(content)
-            file.flush()
-            inputs = [Input(file.name, name, name, len(content))]
-            request = ingestion.Request(inputs, options, Describer(meta, None), skip_bad)
-            for group in ingestion.groups(ingestion.read(request, Counter())):
+        # Not a NamedTemporaryFile, which Windows lets nobody open a second time.
+        with tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder) / "input").write_bytes(content)
+            reading = arrivals.Reading([Input(str(file), name, name, len(content))], options, skip_bad)
+            for group in arrivals.groups(reading.documents()):
+                for document in group if pairs else ():
+                    document.meta |= pairs
+                    document.digest = arrivals.digest(document, options, document.meta)
                 rows = [
                     {"digest": sha256(f"{d.name}".encode() + d.digest).hexdigest()[:32], "name": d.name}
                     | {"size": len(d.body), "document": pickle.dumps(d)}
@@ -119,7 +127,7 @@ def tokenize(batches: Iterator[pa.RecordBatch], options: Options, tagger: Tagger
         return
     with scratch() as corpus:
         with corpus._write(create=True) as db:
-            ingestion.add(db, documents, options, Counter())
+            step.append(db, documents, options)
         if tagger:
             tagger.tag(corpus)
         with corpus._read() as db:

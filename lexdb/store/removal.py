@@ -9,12 +9,12 @@ from lexdb.store import runs, supplied
 from lexdb.store.conditions import documents_where
 from lexdb.store.database import Database
 from lexdb.store.queries import named
-from lexdb.text.files import document_name
+from lexdb.text.disk import Disk
 
 
-def _named(db: Database, name: str) -> list[int]:
+def _named(db: Database, name: str, disk: Disk) -> list[int]:
     """By its name; else by its file's, or a folder's above that; else by a pattern."""
-    path = document_name(name, db.path.parent)
+    path = disk.name_of(name)
     for condition, values in (
         ("name = ?", [name]),
         ("source IN (?, ?) OR starts_with(source, ? || '/')", [name, path, path]),
@@ -25,8 +25,8 @@ def _named(db: Database, name: str) -> list[int]:
     raise LexdbError(f"No document is called {name!r}, so nothing was removed. The view `documents` lists them.")
 
 
-def choose(db: Database, names: Sequence[str], where: Sequence[str]) -> pa.Table:
-    chosen = pa.table({"doc_id": pa.array([doc_id for name in names for doc_id in _named(db, name)], pa.int64())})
+def choose(db: Database, names: Sequence[str], where: Sequence[str], disk: Disk) -> pa.Table:
+    chosen = pa.table({"doc_id": pa.array([doc_id for name in names for doc_id in _named(db, name, disk)], pa.int64())})
     query = f"""SELECT doc_id, name AS removed, stop - start AS tokens FROM _documents
                 WHERE {documents_where(db, where)} {"AND doc_id IN (FROM chosen)" if names else ""} ORDER BY doc_id"""
     return db.table(query, chosen=chosen)

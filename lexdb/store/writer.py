@@ -1,6 +1,7 @@
 """Appending batches of tokens to the tables."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,13 +15,16 @@ from lexdb.store import lexicon
 from lexdb.store.database import Database
 from lexdb.text.document import Batch, Document, Mark, Piece
 
-_DOCUMENTS = ("doc_id", "name", "language", "start", "stop", "meta", "source", "encoding", "digest")
+_DOCUMENTS = (
+    *("doc_id", "start", "stop", "name", "language", "source", "encoding"),
+    *("meta", "given_meta", "digest", "text_digest"),
+)
 _REGIONS = ("name", "doc_id", "start", "stop", "attributes")
 # DuckDB writes full row groups straight to the file; smaller appends stay in memory until the commit.
 _ROWS_AT_ONCE = 122_880
 
 
-def as_json(value: dict[str, Any]) -> str:
+def as_json(value: Mapping[str, Any]) -> str:
     return json.dumps(value, ensure_ascii=False) if value else "{}"
 
 
@@ -39,6 +43,7 @@ class Writer:
         self._db = db
         self._next = {"cpos": 0, "sent_id": 0, "doc_id": 0} | dict(db.rows("SELECT name, value FROM _counters"))
         self.first = dict(self._next)
+        self.without_tokens: set[str] = set()  # the names of the documents that were left out for that
         self._interners: dict[str, lexicon.Interner] = {}
         self._open: _Open | None = None
         self._documents: list[tuple[Any, ...]] = []
@@ -106,11 +111,13 @@ class Writer:
         d = current.document
         if stop == current.start:
             log.warning("%s: the document %s has no tokens.", d.label, d.name)
+            self.without_tokens.add(str(d.name))
             while self._regions and self._regions[-1][1] == current.doc_id:
                 self._regions.pop()
             return
-        row = (current.doc_id, d.name, d.language, current.start, stop, as_json(d.meta), d.source, d.encoding, d.digest)
-        self._documents.append(row)
+        place = (current.doc_id, current.start, stop)
+        origin = (d.name, d.language, d.source, d.encoding)
+        self._documents.append((*place, *origin, as_json(d.meta), as_json(d.given_meta), d.digest, d.text_digest))
         self._next["doc_id"] += 1
 
     def _flush(self, least: int) -> None:

@@ -47,7 +47,11 @@ class Document:
     source: str = ""
     label: str = ""
     encoding: str | None = None
-    digest: bytes = b""  # set at ingestion, to tell whether it has changed
+    has_id: bool = False  # whether its name is its own, and not made of its file's
+    # Filled in at ingestion.
+    digest: bytes = b""
+    text_digest: bytes = b""
+    given_meta: dict[str, Any] = field(default_factory=dict)
 
     def pieces(self) -> Iterator["Piece"]:
         """Cut a long body at the best boundaries that it has."""

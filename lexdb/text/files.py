@@ -1,35 +1,32 @@
-"""From what the user named (files, folders, globs, standard input) to streams of bytes, unpacked."""
+"""From files to streams of bytes, unpacked."""
 
 import bz2
-import glob
 import gzip
 import lzma
-import os
 import re
 import sys
 import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import IO, Any, cast
 
 from lexdb.errors import InputError, LexdbError, bad_file
 from lexdb.text import limits
-from lexdb.text.cleaning import clean_value
+from lexdb.text.disk import STDIN, printable
+from lexdb.text.inputs import HIDDEN, Input
 
-STDIN = "-"
 _COMPRESSIONS: list[tuple[re.Pattern[bytes], Callable[..., Any]]] = [
     (re.compile(rb"\x1f\x8b"), gzip.open),
     (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),
     (re.compile(rb"\xfd7zXZ"), lzma.open),
 ]
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, NotImplementedError)
-_HIDDEN = re.compile(r"\..+|~\$.*|.*~|__macosx|thumbs\.db|desktop\.ini|icon\r|.*\.lexdb(\..*)?", re.I | re.S)
 _OFFICE_PARTS = {"word/document.xml": "docx", "xl/workbook.xml": "xlsx"}
 
 
@@ -53,20 +50,6 @@ class Source:
         return head
 
 
-class NamedPath(str):
-    """The path of an uploaded file, with the name that its sender gave it."""
-
-    document_name: str
-
-
-@dataclass(frozen=True)
-class Input:
-    path: str
-    name: str
-    label: str
-    size: int
-
-
 @contextmanager
 def reading(label: str) -> Iterator[None]:
     """Turn the system's and the decompressors' errors into ones that name the file."""
@@ -75,66 +58,6 @@ def reading(label: str) -> Iterator[None]:
     except _DAMAGE as error:
         cause = getattr(error, "strerror", None) or f"the file is damaged or cut short ({error})"
         raise bad_file(label, f"cannot be read: {cause}. Mend it, leave it out, or use --skip-bad.") from None
-
-
-def _walk(folder: str) -> Iterator[str]:
-    def refuse(error: OSError) -> None:
-        raise bad_file(str(error.filename), f"cannot be read: {error.strerror}. Mend its permissions or leave it out.")
-
-    seen = set()
-    for root, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
-        if (real := os.path.realpath(root)) in seen:
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(name for name in folders if not _HIDDEN.fullmatch(name))
-        paths = (os.path.join(root, name) for name in sorted(files) if not _HIDDEN.fullmatch(name))
-        # A broken link stays in, to be reported; a pipe or a device would block.
-        yield from (path for path in paths if os.path.isfile(path) or not os.path.exists(path))
-
-
-def _expand(pattern: str) -> list[str]:
-    pattern = os.path.expanduser(pattern)
-    if os.path.lexists(pattern):
-        matches = [pattern]
-    else:
-        matches = [m for m in sorted(glob.glob(pattern, recursive=True)) if not _HIDDEN.fullmatch(Path(m).name)]
-    if not matches:
-        raise InputError(f"{pattern}: no such file or folder. Check the path.")
-    paths = [path for match in matches for path in (_walk(match) if os.path.isdir(match) else [match])]
-    if not paths:
-        raise InputError(f"{pattern}: there are no files in this folder. Check the path.")
-    return paths
-
-
-def document_name(path: str, home: Path) -> str:
-    """The path from `home` where the file lies under it, else the full one. It never depends on the working folder."""
-    full = Path(path).parent.resolve() / Path(path).name
-    return _printable((full.relative_to(home) if full.is_relative_to(home) else full).as_posix())
-
-
-def find_inputs(patterns: Iterable[str], home: Path, leave_out: Iterable[Path] = ()) -> list[Input]:
-    found: dict[str, Input] = {}
-    unwanted = {(s.st_dev, s.st_ino) for s in (path.stat() for path in leave_out if path.exists())}
-    for pattern in patterns:
-        if isinstance(pattern, NamedPath):
-            name = pattern.document_name
-            found[pattern] = Input(pattern, name, name, os.path.getsize(pattern))
-            continue
-        if pattern == STDIN:
-            found[STDIN] = Input(STDIN, STDIN, "standard input", 0)
-            continue
-        for path in _expand(pattern):
-            status = os.stat(path) if os.path.exists(path) else os.lstat(path)
-            if (status.st_dev, status.st_ino) in unwanted:
-                continue
-            name = document_name(path, home)
-            found[name] = Input(path, name, _printable(path), status.st_size)
-    return list(found.values())
-
-
-def _printable(name: str) -> str:
-    return clean_value(name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace"))
 
 
 def office_format(source: Source) -> str | None:
@@ -215,9 +138,9 @@ class Unpacker:
         empty = True
         for name, opener in _zip_members(source) if is_zip else _tar_members(source):
             parts = [part for part in PurePosixPath(name.replace("\\", "/")).parts if part not in ("/", "..")]
-            if any(_HIDDEN.fullmatch(part) for part in parts):
+            if any(HIDDEN.fullmatch(part) for part in parts):
                 continue
-            inner, empty = _printable("/".join(parts)), False
+            inner, empty = printable("/".join(parts)), False
             label = f"{source.label}/{inner}"
             with self._guarded(label), opener() as packed, self._spool(packed) as stream:
                 yield from self._unpack(Source(f"{source.name}/{inner}", label, stream), depth + 1)

@@ -15,8 +15,10 @@ from lexdb.errors import InputError, UsageError, bad_file, near_miss
 from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.cleaning import clean_value
+from lexdb.text.disk import STDIN, Disk
 from lexdb.text.document import Options
-from lexdb.text.files import STDIN, Unpacker, find_inputs, office_format, reading
+from lexdb.text.files import Unpacker, office_format, reading
+from lexdb.text.inputs import survey
 from lexdb.text.readers.records import field_key, json_records
 from lexdb.text.readers.stream import Text
 
@@ -122,7 +124,7 @@ def rows_of(text: Text, headers: Collection[str]) -> Iterator[Row]:
         return _parquet_rows(text)
     if office_format(text.source) == "xlsx":
         return _sheet_rows(text, headers)
-    if re.match(r'\s*\[?\s*\{\s*"', text.head):
+    if re.match(r'\s*+\[?\s*+\{\s*"', text.head):
         return _record_rows(json_records(text), text.label)
     return _delimited_rows(text, headers)
 
@@ -184,7 +186,7 @@ class Sheet(NamedTuple):
         found = []
         for row, cell in enumerate(self.columns[column]):
             text = cell.replace(",", ".").replace("−", "-")
-            if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) or not least <= float(text) <= most:
+            if not re.fullmatch(r"[-+]?(\d++\.?\d*+|\.\d+)([eE][-+]?\d+)?", text) or not least <= float(text) <= most:
                 raise self.error(row, f"the {column} {cell!r} is not a number from {least:g} to {most:g}. Mend it.")
             found.append(float(text))
         return found
@@ -207,7 +209,7 @@ def _given_rows(table: Any, headers: Collection[str]) -> tuple[str, list[Row]]:
         path = os.fspath(table)
         if path != STDIN and os.path.isdir(path):
             raise InputError(f"{path} is a folder. Name a CSV, TSV, xlsx or Parquet file.")
-        for source in Unpacker(find_inputs([path], Path.cwd())[0], _refuse):
+        for source in Unpacker(survey([path], Disk(Path.cwd())).inputs[0], _refuse):
             try:
                 with reading(source.label):
                     rows = list(rows_of(text := Text(source, Options()), headers))

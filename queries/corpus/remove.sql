@@ -19,6 +19,7 @@ DELETE FROM _shards WHERE start IN (SELECT start FROM touched);
 INSERT INTO _shards SELECT * REPLACE (left(md5(uuid()::VARCHAR), 16) AS stamp) FROM touched;
 
 DELETE FROM _documents WHERE doc_id IN (SELECT doc_id FROM chosen);
+DELETE FROM _sources WHERE source NOT IN (SELECT source FROM _documents);
 DELETE FROM _shards s WHERE NOT EXISTS (FROM _documents d WHERE d.start >= s.start AND d.start < s.stop);
 
 DROP TABLE gone;

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from lexdb.methods.tagging.step import english_source_path, load_source
-from lexdb.store import ingestion
 from lexdb.store.connection import Store
+from lexdb.store.ingestion.arrivals import Reading
+from lexdb.store.ingestion.step import append
+from lexdb.text.disk import Disk
 from lexdb.text.document import Options
-from lexdb.text.files import find_inputs
+from lexdb.text.inputs import survey
 
 
 def build(treebank: str, target: Path) -> None:
@@ -18,8 +20,8 @@ def build(treebank: str, target: Path) -> None:
         store = Store.open(Path(folder) / "source.lexdb", read_only=False, create=True)
         try:
             with store.write() as db:
-                request = ingestion.Request(find_inputs([treebank], Path(folder)), Options("en"), lambda _: None, False)
-                ingestion.ingest(db, request)
+                reading = Reading(survey([treebank], Disk(Path(folder))).inputs, Options("en"), skip_bad=False)
+                append(db, reading.documents(), reading.options)
                 np.savez_compressed(target, allow_pickle=False, **load_source(db, db, True, 0).arrays())
         finally:
             store.close()

@@ -10,8 +10,9 @@ from lexdb.errors import bad_file
 from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.cleaning import clean, clean_value
+from lexdb.text.disk import is_stream
 from lexdb.text.document import Document, Options
-from lexdb.text.files import STDIN, Source, reading
+from lexdb.text.files import Source, reading
 from lexdb.text.languages import guess_language
 from lexdb.text.readers.detection import detect
 from lexdb.text.readers.stream import Text
@@ -71,7 +72,9 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
             if not document.body or document.body.isspace():
                 empty += 1
                 continue
-            document.name = clean_value(document.name or "") or _default_name(source, document, count, module)
+            own_id = clean_value(document.name or "")
+            document.name = own_id or _default_name(source, document, count, module)
+            document.has_id = bool(own_id) or is_stream(source.name)
             document.meta = _clean_metadata(document.meta, source.label)
             document.language = options.language or document.language or guess_language(_sample(document))
             document.source, document.label, document.encoding = source.name, source.label, text.encoding
@@ -86,7 +89,7 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
 
 
 def _default_name(source: Source, document: Document, number: int, module: str) -> str:
-    if source.name.partition("/")[0] == STDIN:
+    if is_stream(source.name):
         # Standard input has no name by which one run could tell its documents from another's.
         return f"stdin-{sha256(ascii((document.body, document.meta)).encode()).hexdigest()[:12]}"
     return source.name if number == 1 and module not in ("records", "tabular") else f"{source.name}#{number}"

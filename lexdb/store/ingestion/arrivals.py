@@ -1,0 +1,143 @@
+"""The documents that some files bring, with the digests by which they are recognised."""
+
+import hashlib
+import json
+import pickle
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import IO, Any, NamedTuple
+
+from lexdb import progress
+from lexdb.errors import InputError, LexdbError
+from lexdb.progress import log
+from lexdb.text import japanese, limits
+from lexdb.text.document import Document, Options
+from lexdb.text.files import Source, Unpacker
+from lexdb.text.inputs import Input
+from lexdb.text.parsing import batches
+from lexdb.text.readers import read_source
+
+_DIGEST_BYTES = 16
+_DOCUMENT_OVERHEAD = 200  # characters, so that a group of short documents is not endless
+# The white space that cleaning leaves.
+_ASCII_SPACES = b" \t\n"
+_OTHER_SPACES = re.compile("[\u1680\u2000-\u200a\u205f\u3000]")
+
+
+def digest(document: Document, options: Options, meta: Mapping[str, Any]) -> bytes:
+    """Return a hash of all that decides what is stored of a document. Stored digests depend on every detail here."""
+    how = [document.layout, document.columns, document.language, options.tokenizer, options.sentences, meta]
+    if japanese.applies(document.language, options.tokenizer):
+        how.append("sudachi")
+    hashed = hashlib.sha256(json.dumps(how, sort_keys=True).encode())
+    for piece in document.pieces():
+        hashed.update(piece.text.encode())
+    return hashed.digest()[:_DIGEST_BYTES]
+
+
+def text_digest(document: Document) -> bytes:
+    """Return a hash of a document's characters without white space, which its stored sentences give too."""
+    hashed = hashlib.sha256()
+    for piece in document.pieces():
+        text = piece.text if piece.text.isascii() else _OTHER_SPACES.sub("", piece.text)
+        hashed.update(text.encode().translate(None, _ASCII_SPACES))
+    return hashed.digest()[:_DIGEST_BYTES]
+
+
+@dataclass
+class Reading:
+    """One pass over some files, and what it has met."""
+
+    inputs: list[Input]
+    options: Options
+    skip_bad: bool
+    bad_files: int = 0
+    sources: set[str] = field(default_factory=set)  # the files and members of archives that were read
+    _whole_inputs: set[str] = field(default_factory=set)
+
+    def covers(self, source: str) -> bool:
+        """Tell whether all that a source now holds has been read. That may be nothing, if its archive has lost it."""
+        archive = source
+        while archive and archive not in self._whole_inputs:
+            archive = archive.rpartition("/")[0]
+        return bool(archive) or source in self.sources
+
+    def _on_error(self, error: LexdbError) -> None:
+        if not self.skip_bad:
+            raise InputError(f"{error} Nothing was added.") from None
+        log.warning("Skipped %s", error)
+        self.bad_files += 1
+
+    def _read(self, source: Source, item: Input, done: int, total: int | None) -> Iterator[Document]:
+        if self.skip_bad:
+            # There are no savepoints to go back to, so a file is tried whole before any of it is stored.
+            for _ in batches(read_source(source, self.options, quiet=True), self.options):
+                progress.report("Reading", done, total)
+        size = source.stream.seek(0, 2) or 1
+        for document in read_source(source, self.options):
+            share = source.stream.tell() / size if source.name == item.name else 0
+            progress.report("Reading", done + share * item.size, total)
+            document.digest = digest(document, self.options, document.meta)
+            document.text_digest = text_digest(document)
+            yield document
+        self.sources.add(source.name)
+
+    def documents(self) -> Iterator[Document]:
+        """Yield the documents, with the metadata of their files alone."""
+        total = sum(item.size for item in self.inputs) or None
+        done = 0
+        for item in self.inputs:
+            bad_before = self.bad_files
+            for source in Unpacker(item, self._on_error):
+                try:
+                    yield from self._read(source, item, done, total)
+                except InputError as error:
+                    self._on_error(error)
+            if self.bad_files == bad_before:
+                self._whole_inputs.add(item.name)
+            done += item.size
+
+
+def groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
+    """Yield lists of documents that fit in memory."""
+    group: list[Document] = []
+    size = 0
+    for document in documents:
+        group.append(document)
+        size += len(document.body) + _DOCUMENT_OVERHEAD
+        if size > limits.PIECE_CHARACTERS:
+            yield group
+            group = []
+            size = 0
+    if group:
+        yield group
+
+
+class Arrival(NamedTuple):
+    """What tells an incoming document from others."""
+
+    name: str
+    has_id: bool
+    source: str
+    digest: bytes
+    text_digest: bytes
+
+
+class Spool:
+    """Documents in a temporary file, so that all can be seen before the fate of the first is decided."""
+
+    def __init__(self, documents: Iterable[Document], file: IO[bytes]) -> None:
+        self._file = file
+        self.arrivals: list[Arrival] = []
+        for group in groups(documents):
+            pickle.dump(group, file, pickle.HIGHEST_PROTOCOL)
+            self.arrivals += (Arrival(str(d.name), d.has_id, d.source, d.digest, d.text_digest) for d in group)
+
+    def documents(self, stage: str) -> Iterator[Document]:
+        """Yield the documents again, in the order of `arrivals`, and report progress as `stage`."""
+        size = self._file.seek(0, 2)
+        self._file.seek(0)
+        while self._file.tell() < size:
+            progress.report(stage, self._file.tell(), size)
+            yield from pickle.load(self._file)

@@ -1,0 +1,116 @@
+"""What the corpus holds of its documents and their files, as ingestion needs it."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from lexdb.arrays import strings
+from lexdb.store.database import Database
+from lexdb.store.writer import as_json
+
+# What is put after a name that was taken: a.txt~2.
+COPY_NUMBER = "~[0-9]{1,9}$"
+_COLUMNS = "doc_id, name, source, digest, text_digest, meta, given_meta, coalesce(is_kept, false)"
+
+
+@dataclass(slots=True)
+class Stored:
+    """A document in the corpus. See `_documents` in schema.py."""
+
+    doc_id: int
+    name: str
+    source: str
+    digest: bytes
+    text_digest: bytes
+    meta: str
+    given_meta: str | None
+    is_kept: bool
+
+    @property
+    def is_from_first_release(self) -> bool:
+        """Whether lexdb 0.1 stored it, which did not tell the file's metadata from what was given."""
+        return self.given_meta is None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return dict(json.loads(self.given_meta or "{}"))
+
+    @property
+    def label(self) -> str | None:
+        """What its name adds to its file's: an id, a record's number or nothing. None if it is not named so."""
+        name = re.sub(COPY_NUMBER, "", self.name)
+        if self.source in (self.name, name):
+            return ""
+        return name.removeprefix(f"{self.source}#") if name.startswith(f"{self.source}#") else None
+
+
+class StoredFile(NamedTuple):
+    """A file that documents came from. See `_sources` in schema.py."""
+
+    is_upload: bool
+    path_digest: bytes | None
+    given: Mapping[str, Any]
+
+
+def path_digest(full_name: str) -> bytes:
+    """Return what tells a file again after the corpus has moved, without showing its path to the corpus's readers."""
+    return hashlib.sha256(full_name.encode()).digest()[:16]
+
+
+def binaries(values: Iterable[bytes | None]) -> pa.Array:
+    return pa.array(list(values), pa.binary())
+
+
+def files(db: Database) -> dict[str, StoredFile]:
+    """Return every source of the corpus. lexdb 0.1 recorded nothing of them but their names."""
+    query = """SELECT source, s.source NOT NULL AND path_digest IS NULL, path_digest, nullif(given_meta::TEXT, '{}')
+               FROM (SELECT DISTINCT source FROM _documents) LEFT JOIN _sources s USING (source) ORDER BY source"""
+    return {
+        source: StoredFile(is_upload, digest, json.loads(given) if given else {})
+        for source, is_upload, digest, given in db.rows(query)
+    }
+
+
+def of_sources(db: Database, sources: Iterable[str]) -> list[Stored]:
+    """Return the documents of some files."""
+    query = f"SELECT {_COLUMNS} FROM _documents SEMI JOIN wanted USING (source) ORDER BY doc_id"
+    return [Stored(*row) for row in db.rows(query, wanted={"source": strings(sources)})]
+
+
+def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -> list[Stored]:
+    """Return the documents that have one of the names, with or without a copy's number, apart from some files'."""
+    query = f"""SELECT {_COLUMNS} FROM _documents ANTI JOIN unwanted USING (source)
+                WHERE name IN (FROM wanted) OR regexp_replace(name, ?, '') IN (FROM wanted) ORDER BY doc_id"""
+    tables = {"wanted": {"name": strings(names)}, "unwanted": {"source": strings(but_not_from)}}
+    return [Stored(*row) for row in db.rows(query, [COPY_NUMBER], **tables)]
+
+
+def revise(db: Database, documents: list[Stored]) -> None:
+    """Write back documents whose text stays."""
+    if not documents:
+        return
+    texts = ("name", "source", "meta", "given_meta")
+    columns = {name: strings(getattr(document, name) for document in documents) for name in texts}
+    columns |= {name: binaries(getattr(d, name) for d in documents) for name in ("digest", "text_digest")}
+    columns["is_kept"] = pa.array([document.is_kept for document in documents])
+    changes = ", ".join(f"{name} = revised.{name}" for name in columns)
+    columns["doc_id"] = pa.array([document.doc_id for document in documents])
+    db.run(f"UPDATE _documents SET {changes} FROM revised WHERE _documents.doc_id = revised.doc_id", revised=columns)
+
+
+def record_files(db: Database, changed: Mapping[str, StoredFile]) -> None:
+    """Store what is new of some files, and forget those that no document is from."""
+    if changed:
+        rows = {
+            "source": strings(changed),
+            "path_digest": binaries(file.path_digest for file in changed.values()),
+            "given_meta": strings(as_json(file.given) for file in changed.values()),
+        }
+        db.run("DELETE FROM _sources WHERE source IN (SELECT source FROM changed)", changed=rows)
+        db.insert("_sources", rows)
+    db.run("DELETE FROM _sources WHERE source NOT IN (SELECT source FROM _documents)")
