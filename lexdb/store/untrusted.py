@@ -1,0 +1,85 @@
+"""Making a stranger's corpus file safe to read, by changing it in place.
+
+Its views and macros are code, and its numbers are indexes that compiled loops follow without checks. So the code is
+replaced with ours, and the tables must be exactly ours and must pass `check`. Throughout, SQL reaches no other file.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import sqlalchemy as sa
+
+from lexdb.errors import InputError, bad_file
+from lexdb.store import migration, opening, schema
+from lexdb.store.database import Database
+from lexdb.store.engine import Engine, confinement
+from lexdb.store.failures import first_line, system_errors
+from lexdb.store.queries import named, quoted
+
+# No function is called by a bare name here, since a macro in the file would take its place.
+_CODE = """
+SELECT 'VIEW', schema_name, view_name FROM system.main.duckdb_views() WHERE database_name = $1 AND NOT internal
+UNION SELECT 'INDEX', schema_name, index_name FROM system.main.duckdb_indexes() WHERE database_name = $1
+UNION SELECT CASE WHEN function_type = 'macro' THEN 'MACRO' ELSE 'MACRO TABLE' END, schema_name, function_name
+      FROM system.main.duckdb_functions() WHERE database_name = $1 AND NOT internal
+"""
+_COLUMNS = """
+SELECT table_name, column_index, column_name, data_type, column_default FROM duckdb_columns()
+WHERE database_name = current_database() AND schema_name = 'main' ORDER BY ALL
+"""
+
+
+def _refusal(path: Path, problem: str) -> InputError:
+    return bad_file(path.name, f"this corpus cannot be used: {problem}. Send one that `lexdb check` passes.")
+
+
+def _our_tables(columns: list[Any]) -> list[tuple[Any, ...]]:
+    return [tuple(column) for column in columns if column[0] in schema.metadata.tables]
+
+
+@cache
+def _declared_columns() -> list[tuple[Any, ...]]:
+    with sa.create_engine("duckdb:///:memory:", poolclass=sa.NullPool).begin() as connection:
+        schema.metadata.create_all(connection)
+        return _our_tables(list(connection.execute(sa.text(_COLUMNS))))
+
+
+def _drop_code(engine: Engine) -> None:
+    with engine.cursor() as cursor:
+        db = Database.on(cursor, engine.path)
+        for kind, schema_name, name in db.rows(_CODE, [engine.name]):
+            db.run(f"DROP {kind} IF EXISTS {quoted(engine.name)}.{quoted(schema_name)}.{quoted(name)}")
+        # A generated column is code too, and shows as a default.
+        columns = db.rows(_COLUMNS)
+        if any(
+            default for table, *_, default in columns if table.lower() in (*schema.metadata.tables, "_lexdb_version")
+        ):
+            raise _refusal(engine.path, "its tables have been altered")
+
+
+def _verify(engine: Engine) -> None:
+    with engine.cursor() as cursor:
+        db = Database.on(cursor, engine.path)
+        if _our_tables(db.rows(_COLUMNS)) != _declared_columns():
+            raise _refusal(engine.path, "its tables have been altered")
+        if failed := [name for name, _, faults in db.rows(named("corpus/check")) if faults]:
+            raise _refusal(engine.path, f"it is not true that {failed[0]}")
+
+
+def disarm(path: Path) -> None:
+    """Leave the file with our own views and format, or refuse it."""
+    opening.check_magic(path)
+    settings = confinement(path)
+    try:
+        with system_errors(path):
+            with Engine(path, read_only=False, settings=settings) as engine:
+                _drop_code(engine)
+                opening.revision_of(engine)
+                engine.checkpoint()
+            migration.upgrade(path, settings=settings)
+            with Engine(path, read_only=True, settings=settings) as engine:
+                _verify(engine)
+    except duckdb.Error as error:
+        raise _refusal(path, first_line(error)) from None
