@@ -29,7 +29,9 @@ def serve(
     max_download_rows: Annotated[int, typer.Option(min=1, help="Rows in a download.")] = Limits.max_download_rows,
     max_result_mb: Annotated[int, typer.Option(min=1, help="The size of a result.")] = Limits.max_result_mb,
     max_hits: Annotated[int, typer.Option(min=1, help="Hits of one query.")] = Limits.max_hits,
-    max_seconds: Annotated[float, typer.Option(min=0.01, help="The time for one query.")] = Limits.max_seconds,
+    max_seconds: Annotated[
+        float, typer.Option(min=0.01, help="The time for one request that reads.")
+    ] = Limits.max_seconds,
     max_queries: Annotated[
         int, typer.Option(min=1, help="Queries that run at once; more wait their turn.")
     ] = Limits.max_queries,
@@ -40,15 +42,18 @@ def serve(
         float | None, typer.Option(min=1, help="The process's memory; by default 80% of the machine's.")
     ] = None,
     memory: Annotated[str | None, typer.Option(help="The SQL engine's memory for each corpus, such as 4GB.")] = None,
+    root_path: Annotated[
+        str, typer.Option(metavar="PATH", help="Answer under this prefix too, for a proxy that does not take it off.")
+    ] = "",
 ) -> None:
     """Serve the workbench and the HTTP API."""
     limits = Limits(**{name: value for name, value in locals().items() if name in Limits.__dataclass_fields__})
-    from lexdb.server import app
+    from lexdb.server import running
     from lexdb.store.connection import Store
 
     for db in dbs if create else []:
         Store.open(db.resolve(), read_only=False, create=True).close()
-    app.serve(
+    running.serve(
         dbs,
         host,
         port,
@@ -57,6 +62,7 @@ def serve(
         limits=limits,
         memory=memory,
         max_memory_gb=max_memory_gb,
+        root_path=root_path,
     )
 
 

@@ -63,6 +63,10 @@ class Stop:
     def finish(self) -> None:
         self._finished.set()
 
+    def wait(self) -> None:
+        """Return once the work has ended."""
+        self._finished.wait()
+
 
 _stop: ContextVar[Stop | None] = ContextVar("stop", default=None)
 

@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -19,6 +19,15 @@ if TYPE_CHECKING:
     import httpx
     import pyarrow as pa
 
+# Names an upload in which the client reports on its own files. It is no part of the public interface.
+SENDER_HEADER = "Lexdb-Sender"
+_UPLOAD_CHUNK_BYTES = 1 << 20
+_PATHS_OF_FILES = "SELECT DISTINCT source FROM documents WHERE regexp_matches(source, '^(/|[A-Za-z]:/)')"
+
+
+class _NoLexdb(Exception):
+    """There is no lexdb server at an address that was only a guess."""
+
 
 def address_file(corpus: Path) -> Path:
     """Where a server that holds a corpus says how to reach it."""
@@ -28,32 +37,50 @@ def address_file(corpus: Path) -> Path:
 class RemoteCorpus:
     """A corpus on a lexdb server. Files that are given are uploaded, and files that are asked for are downloaded."""
 
-    def __init__(self, url: str, *, token: str | None = None, _home: Path | None = None) -> None:
+    def __init__(self, url: str, *, token: str | None = None, _is_local: bool = False) -> None:
         import httpx
 
         parts = urlsplit(url if "//" in url else f"http://{url}")
-        self._server, self._home = f"{parts.scheme}://{parts.netloc}", _home
+        self._server = f"{parts.scheme}://{parts.netloc}"
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        is_local = _home is not None or parts.hostname in ("localhost", "127.0.0.1", "::1")
+        is_local = _is_local or parts.hostname in ("localhost", "127.0.0.1", "::1")
         self._http = httpx.Client(
             base_url=self._server, headers=headers, timeout=httpx.Timeout(None, connect=10), trust_env=not is_local
         )
-        self._names: list[str] = self._json("GET", "/api")["corpora"]
-        self.name = unquote(parts.path.strip("/").removeprefix("api/").partition("/")[0]) or next(iter(self._names), "")
+        root, self._names, rest = self._find_root([part for part in parts.path.split("/") if part])
+        if len(rest) > 1 and rest[0] == "api":
+            rest = rest[1:]
         if not self._names:
             raise LexdbError(f"{self._server} has no corpus for you. Give a token that it knows.")
-        if self.name not in self._names or (len(self._names) > 1 and not parts.path.strip("/")):
-            raise UsageError(
-                f"Name the corpus, as in {self._server}/{self._names[0]}. There are: {', '.join(self._names)}."
-            )
-        self._base = f"/api/{quote(self.name, safe='')}"
+        self.name = unquote(rest[0]) if rest else self._names[0]
+        if self.name not in self._names or (len(self._names) > 1 and not rest):
+            example = f"{self._server}{root}/{self._names[0]}"
+            raise UsageError(f"Name the corpus, as in {example}. There are: {', '.join(self._names)}.")
+        self._base = f"{root}/api/{quote(self.name, safe='')}"
+
+    def _find_root(self, parts: list[str]) -> tuple[str, list[str], list[str]]:
+        """Return the prefix under which a proxy has put the server, its corpora, and the rest of the path's parts.
+
+        The longest prefix is tried first, so that the token goes to nothing else on that host.
+        """
+        for length in range(len(parts), 0, -1):
+            root = "".join(f"/{part}" for part in parts[:length])
+            with suppress(_NoLexdb):
+                return root, self._corpora(root), parts[length:]
+        return "", self._corpora(""), parts
+
+    def _corpora(self, root: str) -> list[str]:
+        with self._request("GET", f"{root}/api", is_guess=bool(root)) as response:
+            return list(json.loads(response.read())["corpora"])
 
     @contextmanager
-    def _request(self, method: str, path: str, **options: Any) -> Iterator["httpx.Response"]:
+    def _request(self, method: str, path: str, is_guess: bool = False, **options: Any) -> Iterator["httpx.Response"]:
         import httpx
 
         try:
             with self._http.stream(method, path, **options) as response:
+                if is_guess and response.status_code in (401, 404):
+                    raise _NoLexdb
                 if not response.is_success:
                     error = json.loads(response.read())["error"]
                     raise error_of(error["code"], error["message"])
@@ -63,6 +90,8 @@ class RemoteCorpus:
                 f"{self._server} cannot be reached ({error}). Check the address, and that the server runs."
             ) from None
         except (json.JSONDecodeError, KeyError):
+            if is_guess:
+                raise _NoLexdb from None
             raise LexdbError(f"{self._server} does not answer as a lexdb server does. Check the address.") from None
 
     def _json(self, method: str, path: str, **options: Any) -> Any:
@@ -75,20 +104,34 @@ class RemoteCorpus:
         with self._request(method, path, params={"format": "arrow"}, **options) as response:
             return pa.ipc.open_stream(response.read()).read_all()
 
+    def _send(self, name: str, content: Iterable[bytes] | bytes) -> str:
+        return str(self._json("POST", f"{self._base}/uploads", params={"name": name}, content=content)["upload"])
+
     def _upload(self, path: str, name: str) -> str:
-        from lexdb.text.files import STDIN, reading
+        from lexdb.text.disk import STDIN
+        from lexdb.text.files import reading
 
         with reading(path), open(sys.stdin.fileno() if path == STDIN else path, "rb", closefd=path != STDIN) as file:
-            chunks = iter(lambda: file.read(1 << 20), b"")
-            return str(self._json("POST", f"{self._base}/uploads", params={"name": name}, content=chunks)["upload"])
+            return self._send(name, iter(lambda: file.read(_UPLOAD_CHUNK_BYTES), b""))
+
+    def _upload_texts(self, given: dict[str, Any]) -> tuple[list[str], dict[str, Any]]:
+        """Send the files of an `ingest` under their full names. Return their ids, and the report on this disk."""
+        from lexdb.text.disk import Disk, is_stream
+        from lexdb.text.inputs import survey
+
+        disk = Disk(Path.cwd())
+        table = given.get("metadata")
+        not_texts = [Path(table)] if isinstance(table, str) else []
+        found = survey(given["paths"], disk, not_texts, may_be_empty=given.get("sync", False))
+        uploads = []
+        for number in progress.steps("Uploading", len(found.inputs)):
+            item = found.inputs[number]
+            uploads.append(self._upload(item.path, item.name if is_stream(item.name) else disk.lengthened(item.name)))
+        stored = self._call(OPERATIONS["sql"], {"query": _PATHS_OF_FILES})["source"].to_pylist()
+        return uploads, disk.report(found.places, typed=(), stored=stored)
 
     def _sendable(self, parameter: Parameter, value: Any) -> Any:
         kind = parameter.about.kind
-        if kind == "files":
-            from lexdb.text.files import find_inputs
-
-            inputs = find_inputs(value, self._home or Path.cwd())
-            return [self._upload(inputs[at].path, inputs[at].name) for at in progress.steps("Uploading", len(inputs))]
         if value is None or not parameter.is_file or kind == "output":
             return value
         if not isinstance(value, str | os.PathLike):
@@ -100,22 +143,30 @@ class RemoteCorpus:
             return path.stem
         return self._upload(os.fspath(value), path.name)
 
+    def _follow(self, job: dict[str, Any]) -> dict[str, Any]:
+        """Pass on a job's progress and messages until it is over."""
+        said, pause = 0, 0.02
+        while True:
+            for message in job["messages"][said:]:
+                progress.log.warning("%s", message)
+            said = len(job["messages"])
+            if job["state"] not in ("queued", "running"):
+                return job
+            progress.report(
+                job["stage"] or "Waiting for another job", job["progress"] or 0, None if job["progress"] is None else 1
+            )
+            time.sleep(pause := min(0.5, pause * 1.5))
+            job = self._json("GET", f"{self._base}/jobs/{job['id']}")
+
     def _wait(self, job: dict[str, Any]) -> "pa.Table":
-        path, said, pause = f"{self._base}/jobs/{job['id']}", 0, 0.02
+        path = f"{self._base}/jobs/{job['id']}"
         try:
-            while job["state"] in ("queued", "running"):
-                progress.report(
-                    job["stage"] or "Waiting for another job",
-                    job["progress"] or 0,
-                    None if job["progress"] is None else 1,
-                )
-                time.sleep(pause := min(0.5, pause * 1.5))
-                job = self._json("GET", path)
-                for message in job["messages"][said:]:
-                    progress.log.warning("%s", message)
-                said = len(job["messages"])
-        except KeyboardInterrupt:
-            self._json("POST", f"{path}/cancel")
+            self._follow(job)
+        except KeyboardInterrupt as interrupt:
+            job = self._json("POST", f"{path}/cancel")
+            if job["state"] != "queued":
+                job = self._follow(job)
+                interrupt.add_note(job["error"]["message"] if job["error"] else "The job had already finished.")
             raise
         return self._table("GET", f"{path}/result")
 
@@ -134,19 +185,24 @@ class RemoteCorpus:
         return pa.Table.from_pylist([json.loads(response.headers["lexdb-summary"])])
 
     def _call(self, operation: Operation, given: dict[str, Any]) -> "pa.Table":
-        arguments = {name: self._sendable(operation.parameters[name], value) for name, value in given.items()}
+        parameters = operation.parameters
+        arguments = {name: self._sendable(parameters[name], value) for name, value in given.items() if name != "paths"}
         if "file" in arguments:
             return self._download(operation, Path(arguments["file"]), arguments)
-        if operation.name == "remove" and self._home:
-            from lexdb.text.files import document_name
+        report = None
+        if operation.name == "ingest":
+            arguments["paths"], report = self._upload_texts(given)
+        elif operation.name == "remove":
+            from lexdb.text.disk import Disk
 
-            arguments["names"] = [
-                document_name(name, self._home) if os.path.exists(name) else name for name in given.get("names", ())
-            ]
+            report = Disk(Path.cwd()).report(places=(), typed=given.get("names", ()), stored=())
         path, content = f"{self._base}/{operation.name}", json.dumps(arguments, default=str)
-        if operation.writes(given):
-            return self._wait(self._json("POST", path, content=content, headers={"Prefer": "respond-async"}))
-        return self._table("POST", path, content=content)
+        if not operation.writes(given):
+            return self._table("POST", path, content=content)
+        headers = {"Prefer": "respond-async"}
+        if report:
+            headers[SENDER_HEADER] = self._send("report.json", json.dumps(report).encode())
+        return self._wait(self._json("POST", path, content=content, headers=headers))
 
     def __getattr__(self, name: str) -> Callable[..., "pa.Table"]:
         if name not in OPERATIONS:
@@ -185,6 +241,6 @@ def through_server(corpus: Path) -> RemoteCorpus | None:
             == address["instance"]
         ):
             return RemoteCorpus(
-                f"{address['url']}/{quote(address['corpus'], safe='')}", token=address["token"], _home=corpus.parent
+                f"{address['url']}/{quote(address['corpus'], safe='')}", token=address["token"], _is_local=True
             )
     return None

@@ -84,7 +84,9 @@ class Access:
             request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
             and request.headers.get("sec-fetch-mode") != "navigate"
         )
-        if is_foreign or (origin is not None and origin_host != host):
+        # A proxy that does not pass Host on says here what it was. No other site's page can send this header.
+        own_hosts = (host, request.headers.get("x-forwarded-host", host)) if self.needs_tokens else (host,)
+        if is_foreign or (origin is not None and origin_host not in own_hosts):
             raise Refusal(403, "bad_origin", "Requests from the pages of other sites are refused.")
 
     def role(self, request: HTTPConnection, corpus: Path) -> Role:

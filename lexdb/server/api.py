@@ -4,24 +4,29 @@ import asyncio
 import json
 import shutil
 from collections.abc import Callable, Coroutine
-from pathlib import PurePosixPath
+from functools import partial
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from fastapi import APIRouter, Request
-from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import JSONResponse, Response
 
 from lexdb import output
 from lexdb.errors import LexdbError, LimitError, UsageError, error_of
 from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
 from lexdb.server import openapi
-from lexdb.server.access import Refusal, Role
+from lexdb.server.access import Refusal, Role, needed_role, require
 from lexdb.server.jobs import Job
-from lexdb.server.responses import attachment, checked_format, rows_response
-from lexdb.server.service import Served, Service
+from lexdb.server.limits import Limits
+from lexdb.server.queries import Deadline
+from lexdb.server.responses import TemporaryFileResponse, attachment, checked_format, rows_response
+from lexdb.server.served import Served
+from lexdb.server.service import Call, Service
+from lexdb.server.uploads import last_part
 
+_LONGEST_SUFFIX = 11
 _TRUTH = {"true": True, "1": True, "on": True, "": True, "false": False, "0": False}
 
 
@@ -53,9 +58,12 @@ async def read_body(request: Request, service: Service) -> bytes:
     return bytes(body)
 
 
-async def _arguments(request: Request, service: Service, operation: Operation) -> dict[str, Any]:
+async def _arguments(request: Request, service: Service, operation: Operation, deadline: Deadline) -> dict[str, Any]:
     try:
-        body = json.loads(await read_body(request, service) or "{}")
+        async with asyncio.timeout(deadline.left_for_work()):
+            body = json.loads(await read_body(request, service) or "{}")
+    except TimeoutError:
+        raise deadline.error() from None
     except (ValueError, RecursionError):
         body = None
     if not isinstance(body, dict):
@@ -73,65 +81,85 @@ def _job_rows(job: Job, format_name: str, service: Service) -> Response:
     return rows_response(job.result, format_name, job.operation, service.limits)
 
 
-def _file_response(service: Service, served: Served, call: Callable[..., Any], arguments: dict[str, Any]) -> Response:
-    """The caller's `file` only names the download."""
-    name, folder = PurePosixPath(arguments["file"].replace("\\", "/")).name, served.new_folder()
-    path = folder / (
-        "file"
-        + "".join(suffix for suffix in PurePosixPath(name).suffixes[-2:] if suffix[1:].isalnum() and len(suffix) < 12)
-    )
-    try:
-        with service.querying(0, timed=False):
-            [summary] = call(**arguments | {"file": path}).to_pylist()
-    except BaseException:
-        shutil.rmtree(folder)
-        raise
+def _file_response(call: Call, folder: Path) -> Response:
+    """Write the operation's file into `folder`. The caller's `file` only names the download."""
+    name = last_part(call.arguments["file"])
+    suffixes = [suffix for suffix in PurePosixPath(name).suffixes[-2:] if suffix[1:].isalnum()]
+    path = folder / "".join(["file", *(suffix for suffix in suffixes if len(suffix) <= _LONGEST_SUFFIX)])
+    [summary] = call.run(file=path).to_pylist()
     headers = attachment(name) | {"Lexdb-Summary": json.dumps(output.plain(summary | {"file": name}))}
-    return FileResponse(
-        path, headers=headers, media_type="application/octet-stream", background=BackgroundTask(shutil.rmtree, folder)
-    )
+    return TemporaryFileResponse(path, headers)
 
 
-def _read(
+def _rows_response(call: Call, rows: int, format_name: str, limits: Limits) -> Response:
+    changes = {}
+    if limit := call.operation.parameters.get("limit"):
+        asked = call.arguments.get("limit", limit.default)
+        changes["limit"] = rows if asked is None else min(asked, rows)
+    return rows_response(call.run(**changes), format_name, call.operation.name, limits)
+
+
+def _gives_file(operation: Operation) -> bool:
+    return any(parameter.about.kind == "output" for parameter in operation.parameters.values())
+
+
+async def _read(
+    request: Request,
     service: Service,
-    operation: Operation,
-    call: Callable[..., Any],
-    arguments: dict[str, Any],
+    served: Served,
+    resolve: Callable[[], Call],
+    deadline: Deadline,
     format_name: str,
-    is_owner: bool,
 ) -> Response:
     limits = service.limits
     # One row more than may be sent shows whether there were more.
     rows = 1 + (limits.max_rows if format_name == "json" else limits.max_download_rows)
-    if "limit" in operation.parameters:
-        asked = arguments.get("limit", operation.parameters["limit"].default)
-        arguments = arguments | {"limit": rows if asked is None else min(asked, rows)}
-    with service.querying(rows, timed=not is_owner and operation.name != "check"):
-        return rows_response(call(**arguments), format_name, operation.name, limits)
+    folders: list[Path] = []
+
+    def work() -> Response:
+        call = resolve()
+        try:
+            if not _gives_file(call.operation):
+                return _rows_response(call, rows, format_name, limits)
+            folders.append(served.uploads.new_folder())
+            return _file_response(call, folders[0])
+        finally:
+            served.uploads.drop(call.uploads)
+
+    def undo() -> None:
+        for folder in folders:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    return await service.queries.run(request, deadline, work, rows, undo)
+
+
+async def _write(
+    request: Request, service: Service, served: Served, resolve: Callable[[], Call], format_name: str
+) -> Response:
+    job = await run_in_threadpool(lambda: service.submit(served, resolve()))
+    if "respond-async" in request.headers.get("prefer", ""):
+        return JSONResponse(job.shown(), 202)
+    assert job.future
+    await asyncio.shield(asyncio.wrap_future(job.future))
+    return await run_in_threadpool(_job_rows, job, format_name, service)
 
 
 def _endpoint(service: Service, operation: Operation) -> Callable[..., Coroutine[Any, Any, Response]]:
+    # What goes through the whole corpus by its nature has no deadline.
+    is_query = operation.can_read and operation.name != "check" and not _gives_file(operation)
+
     async def endpoint(corpus: str, request: Request) -> Response:
         served, role = service.enter(request, corpus)
-        given = await _arguments(request, service, operation)
+        deadline = Deadline(service.limits, timed=is_query and role != Role.OWNER)
+        given = await _arguments(request, service, operation, deadline)
         format_name = checked_format(given.pop("format", "json"))
         if request.method == "GET" and operation.writes(given):
             raise Refusal(405, "bad_method", "This changes the corpus, so it must be a POST.")
-        target, arguments, uploads = service.resolve(request, corpus, operation, given)
-        if operation.writes(arguments):
-            job = await run_in_threadpool(service.submit, served, target, operation, arguments, uploads)
-            if "respond-async" in request.headers.get("prefer", ""):
-                return JSONResponse(job.shown(), 202)
-            assert job.future
-            await asyncio.shield(asyncio.wrap_future(job.future))
-            return await run_in_threadpool(_job_rows, job, format_name, service)
-        call = getattr(target, operation.name)
-        try:
-            if any(parameter.about.kind == "output" for parameter in operation.parameters.values()):
-                return await run_in_threadpool(_file_response, service, served, call, arguments)
-            return await run_in_threadpool(_read, service, operation, call, arguments, format_name, role == Role.OWNER)
-        finally:
-            served.drop(uploads)
+        require(role, needed_role(operation, given))
+        resolve = partial(service.resolve, request, corpus, operation, given)
+        if operation.writes(given):
+            return await _write(request, service, served, resolve, format_name)
+        return await _read(request, service, served, resolve, deadline, format_name)
 
     return endpoint
 
@@ -148,7 +176,9 @@ def router(service: Service) -> APIRouter:
     async def upload(corpus: str, name: str, request: Request) -> dict[str, str]:
         """Send a file as the body. The id that comes back stands for it, once, wherever an operation takes a file."""
         served, _ = service.enter(request, corpus, Role.ADMIN)
-        key, path = served.new_upload(name)
+        if all(job.is_over for job in served.jobs.all()):
+            served.uploads.drop_old()
+        key, path = served.uploads.add(name)
         try:
             with path.open("wb") as file:
                 async for chunk in request.stream():
@@ -159,7 +189,7 @@ def router(service: Service) -> APIRouter:
                         )
                     file.write(chunk)
         except BaseException as error:
-            served.drop([key])
+            served.uploads.drop([key])
             if isinstance(error, OSError):
                 raise LexdbError(f"{name} cannot be stored: {error.strerror}. Free some space on the server.") from None
             raise
@@ -184,7 +214,7 @@ def router(service: Service) -> APIRouter:
 
     @routes.post("/{corpus}/jobs/{job_id}/cancel", tags=["Server"])
     def cancel(corpus: str, job_id: str, request: Request) -> dict[str, Any]:
-        """Stop a job, and undo what it has begun."""
+        """Stop a job, and undo the step that it is in. Its error says which steps stayed, if any."""
         found = service.enter(request, corpus, Role.ADMIN)[0].jobs.get(job_id)
         found.cancel()
         return found.shown()

@@ -15,11 +15,15 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from lexdb.server import result_pages, text_pages, tokens
 from lexdb.server.access import COOKIE, Refusal, Role
+from lexdb.server.addresses import root_of
 from lexdb.server.api import read_body
+from lexdb.server.queries import Deadline
 from lexdb.server.responses import checked_format, rows_response
 from lexdb.server.service import Service
 from lexdb.server.view import Download, View, group_query, phrase_query
 
+# Without a path, the browser keeps the cookie to the folder of /sign-in, wherever a proxy has put that.
+_COOKIE_PATH = ""
 PAGES = {
     "": ("Overview", text_pages.overview),
     "search": ("Search", text_pages.search),
@@ -84,17 +88,15 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def _render(template: str, status: int = 200, **values: Any) -> Response:
-    return HTMLResponse(
-        _templates().get_template(f"{template}.html").render(values), status, {"Cache-Control": "no-store"}
-    )
+def _render(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    page = _templates().get_template(f"{template}.html").render(values, root=root_of(request.scope))
+    return HTMLResponse(page, status, {"Cache-Control": "no-store"})
 
 
 def error_page(request: Request, status: int, message: str) -> Response:
-    back = request.url.path + (f"?{request.url.query}" if request.url.query else "")
-    return _render(
-        "error", status, status_code=status, message=message, back="/" if request.url.path == "/sign-in" else back
-    )
+    path = quote(request.scope["path"])
+    back = "/" if path == "/sign-in" else path + (f"?{request.url.query}" if request.url.query else "")
+    return _render(request, "error", status, status_code=status, message=message, back=back)
 
 
 def router(service: Service) -> APIRouter:
@@ -104,7 +106,9 @@ def router(service: Service) -> APIRouter:
     def home(request: Request) -> Response:
         if not (names := service.visible(request)):
             raise Refusal(401, "unauthorized", "Sign in with the token that you were given.")
-        return RedirectResponse(f"/{quote(names[0], safe='')}/") if len(names) == 1 else _render("home", names=names)
+        if len(names) == 1:
+            return RedirectResponse(f"/{quote(names[0], safe='')}/")
+        return _render(request, "home", names=names)
 
     @routes.post("/sign-in")
     async def sign_in(request: Request) -> Response:
@@ -117,6 +121,7 @@ def router(service: Service) -> APIRouter:
         response.set_cookie(
             COOKIE,
             ".".join(held),
+            path=_COOKIE_PATH,
             httponly=True,
             samesite="lax",
             secure=request.headers.get("origin", "").startswith("https:"),
@@ -126,25 +131,27 @@ def router(service: Service) -> APIRouter:
     @routes.post("/sign-out")
     def sign_out() -> Response:
         response = RedirectResponse("/", 303)
-        response.delete_cookie(COOKIE)
+        response.delete_cookie(COOKIE, _COOKIE_PATH)
         return response
 
     @routes.get("/{corpus}/")
     @routes.get("/{corpus}/{page}")
-    def page(request: Request, corpus: str, page: str = "") -> Response:
+    async def page(request: Request, corpus: str, page: str = "") -> Response:
         served, role = service.enter(request, corpus)
         if page not in PAGES:
             raise Refusal(404, "not_found", f"There is no page {page!r}.")
         limits, make = service.limits, PAGES[page][1]
-        with service.querying(
-            1 + (limits.max_download_rows if "download" in request.query_params else limits.max_rows)
-        ):
+
+        def work() -> Response:
             view = View(request, service, served, role, page)
             try:
                 values = make(view)
             except Download as download:
                 format_name = checked_format(view.get("format", "csv"))
                 return rows_response(download.table, format_name, f"{corpus}-{download.name}", limits, spreadsheet=True)
-        return _render(make.__name__, view=view, **values)
+            return _render(request, make.__name__, view=view, **values)
+
+        rows = 1 + (limits.max_download_rows if "download" in request.query_params else limits.max_rows)
+        return await service.queries.run(request, Deadline(limits), work, rows)
 
     return routes

@@ -2,12 +2,15 @@
 
 import io
 import json
+import shutil
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import pyarrow as pa
-from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.responses import FileResponse, JSONResponse, Response, StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from lexdb import output
 from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
@@ -46,6 +49,20 @@ def total_of(table: pa.Table) -> int:
 def attachment(name: str) -> dict[str, str]:
     """Encoded, so that no name can break the header."""
     return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+
+
+class TemporaryFileResponse(FileResponse):
+    """Sends a file and then deletes its folder, however the sending ends."""
+
+    def __init__(self, path: Path, headers: dict[str, str]) -> None:
+        super().__init__(path, headers=headers, media_type="application/octet-stream")
+        self._folder = path.parent
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def _binary(table: pa.Table, format_name: str) -> Iterator[bytes]:

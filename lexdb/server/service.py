@@ -1,95 +1,41 @@
 """The served corpora, and the one gate that every request for an operation goes through."""
 
-import re
+import asyncio
+import json
+import logging
 import secrets
-import shutil
-import threading
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path, PurePosixPath
-from typing import Any
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import duckdb
 import pyarrow as pa
 from starlette.requests import HTTPConnection
 
-from lexdb import budget
+from lexdb.client import SENDER_HEADER
 from lexdb.corpus import Corpus
-from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
+from lexdb.errors import UsageError, near_miss
 from lexdb.operations.declaration import Operation, Parameter
-from lexdb.search.index import Index
 from lexdb.server.access import Access, Refusal, Role, needed_role, require
-from lexdb.server.jobs import Job, Jobs
+from lexdb.server.jobs import Job
 from lexdb.server.limits import Limits
-from lexdb.text.cleaning import clean_value
-from lexdb.text.files import NamedPath
+from lexdb.server.queries import Queries, in_thread
+from lexdb.server.served import Served
 
-UPLOAD = "upload:"
-_UPLOAD_SECONDS = 3600
+_PROBE_SECONDS = 5.0
 
 
-class Served:
-    """One corpus. `corpus` runs other people's SQL, and `trusted` the server's own."""
+class Call(NamedTuple):
+    """An operation that is ready to run."""
 
-    def __init__(self, path: Path, limits: Limits, memory: str | None) -> None:
-        self.trusted = Corpus(path, memory=memory)
-        self.path, self.name, store = self.trusted.path, path.stem, self.trusted._store()
-        self.corpus = Corpus(path)
-        self.corpus._shared = True
-        self.scratch = self.path.with_name(f"{self.path.name}.uploads")
-        shutil.rmtree(self.scratch, ignore_errors=True)
-        self._uploads: dict[str, tuple[NamedPath, float]] = {}
-        self.jobs = Jobs(self.path, limits.max_jobs, self.scrub)
-        store.confine(self.scratch)
+    corpus: Corpus
+    operation: Operation
+    arguments: dict[str, Any]  # checked, with uploads in place of their ids
+    uploads: list[str]  # those ids
 
-    def scrub(self, message: str) -> str:
-        """Without the server's paths."""
-        return re.sub(rf"{re.escape(str(self.scratch))}/\w+/|{re.escape(str(self.path.parent))}/", "", message)
-
-    def new_folder(self) -> Path:
-        (folder := self.scratch / secrets.token_hex(12)).mkdir(parents=True, mode=0o700)
-        return folder
-
-    def new_upload(self, name: str) -> tuple[str, Path]:
-        """The name is only ever a document's. On disk the file has a folder of its own, and the name's safe end."""
-        for key, (_, created) in list(self._uploads.items()):
-            if time.time() - created > _UPLOAD_SECONDS and all(job.is_over for job in self.jobs.all()):
-                self.drop([key])
-        folder, last = self.new_folder(), PurePosixPath(name.replace("\\", "/")).name
-        path = NamedPath(
-            folder / ("".join(c if c.isalnum() or c in "._- " else "_" for c in last[-60:]).lstrip(".") or "file")
-        )
-        path.document_name = clean_value(name) or "upload"
-        self._uploads[UPLOAD + folder.name] = path, time.time()
-        return UPLOAD + folder.name, Path(path)
-
-    def upload(self, key: Any, parameter: str) -> NamedPath:
-        if not isinstance(key, str) or key not in self._uploads:
-            raise UsageError(
-                f"{parameter} cannot name a path on the server. Upload the file, and give the id that comes back."
-            )
-        return self._uploads[key][0]
-
-    def drop(self, keys: Sequence[str]) -> None:
-        for key in keys:
-            if found := self._uploads.pop(key, None):
-                shutil.rmtree(Path(found[0]).parent, ignore_errors=True)
-
-    def warm(self) -> None:
-        """Build the index now, so that no reader has to wait for it."""
-        with self.trusted._read() as db:
-            index = Index(db)
-            for attribute in "word", "space", *(name for name in ("lemma", "pos") if len(index.values(name)) > 1):
-                for shard in index.shards:
-                    index.column(shard, attribute)
-        self.trusted.search('"a" []? within s', limit=1)
-
-    def close(self) -> None:
-        self.jobs.close()
-        self.corpus.close()
-        self.trusted.close()
-        shutil.rmtree(self.scratch, ignore_errors=True)
+    def run(self, **changes: Any) -> pa.Table:
+        return getattr(self.corpus, self.operation.name)(**self.arguments | changes)
 
 
 class Service:
@@ -101,7 +47,8 @@ class Service:
                 "Corpora are served under their files' names, which must differ, and not be api, static or healthz."
             )
         self.access, self.limits, self.instance = access, limits, secrets.token_hex(8)
-        self._slots = threading.BoundedSemaphore(limits.max_queries)
+        self.queries = Queries(limits)
+        self._probe: asyncio.Future[bool] | None = None
         with ExitStack() as stack:
             self.corpora: dict[str, Served] = {}
             for path in paths:
@@ -135,63 +82,67 @@ class Service:
         if parameter.about.kind == "corpus" and isinstance(value, str) and value in self.corpora:
             return self.enter(request, value)[0].path
         if parameter.many and isinstance(value, list):
-            return [served.upload(key, parameter.name) for key in value]
-        return served.upload(value, parameter.name)
+            return [served.uploads.path(key, parameter.name) for key in value]
+        return served.uploads.path(value, parameter.name)
 
-    def resolve(
-        self, request: HTTPConnection, name: str, operation: Operation, given: Mapping[str, Any]
-    ) -> tuple[Corpus, dict[str, Any], list[str]]:
-        """The corpus to call, the checked arguments with uploads in place of their ids, and those ids."""
-        served, role = self.enter(request, name, needed_role(operation, given))
-        files = {
-            key: value
-            for key, value in given.items()
-            if key in operation.parameters and operation.parameters[key].is_file
-        }
-        resolved = {key: self._file(request, served, operation.parameters[key], value) for key, value in files.items()}
-        keys = [
-            key
-            for value in files.values()
-            for key in (value if isinstance(value, list) else [value])
-            if isinstance(key, str)
-        ]
-        return served.trusted if role == Role.OWNER else served.corpus, operation.bind((), {**given, **resolved}), keys
-
-    @contextmanager
-    def querying(self, rows: int, timed: bool = True) -> Iterator[None]:
-        """A place among the running queries, and their budget."""
-        limits = self.limits
-        if not self._slots.acquire(timeout=limits.max_seconds):
-            raise Refusal(
-                503,
-                "limit",
-                f"The server is busy with as many queries as the limit max_queries ({limits.max_queries}) allows.",
-            )
-        stop, allowed = budget.Stop(), limits.budget(rows)
-        timer = threading.Timer(limits.max_seconds, stop.ask)
+    @staticmethod
+    def _senders_report(served: Served, key: str) -> Any:
         try:
-            if timed:
-                timer.start()
-            with budget.within(allowed if timed else budget.Budget()), budget.stoppable(stop):
-                yield
-        except (LexdbError, duckdb.Error, pa.ArrowException, OSError):
-            if stop.is_asked:
-                raise LimitError(
-                    f"The query ran over the limit max_seconds ({limits.max_seconds:g}). Narrow it."
-                ) from None
-            raise
-        except MemoryError:
-            raise LimitError("The query ran over the limit max_memory_gb. Narrow it.") from None
-        finally:
-            timer.cancel()
-            self._slots.release()
+            return json.loads(Path(served.uploads.path(key, SENDER_HEADER)).read_bytes())
+        except (ValueError, RecursionError):
+            raise UsageError(f"{SENDER_HEADER} is for lexdb's own client. Leave it out.") from None
 
-    def submit(
-        self, served: Served, corpus: Corpus, operation: Operation, arguments: dict[str, Any], uploads: list[str]
-    ) -> Job:
+    def resolve(self, request: HTTPConnection, name: str, operation: Operation, given: Mapping[str, Any]) -> Call:
+        """Check the caller's rights and arguments, and find the uploads that they name."""
+        served, role = self.enter(request, name, needed_role(operation, given))
+        corpus = served.trusted if role == Role.OWNER else served.corpus
+        resolved = dict(given)
+        uploads = []
+        for key, value in given.items():
+            if key in operation.parameters and operation.parameters[key].is_file:
+                resolved[key] = self._file(request, served, operation.parameters[key], value)
+                uploads += [own for own in (value if isinstance(value, list) else [value]) if isinstance(own, str)]
+        if sender := request.headers.get(SENDER_HEADER):
+            corpus = corpus.for_sender(self._senders_report(served, sender))
+            uploads.append(sender)
+        return Call(corpus, operation, operation.bind((), resolved), uploads)
+
+    def submit(self, served: Served, call: Call) -> Job:
+        """Queue an operation that writes."""
+
         def after() -> None:
-            served.drop(uploads)
+            served.uploads.drop(call.uploads)
             with suppress(duckdb.Error):
-                served.warm()
+                if not self.queries.is_stopping:
+                    served.warm()
 
-        return served.jobs.submit(operation.name, lambda: getattr(corpus, operation.name)(**arguments), after)
+        return served.jobs.submit(call.operation.name, call.run, after)
+
+    def _probe_all(self) -> bool:
+        try:
+            for served in self.corpora.values():
+                served.probe()
+        except Exception as error:
+            logging.getLogger("uvicorn.error").error("A corpus cannot be read: %s", error)
+            return False
+        return True
+
+    async def trouble(self) -> str | None:
+        """Return why the server cannot answer queries, or None if it can. Being busy is no trouble."""
+        if self.queries.is_stopping:
+            return "The server is stopping."
+        if self.queries.are_stuck:
+            return "Every place for a query is held by one that has run over its time."
+        if self._probe is None or self._probe.done():
+            self._probe = in_thread(self._probe_all)
+        probe = self._probe
+        await asyncio.wait([probe], timeout=_PROBE_SECONDS)
+        if not probe.done():
+            return f"A corpus has not answered in {_PROBE_SECONDS:g} seconds."
+        return None if probe.result() else "A corpus cannot be read. The server's log has the cause; restart it."
+
+    def stop_work(self) -> None:
+        """Ask every query and every job to end."""
+        self.queries.stop_all()
+        for served in self.corpora.values():
+            served.jobs.cancel_all()

@@ -14,8 +14,10 @@ from lexdb.corpus import Corpus
 from lexdb.errors import LexdbError, UsageError
 from lexdb.search.syntax import is_cql
 from lexdb.server.access import Refusal, Role
+from lexdb.server.addresses import root_of
 from lexdb.server.responses import total_of
-from lexdb.server.service import Served, Service
+from lexdb.server.served import Served
+from lexdb.server.service import Service
 
 PAGE_ROWS = 50
 
@@ -99,7 +101,8 @@ class View:
 
     def link(self, page: str, **parameters: Any) -> str:
         given = {name: value for name, value in (self.scope | parameters).items() if value not in (None, "", [])}
-        return f"/{quote(self.served.name, safe='')}/{page}" + (f"?{urlencode(given, doseq=True)}" if given else "")
+        query = f"?{urlencode(given, doseq=True)}" if given else ""
+        return f"{root_of(self.request.scope)}{quote(self.served.name, safe='')}/{page}{query}"
 
     def again(self, **changes: Any) -> str:
         query = self.request.query_params

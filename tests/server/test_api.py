@@ -180,7 +180,7 @@ def test_without_public_nothing_is_shown_to_strangers(serve, tmp_path):
     assert [server.http.get(path).status_code for path in ("/", "/toy/", "/api/toy/info", "/api/other/info")] == [
         401
     ] * 4
-    assert server.http.post("/sign-in", data={"token": token, "back": "//other.example"}).headers["location"] == "/"
+    assert server.http.post("/sign-in", data={"token": token, "back": "//other.example"}).headers["location"] == "./"
     assert server.http.get("/toy/").status_code == 200
 
 

@@ -101,5 +101,5 @@ def test_every_kind_of_link_leads_somewhere(server):
             assert response.status_code == 200, (address, response.text[-600:], server.log[-8:])
             assert 'class="problem" role' not in response.text, address
             assert "Nothing matches" not in response.text, address
-            waiting += [html.unescape(link) for link in re.findall(r'href="(/toy/[^"#]*)', response.text)]
+            waiting += [html.unescape(link) for link in re.findall(r'href="\.\.(/toy/[^"#]*)', response.text)]
     assert len(kinds) > 60

@@ -1,7 +1,7 @@
 // Every page works without this script but for adding files and running methods. It never writes text as HTML.
 "use strict";
 
-const api = `/api/${encodeURIComponent(document.body.dataset.corpus)}`;
+const api = document.body.dataset.api;
 const byId = (id) => document.getElementById(id);
 
 async function call(path, options) {
