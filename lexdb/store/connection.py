@@ -2,7 +2,6 @@
 
 import re
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 import duckdb
 
-from lexdb import budget, progress
+from lexdb import budget
 from lexdb.errors import LexdbError, UsageError
 from lexdb.paths import identity
 from lexdb.saving import draft_of
@@ -20,8 +19,6 @@ from lexdb.store.engine import Engine, confinement, spill_folder
 from lexdb.store.failures import system_errors
 from lexdb.store.gate import Gate
 from lexdb.store.opening import open_current
-
-_CHECKPOINT_RETRY_SECONDS = 0.02
 
 # A process may open a file only once: closing a second handle would drop the lock that the first one holds.
 _stores: list["Store"] = []
@@ -223,9 +220,7 @@ class Store:
         """Write the commit into the file. It is past cancelling, and if it fails, it is dropped from memory too."""
         with budget.stoppable(budget.Stop()):
             try:
-                while not self._engine.checkpoint():
-                    progress.report("Waiting for older queries")
-                    time.sleep(_CHECKPOINT_RETRY_SECONDS)
+                self._engine.checkpoint()
             except BaseException:
                 with self._reopening():
                     raise

@@ -106,7 +106,7 @@ def copy_to(engine: Engine, path: Path) -> None:
                 _copy_all(db, engine.name, copy)
                 db.run(f"COMMIT; USE {copy}")
                 definitions.install(cursor)
-                db.run(f"CHECKPOINT {copy}")
+            engine.checkpoint(copy)
         finally:
             engine.cursor(f"DETACH DATABASE IF EXISTS {copy}").close()
             wal.logs_of(path)[0].unlink(missing_ok=True)

@@ -6,6 +6,7 @@ from typing import Self
 
 import duckdb
 
+from lexdb import progress
 from lexdb.errors import LexdbError
 from lexdb.paths import identity
 from lexdb.store import wal
@@ -15,6 +16,7 @@ from lexdb.store.queries import literal, quoted
 
 LOCK_WAIT_SECONDS = 10.0
 _RETRY_SECONDS = 0.1
+_CHECKPOINT_RETRY_SECONDS = 0.02
 _RESERVED_NAMES = ("main", "memory", "system", "temp")
 
 
@@ -57,7 +59,8 @@ class Engine:
         self._read_only = read_only
         self.connection = duckdb.connect(":memory:", config={**CONFIG, "temp_directory": str(spill_folder(path))})
         try:
-            self.connection.execute(settings)
+            # So a commit that `checkpoint` did not save never reaches the file.
+            self.connection.execute(f"PRAGMA disable_checkpoint_on_shutdown; {settings}")
             self._attach()
         except BaseException:
             self.connection.close()
@@ -89,16 +92,21 @@ class Engine:
         """Return a new cursor on the file, which has run `statements`."""
         return self.connection.cursor().execute(f"USE {quoted(self.name)}.main; {statements}")
 
-    def checkpoint(self) -> bool:
-        """Write what is committed into the file. Return False where a reader of an older state is in the way."""
-        try:
-            with wal.room_for_log(self.path), self.cursor() as cursor:
-                cursor.execute("CHECKPOINT")
-        except duckdb.TransactionException as error:
-            if "Cannot CHECKPOINT" not in str(error):
-                raise
-            return False
-        return True
+    def checkpoint(self, catalog: str | None = None) -> None:
+        """Write what is committed into the file, or into another that is attached.
+
+        After an UPDATE or a change of the schema, DuckDB can do that only once the older transactions have ended.
+        """
+        while True:
+            try:
+                with wal.room_for_log(self.path), self.cursor() as cursor:
+                    cursor.execute(f"CHECKPOINT {quoted(catalog or self.name)}")
+                return
+            except duckdb.TransactionException as error:
+                if "Cannot CHECKPOINT" not in str(error):
+                    raise
+            progress.report("Waiting for older queries")
+            time.sleep(_CHECKPOINT_RETRY_SECONDS)
 
     def close(self) -> None:
         """Let go of the file."""
