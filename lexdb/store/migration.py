@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
@@ -17,6 +18,8 @@ from lexdb.progress import log
 from lexdb.store import definitions, wal
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION
+
+_alembic = threading.Lock()  # it keeps the running migration in module variables
 
 
 @contextmanager
@@ -39,7 +42,7 @@ def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
     """In one transaction. The views are not part of the revisions: they are made anew from today's text."""
     config = Config()
     config.set_main_option("script_location", str(files("lexdb.migrations")).replace("%", "%%"))
-    with transaction(path, settings) as connection:
+    with _alembic, transaction(path, settings) as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, revision)
         if revision == REVISION:
