@@ -2,6 +2,7 @@
 
 import json
 import lzma
+import os
 import shutil
 from pathlib import Path
 
@@ -57,3 +58,40 @@ def test_a_released_model_tags_new_text_as_it_did(release, tmp_path):
 def test_no_released_name_is_missing(release, tmp_path):
     released = (release / "names.txt").read_text("utf-8").splitlines()
     assert sorted(set(released) - set(pin.public_names(tmp_path))) == []
+
+
+def documents(corpus):
+    return pin.rows(corpus.sql("SELECT doc_id, name, meta FROM documents ORDER BY doc_id"))
+
+
+def test_a_released_file_knows_its_texts_again_and_keeps_their_metadata(release, tmp_path):
+    path, _ = unpacked(release, "corpus", tmp_path)
+    (tmp_path / "notes/gone.txt").unlink()
+    with lexdb.open(path) as corpus:
+        before = documents(corpus)
+        for _ in range(2):
+            corpus.ingest([tmp_path / "abstracts.jsonl", tmp_path / "notes"])
+            corpus.ingest([tmp_path / "rows.csv", tmp_path / "tree.conllu"], language="en")
+            assert documents(corpus) == before
+
+
+def test_a_released_file_follows_texts_that_have_been_moved_and_edited(release, tmp_path):
+    path, _ = unpacked(release, "corpus", tmp_path)
+    (tmp_path / "notes/cuff.txt").rename(tmp_path / "band.txt")
+    (tmp_path / "rows.csv").write_text("text,kind\nNor has the second row.,b\n")
+    with lexdb.open(path) as corpus:
+        corpus.ingest(tmp_path / "band.txt")
+        corpus.ingest(tmp_path / "rows.csv", language="en")
+        assert documents(corpus)[9:11] == [
+            (9, "band.txt", '{"year": 1999, "author": "Anon", "batch": "notes"}'),
+            (12, "rows.csv#1", '{"kind": "b"}'),
+        ]
+
+
+def test_a_released_file_that_cannot_be_written_is_read_all_the_same(release, tmp_path, monkeypatch):
+    path, recorded = unpacked(release, "corpus", tmp_path)
+    before = path.read_bytes()
+    monkeypatch.setattr("os.access", lambda _, mode: mode != os.W_OK)
+    with lexdb.open(path, read_only=True) as corpus:
+        assert_whole(corpus, recorded)
+    assert path.read_bytes() == before

@@ -50,7 +50,8 @@ class Account:
     @property
     def met_text(self) -> bool:
         """Whether the files had any text, or the corpus lost any for their having none."""
-        return any((self.tokens, self.unchanged, self.moved, self.updated, self.skipped, self.dropped, self.synced))
+        known = (self.unchanged, self.moved, self.updated, self.skipped, self.repeated)
+        return any((self.tokens, *known, self.dropped, self.synced))
 
     def summary(self) -> pa.Table:
         """Return the counts, of documents but for `bad_files`, `sentences` and `tokens`."""
