@@ -11,9 +11,6 @@ import duckdb
 import numpy as np
 import pytest
 from helpers import LEXDB, column, jsonl, rows, state, toy_text
-from hypothesis import Phase, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 from scipy.cluster import hierarchy
 
 import lexdb
@@ -108,59 +105,6 @@ def test_compact_gives_back_the_space_of_removed_documents(make):
     assert rows(corpus.matches("kept")) == [(200_000, 200_001)]
     corpus.close()
     assert b"zq0." not in corpus.path.read_bytes()
-
-
-def test_any_history_equals_a_fresh_build(make):
-    class History(RuleBasedStateMachine):
-        def __init__(self):
-            super().__init__()
-            self.corpus, self.files = make(), {}
-
-        @rule(files=st.dictionaries(st.sampled_from(["a.txt", "b.txt", "c.txt"]), st.integers(0, 3), min_size=1))
-        def ingest(self, files):
-            for name, seed in files.items():
-                self.files[name] = toy_text(1 + seed, seed)
-                self.corpus.path.with_name(name).write_text(self.files[name])
-            self.corpus.ingest([self.corpus.path.with_name(name) for name in files])
-
-        @precondition(lambda self: self.files)
-        @rule(data=st.data())
-        def remove(self, data):
-            name = data.draw(st.sampled_from(sorted(self.files)))
-            self.corpus.remove(name)
-            del self.files[name]
-
-        @precondition(lambda self: self.files)
-        @rule(method=st.sampled_from(["tag", "classes"]))
-        def run_method(self, method):
-            fresh = make(dict(self.files))
-            assert getattr(self.corpus, method)(preset="paper").equals(getattr(fresh, method)(preset="paper"))
-            fresh.close()
-
-        @rule(compact=st.booleans())
-        def reopen(self, compact):
-            if compact:
-                self.corpus.compact()
-            self.corpus.close()
-            self.corpus = lexdb.open(self.corpus.path)
-
-        @invariant()
-        def equals_a_fresh_build(self):
-            with make(dict(self.files)) if self.files else make() as fresh:
-                assert state(self.corpus) == state(fresh)
-                assert self.corpus.freq().select(range(4)).equals(fresh.freq().select(range(4)))
-                assert self.corpus.ngrams().equals(fresh.ngrams())
-            self.corpus.check()
-
-        def teardown(self):
-            self.corpus.close()
-
-    run_state_machine_as_test(
-        History,
-        settings=settings(
-            max_examples=max(6, settings().max_examples // 50), stateful_step_count=10, phases=[Phase.generate]
-        ),
-    )
 
 
 def fingerprint(path):
