@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import httpx
@@ -90,7 +91,7 @@ class Server:
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         first = self.process.stderr.readline()
         assert "Serving" in first, first + self.process.stderr.read()
-        self.url = re.search(r"http://[\d.:]+\d", first)[0]
+        self.url = re.search(r"(http://\S+)\. ", first)[1]
         self.http = httpx.Client(base_url=self.url, timeout=300, trust_env=False)
         self.log = []
         threading.Thread(target=lambda: self.log.extend(self.process.stderr), daemon=True).start()
@@ -114,3 +115,17 @@ def crash_of_plain_duckdb(path, statements):
     """Commit some SQL and die with no close, which leaves it in the file's log alone."""
     code = "import duckdb, os, sys; held = duckdb.connect(sys.argv[1]); held.execute(sys.argv[2]); os._exit(9)"
     assert subprocess.run([sys.executable, "-c", code, path, statements], timeout=600).returncode == 9
+
+
+def eventually(condition, seconds=120):
+    """Wait until `condition()` holds. The bound is against a hang, and is no measure of speed."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never came to pass"
+        time.sleep(0.02)
+
+
+def in_background(function):
+    thread = threading.Thread(target=function, daemon=True)
+    thread.start()
+    return thread

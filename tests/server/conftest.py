@@ -3,6 +3,9 @@ import shutil
 
 import pytest
 from helpers import Server
+from playwright.sync_api import sync_playwright
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +29,17 @@ def server(ready, tmp_path_factory):
     """One that a module's tests share, and must not change."""
     with Server(shutil.copy(ready, tmp_path_factory.mktemp("served") / "toy.lexdb")) as running:
         yield running
+
+
+@pytest.fixture
+def page():
+    """A page of a real browser. Its errors are gathered in `faults`, and fail the test."""
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        pytest.skip("there is no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        page, faults = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+        page.faults = faults
+        yield page
+        assert faults == []

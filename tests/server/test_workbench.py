@@ -2,28 +2,13 @@
 
 import html
 import re
-import shutil
 
-import pytest
 from helpers import Server, jsonl, toy_text
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from lexdb.server.pages import PAGES
 
 MARKUP = "<img src=x onerror=alert(1)>"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
-
-
-@pytest.fixture
-def page():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        pytest.skip("there is no Chromium on the PATH")
-    with sync_playwright() as playwright:
-        page, faults = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
-        yield page
-        assert faults == []
 
 
 def test_from_an_empty_corpus_to_its_results(page, tmp_path):

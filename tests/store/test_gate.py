@@ -1,15 +1,8 @@
 """Compacting a file while it is read: nobody waits for ever, and nobody waits for another's slow query."""
 
-import threading
 import time
 
-from helpers import words
-
-
-def in_background(function):
-    thread = threading.Thread(target=function, daemon=True)
-    thread.start()
-    return thread
+from helpers import in_background, words
 
 
 def waiting_compaction(corpus):
