@@ -77,7 +77,7 @@ def ingest(
     found = survey(cast(Sequence[str], paths), disk, not_texts, may_be_empty=sync and corpus.path.exists())
     if not found.inputs and not (sync and found.places):
         raise InputError("No text was found, so nothing was added. Name files other than the corpus and its metadata.")
-    if sync and not found.places:
+    if sync and disk.is_known and not found.places:
         log.warning("--sync finds the files that have gone from a folder or a quoted glob, and none was named.")
     request = step.Request(found, disk, options, describer, existing, skip_bad, sync, dry_run)
     with corpus._read_or_blank() if dry_run else corpus._write(create=True) as db:

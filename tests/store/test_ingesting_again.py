@@ -225,6 +225,16 @@ def test_sync_keeps_to_its_glob_and_to_files_that_are_really_gone(project):
     assert texts(project.corpus) == ["A.", "D.", "E."]
 
 
+def test_batches_that_are_uploaded_under_one_name_add_up_unless_synced(shared_server):
+    for number, sync, expected in (1, False, ["1"]), (2, False, ["1", "2"]), (3, True, ["3"]):
+        upload = shared_server.upload("batch.jsonl", jsonl({"id": number, "text": f"Text {number}."})).json()["upload"]
+        shared_server.post("ingest", paths=[upload], sync=sync).raise_for_status()
+        assert shared_server.post("sql", query="SELECT list(name ORDER BY name) FROM documents").json()["rows"] == [
+            [expected]
+        ]
+    shared_server.post("remove", names="*").raise_for_status()
+
+
 def test_sync_spares_what_a_browser_uploaded(shared_server):
     upload = shared_server.upload("dropped.txt", RIVER).json()["upload"]
     shared_server.post("ingest", paths=[upload]).raise_for_status()

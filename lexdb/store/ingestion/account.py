@@ -37,6 +37,7 @@ class Account:
     duplicates: list[str] = field(default_factory=list)
     repeated: list[str] = field(default_factory=list)  # with the id and the content of another, so left out
     renamed: list[str] = field(default_factory=list)
+    earlier_uploaded: list[str] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
     from_elsewhere: list[str] = field(default_factory=list)
     undescribed: list[str] = field(default_factory=list)  # without fields that others of their file were given
@@ -90,6 +91,11 @@ class Account:
             say("Files that have gone, whose documents are removed", self.gone_files)
         else:
             say("Files that have gone", self.gone_files, "Their documents stay; --sync removes them.")
+        say(
+            "Records that only an earlier upload of the same name had",
+            self.earlier_uploaded,
+            "They stay; --sync removes them.",
+        )
         say("Skipped, since their names are taken", self.skipped)
         say("Earlier versions that are kept", self.kept)
         say("Named after their files, since their ids are taken", self.renamed)

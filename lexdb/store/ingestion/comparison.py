@@ -24,6 +24,8 @@ class Comparison:
     matches: dict[int, Match] = field(default_factory=dict)  # by the number of the incoming document
     known_records: set[tuple[str, bytes]] = field(default_factory=set)  # the id and the digest of each of those
     left_over: list[Stored] = field(default_factory=list)  # the other documents of the files that were read
+    # The same, for an upload with ids. It has no path, so it may as well be a further batch under the same name.
+    earlier_uploaded: list[Stored] = field(default_factory=list)
     gone: list[Stored] = field(default_factory=list)
     bystanders: list[Stored] = field(default_factory=list)  # the others whose names incoming documents may want
     unread: set[str] = field(default_factory=set)  # the files of matched documents that are there, but were not read
@@ -49,9 +51,16 @@ def compare(db: Database, arrivals: list[Arrival], reading: Reading, disk: Disk,
     found = Comparison(files, whereabouts, matches)
     found.known_records = {(arrivals[n].name, arrivals[n].digest) for n in matches if arrivals[n].has_id}
     matched = {match.earlier.doc_id for match in matches.values()}
+    maybe_batches = set() if disk.is_known else {arrival.source for arrival in arrivals if arrival.has_id}
     for document in earlier:
-        if document.doc_id not in matched:
-            (found.gone if document.source in whereabouts.in_part else found.left_over).append(document)
+        if document.doc_id in matched:
+            continue
+        if document.source in whereabouts.in_part:
+            found.gone.append(document)
+        elif document.source in maybe_batches:
+            found.earlier_uploaded.append(document)
+        else:
+            found.left_over.append(document)
     found.gone += [document for document in gone if document.doc_id not in matched]
     found.bystanders = [document for document in namesakes if document.doc_id not in matched]
     others = {document.source for document in namesakes if document.doc_id in matched}

@@ -58,6 +58,8 @@ class Plan:
         self._names.taken.update(document.name for document in comparison.bystanders)
         for document in comparison.left_over:
             self._settle_left_over(document)
+        for document in comparison.earlier_uploaded:
+            self._settle_earlier_uploaded(document, sync)
         for document in comparison.gone:
             self._settle_gone(document, sync)
         for match in comparison.matches.values():
@@ -103,6 +105,13 @@ class Plan:
             self.account.dropped.append(document.name)
         else:
             self._leave(document)
+
+    def _settle_earlier_uploaded(self, document: Stored, sync: bool) -> None:
+        if sync:
+            self._settle_left_over(document)
+        else:
+            self._names.taken.add(document.name)
+            self.account.earlier_uploaded.append(document.name)
 
     def _settle_gone(self, document: Stored, sync: bool) -> None:
         if sync:
