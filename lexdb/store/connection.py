@@ -107,9 +107,9 @@ class Store:
             return False
 
     def check_place(self) -> None:
-        """Refuse to go on with a file that has lost its name, since all that is written to it would be lost too."""
+        """Refuse a file that has been replaced, since a write would be lost or would damage the new one."""
         with self._gate.entered():
-            if identity(self._engine.path) != self._engine.identity:
+            if not self._engine.is_in_place():
                 raise LexdbError(
                     f"{self.path.name} was deleted, moved or replaced while it was open. Close it, or stop its "
                     f"server, and open it again."
@@ -203,6 +203,7 @@ class Store:
                 database = Database.on(cursor, self.path, self._kept)
                 yield database
                 budget.check()
+                self.check_place()
                 database.is_committing = True
                 # After a caught error a commit would roll back in silence; this raises instead.
                 cursor.execute("SELECT 1")

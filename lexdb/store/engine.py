@@ -1,5 +1,6 @@
 """A DuckDB instance with one file attached, in such a way that changes reach the file by checkpoints alone."""
 
+import os
 import time
 from pathlib import Path
 from typing import Self
@@ -17,6 +18,7 @@ from lexdb.store.queries import literal, quoted
 LOCK_WAIT_SECONDS = 10.0
 _RETRY_SECONDS = 0.1
 _CHECKPOINT_RETRY_SECONDS = 0.02
+_HEADER_BYTES = 3 * 4096  # every checkpoint changes them
 _RESERVED_NAMES = ("main", "memory", "system", "temp")
 
 
@@ -57,13 +59,19 @@ class Engine:
         self.path = path
         self.name = catalog_name(path)
         self._read_only = read_only
+        self._handle: int | None = None
+        self._headers: bytes | None = None  # as we last left them; None while we may be changing them
         self.connection = duckdb.connect(":memory:", config={**CONFIG, "temp_directory": str(spill_folder(path))})
         try:
             # So a commit that `checkpoint` did not save never reaches the file.
             self.connection.execute(f"PRAGMA disable_checkpoint_on_shutdown; {settings}")
             self._attach()
+            if not read_only and os.name == "posix":
+                # It stays open as long as the file is held, since closing it would drop DuckDB's lock.
+                self._handle = os.open(path, os.O_RDONLY)
+                self._headers = self._read_headers()
         except BaseException:
-            self.connection.close()
+            self.close()
             raise
 
     def _attach(self) -> None:
@@ -88,6 +96,15 @@ class Engine:
                 problem = "is open in this process through DuckDB itself. Close that first."
                 raise LexdbError(f"{self.path.name} {problem}") from None
 
+    def _read_headers(self) -> bytes | None:
+        return None if self._handle is None else os.pread(self._handle, _HEADER_BYTES, 0)
+
+    def is_in_place(self) -> bool:
+        """Tell whether the path still leads to the file as we left it. Only Windows keeps others from changing it."""
+        expected = self._headers
+        is_overwritten = expected is not None and self._read_headers() != expected and self._headers is expected
+        return identity(self.path) == self.identity and not is_overwritten
+
     def cursor(self, statements: str = "") -> duckdb.DuckDBPyConnection:
         """Return a new cursor on the file, which has run `statements`."""
         return self.connection.cursor().execute(f"USE {quoted(self.name)}.main; {statements}")
@@ -97,10 +114,18 @@ class Engine:
 
         After an UPDATE or a change of the schema, DuckDB can do that only once the older transactions have ended.
         """
+        if catalog:
+            self._checkpoint(catalog)
+            return
+        self._headers = None
+        self._checkpoint(self.name)
+        self._headers = self._read_headers()
+
+    def _checkpoint(self, catalog: str) -> None:
         while True:
             try:
                 with wal.room_for_log(self.path), self.cursor() as cursor:
-                    cursor.execute(f"CHECKPOINT {quoted(catalog or self.name)}")
+                    cursor.execute(f"CHECKPOINT {quoted(catalog)}")
                 return
             except duckdb.TransactionException as error:
                 if "Cannot CHECKPOINT" not in str(error):
@@ -111,6 +136,9 @@ class Engine:
     def close(self) -> None:
         """Let go of the file."""
         self.connection.close()
+        handle, self._handle = self._handle, None
+        if handle is not None:
+            os.close(handle)
 
     def __enter__(self) -> Self:
         return self

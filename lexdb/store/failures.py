@@ -37,7 +37,9 @@ def _problem(path: Path, error: Exception) -> str:
         return _held_by_another(path, error)
     if re.search("space left|not enough space|too large|quota", cause):
         return "the disk is full, and nothing was changed. Free some space and try again"
-    if re.search("(?i)corrupt|checksum|read (enough|all) bytes", cause):
+    if isinstance(error, duckdb.SerializationException) or re.search(
+        "(?i)corrupt|checksum|read (enough|all) bytes", cause
+    ):
         return f"the file is damaged ({cause}). Restore it from a backup"
     return f"{cause}. Nothing was changed; check the path, its permissions and the disk"
 
@@ -49,5 +51,11 @@ def system_errors(path: Path) -> Iterator[None]:
         yield
     except duckdb.OutOfMemoryException as error:
         raise LimitError(f"{path.name}: the memory limit was reached ({first_line(error)}). Raise --memory.") from None
-    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, OSError) as error:
+    except (
+        duckdb.IOException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+        duckdb.SerializationException,
+        OSError,
+    ) as error:
         raise LexdbError(f"{path.name}: {_problem(path, error)}.") from None

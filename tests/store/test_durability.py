@@ -162,12 +162,17 @@ def test_a_deleted_corpus_does_not_come_back_in_a_new_one(crashed, make, caplog,
     assert path.with_name("test.lexdb.wal.stray-1").exists()
 
 
-def test_a_file_that_has_lost_its_name_takes_no_writes(make, tmp_path):
+@pytest.mark.parametrize("restore", [os.replace, shutil.copy])
+def test_a_file_that_was_replaced_while_open_takes_no_writes(make, tmp_path, restore):
     corpus = make("One.", "Two.")
     corpus.backup(tmp_path / "copy.lexdb")
-    os.replace(tmp_path / "copy.lexdb", corpus.path)
+    corpus.remove("1.txt")
+    restore(tmp_path / "copy.lexdb", corpus.path)
     with pytest.raises(lexdb.LexdbError, match="replaced while it was open"):
         corpus.remove("0.txt")
+    corpus.close()
+    with lexdb.open(corpus.path) as restored:
+        assert words(restored) == ["One", ".", "Two", "."]
 
 
 @pytest.mark.parametrize(
