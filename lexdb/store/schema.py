@@ -46,8 +46,15 @@ _table(
     given_meta=JSON,  # the part of `meta` that people gave; NULL where lexdb 0.1 stored it
     is_kept=Boolean,  # an earlier version that the user chose to keep, which no later one replaces
 )
-# The files of the documents. An upload has no path. `given_meta` is for every record that the file has or will have.
-_table("_sources", source=String, path_digest=LargeBinary, given_meta=JSON)
+# The files of the documents.
+_table(
+    "_sources",
+    source=String,
+    is_upload=Boolean,  # it came with a name, but with no path
+    path_digest=LargeBinary,
+    given_meta=JSON,  # for every record that it has or will have
+    missed_as=String,  # where it has gone from, if its folder has moved
+)
 _table("_sentences", sent_id=BigInteger, doc_id=BigInteger, start=BigInteger, stop=BigInteger, text=String)
 # Values are ids in _lexicon. `head` is a distance, 0 at a root. `extras` holds further columns by their slots.
 _table(

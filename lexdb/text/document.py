@@ -53,6 +53,15 @@ class Document:
     text_digest: bytes = b""
     given_meta: dict[str, Any] = field(default_factory=dict)
 
+    def running_text(self, part: str | None = None) -> str:
+        """Return the words without their annotation, of the body or of some lines of it."""
+        body = self.body if part is None else part
+        if self.layout in ("text", "paragraphs"):
+            return body
+        column = self.columns.index("word") if self.layout == "vertical" else 1
+        rows = (line.split("\t") for line in body.split("\n") if line[:1] not in "<#")
+        return " ".join(row[column] for row in rows if len(row) > column)
+
     def pieces(self) -> Iterator["Piece"]:
         """Cut a long body at the best boundaries that it has."""
         body, start, line = self.body, 0, self.line

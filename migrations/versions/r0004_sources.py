@@ -24,8 +24,10 @@ def upgrade() -> None:
     op.create_table(
         "_sources",
         sa.Column("source", sa.String()),
+        sa.Column("is_upload", sa.Boolean()),
         sa.Column("path_digest", sa.LargeBinary()),
         sa.Column("given_meta", sa.JSON()),
+        sa.Column("missed_as", sa.String()),
     )
     connection = op.get_bind()
     parts = f"SELECT min(doc_id), max(doc_id) FROM _documents GROUP BY start // {_POSITIONS_AT_ONCE}"

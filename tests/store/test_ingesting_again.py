@@ -12,6 +12,7 @@ from helpers import Server, column, jsonl, rows, run, state, texts
 import lexdb
 
 RIVER, BRIDGE, STORM = "The river rose early.", "A bridge opened today.", "No storm came."
+EDITED = "The river rose late."
 
 
 class Project:
@@ -112,8 +113,9 @@ def test_an_archive_replaces_all_of_its_members(project):
         with zipfile.ZipFile(project.folder / "all.zip", "w") as archive:
             for name, text in members.items():
                 archive.writestr(name, text)
-        project.ingest("all.zip")
+        project.ingest("all.zip", meta=f"n={len(members)}" if "c.txt" in members else ())
     assert project.contents() == {"all.zip/a.txt": RIVER, "all.zip/d/b.txt": BRIDGE}
+    assert list(project.metadata().values()) == [{"n": 3}] * 2
     (project.folder / "all.zip").rename(project.folder / "other.zip")
     assert project.ingest("other.zip") == {"moved": 2}
 
@@ -143,10 +145,10 @@ def test_a_renamed_folder_is_followed_with_its_edits_and_losses(anywhere, caplog
     same = {f"sub/{n}.txt": f"Text {n}." for n in range(3)}
     anywhere.add({f"old/{name}": text for name, text in (same | {"a.txt": RIVER, "b.txt": BRIDGE}).items()}, meta="k=1")
     (anywhere.folder / "old").rename(anywhere.folder / "new")
-    anywhere.write({"new/a.txt": STORM})
+    anywhere.write({"new/a.txt": EDITED})
     (anywhere.folder / "new/b.txt").unlink()
     assert anywhere.ingest("new", sync=True) == {"moved": 3, "replaced": 1, "removed": 1}
-    assert anywhere.contents() == {f"new/{name}": text for name, text in (same | {"a.txt": STORM}).items()}
+    assert anywhere.contents() == {f"new/{name}": text for name, text in (same | {"a.txt": EDITED}).items()}
     assert list(anywhere.metadata().values()) == [{"k": 1}] * 4
     assert "old/a.txt to new/a.txt" in caplog.text
 
@@ -209,7 +211,7 @@ def test_files_that_have_gone_are_reported_until_sync_removes_them(anywhere, cap
     (anywhere.folder / "t/b.txt").unlink()
     shutil.rmtree(anywhere.folder / "t2")
     assert anywhere.ingest("t") == {"unchanged": 1, "gone": 1}
-    assert "t/b.txt. Their documents stay; --sync removes them" in caplog.text
+    assert "t/b.txt. Their remaining documents stay; --sync removes them" in caplog.text
     assert anywhere.ingest("t", sync=True) == {"unchanged": 1, "removed": 1}
     (anywhere.folder / "t/a.txt").unlink()
     assert anywhere.ingest("t", sync=True) == {"removed": 1}
@@ -252,15 +254,39 @@ def test_sync_spares_what_a_browser_uploaded(shared_server):
         ),
         ({"2020/jan.jsonl": records(RIVER, "One.", "Two.")}, {"2021/feb.jsonl": records("One.", "Two.", STORM)}),
         ({"2020/all.jsonl": records(RIVER, "Yes.", "No.")}, {"2021/all.jsonl": records("Yes.", STORM)}),
+        (
+            {"2020/a.txt": "Free.", "2020/b.txt": "Read me.", "2020/talk.txt": RIVER},
+            {"2021/a.txt": "Free.", "2021/b.txt": "Read me.", "2021/talk.txt": STORM},
+        ),
+        ({"2020/all.jsonl": records("Yes.", "No.", RIVER)}, {"2021/all.jsonl": records("Yes.", "No.", STORM)}),
+        ({"2020/all.csv": f"text,by\n{RIVER},Ann\n"}, {"2021/all.csv": f"text,by\n{RIVER},Bo\n{STORM},Bo\n"}),
     ],
-    ids=["folder", "overlap", "one record"],
+    ids=["folder", "overlap", "one record", "most of a folder", "most records", "other metadata"],
 )
 def test_a_deleted_file_that_only_resembles_a_new_one_is_not_lost(project, old, new):
     project.add(old)
     shutil.rmtree(project.folder / "2020")
     project.write(new)
-    project.ingest("2021")
+    assert project.ingest("2021").keys().isdisjoint(["replaced", "removed"])
     assert {RIVER, STORM} <= set(texts(project.corpus))
+
+
+def test_what_a_moved_folder_has_lost_is_reported_until_it_is_synced(project):
+    project.add({"t/a.txt": RIVER, "t/b.txt": BRIDGE, "t/c.jsonl": records("One.", "Two.")})
+    (project.folder / "t").rename(project.folder / "u")
+    project.write({"u/c.jsonl": records("Two.")})
+    (project.folder / "u/b.txt").unlink()
+    assert project.ingest("u") == {"moved": 2, "gone": 2}
+    assert project.ingest("u") == {"unchanged": 2, "gone": 2}
+    assert project.ingest("u", sync=True) == {"unchanged": 2, "removed": 2}
+    assert project.contents() == {"u/a.txt": RIVER, "u/c.jsonl#1": "Two."}
+
+
+def test_files_that_take_each_others_names_keep_their_metadata(project, caplog):
+    project.add({"t/1.txt": RIVER, "t/2.txt": BRIDGE}, metadata=[{"file": 1, "by": "Ann"}, {"file": 2, "by": "Bo"}])
+    assert project.add({"t/1.txt": STORM, "t/2.txt": RIVER, "t/3.txt": BRIDGE}) == {"added": 1, "moved": 2}
+    assert project.metadata() == {"t/1.txt": {}, "t/2.txt": {"by": "Ann"}, "t/3.txt": {"by": "Bo"}}
+    assert "were given, by (1): t/1.txt" in caplog.text
 
 
 # Names
@@ -352,6 +378,9 @@ def test_versions_that_were_kept_outlast_a_plain_ingest(project):
     project.add({"a.txt": BRIDGE}, existing="keep")
     assert project.add({"a.txt": STORM}) == {"replaced": 1}
     assert project.contents() == {"a.txt": RIVER, "a.txt~2": STORM}
+    (project.folder / "a.txt").rename(project.folder / "b.txt")
+    assert project.ingest("b.txt") == {"moved": 1}
+    assert project.contents() == {"b.txt": RIVER, "b.txt~2": STORM}
 
 
 def test_fail_refuses_changes_alone(project):

@@ -88,9 +88,9 @@ class Account:
         say("Moved or renamed files, not added again", self.moved_files)
         say("Removed, since their files no longer have them", self.dropped)
         if self.synced:
-            say("Files that have gone, whose documents are removed", self.gone_files)
+            say("Files that have gone, whose remaining documents are removed", self.gone_files)
         else:
-            say("Files that have gone", self.gone_files, "Their documents stay; --sync removes them.")
+            say("Files that have gone", self.gone_files, "Their remaining documents stay; --sync removes them.")
         say(
             "Records that only an earlier upload of the same name had",
             self.earlier_uploaded,
@@ -100,13 +100,13 @@ class Account:
         say("Earlier versions that are kept", self.kept)
         say("Named after their files, since their ids are taken", self.renamed)
         say("Replaced by documents of the same name from other files", self.from_elsewhere)
-        say("Exact duplicates", self.duplicates, "Each is counted; `lexdb remove` takes one out.")
+        say("Exact duplicates", self.duplicates, "Each is counted. To be rid of one, delete it and give --sync.")
         say("Duplicates with the same id, counted once", self.repeated)
         lacking = listed(sorted(self.lacking_fields))
         say(
-            f"New or edited records without the metadata that others of their file were given, {lacking}",
+            f"New or edited documents without the metadata that their file's earlier ones were given, {lacking}",
             self.undescribed,
-            "Give --metadata again.",
+            "Give it again if it holds.",
         )
         say(
             "Metadata fields in which the files' own values replace other ones",

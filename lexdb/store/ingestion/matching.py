@@ -58,7 +58,7 @@ class Matching:
         self._within_files(earlier, lambda document: document.digest)
         self._within_files(current, lambda document: document.text_digest)
         self._by_id(current)
-        self._by_place([document for document in current if document.source not in self._whereabouts.in_part])
+        self._by_place(current)
         self._across_files(namesakes)
         return self._matches
 

@@ -49,6 +49,7 @@ class Plan:
         self._describer = describer
         self._existing = existing
         self._names = Names()
+        self._left: list[Stored] = []
         self._records = set(comparison.known_records)
         self._fields_given: dict[str, set[str]] = defaultdict(set)  # to any earlier document of each file
 
@@ -64,6 +65,8 @@ class Plan:
             self._settle_gone(document, sync)
         for match in comparison.matches.values():
             self._reserve_name(match)
+        for document in self._left:
+            self._revise_left(document)
 
     def _refuse_changes(self) -> None:
         changed = [match.earlier for match in self._comparison.matches.values() if not match.is_same]
@@ -86,17 +89,28 @@ class Plan:
 
     def _note_fields(self, document: Stored) -> None:
         if document.given_meta != "{}":
-            self._fields_given[self._whereabouts.now(document.source)].update(document.given)
+            # Under its old name too, since another file there may have been meant to take its place.
+            for source in document.source, self._whereabouts.now(document.source):
+                self._fields_given[source].update(document.given)
 
     def _leave(self, document: Stored) -> None:
         """Let a stored document stay as it is, although its file now has another version of it, or none."""
-        self._names.taken.add(document.name)
-        is_kept = document.is_kept or self._existing == "keep"
-        revised = replace(document, source=self._whereabouts.now(document.source), is_kept=is_kept)
+        self._left.append(document)
+        if not self._is_renamed_with_file(document):
+            self._names.taken.add(document.name)
+
+    def _is_renamed_with_file(self, document: Stored) -> bool:
+        return document.source in self._whereabouts.moves and document.label is not None
+
+    def _revise_left(self, document: Stored) -> None:
+        source = self._whereabouts.now(document.source)
+        revised = replace(document, source=source, is_kept=document.is_kept or self._existing == "keep")
+        if self._is_renamed_with_file(document):
+            revised.name = self._names.claim(source + document.name.removeprefix(document.source))
         if revised != document:
             self.revised.append(revised)
-        if is_kept != document.is_kept:
-            self.account.kept.append(document.name)
+        if revised.is_kept != document.is_kept:
+            self.account.kept.append(revised.name)
 
     def _settle_left_over(self, document: Stored) -> None:
         self._note_fields(document)

@@ -1,7 +1,7 @@
 """Which of the corpus's files have moved, and which have gone.
 
-A guess must never cost text. So a file is taken for an earlier one, whose other documents it then replaces, only on
-strong evidence. Short of that, the earlier one is reported as gone, and stays until the user says --sync.
+A missing file is known again by its texts, or by those of its neighbours. That is a guess, and a guess must never cost
+text: see `comparison` for what such a file may replace.
 """
 
 from collections import Counter, defaultdict
@@ -27,8 +27,8 @@ class Whereabouts:
     """What has become of the stored sources. Those that are not named here are where they were."""
 
     moves: dict[str, str] = field(default_factory=dict)  # to the name of today
-    in_part: set[str] = field(default_factory=set)  # of those, the ones whose other documents count as gone
-    gone: set[str] = field(default_factory=set)
+    guessed: set[str] = field(default_factory=set)  # of those, the ones that may be other files after all
+    gone: dict[str, str] = field(default_factory=dict)  # to the name under which it was missed
 
     def now(self, source: str) -> str:
         return self.moves.get(source, source)
@@ -43,6 +43,14 @@ def _folders_above(full_name: str) -> Iterator[str]:
     while "/" in full_name:
         full_name = full_name.rpartition("/")[0]
         yield f"{full_name}/"
+
+
+def _after_moves(full_name: str, moved_folders: dict[str, str]) -> str:
+    """Return the full name that a file has if it went with its folder."""
+    for folder in _folders_above(full_name) if moved_folders else ():
+        if folder in moved_folders:
+            return moved_folders[folder] + full_name.removeprefix(folder)
+    return full_name
 
 
 class Relocation:
@@ -63,29 +71,34 @@ class Relocation:
         self._follow_paths()
         self._follow_texts()
         moved_folders = self._moved_folders()
-        inputs = {item.name for item in self._reading.inputs}
+        unreadable = {item.name for item in self._reading.inputs} - self._reading.sources
         for source, file in self._files.items():
             if self._is_settled(source):
                 continue
             budget.check()
-            full_name, is_sure = self._in_moved_folder(source, moved_folders)
+            full_name = _after_moves(self._disk.lengthened(file.missed_as or source), moved_folders)
             name = self._disk.shortened(full_name)
-            if is_sure and self._is_free(name) and self._is_missing(source):
-                self._found.moves[source] = name
-            elif not file.is_upload and any(place.covers(full_name) for place in places):
-                is_unread = name in inputs and name not in self._reading.sources
-                if not is_unread and self._is_missing(source):
-                    self._found.gone.add(source)
+            is_read = name in self._reading.sources
+            is_in_place = not file.is_upload and any(place.covers(full_name) for place in places)
+            if name in unreadable or not (is_read or is_in_place) or not self._is_missing(source):
+                continue
+            if is_read and name not in self._files:
+                self._guess(source, name)
+            else:
+                self._found.gone[source] = name
         return self._found
+
+    def _guess(self, source: str, name: str) -> None:
+        self._found.moves[source] = name
+        # Where the old name has been read, its documents would be replaced in any case.
+        if not self._reading.covers(source):
+            self._found.guessed.add(source)
 
     def _is_settled(self, source: str) -> bool:
         return source in self._found.moves or self._reading.covers(source)
 
     def _is_missing(self, source: str) -> bool:
         return self._disk.locate(source) is None
-
-    def _is_free(self, name: str) -> bool:
-        return name in self._reading.sources and name not in self._files
 
     def _follow_paths(self) -> None:
         """Find the files that are where they were, but have another name: the corpus has moved, or a link is new."""
@@ -108,7 +121,7 @@ class Relocation:
                 texts[document.source].add(by_digest.get(document.digest, document.text_digest))
         return texts
 
-    def _missing_with_known_text(self) -> list[str]:
+    def _sources_of_arrived_texts(self) -> list[str]:
         query = """SELECT DISTINCT source FROM _documents
                    WHERE text_digest IN (SELECT text_digest FROM arrived) OR digest IN (SELECT digest FROM arrived)
                    ORDER BY source"""
@@ -116,24 +129,23 @@ class Relocation:
             "digest": stored.binaries(arrival.digest for arrival in self._arrivals),
             "text_digest": stored.binaries(arrival.text_digest for arrival in self._arrivals),
         }
-        sources = (source for source in self._db.column(query, arrived=arrived) if source in self._files)
-        return [source for source in sources if not self._is_settled(source) and self._is_missing(source)]
-
-    def _new_texts(self) -> dict[str, Texts]:
-        """Return, for each file that was read, the texts that it is not already known to have."""
-        texts = defaultdict(set)
-        for arrival in self._arrivals:
-            texts[arrival.source].add(arrival.text_digest)
-        known = [source for source in self._files if self._found.now(source) in texts]
-        for source, known_texts in self._stored_texts(known).items():
-            texts[self._found.now(source)] -= known_texts
-        return texts
+        return [source for source in self._db.column(query, arrived=arrived) if source in self._files]
 
     def _follow_texts(self) -> None:
-        """Find the missing files whose texts have come in under another name. Namesakes are paired first."""
-        if missing := self._missing_with_known_text():
-            old = self._stored_texts(missing)
-            new = self._new_texts()
+        """Find the files whose texts have left their name and come in under another. Namesakes are paired first."""
+        sources = self._sources_of_arrived_texts()
+        stored_texts = self._stored_texts([own for own in sources if self._is_settled(own) or self._is_missing(own)])
+        new: dict[str, Texts] = defaultdict(set)
+        for arrival in self._arrivals:
+            new[arrival.source].add(arrival.text_digest)
+        old = {
+            source: texts
+            for source, texts in stored_texts.items()
+            if source not in self._found.moves and texts.isdisjoint(new.get(source, ()))
+        }
+        for source in stored_texts.keys() - old.keys():
+            new[self._found.now(source)] -= stored_texts[source]
+        if old:
             self._pair_files(old, new, _base_name)
             self._pair_files(old, new, lambda _: "")
 
@@ -153,25 +165,16 @@ class Relocation:
             if not candidates:
                 continue
             source = max(sorted(candidates), key=lambda source: len(old[source] & texts))
-            if self._take_as_moved(source, old[source], name, texts):
+            is_namesake = _base_name(source) == _base_name(name)
+            size = len(old[source]) if is_namesake else max(len(old[source]), len(texts))
+            if 2 * len(old[source] & texts) >= size:
+                self._guess(source, name)
                 del new[name]
                 for text in old.pop(source):
                     del holders[group_of(source), text][source]
 
-    def _take_as_moved(self, source: str, old_texts: Texts, name: str, new_texts: Texts) -> bool:
-        shared = len(old_texts & new_texts)
-        is_namesake = _base_name(source) == _base_name(name)
-        size = len(old_texts) if is_namesake else max(len(old_texts), len(new_texts))
-        if 2 * shared < size:
-            return False
-        self._found.moves[source] = name
-        is_same_file = shared == len(old_texts) or (is_namesake and 2 * shared > size)
-        if not is_same_file:
-            self._found.in_part.add(source)
-        return True
-
-    def _moved_folders(self) -> dict[str, tuple[str, bool]]:
-        """Return the folders of which at least half has moved to one place: that place, and whether most has."""
+    def _moved_folders(self) -> dict[str, str]:
+        """Return the folders of which at least half has moved to one place, with that place."""
         votes: Counter[tuple[str, str]] = Counter()
         for source, name in self._found.moves.items():
             old_name = self._disk.lengthened(source)
@@ -182,13 +185,4 @@ class Relocation:
         if not votes:
             return {}
         sizes = Counter(folder for source in self._files for folder in _folders_above(self._disk.lengthened(source)))
-        return {old: (new, 2 * count > sizes[old]) for (old, new), count in votes.items() if 2 * count >= sizes[old]}
-
-    def _in_moved_folder(self, source: str, moved_folders: dict[str, tuple[str, bool]]) -> tuple[str, bool]:
-        """Return the full name that a file would have now, and whether most of its folder has gone that way."""
-        full_name = self._disk.lengthened(source)
-        for folder in _folders_above(full_name) if moved_folders else ():
-            if folder in moved_folders:
-                new_folder, is_sure = moved_folders[folder]
-                return new_folder + full_name.removeprefix(folder), is_sure
-        return full_name, False
+        return {old: new for (old, new), count in votes.items() if 2 * count >= sizes[old]}

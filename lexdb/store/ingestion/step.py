@@ -13,8 +13,9 @@ from lexdb.store.database import Database
 from lexdb.store.ingestion import stored
 from lexdb.store.ingestion.account import Account
 from lexdb.store.ingestion.arrivals import Reading, Spool
-from lexdb.store.ingestion.comparison import Comparison, adopt, compare
+from lexdb.store.ingestion.comparison import Comparison, compare
 from lexdb.store.ingestion.plan import Existing, Plan
+from lexdb.store.ingestion.stored import StoredFile
 from lexdb.store.queries import named
 from lexdb.store.removal import remove_documents
 from lexdb.store.writer import Writer
@@ -88,15 +89,19 @@ def append(db: Database, documents: Iterable[Document], options: Options) -> Wri
 
 
 def _record_files(db: Database, request: Request, reading: Reading, comparison: Comparison, plan: Plan) -> None:
-    changed = {}
-    for source in sorted(reading.sources):
-        before = comparison.files.get(source)
-        digest = before.path_digest if before else None
+    files = comparison.files
+    latest = {
+        source: files[source]._replace(missed_as=name)
+        for source, name in comparison.whereabouts.gone.items()
+        if name != source
+    }
+    for source in sorted(source for source in reading.sources if not is_stream(source)):
+        given = plan.given_to_files.get(source, {})
         if request.disk.is_known:
-            digest = stored.path_digest(request.disk.lengthened(source))
-        file = stored.StoredFile(digest is None, digest, plan.given_to_files.get(source, {}))
-        if file != before and not is_stream(source):
-            changed[source] = file
+            latest[source] = StoredFile(False, stored.path_digest(request.disk.lengthened(source)), given)
+        else:
+            latest[source] = files.get(source, StoredFile(True, None, {}))._replace(given=given, missed_as=None)
+    changed = {source: file for source, file in latest.items() if file != files.get(source)}
     stored.record_files(db, changed)
 
 
@@ -127,8 +132,7 @@ def ingest(db: Database, request: Request) -> Account:
         comparison = Comparison()
         if first_new:  # else there is nothing to compare with, and documents are stored as they are read
             spool = Spool(documents, stack.enter_context(tempfile.TemporaryFile()))
-            comparison = compare(db, spool.arrivals, reading, request.disk, request.survey.places)
-            adopt(comparison, spool, request.options, request.describer)
+            comparison = compare(db, spool, reading, request.disk, request.survey.places, request.describer)
             documents = spool.documents("Storing")
         plan = Plan(comparison, request.describer, request.existing, request.sync)
         documents = new_texts.noting(plan.new_documents(documents))

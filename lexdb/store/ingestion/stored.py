@@ -55,6 +55,7 @@ class StoredFile(NamedTuple):
     is_upload: bool
     path_digest: bytes | None
     given: Mapping[str, Any]
+    missed_as: str | None = None
 
 
 def path_digest(full_name: str) -> bytes:
@@ -68,11 +69,11 @@ def binaries(values: Iterable[bytes | None]) -> pa.Array:
 
 def files(db: Database) -> dict[str, StoredFile]:
     """Return every source of the corpus. lexdb 0.1 recorded nothing of them but their names."""
-    query = """SELECT source, s.source NOT NULL AND path_digest IS NULL, path_digest, nullif(given_meta::TEXT, '{}')
-               FROM (SELECT DISTINCT source FROM _documents) LEFT JOIN _sources s USING (source) ORDER BY source"""
+    query = """SELECT source, coalesce(is_upload, false), path_digest, nullif(given_meta::TEXT, '{}'), missed_as
+               FROM (SELECT DISTINCT source FROM _documents) LEFT JOIN _sources USING (source) ORDER BY source"""
     return {
-        source: StoredFile(is_upload, digest, json.loads(given) if given else {})
-        for source, is_upload, digest, given in db.rows(query)
+        source: StoredFile(is_upload, digest, json.loads(given) if given else {}, missed_as)
+        for source, is_upload, digest, given, missed_as in db.rows(query)
     }
 
 
@@ -88,6 +89,11 @@ def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -
                 WHERE name IN (FROM wanted) OR regexp_replace(name, ?, '') IN (FROM wanted) ORDER BY doc_id"""
     tables = {"wanted": {"name": strings(names)}, "unwanted": {"source": strings(but_not_from)}}
     return [Stored(*row) for row in db.rows(query, [COPY_NUMBER], **tables)]
+
+
+def text_of(db: Database, document: Stored) -> str:
+    """Return a document's sentences, joined."""
+    return " ".join(db.column("SELECT text FROM _sentences WHERE doc_id = ? ORDER BY sent_id", [document.doc_id]))
 
 
 def revise(db: Database, documents: list[Stored]) -> None:
@@ -108,6 +114,8 @@ def record_files(db: Database, changed: Mapping[str, StoredFile]) -> None:
     if changed:
         rows = {
             "source": strings(changed),
+            "is_upload": [file.is_upload for file in changed.values()],
+            "missed_as": strings(file.missed_as for file in changed.values()),
             "path_digest": binaries(file.path_digest for file in changed.values()),
             "given_meta": strings(as_json(file.given) for file in changed.values()),
         }

@@ -55,9 +55,7 @@ def _clean_metadata(value: Any, label: str, depth: int = 0) -> Any:
 def _sample(document: Document) -> str:
     if document.layout in ("text", "paragraphs"):
         return document.body[:1000]
-    column = document.columns.index("word") if document.layout == "vertical" else 1
-    rows = (line.split("\t") for line in document.body[:10_000].split("\n", 300)[:300] if line[:1] not in "<#")
-    return " ".join(row[column] for row in rows if len(row) > column)
+    return document.running_text("\n".join(document.body[:10_000].split("\n")[:300]))
 
 
 def read_source(source: Source, options: Options, *, quiet: bool = False) -> Iterator[Document]:
