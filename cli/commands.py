@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +13,7 @@ from lexdb.client import through_server
 from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
 
 from . import rows
+from .interrupting import interruptibly
 from .terminal import progress_bar, say
 
 Database = Annotated[Path, typer.Argument(metavar="DB", help="The corpus file.", show_default=False)]
@@ -45,6 +47,16 @@ def _declared(parameter: Parameter) -> inspect.Parameter:
     return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
+def _call(corpus: Any, operation: Operation, given: dict[str, Any]) -> Any:
+    call = partial(getattr(corpus, operation.name), **given)
+    try:
+        return call() if isinstance(corpus, lexdb.RemoteCorpus) else interruptibly(call)
+    except (KeyboardInterrupt, MemoryError) as error:
+        for note in getattr(error, "__notes__", ()):
+            say(f"lexdb: {note}")
+        raise
+
+
 def _command(operation: Operation) -> Callable[..., None]:
     def command(db: Path, format: rows.Format | None, output: Path | None, memory: str | None, **given: Any) -> None:
         given = {
@@ -56,12 +68,7 @@ def _command(operation: Operation) -> Callable[..., None]:
         if destination.is_shortened and limit and not asked:
             given["limit"] = rows.TABLE_ROWS
         with progress_bar(), reach(db, read_only=not operation.writes(given), memory=memory) as corpus:
-            try:
-                table = getattr(corpus, operation.name)(**given)
-            except BaseException as error:
-                for note in getattr(error, "__notes__", ()):
-                    say(f"lexdb: stopped. {note}")
-                raise
+            table = _call(corpus, operation, given)
         destination.write(table, whole=asked)
 
     keyword = inspect.Parameter.KEYWORD_ONLY

@@ -1,12 +1,15 @@
 import csv
 import io
 import json
+import os
+import signal
+import subprocess
 
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from helpers import run
+from helpers import LEXDB, run
 from rich.cells import cell_len
 
 from lexdb import output
@@ -79,3 +82,18 @@ def test_errors_are_messages(db, arguments, code, message):
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert not list(db.parent.glob("*missing*"))
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("options", [[], ["--write"]])
+def test_a_signal_stops_a_running_query(db, tmp_path, sign, options):
+    os.mkfifo(started := tmp_path / "started")
+    endless = (
+        f"SELECT count(*) FROM read_csv('{started}', columns = {{n: INT}}, auto_detect = false), range(1e15::INT8)"
+    )
+    with subprocess.Popen(
+        [LEXDB, "sql", db, f"{endless} WHERE hash(range, n) = 1", *options], stderr=subprocess.PIPE
+    ) as command:
+        started.write_text("1\n")
+        command.send_signal(sign)
+        assert (command.wait(60), command.stderr.read()) == (130, b"")
