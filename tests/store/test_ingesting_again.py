@@ -237,6 +237,12 @@ def test_batches_that_are_uploaded_under_one_name_add_up_unless_synced(shared_se
     shared_server.post("remove", names="*").raise_for_status()
 
 
+def test_an_upload_with_the_name_of_a_folder_replaces_nothing_in_it(shared_server):
+    for name, text in ("notes/a.txt", RIVER), ("notes", BRIDGE):
+        shared_server.post("ingest", paths=[shared_server.upload(name, text).json()["upload"]])
+    assert [name for name, _ in shared_server.post("remove", names="*").json()["rows"]] == ["notes/a.txt", "notes"]
+
+
 def test_sync_spares_what_a_browser_uploaded(shared_server):
     upload = shared_server.upload("dropped.txt", RIVER).json()["upload"]
     shared_server.post("ingest", paths=[upload]).raise_for_status()

@@ -54,12 +54,12 @@ class Reading:
     skip_bad: bool
     bad_files: int = 0
     sources: set[str] = field(default_factory=set)  # the files and members of archives that were read
-    _whole_inputs: set[str] = field(default_factory=set)
+    _whole_archives: set[str] = field(default_factory=set)
 
     def covers(self, source: str) -> bool:
         """Tell whether all that a source now holds has been read. That may be nothing, if its archive has lost it."""
         archive = source
-        while archive and archive not in self._whole_inputs:
+        while archive and archive not in self._whole_archives:
             archive = archive.rpartition("/")[0]
         return bool(archive) or source in self.sources
 
@@ -89,13 +89,15 @@ class Reading:
         done = 0
         for item in self.inputs:
             bad_before = self.bad_files
+            is_archive = False
             for source in Unpacker(item, self._on_error):
+                is_archive = source.name != item.name
                 try:
                     yield from self._read(source, item, done, total)
                 except InputError as error:
                     self._on_error(error)
-            if self.bad_files == bad_before:
-                self._whole_inputs.add(item.name)
+            if is_archive and self.bad_files == bad_before:
+                self._whole_archives.add(item.name)
             done += item.size
 
 
