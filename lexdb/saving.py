@@ -8,6 +8,11 @@ from pathlib import Path
 
 from lexdb.errors import LexdbError
 
+_CURES: dict[type, str] = {
+    FileNotFoundError: "Make its folder",
+    PermissionError: "Check your rights, close any program that has it open",  # Windows replaces no open file
+}
+
 
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
@@ -23,8 +28,7 @@ def draft_of(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         draft.replace(path)
     except OSError as error:
-        # Windows replaces no file that another program has open.
-        cure = "Close any program that has it open" if isinstance(error, PermissionError) else "Free some space"
+        cure = _CURES.get(type(error), "Free some space")
         raise LexdbError(
             f"{path} cannot be written: {error.strerror or error}. {cure}, or name another file."
         ) from None

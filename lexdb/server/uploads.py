@@ -66,6 +66,8 @@ class Uploads:
     def path(self, key: Any, parameter: str) -> NamedPath:
         """Return the file that an id stands for."""
         if not isinstance(key, str) or (upload := self._uploads.get(key)) is None:
+            if isinstance(key, str) and key.startswith(_PREFIX):
+                raise UsageError(f"The upload for {parameter} has been used, or has expired. Upload the file again.")
             raise UsageError(
                 f"{parameter} cannot name a path on the server. Upload the file, and give the id that comes back."
             )

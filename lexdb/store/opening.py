@@ -20,20 +20,22 @@ _MAGIC = b"DUCK"
 _MAGIC_PLACE = 8
 
 
-def foreign(path: Path) -> LexdbError:
+def _foreign(path: Path) -> LexdbError:
     """Return the refusal of a file that is no corpus."""
     return LexdbError(f"{path.name} is not a lexdb file. The corpus comes first: lexdb COMMAND CORPUS.lexdb ...")
 
 
-def check_magic(path: Path) -> None:
-    """Refuse a file that is not DuckDB's."""
+def is_duckdb_file(path: Path) -> bool:
+    """Tell whether a file begins as DuckDB's do, as far as that can be seen."""
     if not path.is_file():
-        raise foreign(path)
-    # Windows lets nobody read a file that is being written. DuckDB then tells that from a lack of rights, and waits.
-    with suppress(PermissionError), path.open("rb") as file:
-        file.seek(_MAGIC_PLACE)
-        if file.read(len(_MAGIC)) != _MAGIC:
-            raise foreign(path)
+        return False
+    try:
+        with path.open("rb") as file:
+            file.seek(_MAGIC_PLACE)
+            return file.read(len(_MAGIC)) == _MAGIC
+    except PermissionError:
+        # Windows lets nobody read a file that is being written. DuckDB tells that from a lack of rights, and waits.
+        return True
 
 
 def revision_of(engine: Engine) -> str:
@@ -42,9 +44,9 @@ def revision_of(engine: Engine) -> str:
     try:
         [(revision,)] = engine.connection.execute("SELECT version_num::VARCHAR FROM _lexdb_version").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException, ValueError):
-        raise foreign(path) from None
+        raise _foreign(path) from None
     if not (revision and revision.isdecimal() and len(revision) == len(REVISION) and int(revision)):
-        raise foreign(path)
+        raise _foreign(path)
     if revision > REVISION:
         raise LexdbError(f"{path.name} has format {revision}, and this lexdb knows up to {REVISION}. Upgrade lexdb.")
     return str(revision)
@@ -92,7 +94,8 @@ def _upgraded_copy(path: Path, settings: str) -> Engine:
 
 def open_current(path: Path, *, read_only: bool, settings: str = "") -> Engine:
     """Return a hold on the file, which is first upgraded if it has an older format."""
-    check_magic(path)
+    if not is_duckdb_file(path):
+        raise _foreign(path)
     engine = _look_at(path, settings)
     try:
         revision = revision_of(engine)

@@ -32,7 +32,7 @@ WHERE database_name = current_database() AND schema_name = 'main' ORDER BY ALL
 
 
 def _refusal(path: Path, problem: str) -> InputError:
-    return bad_file(path.name, f"this corpus cannot be used: {problem}. Send one that `lexdb check` passes.")
+    return bad_file(path.name, f"this corpus cannot be used: {problem}. Send one as lexdb wrote it.")
 
 
 def _our_tables(columns: list[Any]) -> list[tuple[Any, ...]]:
@@ -70,7 +70,8 @@ def _verify(engine: Engine) -> None:
 
 def disarm(path: Path) -> None:
     """Leave the file with our own views and format, or refuse it."""
-    opening.check_magic(path)
+    if not opening.is_duckdb_file(path):
+        raise _refusal(path, "it is not a lexdb file")
     settings = confinement(path)
     try:
         with system_errors(path):
