@@ -93,10 +93,11 @@ def _render(request: Request, template: str, status: int = 200, **values: Any) -
     return HTMLResponse(page, status, {"Cache-Control": "no-store"})
 
 
-def error_page(request: Request, status: int, message: str) -> Response:
-    path = quote(request.scope["path"])
-    back = "/" if path == "/sign-in" else path + (f"?{request.url.query}" if request.url.query else "")
-    return _render(request, "error", status, status_code=status, message=message, back=back)
+def error_page(request: Request, status: int, message: str, back: str | None = None) -> Response:
+    """`back` is where signing in leads; by default, to the page that was asked for."""
+    asked = quote(request.scope["path"]) + (f"?{request.url.query}" if request.url.query else "")
+    values = {"message": message, "back": back or asked, "parameters": request.query_params}
+    return _render(request, "error", status, status_code=status, **values)
 
 
 def router(service: Service) -> APIRouter:
@@ -115,7 +116,7 @@ def router(service: Service) -> APIRouter:
         form = parse_qs((await read_body(request, service)).decode("utf-8", "replace"))
         token, back = form.get("token", [""])[0].strip(), form.get("back", ["/"])[0]
         if not any(tokens.role_of(served.path, token) for served in service.corpora.values()):
-            raise Refusal(401, "unauthorized", "That token is not known here. Check it, or ask for a new one.")
+            return error_page(request, 401, "That token is not known here. Check it, or ask for a new one.", back)
         response = RedirectResponse(back if re.match(r"/[\w%]", back) else "/", 303)
         held = [token, *filter(None, request.cookies.get(COOKIE, "").split("."))][:20]
         response.set_cookie(
