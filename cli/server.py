@@ -37,7 +37,7 @@ def serve(
     ] = Limits.max_queries,
     max_upload_mb: Annotated[int, typer.Option(min=1, help="The size of an uploaded file.")] = Limits.max_upload_mb,
     max_request_kb: Annotated[int, typer.Option(min=1, help="The size of any other request.")] = Limits.max_request_kb,
-    max_jobs: Annotated[int, typer.Option(min=1, help="Jobs that may wait for one corpus.")] = Limits.max_jobs,
+    max_jobs: Annotated[int, typer.Option(min=1, help="Jobs that may run or wait for one corpus.")] = Limits.max_jobs,
     max_memory_gb: Annotated[
         float | None, typer.Option(min=1, help="The process's memory; by default 80% of the machine's.")
     ] = None,

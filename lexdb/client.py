@@ -81,6 +81,8 @@ class RemoteCorpus:
             with self._http.stream(method, path, **options) as response:
                 if is_guess and response.status_code in (401, 404):
                     raise _NoLexdb
+                if response.status_code in (502, 504):
+                    raise httpx.HTTPError(f"a proxy answers {response.status_code} for it")
                 if not response.is_success:
                     error = json.loads(response.read())["error"]
                     raise error_of(error["code"], error["message"])
@@ -163,10 +165,8 @@ class RemoteCorpus:
         try:
             self._follow(job)
         except KeyboardInterrupt as interrupt:
-            job = self._json("POST", f"{path}/cancel")
-            if job["state"] != "queued":
-                job = self._follow(job)
-                interrupt.add_note(job["error"]["message"] if job["error"] else "The job had already finished.")
+            job = self._follow(self._json("POST", f"{path}/cancel"))
+            interrupt.add_note(job["error"]["message"] if job["error"] else "The job had already finished.")
             raise
         return self._table("GET", f"{path}/result")
 

@@ -3,7 +3,7 @@
 import asyncio
 import json
 import shutil
-from collections.abc import Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -26,6 +26,7 @@ from lexdb.server.served import Served
 from lexdb.server.service import Call, Service
 from lexdb.server.uploads import last_part
 
+_STALL_SECONDS = 120
 _LONGEST_SUFFIX = 11
 _TRUTH = {"true": True, "1": True, "on": True, "": True, "false": False, "0": False}
 
@@ -56,6 +57,17 @@ async def read_body(request: Request, service: Service) -> bytes:
                 f"large tables."
             )
     return bytes(body)
+
+
+async def _without_stalling(request: Request) -> AsyncIterator[bytes]:
+    chunks = request.stream()
+    try:
+        while chunk := await asyncio.wait_for(anext(chunks, b""), _STALL_SECONDS):
+            yield chunk
+    except TimeoutError:
+        raise Refusal(
+            408, "stalled", f"Nothing of the file came for {_STALL_SECONDS} seconds. Send it again."
+        ) from None
 
 
 async def _arguments(request: Request, service: Service, operation: Operation, deadline: Deadline) -> dict[str, Any]:
@@ -176,12 +188,12 @@ def router(service: Service) -> APIRouter:
     async def upload(corpus: str, name: str, request: Request) -> dict[str, str]:
         """Send a file as the body. The id that comes back stands for it, once, wherever an operation takes a file."""
         served, _ = service.enter(request, corpus, Role.ADMIN)
-        if all(job.is_over for job in served.jobs.all()):
+        if served.jobs.are_over:
             served.uploads.drop_old()
         key, path = served.uploads.add(name)
         try:
             with path.open("wb") as file:
-                async for chunk in request.stream():
+                async for chunk in _without_stalling(request):
                     if file.tell() + len(chunk) > service.limits.max_upload_mb << 20:
                         raise LimitError(
                             f"{name} is over the limit max_upload_mb ({service.limits.max_upload_mb:,}). "
@@ -215,8 +227,9 @@ def router(service: Service) -> APIRouter:
     @routes.post("/{corpus}/jobs/{job_id}/cancel", tags=["Server"])
     def cancel(corpus: str, job_id: str, request: Request) -> dict[str, Any]:
         """Stop a job, and undo the step that it is in. Its error says which steps stayed, if any."""
-        found = service.enter(request, corpus, Role.ADMIN)[0].jobs.get(job_id)
-        found.cancel()
+        queue = service.enter(request, corpus, Role.ADMIN)[0].jobs
+        found = queue.get(job_id)
+        queue.cancel(found)
         return found.shown()
 
     for operation in OPERATIONS.values():

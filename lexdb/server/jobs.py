@@ -37,14 +37,11 @@ class Job:
     result: pa.Table | None = None
     future: "Future[None] | None" = None
     stop: budget.Stop = field(default_factory=budget.Stop)
+    why_stopped: str = ""
 
     @property
     def is_over(self) -> bool:
         return self.state not in ("queued", "running")
-
-    def cancel(self) -> None:
-        if not self.is_over:
-            self.stop.ask()
 
     def cut_short(self, how: str) -> str:
         """Return a message that says how it ended, and what of it stayed."""
@@ -91,6 +88,10 @@ class Jobs:
                 del self._jobs[job.id]
             save_private(self._journal, json.dumps([job.shown() for job in self._jobs.values()]))
 
+    @property
+    def are_over(self) -> bool:
+        return all(job.is_over for job in self.all())
+
     def all(self) -> list[Job]:
         with self._lock:
             return list(self._jobs.values())
@@ -103,7 +104,9 @@ class Jobs:
     def submit(self, operation: str, work: Callable[[], pa.Table], after: Callable[[], None]) -> Job:
         """`after` runs however the job ends."""
         if sum(not job.is_over for job in self.all()) >= self._most:
-            raise LimitError(f"As many jobs are waiting as the limit max_jobs ({self._most}) allows. Try again later.")
+            raise LimitError(
+                f"As many jobs are running or waiting as the limit max_jobs ({self._most}) allows. Try again later."
+            )
         job = Job(secrets.token_hex(6), operation, time.time())
         with self._lock:
             self._jobs[job.id] = job
@@ -113,7 +116,7 @@ class Jobs:
 
     def _error_of(self, job: Job, raised: Exception) -> LexdbError:
         if job.stop.is_asked:
-            return budget.Stopped(job.cut_short("The job was cancelled"))
+            return budget.Stopped(job.cut_short(job.why_stopped))
         if isinstance(raised, LexdbError):
             return raised
         if isinstance(raised, MemoryError):
@@ -123,6 +126,21 @@ class Jobs:
         return LexdbError(f"{message} The server's log has the cause.")
 
     def _run(self, job: Job, work: Callable[[], pa.Table], after: Callable[[], None]) -> None:
+        with self._lock:
+            is_wanted = not job.is_over
+            if is_wanted:
+                job.state = "running"
+        state = self._attempt(job, work) if is_wanted else job.state
+        try:
+            with suppress(LexdbError):
+                after()
+        finally:
+            job.state = state
+            self._save()
+
+    def _attempt(self, job: Job, work: Callable[[], pa.Table]) -> str:
+        """Do a job's work, and return the state that it ends in."""
+
         def report(stage: str, done: float, total: float | None) -> None:
             job.stage, job.progress = stage, done / total if total else None
 
@@ -134,27 +152,31 @@ class Jobs:
             lambda message: job.messages.append(self._scrub(message)) if len(job.messages) < 200 else None
         )
         progress.log.addHandler(listener)
-        job.state, state = "running", "done"
         try:
             with progress.listening(report), progress.noting_kept(keep), budget.stoppable(job.stop):
                 progress.report("Starting")
                 job.result = work()
         except Exception as raised:
             error = self._error_of(job, raised)
-            state = "cancelled" if isinstance(error, budget.Stopped) else "failed"
             job.error = {"code": error.code, "message": self._scrub(str(error))}
+            return "cancelled" if isinstance(error, budget.Stopped) else "failed"
         finally:
             progress.log.removeHandler(listener)
-            try:
-                with suppress(LexdbError):
-                    after()
-            finally:
-                job.state = state
-                self._save()
+        return "done"
+
+    def cancel(self, job: Job, why: str = "The job was cancelled") -> None:
+        """End a waiting job at once, and ask a running one to stop."""
+        with self._lock:
+            if job.state == "queued":
+                job.error = {"code": budget.Stopped.code, "message": f"{why} before it began."}
+                job.state = "cancelled"
+            elif job.state == "running" and not job.stop.is_asked:
+                job.why_stopped = why
+                job.stop.ask()
 
     def cancel_all(self) -> None:
         for job in self.all():
-            job.cancel()
+            self.cancel(job, "The job was ended by the server's stopping")
 
     def close(self) -> None:
         self.cancel_all()

@@ -1,5 +1,6 @@
 """Running the server, and stopping it."""
 
+import asyncio
 import json
 import logging
 import os
@@ -25,7 +26,9 @@ from lexdb.server.limits import Limits
 from lexdb.server.service import Service
 
 _SECONDS_FOR_RESPONSES = 3
+_SECONDS_TO_HEAR_OF_JOBS = 1  # for the clients that follow them
 _SECONDS_FOR_CLOSING = 5
+_POLL_SECONDS = 0.05
 
 
 class _Server(uvicorn.Server):
@@ -36,7 +39,14 @@ class _Server(uvicorn.Server):
         self._service = service
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        queues = [served.jobs for served in self._service.corpora.values() if not served.jobs.are_over]
         self._service.stop_work()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_SECONDS_FOR_RESPONSES):
+                while not all(queue.are_over for queue in queues):
+                    await asyncio.sleep(_POLL_SECONDS)
+        if queues:
+            await asyncio.sleep(_SECONDS_TO_HEAR_OF_JOBS)
         await super().shutdown(sockets)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import duckdb
 
-from lexdb import budget
+from lexdb import budget, progress
 from lexdb.errors import LexdbError, UsageError
 from lexdb.paths import identity
 from lexdb.saving import draft_of
@@ -135,8 +135,10 @@ class Store:
             folder.mkdir(exist_ok=True)
             try:
                 draft.unlink(missing_ok=True)
+                progress.report("Copying")
                 copying.copy_to(self._engine, draft)
                 draft.chmod(self.path.stat().st_mode)
+                progress.report("Waiting for running queries")
                 with self._reopening():
                     self._replace_file(draft)
             finally:

@@ -5,6 +5,7 @@ import random
 import shutil
 import signal
 import socket
+import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import httpx
 import pytest
-from helpers import Server, column, eventually, in_background, jsonl, toy_text
+from helpers import LEXDB, Server, column, eventually, in_background, jsonl, toy_text
 
 import lexdb
 from lexdb.server.pages import PAGES
@@ -57,7 +58,9 @@ def test_one_deadline_covers_every_part_of_a_request(serve):
     ):
         assert "max_seconds" in message(server.post(operation, **parameters))
         eventually(lambda: is_free(server))
-    assert server.http.get("/toy/sql", params={"q": ENDLESS_SQL["query"]}).status_code == 413
+    page = server.http.get("/toy/sql", params={"q": ENDLESS_SQL["query"]})
+    assert page.status_code == 413
+    assert ENDLESS_SQL["query"] in page.text
     address = httpx.URL(server.url)
     with socket.create_connection((address.host, address.port)) as slow:
         slow.sendall(b"POST /api/toy/search HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\n{")
@@ -168,6 +171,17 @@ def test_an_analysis_that_is_cut_short_says_which_methods_stayed(make, end):
         stayed = column(remote, "SELECT method FROM runs ORDER BY run_id")
         assert 0 < len(stayed) < 5
         assert f"their results stay: {', '.join(stayed)}." in server.http.get(job).json()["error"]["message"]
+
+
+def test_a_waiting_job_is_cancelled_at_once_and_a_running_one_hears_of_the_servers_stop(serve):
+    server = serve()
+    command = [LEXDB, "sql", server.path, "--write", f"CREATE TABLE t AS {ENDLESS_SQL['query']}"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as client:
+        eventually(lambda: server.http.get("/api/toy/jobs").json()["jobs"])
+        waiting = server.post("compact", ASYNC).json()
+        assert server.http.post(f"/api/toy/jobs/{waiting['id']}/cancel").json()["state"] == "cancelled"
+        server.process.terminate()
+        assert "the server's stopping, and what it had begun was undone" in client.stderr.read()
 
 
 def write_at_random(remote, folder, pick):
