@@ -3,7 +3,6 @@
 import hashlib
 import json
 import pickle
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
@@ -22,7 +21,7 @@ _DIGEST_BYTES = 16
 _DOCUMENT_OVERHEAD = 200  # characters, so that a group of short documents is not endless
 # The white space that cleaning leaves.
 _ASCII_SPACES = b" \t\n"
-_OTHER_SPACES = re.compile("[\u1680\u2000-\u200a\u205f\u3000]")
+_OTHER_SPACES = ["\u1680", *map(chr, range(0x2000, 0x200B)), "\u205f", "\u3000"]
 
 
 def digest(document: Document, options: Options, meta: Mapping[str, Any]) -> bytes:
@@ -40,7 +39,10 @@ def text_digest(document: Document) -> bytes:
     """Return a hash of a document's characters without white space, which its stored sentences give too."""
     hashed = hashlib.sha256()
     for piece in document.pieces():
-        text = piece.text if piece.text.isascii() else _OTHER_SPACES.sub("", piece.text)
+        text = piece.text
+        for space in () if text.isascii() else _OTHER_SPACES:
+            if space in text:
+                text = text.replace(space, "")
         hashed.update(text.encode().translate(None, _ASCII_SPACES))
     return hashed.digest()[:_DIGEST_BYTES]
 

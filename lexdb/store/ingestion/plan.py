@@ -88,10 +88,10 @@ class Plan:
         self.account.gone_files = sorted({document.source for document in self._comparison.gone})
 
     def _note_fields(self, document: Stored) -> None:
-        if document.given_meta != "{}":
+        if given := document.given:
             # Under its old name too, since another file there may have been meant to take its place.
             for source in document.source, self._whereabouts.now(document.source):
-                self._fields_given[source].update(document.given)
+                self._fields_given[source].update(given)
 
     def _leave(self, document: Stored) -> None:
         """Let a stored document stay as it is, although its file now has another version of it, or none."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -30,6 +30,16 @@ class Stored:
     meta: str
     given_meta: str | None
     is_kept: bool
+    # What its name adds to its file's: an id, a record's number or nothing. None if it is not named after its file.
+    label: str | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        name = re.sub(COPY_NUMBER, "", self.name) if "~" in self.name else self.name
+        if self.source in (self.name, name):
+            self.label = ""
+        else:
+            prefix = f"{self.source}#"
+            self.label = name.removeprefix(prefix) if name.startswith(prefix) else None
 
     @property
     def is_from_first_release(self) -> bool:
@@ -38,15 +48,7 @@ class Stored:
 
     @property
     def given(self) -> dict[str, Any]:
-        return dict(json.loads(self.given_meta or "{}"))
-
-    @property
-    def label(self) -> str | None:
-        """What its name adds to its file's: an id, a record's number or nothing. None if it is not named so."""
-        name = re.sub(COPY_NUMBER, "", self.name)
-        if self.source in (self.name, name):
-            return ""
-        return name.removeprefix(f"{self.source}#") if name.startswith(f"{self.source}#") else None
+        return {} if self.given_meta in (None, "{}") else dict(json.loads(str(self.given_meta)))
 
 
 class StoredFile(NamedTuple):
