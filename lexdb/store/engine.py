@@ -44,7 +44,7 @@ def confinement(path: Path, *folders: Path) -> str:
     """Return the statements after which SQL reaches no file but the corpus and those in `folders`, and no setting."""
     reachable = [*folders, spill_folder(path)]
     # Files that are made in those folders have their logs where DuckDB puts them.
-    reachable += [wal.logs_of(folder / "file")[0].parent for folder in reachable]
+    reachable += [log.parent for folder in reachable for log in wal.logs_of(folder / "file")]
     directories = ", ".join(literal(f"{folder}/") for folder in dict.fromkeys(reachable))
     files = ", ".join(literal(str(file)) for file in (path, *wal.logs_of(path)))
     return f"""SET allowed_directories = [{directories}]; SET allowed_paths = [{files}];

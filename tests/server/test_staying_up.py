@@ -242,3 +242,13 @@ def test_pages_queries_and_all_jobs_at_once(serve, ready, tmp_path):
             own.result()
         remote.check()
     assert "Traceback" not in "".join(server.log)
+
+
+def test_a_server_in_a_folder_with_a_question_mark_does_all_that_writes_files(ready, tmp_path):
+    (tmp_path / "why?").mkdir()
+    with Server(shutil.copy(ready, tmp_path / "why?/toy.lexdb")) as server, lexdb.connect(server.url) as remote:
+        remote.remove("d1")
+        remote.compact()
+        remote.backup(tmp_path / "copy.lexdb")
+        assert remote.keywords(reference=tmp_path / "copy.lexdb").equals(remote.keywords(reference="toy"))
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["copy.lexdb", "why?"]
