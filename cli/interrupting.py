@@ -12,7 +12,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from lexdb import budget, progress
+from lexdb.base import budget, progress
 
 from .terminal import say
 

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal, get_args
 
+from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError, harmless
-from lexdb.saving import draft_of
 
 from .terminal import say
 
@@ -43,7 +43,7 @@ def table_lines(table: "pa.Table", room: int | None) -> tuple[list[str], bool]:
     """Aligned by the width that characters take on a terminal; and whether a cell had to be cut to fit `room`."""
     from rich.cells import cell_len
 
-    from lexdb.output import rows
+    from lexdb.export.row_formats import rows
 
     names, values = table.column_names, list(rows(table))
     cells = [list(map(_text, row)) for row in [names, *values]]
@@ -99,12 +99,12 @@ class Destination:
         return self._format == "table" and self._output is None
 
     def _put(self, table: "pa.Table", stream: IO[bytes]) -> None:
-        from lexdb import output
+        from lexdb.export import row_formats
 
         if self._format == "table":
             stream.write("".join(f"{line}\n" for line in table_lines(table, None)[0]).encode())
         else:
-            output.write(table, self._format, stream)
+            row_formats.write(table, self._format, stream)
 
     def write(self, table: "pa.Table", whole: bool) -> None:
         if self.is_shortened:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from lexdb import progress
+from lexdb.base import progress
 from lexdb.errors import harmless
 
 _QUIET_SECONDS = 5.0

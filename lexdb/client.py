@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote, unquote, urlsplit
 
-from lexdb import progress
+from lexdb.base import progress
+from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError, error_of
 from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
-from lexdb.saving import draft_of
 
 if TYPE_CHECKING:
     import httpx

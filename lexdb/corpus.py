@@ -3,7 +3,7 @@
 # The commands are listed in the order of these imports.
 from lexdb.operations import documents, files, queries, statistics  # noqa: I001
 from lexdb.operations import analysis, classes, extraction, structure, tagging
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 
 class Corpus(Session):

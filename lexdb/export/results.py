@@ -7,9 +7,9 @@ from typing import IO
 
 import numpy as np
 
+from lexdb.base.progress import log
 from lexdb.errors import LexdbError
 from lexdb.methods.classes import lookup
-from lexdb.progress import log
 from lexdb.store import runs
 from lexdb.store.database import Database
 from lexdb.text import languages

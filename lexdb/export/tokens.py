@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, strings
+from lexdb.base.arrays import Array, strings
 from lexdb.methods.counts import passages
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges

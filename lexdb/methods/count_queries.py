@@ -7,8 +7,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb import progress
-from lexdb.arrays import index_in, whole
+from lexdb.base import progress
+from lexdb.base.arrays import index_in, whole
 from lexdb.search.index import Index
 from lexdb.store import shards, supplied
 from lexdb.store.database import Database

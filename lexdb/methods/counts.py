@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import Array, offsets_of, strings
+from lexdb.base import progress
+from lexdb.base.arrays import Array, offsets_of, strings
 from lexdb.errors import LexdbError
 from lexdb.methods import count_queries
 from lexdb.search.index import Index

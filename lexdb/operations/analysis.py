@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from lexdb import progress
+from lexdb.base import progress
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations import classes, extraction, structure, tagging
 from lexdb.operations.declaration import OPERATIONS, About, Strings, Table, operation
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 _METHODS = (tagging.tag, classes.classes, structure.attach, structure.bracket, extraction.extract, extraction.segment)
 _RAN = "ran"

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from lexdb.errors import UsageError
 from lexdb.operations.declaration import About, Preset, Seed, Strings, Table, operation, settings
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 Window = Annotated[int, About("Paper preset: the context positions on each side.", least=1, most=10)]
 ContextWords = Annotated[int, About("Paper preset: how many of the commonest words are contexts.", least=1, most=2000)]

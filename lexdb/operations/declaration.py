@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.errors import UsageError, near_miss
 
 if TYPE_CHECKING:

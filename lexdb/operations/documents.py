@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
+from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Strings, Table, Where, operation
-from lexdb.progress import log
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 if TYPE_CHECKING:
     from lexdb.text.document import Options

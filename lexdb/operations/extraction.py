@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from lexdb.operations.declaration import About, File, Preset, Strings, Table, operation, settings
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 Source = Annotated[File | None, About("A tagged corpus to learn from. By default, this one's own tags.", kind="corpus")]
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import IO, Annotated, Literal, cast
 
-from lexdb import progress
+from lexdb.base import progress
+from lexdb.base.file_identity import same_file
+from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Subcorpus, Table, Where, operation
-from lexdb.paths import same_file
-from lexdb.saving import draft_of
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 Form = Literal["conllu", "vertical", "parquet", "newick", "linkage", "paths", "mecab", "sudachi"]
 _SUFFIXES = {".conllu": "conllu", ".vrt": "vertical", ".vert": "vertical", ".parquet": "parquet", ".nwk": "newick"}

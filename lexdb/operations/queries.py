@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from lexdb.errors import UsageError
 from lexdb.operations.declaration import About, IgnoreCase, Limit, Seed, Strings, Subcorpus, Table, Where, operation
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 Query = Annotated[str, About('Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".')]
 Strategy = Annotated[Literal["standard", "shortest", "longest", "all"], About("Which of overlapping matches count.")]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from lexdb.errors import UsageError
 from lexdb.operations.declaration import About, File, IgnoreCase, Limit, Strings, Subcorpus, Table, Where, operation
 from lexdb.operations.queries import Query, Strategy
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 Attribute = Annotated[str, About("What to count: word, lemma, pos, class or a further column.")]
 MinFrequency = Annotated[int, About("Leave out what is rarer than this.", least=1)]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.declaration import About, File, Preset, Strings, Subcorpus, Table, Where, operation, settings
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 
 @operation("Methods", writes=True)

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from lexdb.operations.declaration import About, File, Preset, Seed, Table, operation, settings
-from lexdb.session import Session
+from lexdb.operations.session import Session
 
 
 @operation("Methods", writes=True)

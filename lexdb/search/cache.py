@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 
 # The file is 64-bit words: this mark, a checksum of the rest, the number of arrays, each array's item size and
 # length, and then the arrays, each padded to a whole word and one word more.

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, numpy, offsets_of, slices
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array, numpy, offsets_of, slices
+from lexdb.base.budget import Meter
 from lexdb.search.finder import contain, find
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits

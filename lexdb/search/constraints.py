@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, numpy
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array, numpy
+from lexdb.base.budget import Meter
 from lexdb.errors import near_miss
 from lexdb.search import tree
 from lexdb.search.index import Index

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lexdb.arrays import Array
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array
+from lexdb.base.budget import Meter
 from lexdb.errors import QueryError
 from lexdb.search import plain, syntax, tree
 from lexdb.search.automaton import compile_pattern

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb import budget, progress
-from lexdb.arrays import Array, kernel, spread, strings
+from lexdb.base import budget, progress
+from lexdb.base.arrays import Array, kernel, spread, strings
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.ranges import Ranges

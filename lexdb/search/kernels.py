@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from lexdb.arrays import Array, kernel, widened
+from lexdb.base.arrays import Array, kernel, widened
 
 PASS, FAIL = -1, -2
 TOKEN, START_EDGE, END_EDGE = 0, 1, 2

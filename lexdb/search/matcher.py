@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import CORES, Array, parallel
-from lexdb.budget import Meter
+from lexdb.base.arrays import CORES, Array, parallel
+from lexdb.base.budget import Meter
 from lexdb.errors import LimitError
 from lexdb.search import kernels
 from lexdb.search.automaton import Automaton, members

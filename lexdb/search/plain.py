@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.search import tree
 from lexdb.search.tree import Misplaced, Pattern, Query, Text
 from lexdb.text.cleaning import clean

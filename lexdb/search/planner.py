@@ -8,8 +8,8 @@ from typing import NamedTuple, assert_never
 
 import numpy as np
 
-from lexdb.arrays import Array
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array
+from lexdb.base.budget import Meter
 from lexdb.errors import UsageError
 from lexdb.search import kernels, tree
 from lexdb.search.automaton import Automaton, Step, members

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, spread
+from lexdb.base.arrays import Array, spread
 
 
 class Ranges(NamedTuple):

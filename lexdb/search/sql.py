@@ -8,8 +8,8 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from lexdb import budget
-from lexdb.arrays import strings
+from lexdb.base import budget
+from lexdb.base.arrays import strings
 from lexdb.errors import LimitError, QueryError, UsageError
 from lexdb.store import guard
 from lexdb.store.database import Database, Parameters

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
+from lexdb.base.progress import log
 from lexdb.errors import QueryError, UsageError, near_miss
-from lexdb.progress import log
 from lexdb.search.finder import find
 from lexdb.search.index import Index
 from lexdb.search.ranges import NOWHERE, Ranges

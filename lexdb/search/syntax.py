@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import lark
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.search import tree
 from lexdb.search.tree import Comparison, Misplaced, Path, Pattern, Query, Region, Test, Text
 from lexdb.text.cleaning import normalized

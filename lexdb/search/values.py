@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, kernel, numpy, strings, widened
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array, kernel, numpy, strings, widened
+from lexdb.base.budget import Meter
 from lexdb.errors import LimitError
 from lexdb.search.tree import Misplaced, Text
 from lexdb.store.conditions import is_too_large_for_re2

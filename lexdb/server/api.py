@@ -13,8 +13,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 from starlette.responses import JSONResponse, Response
 
-from lexdb import output
 from lexdb.errors import LexdbError, LimitError, UsageError, error_of
+from lexdb.export import row_formats
 from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
 from lexdb.server import openapi
 from lexdb.server.access import Refusal, Role, needed_role, require
@@ -99,7 +99,7 @@ def _file_response(call: Call, folder: Path) -> Response:
     suffixes = [suffix for suffix in PurePosixPath(name).suffixes[-2:] if suffix[1:].isalnum()]
     path = folder / "".join(["file", *(suffix for suffix in suffixes if len(suffix) <= _LONGEST_SUFFIX)])
     [summary] = call.run(file=path).to_pylist()
-    headers = attachment(name) | {"Lexdb-Summary": json.dumps(output.plain(summary | {"file": name}))}
+    headers = attachment(name) | {"Lexdb-Summary": json.dumps(row_formats.plain(summary | {"file": name}))}
     return TemporaryFileResponse(path, headers)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from rich.cells import cell_len
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 from lexdb.methods.classes.tree import Tree
 
 _TIPS, _ROW, _TREE_WIDTH = 36, 22, 380

@@ -14,9 +14,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from lexdb import budget, progress
+from lexdb.base import budget, progress
+from lexdb.base.saving import save_private
 from lexdb.errors import LexdbError, LimitError
-from lexdb.saving import save_private
 from lexdb.server.access import Refusal
 
 _KEPT, _RESULTS_KEPT = 50, 5

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lexdb.budget import Budget
+from lexdb.base.budget import Budget
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.errors import LexdbError, LimitError
 from lexdb.server.access import Refusal
 from lexdb.server.limits import Limits

@@ -12,8 +12,8 @@ import pyarrow as pa
 from starlette.responses import FileResponse, JSONResponse, Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from lexdb import output
 from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
+from lexdb.export import row_formats
 from lexdb.server.access import Refusal
 from lexdb.server.limits import Limits
 
@@ -70,7 +70,7 @@ def _binary(table: pa.Table, format_name: str) -> Iterator[bytes]:
 
     buffer = io.BytesIO()
     if format_name == "parquet":
-        table = table.rename_columns(output.unique(table.column_names))
+        table = table.rename_columns(row_formats.unique(table.column_names))
     with (pq.ParquetWriter if format_name == "parquet" else pa.ipc.new_stream)(
         pa.PythonFile(buffer, "w"), table.schema
     ) as writer:
@@ -88,7 +88,7 @@ def rows_response(table: pa.Table, format_name: str, name: str, limits: Limits, 
     if format_name == "json":
         body = {
             "columns": table.column_names,
-            "rows": list(output.rows(table.slice(0, limits.max_rows))),
+            "rows": list(row_formats.rows(table.slice(0, limits.max_rows))),
             "truncated": len(table) > limits.max_rows,
         }
         total = {"total": total_of(table)} if b"total" in (table.schema.metadata or {}) else {}
@@ -98,6 +98,8 @@ def rows_response(table: pa.Table, format_name: str, name: str, limits: Limits, 
             f"The result has more rows than the limit max_download_rows ({limits.max_download_rows:,}). Narrow it."
         )
     chunks = (
-        output.delimited(table, ",", spreadsheet=spreadsheet) if format_name == "csv" else _binary(table, format_name)
+        row_formats.delimited(table, ",", spreadsheet=spreadsheet)
+        if format_name == "csv"
+        else _binary(table, format_name)
     )
     return StreamingResponse(chunks, media_type=MEDIA_TYPES[format_name], headers=attachment(f"{name}.{format_name}"))

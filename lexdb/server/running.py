@@ -14,10 +14,10 @@ from pathlib import Path
 
 import uvicorn
 
+from lexdb.base.progress import log
+from lexdb.base.saving import save_private
 from lexdb.client import address_file
 from lexdb.errors import LexdbError
-from lexdb.progress import log
-from lexdb.saving import save_private
 from lexdb.server import tokens
 from lexdb.server.access import Access, is_loopback
 from lexdb.server.addresses import checked_prefix

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from lexdb.corpus import Corpus
+from lexdb.operations.session import Session
 from lexdb.search.index import Index
 from lexdb.server.jobs import Jobs
 from lexdb.server.limits import Limits
 from lexdb.server.uploads import Uploads
-from lexdb.session import Session
 from lexdb.store.connection import open_store
 from lexdb.text.disk import Disk, SendersDisk
 

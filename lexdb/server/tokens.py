@@ -7,8 +7,8 @@ import secrets
 from datetime import UTC, datetime
 from pathlib import Path
 
+from lexdb.base.saving import save_private
 from lexdb.errors import LexdbError, near_miss
-from lexdb.saving import save_private
 
 
 def _file(corpus: Path) -> Path:

@@ -9,9 +9,9 @@ from urllib.parse import quote, urlencode
 import pyarrow as pa
 from starlette.requests import Request
 
-from lexdb import output
 from lexdb.corpus import Corpus
 from lexdb.errors import LexdbError, UsageError
+from lexdb.export import row_formats
 from lexdb.search.syntax import is_cql
 from lexdb.server.access import Refusal, Role
 from lexdb.server.addresses import root_of
@@ -123,8 +123,8 @@ class View:
             raise
         except LexdbError as error:
             return Rows(name, [], [], problem=self.service.scrub(str(error)))
-        columns = output.unique(table.column_names)
-        found = [dict(zip(columns, row, strict=True)) for row in output.rows(table.slice(0, rows))]
+        columns = row_formats.unique(table.column_names)
+        found = [dict(zip(columns, row, strict=True)) for row in row_formats.rows(table.slice(0, rows))]
         return Rows(name, columns, found, total_of(table))
 
     def sql(self, name: str, query: str, parameters: Any = None, rows: int = PAGE_ROWS, paged: bool = False) -> Rows:

@@ -20,10 +20,10 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sql
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from lexdb import progress
+from lexdb.base import progress
+from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.errors import InputError, LexdbError, QueryError
-from lexdb.progress import log
 from lexdb.search.index import Index
 from lexdb.spark import counting, parts
 from lexdb.stats.counting import page

@@ -18,10 +18,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from lexdb.arrays import index_in, strings
+from lexdb.base.arrays import index_in, strings
+from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.export import tokens
-from lexdb.progress import log
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.store.database import Database

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, index_in, kernel, numpy
+from lexdb.base.arrays import Array, index_in, kernel, numpy
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store import supplied

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, kernel, numpy, offsets_of, slices, strings, whole
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array, kernel, numpy, offsets_of, slices, strings, whole
+from lexdb.base.budget import Meter
 from lexdb.errors import UsageError
 from lexdb.search.concordance import field_values, texts
 from lexdb.search.index import Index

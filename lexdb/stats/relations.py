@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, strings
-from lexdb.budget import Meter
+from lexdb.base.arrays import Array, strings
+from lexdb.base.budget import Meter
 from lexdb.errors import bad_file
 from lexdb.search.index import Index
 from lexdb.search.tree import Misplaced, Text

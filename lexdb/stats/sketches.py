@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, numpy, whole
+from lexdb.base.arrays import Array, numpy, whole
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits

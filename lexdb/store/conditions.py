@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.errors import UsageError, near_miss
 from lexdb.store.database import Database
 from lexdb.store.queries import literal

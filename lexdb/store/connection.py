@@ -9,10 +9,10 @@ from typing import Any
 
 import duckdb
 
-from lexdb import budget, progress
+from lexdb.base import budget, progress
+from lexdb.base.file_identity import identity
+from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError
-from lexdb.paths import identity
-from lexdb.saving import draft_of
 from lexdb.store import copying, wal
 from lexdb.store.database import Database
 from lexdb.store.engine import Engine, confinement, spill_folder

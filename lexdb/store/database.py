@@ -8,8 +8,8 @@ from typing import Any, TypeAlias, TypeVar, cast
 import pyarrow as pa
 from duckdb import ConnectionException, DuckDBPyConnection
 
-from lexdb import budget
-from lexdb.arrays import Array, numpy
+from lexdb.base import budget
+from lexdb.base.arrays import Array, numpy
 
 Parameters = Mapping[str, Any] | Sequence[Any] | None
 Data: TypeAlias = "pa.Table | Mapping[str, Any]"

@@ -7,9 +7,9 @@ from typing import Self
 
 import duckdb
 
-from lexdb import progress
+from lexdb.base import progress
+from lexdb.base.file_identity import identity
 from lexdb.errors import LexdbError
-from lexdb.paths import identity
 from lexdb.store import wal
 from lexdb.store.failures import is_locked
 from lexdb.store.format import CONFIG

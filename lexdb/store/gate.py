@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from lexdb import budget
+from lexdb.base import budget
 
 # New readers are held back for this long at most, while those inside finish.
 _DRAIN_SECONDS = 1.0

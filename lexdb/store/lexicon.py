@@ -5,7 +5,7 @@ from itertools import repeat
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, numpy, strings, whole
+from lexdb.base.arrays import Array, numpy, strings, whole
 from lexdb.store.database import Database
 from lexdb.store.definitions import install_tokens_view
 

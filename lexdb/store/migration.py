@@ -14,7 +14,7 @@ from alembic import command
 from alembic.config import Config
 from duckdb_sqlalchemy import ConnectionWrapper
 
-from lexdb.progress import log
+from lexdb.base.progress import log
 from lexdb.store import definitions, wal
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import duckdb
 
+from lexdb.base.progress import log
 from lexdb.errors import LexdbError
-from lexdb.progress import log
 from lexdb.store import wal
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 from lexdb.store.database import Database
 
 # The methods that may read each method's results.

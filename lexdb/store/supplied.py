@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import strings
+from lexdb.base.arrays import strings
 from lexdb.errors import LexdbError
 from lexdb.store import lexicon
 from lexdb.store.database import Database

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lexdb.base.progress import log
 from lexdb.errors import LexdbError
-from lexdb.progress import log
 
 _ENDINGS = (".wal", ".wal.checkpoint", ".wal.recovery")
 # After its header, each entry has its size, a checksum, and a body whose third byte is its kind.

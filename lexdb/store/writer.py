@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import numpy, offsets_of
-from lexdb.progress import log
+from lexdb.base.arrays import numpy, offsets_of
+from lexdb.base.progress import log
 from lexdb.store import lexicon
 from lexdb.store.database import Database
 from lexdb.text.document import Batch, Document, Mark, Piece

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import pyarrow as pa
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 from lexdb.text import limits
 
 Layout = Literal["text", "paragraphs", "vertical", "conllu"]

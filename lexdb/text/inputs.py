@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 
+from lexdb.base.file_identity import identity
 from lexdb.errors import InputError, bad_file
-from lexdb.paths import identity
 from lexdb.text.disk import STDIN, Disk, Place, printable
 
 HIDDEN = re.compile(r"\..+|~\$.*|.*~|__macosx|thumbs\.db|desktop\.ini|icon\r|.*\.lexdb(\..*)?", re.I | re.S)

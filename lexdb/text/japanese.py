@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, strings
+from lexdb.base.arrays import Array, strings
 from lexdb.text import languages
 
 _CHARACTERS_AT_ONCE = 4000  # Sudachi refuses long input

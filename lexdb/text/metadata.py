@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lexdb.base.progress import log
 from lexdb.errors import UsageError
-from lexdb.progress import log
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import Disk, is_absolute
 from lexdb.text.document import Document

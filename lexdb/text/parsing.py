@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 import pyarrow.compute as pc
 
-from lexdb.arrays import CORES, numpy, offsets_of, strings
+from lexdb.base.arrays import CORES, numpy, offsets_of, strings
 from lexdb.errors import bad_file
 from lexdb.text import japanese, limits
 from lexdb.text.document import Batch, Document, Mark, Options, Piece

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, NoReturn
 
 import pyarrow as pa
 
+from lexdb.base.progress import log
 from lexdb.errors import InputError, UsageError, bad_file, near_miss
-from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import STDIN, Disk

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import regex
 
-from lexdb.arrays import Array, numpy, offsets_of, spread, strings
+from lexdb.base.arrays import Array, numpy, offsets_of, spread, strings
 from lexdb.text.languages import UNSPACED, Language
 from lexdb.text.languages import language as language_of
 

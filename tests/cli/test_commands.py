@@ -12,8 +12,8 @@ import pytest
 from helpers import LEXDB, run
 from rich.cells import cell_len
 
-from lexdb import output
 from lexdb.cli.rows import table_lines
+from lexdb.export import row_formats
 
 AWKWARD = pa.table({"text": ["=1+1", 'a "b", c', "tab\there\nline", '"', "京都"], "n": [1, 2, None, -4, 5]})
 
@@ -27,7 +27,7 @@ def db(tmp_path_factory):
 
 
 def written(format_name):
-    output.write(AWKWARD, format_name, stream := io.BytesIO())
+    row_formats.write(AWKWARD, format_name, stream := io.BytesIO())
     return stream.getvalue()
 
 
@@ -43,7 +43,7 @@ def test_every_format_reads_back():
 
 
 def test_csv_for_spreadsheets_disarms_formulas_but_not_numbers():
-    lines = b"".join(output.delimited(AWKWARD, ",", spreadsheet=True)).decode("utf-8-sig").splitlines()
+    lines = b"".join(row_formats.delimited(AWKWARD, ",", spreadsheet=True)).decode("utf-8-sig").splitlines()
     assert (lines[1], lines[-2]) == ("'=1+1,1", '"""",-4')
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lexdb
-from lexdb.arrays import normalized
+from lexdb.base.arrays import normalized
 from lexdb.methods.tagging import affixes, hmm, neighbors, network
 from lexdb.methods.tagging.features import Described
 from lexdb.text import languages

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lexdb
-from lexdb import budget
-from lexdb.arrays import strings
+from lexdb.base import budget
+from lexdb.base.arrays import strings
 from lexdb.search import cache
 from lexdb.search.tree import Text
 from lexdb.search.values import Values

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lexdb.arrays import strings
+from lexdb.base.arrays import strings
 from lexdb.text import tokenizer
 from lexdb.text.languages import language
 from lexdb.text.sentences import paragraphs, sentences

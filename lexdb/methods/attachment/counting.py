@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, dense
+from lexdb.base.arrays import Array, dense
 from lexdb.methods.attachment.tuples import Tuples
 
 # How many observations each estimate that is backed off to is worth.

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb import progress
-from lexdb.arrays import Array, numpy, offsets_of, strings
+from lexdb.base import progress
+from lexdb.base.arrays import Array, numpy, offsets_of, strings
 from lexdb.errors import QueryError, bad_file
 from lexdb.methods.attachment import tuples
 from lexdb.methods.attachment.tuples import Tuples

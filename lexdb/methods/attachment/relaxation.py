@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import Array, kernel, parallel, slices, spread
+from lexdb.base import progress
+from lexdb.base.arrays import Array, kernel, parallel, slices, spread
 from lexdb.methods.counts import Sparse
 
 NEIGHBORS = 8

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import Array, numpy, strings
+from lexdb.base import progress
+from lexdb.base.arrays import Array, numpy, strings
 from lexdb.errors import LexdbError
 from lexdb.methods.attachment import counting, proposals, relaxation, tuples
 from lexdb.methods.attachment.proposals import Instances, Proposals

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, dense, numpy, offsets_of, spread, whole
+from lexdb.base.arrays import Array, dense, numpy, offsets_of, spread, whole
 from lexdb.methods.counts import Names
 from lexdb.store import supplied
 from lexdb.store.database import Database

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import logsumexp
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 
 # The cost is cubic, so a longer run of nouns is bracketed in parts of this length, which are joined from the left.
 LONGEST = 16

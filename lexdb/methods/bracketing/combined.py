@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 from lexdb.methods.bracketing.chart import Scorer
 from lexdb.methods.counts import Sparse, cells
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, slices, spread
+from lexdb.base.arrays import Array, slices, spread
 from lexdb.methods.bracketing.chart import Scorer
 from lexdb.methods.counts import Sparse, cells
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, numpy, strings
+from lexdb.base.arrays import Array, numpy, strings
 from lexdb.methods import counts
 from lexdb.methods.bracketing.combined import Evidence
 from lexdb.methods.count_queries import CountQuery

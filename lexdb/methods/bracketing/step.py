@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import Array, strings
+from lexdb.base import progress
+from lexdb.base.arrays import Array, strings
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.attachment import relaxation
 from lexdb.methods.bracketing import chart, lauer

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 from lexdb.methods.counts import Sparse
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, strings
+from lexdb.base.arrays import Array, strings
 from lexdb.errors import LexdbError
 from lexdb.methods.classes import exchange, forms, model, occurrences, reading
 from lexdb.methods.classes.tree import Tree

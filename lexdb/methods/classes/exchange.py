@@ -7,8 +7,8 @@ with little regard to their size puts nouns back together and leaves the small c
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import Array, float_kernel, normalized
+from lexdb.base import progress
+from lexdb.base.arrays import Array, float_kernel, normalized
 from lexdb.methods.classes.contexts import Contexts
 from lexdb.methods.classes.tree import Tree
 from lexdb.methods.counts import summing

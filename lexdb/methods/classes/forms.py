@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 
 _NUMBER = re.compile(r"[-+−]?(\d+(?:,\d{3})*)?(\.\d+)?(%)?")
 _PARADIGM_ENDINGS = 8

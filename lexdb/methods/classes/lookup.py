@@ -6,7 +6,7 @@ from os.path import commonprefix
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import Array, strings
+from lexdb.base.arrays import Array, strings
 from lexdb.errors import LexdbError
 from lexdb.methods.classes import paper, reading
 from lexdb.methods.classes.tree import Tree

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.cluster import hierarchy
 
-from lexdb.arrays import Array, normalized, unit_rows
+from lexdb.base.arrays import Array, normalized, unit_rows
 from lexdb.methods.classes import exchange, occurrences, paper
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.forms import spelling_features

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, float_kernel, normalized, parallel, slices, softmax
+from lexdb.base.arrays import Array, float_kernel, normalized, parallel, slices, softmax
 from lexdb.methods.classes import paper
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.exchange import class_counts

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb import progress
-from lexdb.arrays import Array, unit_rows
+from lexdb.base import progress
+from lexdb.base.arrays import Array, unit_rows
 from lexdb.methods.classes.tree import Tree
 
 SIMSET_THRESHOLD = 0.3

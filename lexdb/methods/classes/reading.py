@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.classes import forms

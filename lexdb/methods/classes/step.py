@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, strings
+from lexdb.base.arrays import Array, strings
 from lexdb.methods import counts
 from lexdb.methods.classes import disambiguation, forms, model, occurrences, paper, reading, thesaurus
 from lexdb.methods.classes.contexts import Contexts, distances

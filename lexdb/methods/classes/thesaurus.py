@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import CORES, Array, parallel, slices, unit_rows
+from lexdb.base import progress
+from lexdb.base.arrays import CORES, Array, parallel, slices, unit_rows
 from lexdb.methods.counts import Sparse
 
 DIMENSIONS = 256

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from lexdb.arrays import Array
+from lexdb.base.arrays import Array
 
 
 class Tree(NamedTuple):

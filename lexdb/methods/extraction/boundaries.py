@@ -4,7 +4,7 @@ import zlib
 
 import numpy as np
 
-from lexdb.arrays import Array, kernel, parallel, slices
+from lexdb.base.arrays import Array, kernel, parallel, slices
 from lexdb.methods.extraction import characters
 from lexdb.methods.extraction.characters import BREAK, Tagged
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, index_in, numpy, strings, whole
+from lexdb.base.arrays import Array, index_in, numpy, strings, whole
 from lexdb.methods.counts import Sparse
 from lexdb.store import supplied
 from lexdb.store.database import Database

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, index_in, offsets_of
+from lexdb.base.arrays import Array, index_in, offsets_of
 from lexdb.methods.extraction.repeats import Contexts
 
 BREAK = ord("\n")

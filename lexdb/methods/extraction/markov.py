@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, kernel, normalized, offsets_of
+from lexdb.base.arrays import Array, kernel, normalized, offsets_of
 from lexdb.methods import counts
 from lexdb.methods.extraction import characters
 from lexdb.methods.extraction.characters import BREAK, Tagged

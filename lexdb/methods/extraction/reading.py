@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, numpy
+from lexdb.base.arrays import Array, numpy
 from lexdb.errors import LexdbError, UsageError, near_miss
 from lexdb.methods import counts
 from lexdb.methods.counts import Names

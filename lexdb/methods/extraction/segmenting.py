@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb import progress
-from lexdb.arrays import Array, normalized, parallel, slices, strings
+from lexdb.base import progress
+from lexdb.base.arrays import Array, normalized, parallel, slices, strings
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.extraction import boundaries, characters, markov

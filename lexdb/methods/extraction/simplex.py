@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lexdb.arrays import Array, kernel, parallel, slices
+from lexdb.base.arrays import Array, kernel, parallel, slices
 from lexdb.methods.counts import Sparse
 
 

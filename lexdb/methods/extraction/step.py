@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import normalized, slices, strings
+from lexdb.base import progress
+from lexdb.base.arrays import normalized, slices, strings
 from lexdb.methods import counts
 from lexdb.methods.counts import Sparse
 from lexdb.methods.extraction import reading, simplex

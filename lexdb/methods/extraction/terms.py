@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, dense, index_in, numpy
+from lexdb.base.arrays import Array, dense, index_in, numpy
 from lexdb.methods.counts import Sparse
 from lexdb.methods.extraction import candidates, repeats
 from lexdb.methods.extraction.candidates import TAG, Extraction, Strings, context_columns

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import expit
 
-from lexdb.arrays import Array, index_in
+from lexdb.base.arrays import Array, index_in
 from lexdb.methods.extraction import boundaries, candidates, characters, repeats
 from lexdb.methods.extraction.candidates import LEFT, RIGHT, Extraction, Strings, context_columns
 from lexdb.methods.extraction.characters import ContextFinder, Tagged

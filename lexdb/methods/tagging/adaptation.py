@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, normalized, offsets_of, parallel, slices, spread
+from lexdb.base.arrays import Array, normalized, offsets_of, parallel, slices, spread
 from lexdb.methods.counts import summing
 from lexdb.methods.tagging import network
 from lexdb.methods.tagging.features import Described, last_part

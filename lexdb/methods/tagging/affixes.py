@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, numpy, strings
+from lexdb.base.arrays import Array, numpy, strings
 from lexdb.methods.counts import Sparse
 from lexdb.store.database import Database
 from lexdb.store.queries import named

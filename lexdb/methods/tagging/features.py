@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, normalized
+from lexdb.base.arrays import Array, normalized
 from lexdb.methods.classes.forms import shape
 from lexdb.methods.counts import Sparse, summing
 from lexdb.methods.tagging.source import Source

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, kernel, normalized
+from lexdb.base.arrays import Array, kernel, normalized
 
 BIGRAM_WEIGHT = 0.9
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from lexdb.arrays import strings
+from lexdb.base.arrays import strings
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.tagging.lemmas import Lemmatizer
 from lexdb.methods.tagging.source import Source

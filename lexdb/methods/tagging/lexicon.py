@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lexdb.arrays import Array, normalized
+from lexdb.base.arrays import Array, normalized
 from lexdb.methods.tagging.features import PLAIN, last_part
 from lexdb.methods.tagging.source import Source
 from lexdb.text import languages

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, kernel, normalized, parallel, slices
+from lexdb.base.arrays import Array, kernel, normalized, parallel, slices
 from lexdb.methods.counts import Sparse
 
 DISTANCES = ("frequency", "binary", "hybrid")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb import progress
-from lexdb.arrays import Array, float_kernel, offsets_of, softmax, spread
+from lexdb.base import progress
+from lexdb.base.arrays import Array, float_kernel, offsets_of, softmax, spread
 from lexdb.methods.tagging.features import Described
 
 Weights = dict[str, Array]

@@ -8,7 +8,7 @@ import numpy as np
 import regex
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, normalized
+from lexdb.base.arrays import Array, normalized
 from lexdb.methods.classes.forms import shape
 from lexdb.methods.counts import Sparse
 from lexdb.store.runs import pack, unpack

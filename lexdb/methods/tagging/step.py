@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
-from lexdb import progress
-from lexdb.arrays import Array, index_in, normalized, strings
+from lexdb.base import progress
+from lexdb.base.arrays import Array, index_in, normalized, strings
 from lexdb.errors import LexdbError, near_miss
 from lexdb.methods import counts
 from lexdb.methods.tagging import affixes, neighbors, taggers, training

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lexdb.arrays import Array, index_in, normalized, parallel
+from lexdb.base.arrays import Array, index_in, normalized, parallel
 from lexdb.methods import counts
 from lexdb.methods.counts import Vocabulary
 from lexdb.methods.tagging import adaptation, affixes, hmm, lexicon, neighbors, training

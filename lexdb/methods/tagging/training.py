@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.arrays import Array, index_in, normalized, offsets_of
+from lexdb.base.arrays import Array, index_in, normalized, offsets_of
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.counts import Sparse

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pyarrow as pa
 
-from lexdb.progress import log
+from lexdb.base.progress import log
 
 _EXAMPLES = 5
 _EXAMPLES_IN_DRY_RUN = 100

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
-from lexdb import progress
+from lexdb.base import progress
+from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError
-from lexdb.progress import log
 from lexdb.text import japanese, limits
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, Unpacker

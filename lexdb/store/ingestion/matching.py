@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.store.ingestion.arrivals import Arrival
 from lexdb.store.ingestion.relocation import Whereabouts
 from lexdb.store.ingestion.stored import Stored

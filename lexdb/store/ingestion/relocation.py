@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.store.database import Database
 from lexdb.store.ingestion import stored
 from lexdb.store.ingestion.arrivals import Arrival, Reading

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from lexdb import progress
-from lexdb.arrays import strings
+from lexdb.base import progress
+from lexdb.base.arrays import strings
 from lexdb.errors import InputError
 from lexdb.store import runs, shards, supplied, upkeep
 from lexdb.store.database import Database

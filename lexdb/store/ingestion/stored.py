@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from lexdb.arrays import strings
+from lexdb.base.arrays import strings
 from lexdb.store.database import Database
 from lexdb.store.writer import as_json
 

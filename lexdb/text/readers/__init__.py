@@ -6,8 +6,8 @@ from hashlib import sha256
 from importlib import import_module
 from typing import Any
 
+from lexdb.base.progress import log
 from lexdb.errors import bad_file
-from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.cleaning import clean, clean_value
 from lexdb.text.disk import is_stream

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, numpy, offsets_of, strings
+from lexdb.base.arrays import Array, numpy, offsets_of, strings
 from lexdb.text.cleaning import clean_value, clean_values
 from lexdb.text.document import Batch, Document, Mark, Piece
 from lexdb.text.readers.lines import Lines, attribute, cells, head_distances, sentence_texts, word_attribute

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import Array, numpy, offsets_of, strings
+from lexdb.base.arrays import Array, numpy, offsets_of, strings
 from lexdb.errors import InputError, bad_file
 from lexdb.text.cleaning import clean_values
 from lexdb.text.document import Piece

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from lexdb.base.progress import log
 from lexdb.errors import bad_file
-from lexdb.progress import log
 from lexdb.text.document import Document
 from lexdb.text.files import office_format
 from lexdb.text.readers.markup import among, first_text, local, running_text

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from lexdb.base.progress import log
 from lexdb.errors import InputError, bad_file
-from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.document import Document, Options
 from lexdb.text.encodings import Decoder

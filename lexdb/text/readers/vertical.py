@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.arrays import numpy, strings
+from lexdb.base.arrays import numpy, strings
+from lexdb.base.progress import log
 from lexdb.errors import InputError, bad_file
-from lexdb.progress import log
 from lexdb.text import limits
 from lexdb.text.cleaning import clean_value
 from lexdb.text.document import Batch, Document, Mark, Piece

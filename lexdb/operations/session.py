@@ -7,8 +7,8 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from lexdb.base.file_identity import same_file
 from lexdb.errors import LexdbError
-from lexdb.paths import same_file
 
 if TYPE_CHECKING:
     from lexdb.store.connection import Store

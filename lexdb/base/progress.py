@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from lexdb import budget
+from lexdb.base import budget
 from lexdb.errors import LexdbError
 
 Listener = Callable[[str, float, float | None], None]
