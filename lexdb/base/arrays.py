@@ -1,113 +1,84 @@
-"""Array idioms and the compiler settings that the whole package shares."""
+"""Idioms of NumPy and Arrow that the whole package shares."""
 
-import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-# In a kernel, `int` leaves a 32-bit number as it is.
-widened = cast(Callable[[Any], int], np.int64)
-
-_F = TypeVar("_F", bound=Callable[..., Any])
-_T = TypeVar("_T")
-_R = TypeVar("_R")
-
-
-def _compiled(function: _F, **options: Any) -> _F:
-    import numba
-
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(_F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # there is no folder that numba can write to, so each process compiles anew
-        return cast(_F, numba.njit(**options)(function))
-
-
-def kernel(function: _F) -> _F:
-    """Compile a hot loop, keep the machine code on disk if that can be done, and run it without the GIL."""
-    return _compiled(function)
-
-
-def float_kernel(function: _F) -> _F:
-    """A kernel whose floating-point sums may be reordered, so that they run in vector registers."""
-    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
-
-
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(CORES, thread_name_prefix="lexdb")
-
-
-def parallel(function: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
-    """Map over all cores. `function` must not call `parallel` itself."""
-    work = list(items)
-    return list(_pool().map(function, work)) if len(work) > 1 else [function(item) for item in work]
 
 
 def slices(length: int, size: int) -> list[slice]:
-    return [slice(a, b) for a, b in pairwise([*range(0, length, size), length])]
+    """Cut `range(length)` into slices of `size` items. The last may be shorter."""
+    edges = [*range(0, length, size), length]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
 def offsets_of(lengths: Array) -> Array:
-    """Where each of consecutive runs begins, and where the last one ends."""
+    """Return where each of consecutive runs begins, and then where the last one ends: [2, 3] gives [0, 2, 5]."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
-def spread(starts: Array, lengths: Array) -> Array:
-    """All the integers of the ranges `start .. start + length`, range after range."""
+def concatenated_ranges(starts: Array, lengths: Array) -> Array:
+    """Return the integers of some ranges, one range after another: [5, 9] and [2, 1] give [5, 6, 9]."""
     offsets = offsets_of(lengths)
     return cast(Array, np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths))
 
 
-def dense(keys: Array) -> Array:
-    """Numbers from 0 for the distinct keys."""
-    return numpy(pa.array(keys).dictionary_encode().indices)
+def dense_numbers(keys: Array) -> Array:
+    """Give each key a number from 0, in the order in which the distinct keys first appear."""
+    return to_numpy(pa.array(keys).dictionary_encode().indices)
+
+
+def _to_arrow(values: Any) -> Any:
+    if isinstance(values, list):
+        return string_array(values)
+    return pa.array(values) if isinstance(values, np.ndarray) else values
 
 
 def index_in(values: Any, known: Any) -> Array:
-    """Where each value first is among the known ones, or -1. Both are Arrow or NumPy arrays, or lists of strings."""
+    """Return, for each value, where it first is among the known ones, or -1.
+
+    Each argument is an Arrow array, a NumPy array or a list of strings.
+    """
     import pyarrow.compute as pc
 
-    values, known = (
-        strings(own) if isinstance(own, list) else pa.array(own) if isinstance(own, np.ndarray) else own
-        for own in (values, known)
-    )
-    return numpy(pc.fill_null(pc.index_in(values, known), -1))
+    places = pc.index_in(_to_arrow(values), _to_arrow(known))
+    return to_numpy(pc.fill_null(places, -1))
 
 
-def numpy(values: pa.Array | pa.ChunkedArray) -> Array:
+def to_numpy(values: pa.Array | pa.ChunkedArray) -> Array:
+    """Return an Arrow column as a NumPy array, which is a copy only where it has to be."""
     return cast(Array, values.to_numpy(zero_copy_only=False))
 
 
-def whole(values: pa.Array | pa.ChunkedArray) -> pa.Array:
+def unchunked(values: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """Return an Arrow column as one array."""
     return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
 
 
-def strings(values: Iterable[str | None]) -> pa.Array:
-    return whole(pa.array(list(values), pa.string()))
+def string_array(values: Iterable[str | None]) -> pa.Array:
+    """Return an Arrow array of strings, which has that type even where it is empty or all null."""
+    return unchunked(pa.array(list(values), pa.string()))
 
 
 def normalized(matrix: Array) -> Array:
-    """Rows that sum to 1; a row of zeros stays."""
+    """Scale each row to sum to 1. A row of zeros stays as it is."""
     totals = matrix.sum(-1, keepdims=True)
     return cast(Array, matrix / np.where(totals > 0, totals, 1))
 
 
 def unit_rows(matrix: Array) -> Array:
-    """Rows of length 1; a row of zeros stays."""
+    """Scale each row to length 1. A row of zeros stays as it is."""
     lengths = np.linalg.norm(matrix, axis=-1, keepdims=True)
     return cast(Array, matrix / np.where(lengths > 0, lengths, 1))
 
 
 def softmax(scores: Array) -> Array:
+    """Turn each row of log scores into probabilities."""
     return normalized(np.exp(scores - scores.max(-1, keepdims=True)))

@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
 from lexdb.methods.counts import passages
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -26,7 +26,7 @@ def _attributes(index: Index) -> list[str]:
 def _sparse(size: int, texts: dict[int, list[str]]) -> pa.Array:
     places = np.full(size, -1)
     places[list(texts)] = np.arange(len(texts))
-    return strings(map("".join, texts.values())).take(pa.array(places, mask=places < 0))
+    return string_array(map("".join, texts.values())).take(pa.array(places, mask=places < 0))
 
 
 def _regions(db: Database, positions: Array) -> Iterator[tuple[str, int, int, dict[str, Any]]]:
@@ -86,7 +86,7 @@ def _frame(index: Index, positions: Array, bounds: Array, form: str) -> dict[str
             before[first] += [f"# {key} = {value}\n" for key, value in comments.items()]
             after[last].append("\n")
     after.pop(-1, None)
-    names = strings(row[2] for row in documents).take(owners)
+    names = string_array(row[2] for row in documents).take(owners)
     return {
         "document": names,
         "description": _sparse(size, descriptions),

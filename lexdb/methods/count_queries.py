@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base import progress
-from lexdb.base.arrays import index_in, whole
+from lexdb.base.arrays import index_in, unchunked
 from lexdb.search.index import Index
 from lexdb.store import shards, supplied
 from lexdb.store.database import Database
@@ -41,7 +41,7 @@ class CountQuery:
         for table in self.rows(index.db):
             fields = []
             for name, attribute in self.columns.items():
-                column = whole(table[name])
+                column = unchunked(table[name])
                 if attribute.endswith("[]"):
                     values = index.values(attribute[:-2]).strings.take(column.values)
                     column = pc.binary_join(pa.ListArray.from_arrays(column.offsets, values), supplied.ITEMS)
@@ -55,7 +55,7 @@ class CountQuery:
         for number, (name, attribute) in enumerate(self.columns.items()):
             column = pc.list_element(fields, number)
             if attribute.endswith("[]"):
-                lists = pc.split_pattern(whole(column), supplied.ITEMS)
+                lists = pc.split_pattern(unchunked(column), supplied.ITEMS)
                 ids = index_in(lists.values, index.values(attribute[:-2]).strings)
                 column = pa.ListArray.from_arrays(lists.offsets, ids)
             elif attribute:

@@ -1,22 +1,21 @@
 """What the methods read from the file: the vocabulary, counts from SQL, and the tokens a stretch at a time."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, offsets_of, strings
+from lexdb.base.arrays import Array, offsets_of, string_array
+from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
 from lexdb.methods import count_queries
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store import supplied
 from lexdb.store.database import Database
-
-Sparse = Any  # SciPy has no types for its sparse arrays
 
 
 class Vocabulary(NamedTuple):
@@ -66,7 +65,7 @@ class Names:
 
     @property
     def strings(self) -> pa.Array:
-        return strings(self._numbers)
+        return string_array(self._numbers)
 
 
 def main_language(db: Database) -> str:
@@ -81,16 +80,6 @@ def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start:
         kept = (rows >= 0) & (columns >= 0)
         total += sp.csr_array((table["frequency"].to_numpy()[kept], (rows[kept], columns[kept])), (size, size))
     return total
-
-
-def cells(matrix: Sparse, rows: Array, columns: Array) -> Array:
-    return np.asarray(matrix[rows, columns], float) if len(rows) else np.zeros(0)
-
-
-def summing(groups: Array, size: int) -> Sparse:
-    """The matrix that, from the left, adds up rows by their groups. Group -1 is left out."""
-    kept = np.flatnonzero(groups >= 0)
-    return sp.csr_array((np.ones(len(kept), np.int64), (groups[kept], kept)), (size, len(groups)))
 
 
 class Passage(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, numpy, offsets_of, slices
+from lexdb.base.arrays import Array, offsets_of, slices, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.search.finder import contain, find
 from lexdb.search.index import Index
@@ -57,7 +57,7 @@ def _word_ranks(index: Index, positions: Array, limits: Ranges) -> Array:
     values = index.values("word")
     present = np.flatnonzero(np.bincount(ids))
     ranks = np.zeros(len(values), np.int32)
-    ranks[present] = numpy(pc.rank(pc.utf8_lower(values.bare.strings.take(present)), tiebreaker="dense"))
+    ranks[present] = to_numpy(pc.rank(pc.utf8_lower(values.bare.strings.take(present)), tiebreaker="dense"))
     return np.asarray(ranks[ids])
 
 
@@ -81,7 +81,7 @@ def ordered(index: Index, hits: Hits, keys: Sequence[str], descending: bool) -> 
         columns = [column for key in dict.fromkeys(keys) for column in _sort_keys(index, hits.spans, key)]
         table = pa.table({str(n): column for n, column in enumerate(columns)})
         order = [(name, "descending" if descending else "ascending") for name in table.column_names]
-        return hits.take(numpy(pc.sort_indices(table, order)))
+        return hits.take(to_numpy(pc.sort_indices(table, order)))
     return hits.take(slice(None, None, -1)) if descending else hits
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, numpy
+from lexdb.base.arrays import Array, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.errors import near_miss
 from lexdb.search import tree
@@ -86,6 +86,6 @@ class Constraint:
         same = (
             x == y
             if plain
-            else numpy(pc.equal(self._strings(first, x, test.flags), self._strings(second, y, test.flags)))
+            else to_numpy(pc.equal(self._strings(first, x, test.flags), self._strings(second, y, test.flags)))
         )
         return np.asarray(same & (x > 0) & (y > 0))

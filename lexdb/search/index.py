@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base import budget, progress
-from lexdb.base.arrays import Array, kernel, spread, strings
+from lexdb.base.arrays import Array, concatenated_ranges, string_array
+from lexdb.base.kernels import kernel
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.ranges import Ranges
@@ -104,7 +105,7 @@ class Index:
             if attribute != "class":
                 return Values(lexicon.values_of(self.db, attribute))
             count = self.db.value("SELECT coalesce(max(class_id) + 1, 0) FROM _classes")
-            return Values(strings(["", *map(str, range(count))]))
+            return Values(string_array(["", *map(str, range(count))]))
 
         return self.db.derived(("values", attribute), load)
 
@@ -190,7 +191,8 @@ class Index:
             _, postings, offsets, _ = self.column(shard, attribute)
             own = ids[ids + 1 < len(offsets)]
             found.append(
-                np.sort(postings[spread(offsets[own], offsets[own + 1] - offsets[own])]).astype(np.int64) + shard.start
+                np.sort(postings[concatenated_ranges(offsets[own], offsets[own + 1] - offsets[own])]).astype(np.int64)
+                + shard.start
             )
         return np.concatenate(found)
 

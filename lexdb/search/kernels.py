@@ -7,7 +7,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from lexdb.base.arrays import Array, kernel, widened
+from lexdb.base.arrays import Array
+from lexdb.base.kernels import as_int64, kernel
 
 PASS, FAIL = -1, -2
 TOKEN, START_EDGE, END_EDGE = 0, 1, 2
@@ -134,7 +135,7 @@ def walk_back(anchors: Array, near: int, far: int, low: int, program: int, entri
     """Possible starts, in order: `near` to `far` tokens before an anchor, over tokens that pass one of `entries`."""
     found, count = np.empty(len(anchors) * 2 + 64, np.int32), 0
     for anchor in anchors:
-        first = widened(anchor)
+        first = as_int64(anchor)
         while first > max(low, anchor - far):
             passed = False
             for entry in entries:
@@ -174,7 +175,7 @@ def run_bits(
     ends = np.empty(len(candidates) if loops else 0, np.int64)
     at, limit, following, remembered = -1, -1, starts[0] - base, False
     for run in range(begin, len(candidates)):
-        start = position = widened(candidates[run])
+        start = position = as_int64(candidates[run])
         if steps > _STEPS:
             return found[:, :count], run
         if start >= following:
@@ -267,7 +268,7 @@ def run_threads(
     seen_now, seen_later, clock = np.zeros(len(states), np.int64), np.zeros(len(states), np.int64), 0
     source = np.empty(1 + labels, np.int64)
     for run in range(begin, len(candidates)):
-        start = position = widened(candidates[run])
+        start = position = as_int64(candidates[run])
         if steps > _STEPS or count > 1_000_000:
             return found[:count], run
         at = np.searchsorted(starts, start + base, "right") - 1

@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import CORES, Array, parallel
+from lexdb.base.arrays import Array
 from lexdb.base.budget import Meter
+from lexdb.base.threads import CORES, parallel
 from lexdb.errors import LimitError
 from lexdb.search import kernels
 from lexdb.search.automaton import Automaton, members

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, spread
+from lexdb.base.arrays import Array, concatenated_ranges
 
 
 class Ranges(NamedTuple):
@@ -23,7 +23,7 @@ class Ranges(NamedTuple):
         return Ranges(self.starts[which], self.stops[which])
 
     def positions(self) -> Array:
-        return spread(self.starts, self.lengths)
+        return concatenated_ranges(self.starts, self.lengths)
 
     def locate(self, positions: Array) -> Array:
         """The last range that starts at or before each position; -1 where none does."""

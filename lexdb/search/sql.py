@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base import budget
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.errors import LimitError, QueryError, UsageError
 from lexdb.store import guard
 from lexdb.store.database import Database, Parameters
@@ -69,7 +69,8 @@ def _provide_spans(db: Database, query: str, parameters: Parameters) -> None:
         spans = saved(Index(db), text) if kind == "subcorpus" else find(Index(db), text, cast(Any, kind)).spans
         same = np.zeros(spans.size, np.int8)
         labels = {
-            name: pa.DictionaryArray.from_arrays(same, strings([v])) for name, v in (("_kind", kind), ("_text", text))
+            name: pa.DictionaryArray.from_arrays(same, string_array([v]))
+            for name, v in (("_kind", kind), ("_text", text))
         }
         tables.append(pa.table({"start": spans.starts, "stop": spans.stops, **labels}))
     if tables:

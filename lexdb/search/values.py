@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, kernel, numpy, strings, widened
+from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
+from lexdb.base.kernels import as_int64, kernel
 from lexdb.errors import LimitError
 from lexdb.search.tree import Misplaced, Text
 from lexdb.store.conditions import is_too_large_for_re2
@@ -73,7 +74,7 @@ def _equal(data: Array, offsets: Array, buckets: Array, chain: Array, wanted: Ar
     found = []
     value = buckets[_digest(wanted, 0, len(wanted), True)[0] % len(buckets)]
     while value:
-        a, stop, b, same = widened(offsets[value]), widened(offsets[value + 1]), 0, True
+        a, stop, b, same = as_int64(offsets[value]), as_int64(offsets[value + 1]), 0, True
         while same and a < stop and b < len(wanted):
             same = fold or data[a] == wanted[b]
             x, a = _folded_byte(data, a, stop)
@@ -143,8 +144,8 @@ def _by_re2(values: pa.Array, pattern: str, fold: bool) -> Array | None:
     try:
         # Alone first, so that "a)(b" is not mended by the brackets put around it, and no values hide no fault.
         if ")" in pattern or not len(values):
-            pc.match_substring_regex(strings([""]), translated)
-        return numpy(pc.match_substring_regex(values, f"^(?:{translated})$", ignore_case=fold))
+            pc.match_substring_regex(string_array([""]), translated)
+        return to_numpy(pc.match_substring_regex(values, f"^(?:{translated})$", ignore_case=fold))
     except (pa.ArrowInvalid, UnicodeError):
         return None
 
@@ -198,14 +199,14 @@ class Values:
     def bare(self) -> "Values":
         """The same values without combining marks."""
         marked = pc.invert(pc.string_is_ascii(self.strings))
-        bare = strings(map(without_marks, self.strings.filter(marked).to_pylist()))
+        bare = string_array(map(without_marks, self.strings.filter(marked).to_pylist()))
         return Values(pc.replace_with_mask(self.strings, marked, bare))
 
     @cached_property
     def lowered(self) -> tuple[Array, pa.Array]:
         """For each id, an id among the values in lower case; and those values."""
         coded = pc.utf8_lower(self.strings).dictionary_encode()
-        return numpy(coded.indices), coded.dictionary
+        return to_numpy(coded.indices), coded.dictionary
 
     def equal(self, text: str, fold: bool = False) -> Array:
         return _equal(self._data, self._offsets, *self._lookup[:2], _bytes(text), fold)

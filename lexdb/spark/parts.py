@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from lexdb.base.arrays import index_in, strings
+from lexdb.base.arrays import index_in, string_array
 from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.export import tokens
@@ -111,7 +111,7 @@ def _stored(db: Database, table: pa.Table, digests: dict[str, str]) -> pa.Table:
     columns = {name: table[name] for name in table.column_names}
     if extras:
         columns["extras"] = db.table(query, extras, own={f"c{n}": table[name] for n, name in enumerate(extras)})[0]
-    own = strings(digests.values()).take(index_in(table["document"], list(digests)))
+    own = string_array(digests.values()).take(index_in(table["document"], list(digests)))
     columns["digest"] = pc.if_else(table["description"].is_valid(), own, None)
     return pa.table([columns.get(field.name, pa.nulls(len(table), field.type)) for field in TOKENS], schema=TOKENS)
 
@@ -139,7 +139,7 @@ def rows_of(content: bytes) -> pa.Table:
 
 
 def of_documents(part: pa.Table, names: list[str]) -> pa.Table:
-    return part.filter(pc.is_in(part["document"], strings(names)))
+    return part.filter(pc.is_in(part["document"], string_array(names)))
 
 
 def load(corpus: Corpus, table: pa.Table, label: str) -> None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, index_in, kernel, numpy
+from lexdb.base.arrays import Array, index_in, to_numpy
+from lexdb.base.kernels import kernel
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store import supplied
@@ -60,7 +61,7 @@ def whole_frequencies(index: Index, attribute: str) -> Array:
     query = "SELECT key, frequency::BIGINT FROM counts WHERE detail = ''"
     keys, found = supplied.read(index.db, f"values of {attribute}", query).columns
     counts = np.zeros(len(index.values(attribute)), np.int64)
-    counts[index_in(keys, index.values(attribute).strings)] = numpy(found)
+    counts[index_in(keys, index.values(attribute).strings)] = to_numpy(found)
     return counts
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, kernel, numpy, offsets_of, slices, strings, whole
+from lexdb.base.arrays import Array, offsets_of, slices, string_array, to_numpy, unchunked
 from lexdb.base.budget import Meter
+from lexdb.base.kernels import kernel
 from lexdb.errors import UsageError
 from lexdb.search.concordance import field_values, texts
 from lexdb.search.index import Index
@@ -87,8 +88,8 @@ def phrases(index: Index, items: Items, spans: Ranges) -> tuple[Array, pa.Array]
             parts.append(
                 pc.binary_join(pa.ListArray.from_arrays(offsets_of(some.lengths).astype(np.int32), tokens), " ")
             )
-    coded = whole(pa.chunked_array([strings([""]), *parts]).dictionary_encode())
-    return numpy(coded.indices)[1:], coded.dictionary
+    coded = unchunked(pa.chunked_array([string_array([""]), *parts]).dictionary_encode())
+    return to_numpy(coded.indices)[1:], coded.dictionary
 
 
 def frequency_list(

@@ -4,7 +4,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import CORES, Array, kernel, parallel
+from lexdb.base.arrays import Array
+from lexdb.base.kernels import kernel
+from lexdb.base.threads import CORES, parallel
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats.counting import Items, frequencies, page, size_of, top

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
 from lexdb.base.budget import Meter
 from lexdb.errors import bad_file
 from lexdb.search.index import Index
@@ -50,5 +50,5 @@ def kinds_of_tags(index: Index, grammar: Grammar) -> Array:
 def imported(db: Database) -> pa.Table:
     """head_cpos, relation, argument_cpos, and cpos, which is the preposition's where there is one."""
     labels = english_grammar().dependencies
-    table = {"label": strings(labels), "relation": strings(labels.values())}
+    table = {"label": string_array(labels), "relation": string_array(labels.values())}
     return db.derived("dependencies", lambda: db.table(named("attachment/dependencies"), labels=table))

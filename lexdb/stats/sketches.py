@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, numpy, whole
+from lexdb.base.arrays import Array, to_numpy, unchunked
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits
@@ -42,7 +42,7 @@ def _of_kind(index: Index, positions: Array, kind: str | None) -> tuple[str, Arr
     attribute, kinds = relations.tag_patterns(index)
     tags = index.values(attribute).strings.take(index.at(attribute, positions))
     fitting = {
-        name: positions[numpy(pc.match_substring_regex(tags, f"^({pattern})$"))] for name, pattern in kinds.items()
+        name: positions[to_numpy(pc.match_substring_regex(tags, f"^({pattern})$"))] for name, pattern in kinds.items()
     }
     kind = kind or max(fitting, key=lambda name: len(fitting[name]))
     return (kind, fitting[kind]) if any(map(len, fitting.values())) else ("", positions)
@@ -67,7 +67,7 @@ def lemma_items(index: Index) -> Items:
 
 
 def _partners(index: Index, items: Items, found: Links) -> Array:
-    return items.from_ids(index.at(items.attribute, numpy(found.table["other"])))
+    return items.from_ids(index.at(items.attribute, to_numpy(found.table["other"])))
 
 
 def sketch(index: Index, items: Items, found: Links, scope: Ranges | None, least: float) -> pa.Table:
@@ -83,14 +83,14 @@ def hits(index: Index, items: Items, found: Links, relation: str, partner: str |
     table, names = found.table, set(found.table["relation"].to_pylist())
     if relation not in names:
         raise LexdbError(f"{found.lemma!r} has no relation {relation!r}. {near_miss(relation, names)}")
-    chosen = numpy(pc.equal(table["relation"], relation)) & (numpy(table["credit"]) >= 0.5)
+    chosen = to_numpy(pc.equal(table["relation"], relation)) & (to_numpy(table["credit"]) >= 0.5)
     if partner is not None:
         chosen &= _partners(index, items, found) == pc.index(items.names, clean_value(partner).lower()).as_py()
-    own, other = (numpy(whole(table[name]))[chosen] for name in ("own", "other"))
+    own, other = (to_numpy(unchunked(table[name]))[chosen] for name in ("own", "other"))
     return Hits(Ranges(np.minimum(own, other), np.maximum(own, other) + 1), other).take(np.lexsort((other, own)))
 
 
 def strongest(table: pa.Table, top: int) -> pa.Table:
     """The first rows of each relation."""
-    codes = numpy(whole(table["relation"]).dictionary_encode().indices)
+    codes = to_numpy(unchunked(table["relation"]).dictionary_encode().indices)
     return table.filter(np.arange(len(codes)) - codes.searchsorted(codes) < top)

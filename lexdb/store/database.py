@@ -9,7 +9,7 @@ import pyarrow as pa
 from duckdb import ConnectionException, DuckDBPyConnection
 
 from lexdb.base import budget
-from lexdb.base.arrays import Array, numpy
+from lexdb.base.arrays import Array, to_numpy
 
 Parameters = Mapping[str, Any] | Sequence[Any] | None
 Data: TypeAlias = "pa.Table | Mapping[str, Any]"
@@ -72,7 +72,7 @@ class Database:
             return cursor.execute(sql, parameters).to_arrow_table()
 
     def arrays(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> list[Array]:
-        return [numpy(column) for column in self.table(sql, parameters, **tables).columns]
+        return [to_numpy(column) for column in self.table(sql, parameters, **tables).columns]
 
     def rows(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> list[tuple[Any, ...]]:
         with self.given(**tables) as cursor:

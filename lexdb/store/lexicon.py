@@ -5,7 +5,7 @@ from itertools import repeat
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, numpy, strings, whole
+from lexdb.base.arrays import Array, string_array, to_numpy, unchunked
 from lexdb.store.database import Database
 from lexdb.store.definitions import install_tokens_view
 
@@ -29,7 +29,7 @@ class Interner:
         """The id of each of some distinct values. Those that are new get the next ids."""
         if len(self._met) > _REMEMBERED:
             self.flush()
-        keys = numpy(values)
+        keys = to_numpy(values)
         ids = np.fromiter(map(self._met.get, keys, repeat(0)), np.int32, len(keys))
         unmet = np.flatnonzero(ids == 0)
         if self._stored and len(unmet):
@@ -67,10 +67,10 @@ def intern(db: Database, attribute: str, values: pa.Array) -> Array:
 def values_of(db: Database, attribute: str) -> pa.Array:
     """All the values, so that an id is an index. Id 0, for no value, is the empty string."""
     table = db.table("SELECT id, value FROM _lexicon WHERE attribute = ?", [attribute])
-    ids, values = numpy(table["id"]), whole(table["value"])
+    ids, values = to_numpy(table["id"]), unchunked(table["value"])
     if (np.diff(ids) < 0).any():
         values = values.take(np.argsort(ids))
-    return pa.concat_arrays([strings([""]), values])
+    return pa.concat_arrays([string_array([""]), values])
 
 
 def extra_slots(db: Database) -> dict[str, int]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.errors import LexdbError
 from lexdb.store import lexicon
 from lexdb.store.database import Database
@@ -22,7 +22,7 @@ TOTALS = "totals"  # the one count without a floor: the corpus's size, and a key
 
 def rows(name: str, keys: Any, frequencies: Any, details: Any = "") -> pa.Table:
     """The table's metadata has the name too, for where there are no rows."""
-    keys = strings(keys) if isinstance(keys, list) else keys
+    keys = string_array(keys) if isinstance(keys, list) else keys
     details = pa.repeat(details, len(keys)) if isinstance(details, str) else details
     columns = [pa.repeat(name, len(keys)), keys, details, np.asarray(frequencies, float)]
     return pa.table(columns, schema=SCHEMA.with_metadata({"name": name}))

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import numpy, offsets_of
+from lexdb.base.arrays import offsets_of, to_numpy
 from lexdb.base.progress import log
 from lexdb.store import lexicon
 from lexdb.store.database import Database
@@ -89,7 +89,7 @@ class Writer:
             slots = lexicon.add_extras(self._db, extras)
             matrix = np.zeros((len(batch.spaces), max(slots[name] for name in extras)), np.int32)
             for name in extras:
-                matrix[:, slots[name] - 1] = numpy(pc.fill_null(ids.pop(name), 0))
+                matrix[:, slots[name] - 1] = to_numpy(pc.fill_null(ids.pop(name), 0))
             ids["extras"] = pa.FixedSizeListArray.from_arrays(matrix.ravel(), matrix.shape[1])
         return ids if batch.heads is None else ids | {"head": batch.heads}
 

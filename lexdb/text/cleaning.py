@@ -7,7 +7,7 @@ from typing import Literal
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 
 _CONTROLS = [*range(9), *range(0x0E, 0x20), *range(0x7F, 0x85), *range(0x86, 0xA0)]
 _REPLACEMENTS = {
@@ -52,4 +52,4 @@ def clean_values(values: pa.Array) -> pa.Array:
     odd = pc.fill_null(pc.match_substring_regex(values, "[^!-~]"), False)
     if not pc.any(odd).as_py():
         return values
-    return pc.replace_with_mask(values, odd, strings(map(clean_value, values.filter(odd).to_pylist())))
+    return pc.replace_with_mask(values, odd, string_array(map(clean_value, values.filter(odd).to_pylist())))

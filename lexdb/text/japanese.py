@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
 from lexdb.text import languages
 
 _CHARACTERS_AT_ONCE = 4000  # Sudachi refuses long input
@@ -68,4 +68,8 @@ def analyze(texts: list[str]) -> tuple[dict[str, pa.DictionaryArray], Array, Arr
         "upos": [t[1] for t in tags],
         "oov": ["yes" if u else None for u in unknown],
     }
-    return {name: strings(values).dictionary_encode() for name, values in columns.items()}, spaces, np.array(lengths)
+    return (
+        {name: string_array(values).dictionary_encode() for name, values in columns.items()},
+        spaces,
+        np.array(lengths),
+    )

@@ -7,7 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import CORES, numpy, offsets_of, strings
+from lexdb.base.arrays import offsets_of, string_array, to_numpy
+from lexdb.base.threads import CORES
 from lexdb.errors import bad_file
 from lexdb.text import japanese, limits
 from lexdb.text.document import Batch, Document, Mark, Options, Piece
@@ -31,7 +32,7 @@ def _parse_text(pieces: list[Piece], options: Options) -> Batch:
                 found += sentences(paragraph, rules)
                 bounds.append((index, first, len(found)))
         counts.append(len(found) - before)
-    texts = strings(found)
+    texts = string_array(found)
     if found and japanese.applies(rules.code, options.tokenizer):
         columns, spaces, lengths = japanese.analyze(found)
     else:
@@ -52,9 +53,9 @@ def parse(pieces: list[Piece], options: Options) -> Batch:
     else:
         batch = _parse_text(pieces, options)
     words = batch.columns["word"]
-    too_long = numpy(pc.utf8_length(words.dictionary)) > limits.MAX_TOKEN_CHARACTERS
+    too_long = to_numpy(pc.utf8_length(words.dictionary)) > limits.MAX_TOKEN_CHARACTERS
     if too_long.any():
-        position = too_long[numpy(words.indices)].argmax()
+        position = too_long[to_numpy(words.indices)].argmax()
         piece = pieces[batch.owners[np.searchsorted(np.cumsum(batch.lengths), position, "right")]]
         line = piece.line + piece.text.count("\n", 0, max(0, piece.text.find(words[position].as_py()[:1000])))
         problem = f"a token is over {limits.MAX_TOKEN_CHARACTERS:,} characters, the limit. Remove it or break it up."

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import regex
 
-from lexdb.base.arrays import Array, numpy, offsets_of, spread, strings
+from lexdb.base.arrays import Array, concatenated_ranges, offsets_of, string_array, to_numpy
 from lexdb.text.languages import UNSPACED, Language
 from lexdb.text.languages import language as language_of
 
@@ -92,8 +92,8 @@ def _split_distinct(stretches: pa.Array, language: Language, tokenizer: str) -> 
     if tokenizer == "whitespace":
         return stretches, np.arange(len(stretches)), np.ones(len(stretches), np.int64)
     core = pc.ascii_rtrim(pc.ascii_ltrim(stretches, _OPENING), _CLOSING)
-    ordinary = numpy(pc.match_substring_regex(stretches, _ORDINARY)) & (tokenizer == "auto")
-    ordinary &= ~numpy(pc.is_in(pc.ascii_lower(core), strings(language.fused)))
+    ordinary = to_numpy(pc.match_substring_regex(stretches, _ORDINARY)) & (tokenizer == "auto")
+    ordinary &= ~to_numpy(pc.is_in(pc.ascii_lower(core), string_array(language.fused)))
     spaced = pc.ascii_rtrim(stretches.filter(ordinary), _LAST)
     for sign in _OPENING + _CLOSING[:-1]:
         spaced = pc.replace_substring(spaced, sign, f" {sign} ")
@@ -106,7 +106,7 @@ def _split_distinct(stretches: pa.Array, language: Language, tokenizer: str) -> 
         [pc.ascii_split_whitespace(pc.ascii_trim(spaced, " ")), pa.array(split, pa.list_(pa.string()))]
     )
     row = np.where(ordinary, np.cumsum(ordinary) - 1, ordinary.sum() + np.cumsum(~ordinary) - 1)
-    return lists.flatten(), numpy(lists.offsets)[row], numpy(lists.value_lengths())[row]
+    return lists.flatten(), to_numpy(lists.offsets)[row], to_numpy(lists.value_lengths())[row]
 
 
 def tokenize(texts: pa.Array, language: Language, tokenizer: str = "auto") -> tuple[pa.DictionaryArray, Array, Array]:
@@ -115,12 +115,12 @@ def tokenize(texts: pa.Array, language: Language, tokenizer: str = "auto") -> tu
     stretches = pc.split_pattern(marked, " ")
     coded = stretches.flatten().dictionary_encode()
     tokens, starts, counts = _split_distinct(coded.dictionary, language, tokenizer)
-    codes, words = numpy(coded.indices), tokens.dictionary_encode()
+    codes, words = to_numpy(coded.indices), tokens.dictionary_encode()
     counts = counts[codes]
     ends = offsets_of(counts)
     spaces = np.zeros(ends[-1], bool)
     spaces[ends[1:] - 1] = True
-    bounds = ends[numpy(stretches.offsets)]
+    bounds = ends[to_numpy(stretches.offsets)]
     spaces[bounds[1:] - 1] = language.spaced
-    ids = numpy(words.indices)[spread(starts[codes], counts)]
+    ids = to_numpy(words.indices)[concatenated_ranges(starts[codes], counts)]
     return pa.DictionaryArray.from_arrays(ids, words.dictionary), spaces, np.diff(bounds)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lexdb
 from lexdb.base import budget
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.search import cache
 from lexdb.search.tree import Text
 from lexdb.search.values import Values
@@ -200,7 +200,7 @@ ATOMS = ["a", "B", "é", "s", "ſ", ".", ".*", "a?", "[ab]", "\\.", "(a|b)", "|"
 )
 def test_the_shortcuts_on_the_vocabulary_equal_a_plain_scan(words, atoms, fold):
     pattern = "".join(atoms)
-    found = Values(strings(["", *words])).matching(Text(pattern, "c" * fold), budget.Meter())
+    found = Values(string_array(["", *words])).matching(Text(pattern, "c" * fold), budget.Meter())
     assert found.tolist() == [n for n, word in enumerate(words, 1) if regex.fullmatch(pattern, word, regex.I * fold)]
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.text import tokenizer
 from lexdb.text.languages import language
 from lexdb.text.sentences import paragraphs, sentences
@@ -11,7 +11,7 @@ ENGLISH = language("en")
 
 
 def tokens(text, code="en", how="auto"):
-    return tokenizer.tokenize(strings([text]), language(code), how)[0].to_pylist()
+    return tokenizer.tokenize(string_array([text]), language(code), how)[0].to_pylist()
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_the_other_tokenizers():
 @given(st.lists(st.text("aB1é.,:()\"'-/nt京", min_size=1, max_size=7), min_size=1, max_size=6))
 def test_the_fast_path_equals_the_rules_and_loses_nothing(stretches):
     text = " ".join(stretches)
-    found, spaces, _ = tokenizer.tokenize(strings([text]), ENGLISH)
+    found, spaces, _ = tokenizer.tokenize(string_array([text]), ENGLISH)
     assert found.to_pylist() == [
         t for stretch in (text + "\x01").split(" ") for t in tokenizer._split(stretch, ENGLISH)
     ]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, dense
+from lexdb.base.arrays import Array, dense_numbers
 from lexdb.methods.attachment.tuples import Tuples
 
 # How many observations each estimate that is backed off to is worth.
@@ -33,10 +33,10 @@ class Counter:
     def __init__(self, tuples: Tuples, words: Words) -> None:
         # Only tuples in competition need a score, but all of them count.
         self._open = np.flatnonzero(~(tuples.firsts & np.append(tuples.firsts[1:], True)))
-        self._tuples, self._relation, size = tuples, dense(tuples.relations), words.chances.shape[1]
+        self._tuples, self._relation, size = tuples, dense_numbers(tuples.relations), words.chances.shape[1]
 
         def both(first: Array, second: Array) -> Array:
-            return dense(first.astype(np.int64) * size + second)
+            return dense_numbers(first.astype(np.int64) * size + second)
 
         self._kind_pair, classes = both(tuples.kinds, tuples.relations), words.classes[tuples.arguments]
         self._pair = both(self._kind_pair, tuples.heads)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, numpy, offsets_of, strings
+from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.errors import QueryError, bad_file
 from lexdb.methods.attachment import tuples
 from lexdb.methods.attachment.tuples import Tuples
@@ -115,7 +115,7 @@ def propose(index: Index, grammar: Grammar, names: Names) -> Proposals:
         every = tuples.joined([every._replace(counts=0 * every.counts), tuples.from_supplied(db, names)])
         query = "SELECT split_part(key, chr(9), 1)::BIGINT, split_part(key, chr(9), 2), frequency::BIGINT FROM counts"
         kinds, heads, counts = supplied.read(db, "heads", query).columns
-        chances = np.column_stack([numpy(kinds), names.numbers(heads.to_pylist()), numpy(counts)])
+        chances = np.column_stack([to_numpy(kinds), names.numbers(heads.to_pylist()), to_numpy(counts)])
     kept, rows = tuples.distinct(every)
     for base, own in zip(bases, instances, strict=False):
         own.rows[:] = rows[base + own.rows]
@@ -125,5 +125,7 @@ def propose(index: Index, grammar: Grammar, names: Names) -> Proposals:
 def to_supply(found: Proposals, names: Names) -> Iterator[pa.Table]:
     yield from tuples.to_supply(found.tuples, names)
     kinds, heads, counts = found.chances.T
-    keys = pc.binary_join_element_wise(strings(map(str, kinds.tolist())), names.strings.take(heads), supplied.FIELDS)
+    keys = pc.binary_join_element_wise(
+        string_array(map(str, kinds.tolist())), names.strings.take(heads), supplied.FIELDS
+    )
     yield supplied.rows("heads", keys, counts)

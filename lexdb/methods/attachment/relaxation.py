@@ -7,8 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, kernel, parallel, slices, spread
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, concatenated_ranges, slices
+from lexdb.base.kernels import kernel
+from lexdb.base.sparse import Sparse
+from lexdb.base.threads import parallel
 
 NEIGHBORS = 8
 COMPARED_WORDS = 3000
@@ -70,7 +72,7 @@ def nearest_support(table: Table, nearnesses: list[Sparse], coder: Coder) -> Tab
     for place, nearness in enumerate(nearnesses):
         sizes = np.diff(nearness.indptr)
         rows = np.repeat(np.arange(len(table.keys)), sizes[places[place]])
-        cells = spread(nearness.indptr[places[place]], sizes[places[place]])
+        cells = concatenated_ranges(nearness.indptr[places[place]], sizes[places[place]])
         effects = table.values[rows] * nearness.data[cells] ** 2
         kept = np.isin(nearness.indices[cells], coder.relations) if place == 1 else np.ones(len(rows), bool)
         if len(rows) > _SMOOTHED_MOST:

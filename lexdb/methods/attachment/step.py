@@ -9,13 +9,14 @@ import pyarrow.compute as pc
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, numpy, strings
+from lexdb.base.arrays import Array, string_array, to_numpy
+from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
 from lexdb.methods.attachment import counting, proposals, relaxation, tuples
 from lexdb.methods.attachment.proposals import Instances, Proposals
 from lexdb.methods.attachment.relaxation import Coder, Table
 from lexdb.methods.attachment.tuples import Tuples
-from lexdb.methods.counts import Names, Sparse, main_language
+from lexdb.methods.counts import Names, main_language
 from lexdb.methods.tagging.inspection import lemma_finder
 from lexdb.search.index import Index
 from lexdb.store import lexicon, runs, supplied
@@ -33,10 +34,10 @@ def _words(db: Database, grammar: Grammar, names: Names, chances: Array) -> coun
     every, (kinds, heads, counts) = names.strings, chances.T
     by_kind = sp.coo_array((counts, (kinds, heads)), (len(grammar.kinds) + 1, len(names))).toarray()
     endings = pc.if_else(pc.match_substring_regex(every, r"^\PL*\d"), "0", pc.utf8_slice_codeunits(every, -3))
-    classes = numpy(endings.dictionary_encode().indices).astype(np.int64)
+    classes = to_numpy(endings.dictionary_encode().indices).astype(np.int64)
     if runs.is_current(db, "classes") and (stored := runs.load_model(db, "classes")):
         words, ids = db.arrays("SELECT lower(word), arg_max(id, (frequency, word)) FROM _vocabulary GROUP BY 1")
-        found = numpy(pc.fill_null(pc.index_in(every, strings(words)), -1))
+        found = to_numpy(pc.fill_null(pc.index_in(every, string_array(words)), -1))
         classes = np.where(found >= 0, classes.max() + 2 + stored["column_of_id"][ids[found]], classes)
     return counting.Words(by_kind, np.unique(classes, return_inverse=True)[1])
 
@@ -161,7 +162,7 @@ def _relax(
 
 
 def _answers(sheet: Sheet, **columns: Any) -> pa.Table:
-    return pa.table({name: strings(cells) for name, cells in sheet.columns.items()} | columns)
+    return pa.table({name: string_array(cells) for name, cells in sheet.columns.items()} | columns)
 
 
 def names_of(index: Index, preset: str) -> Names:
@@ -197,7 +198,7 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
         credits, status = relaxed.decided(listed)
         verbs, tied = credits[::2], status[::2] == 2
         heads = np.where((verbs > 0.5) & ~tied, "verb", "noun")
-        return _answers(items, attachment=strings(heads.tolist()), credit=np.maximum(verbs, 1 - verbs), tie=tied)
+        return _answers(items, attachment=string_array(heads.tolist()), credit=np.maximum(verbs, 1 - verbs), tie=tied)
     if own:
         credits, status = (column[np.argsort(rows)] for column in relaxed.decided(listed))
         return _answers(own, credit=credits, chosen=status > 0, tie=status == 2)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, dense, numpy, offsets_of, spread, whole
+from lexdb.base.arrays import Array, concatenated_ranges, dense_numbers, offsets_of, to_numpy, unchunked
 from lexdb.methods.counts import Names
 from lexdb.store import supplied
 from lexdb.store.database import Database
@@ -62,10 +62,10 @@ def distinct(every: Tuples) -> tuple[Tuples, Array]:
         np.add(hashes, column, out=hashes, dtype=np.uint64, casting="unsafe")
         hashes *= _MIX
         hashes ^= hashes >> np.uint64(29)
-    groups = dense(np.add.reduceat(hashes, starts))
+    groups = dense_numbers(np.add.reduceat(hashes, starts))
     del hashes
     examples = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
-    rows = spread(starts[examples], lengths[examples])
+    rows = concatenated_ranges(starts[examples], lengths[examples])
     counts = np.repeat(np.bincount(groups, every.counts[starts]), lengths[examples])
     kept = Tuples(*(column[rows] for column in every))._replace(counts=counts)
     return kept, np.repeat(offsets_of(lengths[examples]).astype(np.int32)[groups], lengths) + places
@@ -89,10 +89,10 @@ def from_supplied(db: Database, names: Names) -> Tuples:
                if(parts[1] = chr(31), 2 * frequency - sum(frequency) OVER (PARTITION BY parts[2:]), frequency) AS count
         FROM (SELECT split(key, chr(9)) AS parts, frequency FROM counts)) WHERE count > 0 ORDER BY ALL"""
     table = supplied.read(db, "tuples", query)
-    groups = whole(table["rows"])
-    fields, owners = pc.split_pattern(groups.flatten(), supplied.ITEMS), numpy(groups.value_parent_indices())
+    groups = unchunked(table["rows"])
+    fields, owners = pc.split_pattern(groups.flatten(), supplied.ITEMS), to_numpy(groups.value_parent_indices())
     heads, relations = (names.numbers(pc.list_element(fields, n).to_pylist()) for n in range(2))
-    kinds, weights, evidence = (numpy(pc.list_element(fields, n).cast(pa.float32())) for n in range(2, 5))
-    arguments, counts = names.numbers(table["argument"].to_pylist())[owners], numpy(table["count"])[owners]
+    kinds, weights, evidence = (to_numpy(pc.list_element(fields, n).cast(pa.float32())) for n in range(2, 5))
+    arguments, counts = names.numbers(table["argument"].to_pylist())[owners], to_numpy(table["count"])[owners]
     firsts = np.diff(owners, prepend=-1) > 0
     return joined([Tuples(heads, relations, arguments, kinds, weights, evidence, counts, firsts)])

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from lexdb.base.arrays import Array
+from lexdb.base.sparse import Sparse, cells_at
 from lexdb.methods.bracketing.chart import Scorer
-from lexdb.methods.counts import Sparse, cells
 
 _DEPENDENCY, _RELATIONAL = 0.3, 0.5
 
@@ -32,11 +32,11 @@ class Evidence:
 
         def score(first: int, cut: int, last: int) -> Array:
             a, b = compounds[:, cut], compounds[:, last]
-            found = _DEPENDENCY * np.log(cells(self.ending, a, b) + 0.5)
+            found = _DEPENDENCY * np.log(cells_at(self.ending, a, b) + 0.5)
             if last - first == 1:
                 is_final = last == compounds.shape[1] - 1
-                found += np.log(cells(self.alone if is_final else self.ending, a, b) + 0.5) + np.log1p(
-                    cells(self.joined, a, b)
+                found += np.log(cells_at(self.alone if is_final else self.ending, a, b) + 0.5) + np.log1p(
+                    cells_at(self.joined, a, b)
                 )
                 found += 0 if is_final else choosiness[a] + _RELATIONAL * relational[b]
             elif last - first == 2:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, slices, spread
+from lexdb.base.arrays import Array, concatenated_ranges, slices
+from lexdb.base.sparse import Sparse, cells_at
 from lexdb.methods.bracketing.chart import Scorer
-from lexdb.methods.counts import Sparse, cells
 
 _NEVER = 1e-150
 
@@ -34,7 +34,7 @@ class Lauer:
             counts = np.diff(starts)[words[rows]]
             chosen = [
                 *(np.repeat(earlier, counts) for earlier in chosen),
-                self.categories.indices[spread(starts[words[rows]], counts)],
+                self.categories.indices[concatenated_ranges(starts[words[rows]], counts)],
             ]
             rows = np.repeat(rows, counts)
         sizes = self.categories.sum(0).astype(float)
@@ -47,7 +47,7 @@ class Lauer:
         def total(values: Array) -> Array:
             return np.bincount(rows, weights * values, len(triples))
 
-        p12, p13, p23 = (cells(self.probabilities, a, b) for a, b in ((t1, t2), (t1, t3), (t2, t3)))
+        p12, p13, p23 = (cells_at(self.probabilities, a, b) for a, b in ((t1, t2), (t1, t3), (t2, t3)))
         if not self.dependency:
             return self.left_bias * total(p12), total(p23)
         # The compound itself shows that t₂→t₃ can occur, so where it never did, any constant stands in.
@@ -69,7 +69,7 @@ class Lauer:
             if not self.dependency and last - first > 1:
                 return np.zeros(len(compounds))
             rows, (a, b), weights = self._readings(compounds[:, [cut, last]])
-            found = np.bincount(rows, weights * cells(self.probabilities, a, b), len(compounds))
+            found = np.bincount(rows, weights * cells_at(self.probabilities, a, b), len(compounds))
             return np.asarray(np.log(found + 1e-9) + np.log(self.left_bias) * (cut == last - 1))
 
         return score

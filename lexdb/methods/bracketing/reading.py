@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, numpy, strings
+from lexdb.base.arrays import Array, string_array, to_numpy
+from lexdb.base.sparse import Sparse
 from lexdb.methods import counts
 from lexdb.methods.bracketing.combined import Evidence
 from lexdb.methods.count_queries import CountQuery
-from lexdb.methods.counts import Names, Sparse
+from lexdb.methods.counts import Names
 from lexdb.search.index import Index
 from lexdb.stats.counting import whole_frequencies
 from lexdb.stats.relations import tag_patterns
@@ -42,7 +43,7 @@ class Reader:
         is_noun = (
             pc.match_substring_regex(words, r"\pL")
             if nouns is None
-            else pc.is_in(words, strings(n.lower() for n in nouns))
+            else pc.is_in(words, string_array(n.lower() for n in nouns))
         )
         of = languages.data(counts.main_language(index.db), "language").get("of", "")
         word_signs = pc.if_else(pc.equal(words, "-"), "hyphen", pc.if_else(pc.equal(words, of), "of", None))
@@ -85,10 +86,10 @@ class Reader:
         found, lowered = Runs(Counter(), {}), self._lowered.to_pylist()
         for table in self.runs_query.rows(self.index.db):
             words, items = (table[name].combine_chunks() for name in ("words", "items"))
-            flat_words = [lowered[word] for word in self._of_word[numpy(words.flatten())].tolist()]
-            flat_items, start = self.names.of_id[numpy(items.flatten())].tolist(), 0
+            flat_words = [lowered[word] for word in self._of_word[to_numpy(words.flatten())].tolist()]
+            flat_items, start = self.names.of_id[to_numpy(items.flatten())].tolist(), 0
             for length, frequency in zip(
-                numpy(words.value_lengths()).tolist(), table["frequency"].to_pylist(), strict=True
+                to_numpy(words.value_lengths()).tolist(), table["frequency"].to_pylist(), strict=True
             ):
                 key, own = tuple(flat_words[start : start + length]), tuple(flat_items[start : start + length])
                 found.frequencies[key] += frequency
@@ -114,19 +115,21 @@ class Reader:
         columns, distances = dict.fromkeys("ab", self.names.attribute), pa.table({"distance": np.arange(1, window)})
         for table in self._query("noun windows", "noun_windows", columns, distances=distances).rows(self.index.db):
             total += self.matrix(
-                self.names.of_id[numpy(table["a"])], self.names.of_id[numpy(table["b"])], numpy(table["frequency"])
+                self.names.of_id[to_numpy(table["a"])],
+                self.names.of_id[to_numpy(table["b"])],
+                to_numpy(table["frequency"]),
             )
         return total
 
     def _written_together(self, frequencies: Array, adjacent: Sparse) -> Sparse:
         """Pairs that the vocabulary also has as one word, with a hyphen or without."""
-        pairs, every = adjacent.tocoo(), pa.concat_arrays([self.names.strings, strings([""])])
+        pairs, every = adjacent.tocoo(), pa.concat_arrays([self.names.strings, string_array([""])])
         found = np.zeros(pairs.nnz)
         for joiner in "-", "":
             places = pc.index_in(
                 pc.binary_join_element_wise(every.take(pairs.row), every.take(pairs.col), joiner), every
             )
-            found += frequencies[numpy(pc.fill_null(places, 0))]
+            found += frequencies[to_numpy(pc.fill_null(places, 0))]
         return self.matrix(pairs.row, pairs.col, found)
 
     def evidence(self, runs: Runs, wanted: set[tuple[int, ...]], extra: Sparse) -> Evidence:
@@ -138,14 +141,14 @@ class Reader:
         paraphrases, size = Counter[tuple[bool, int, int, int]](), len(self.names) + 1
         hashes = np.array([(a * size + b) * 1_000_003 + c for a, b, c in wanted], np.int64)
         for table in self.signs_query.rows(self.index.db):
-            a, b, c = (self.names.of_id[numpy(table[name])].astype(np.int64) for name in "abc")
-            frequency, pattern = numpy(table["frequency"]), table["pattern"]
+            a, b, c = (self.names.of_id[to_numpy(table[name])].astype(np.int64) for name in "abc")
+            frequency, pattern = to_numpy(table["frequency"]), table["pattern"]
             for name in totals:
-                own = numpy(pc.equal(pattern, name))
+                own = to_numpy(pc.equal(pattern, name))
                 totals[name] += self.matrix(a[own], b[own], frequency[own])
             own = np.isin((a * size + b) * 1_000_003 + c, hashes) & (c > 0)
             for *key, count in zip(
-                *(column[own].tolist() for column in (numpy(pc.equal(pattern, "left")), a, b, c, frequency)),
+                *(column[own].tolist() for column in (to_numpy(pc.equal(pattern, "left")), a, b, c, frequency)),
                 strict=True,
             ):
                 paraphrases[key[0], key[1], key[2], key[3]] += count

@@ -10,12 +10,12 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
+from lexdb.base.sparse import Sparse, cells_at
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.attachment import relaxation
 from lexdb.methods.bracketing import chart, lauer
 from lexdb.methods.bracketing.reading import Reader, Runs
-from lexdb.methods.counts import Sparse, cells
 from lexdb.methods.tagging.inspection import lemma_finder
 from lexdb.search.index import Index
 from lexdb.stats.relations import english_grammar
@@ -98,7 +98,7 @@ def _relaxation_model(reader: Reader, runs: Runs, compounds: Compounds, run: rec
     )
     heads, _, arguments = coder.unpack(paper.table.keys)
     values = reader.matrix(arguments, heads, paper.table.values)
-    return lambda nouns: lambda first, cut, last: 4 * np.log(cells(values, nouns[:, cut], nouns[:, last]) + 1e-30)
+    return lambda nouns: lambda first, cut, last: 4 * np.log(cells_at(values, nouns[:, cut], nouns[:, last]) + 1e-30)
 
 
 def _bracket_all(compounds: Compounds, model: Model) -> dict[Words, tuple[str, str, float]]:
@@ -124,7 +124,10 @@ def _bracket_all(compounds: Compounds, model: Model) -> dict[Words, tuple[str, s
 
 
 def _table(keys: list[Words], found: dict[Words, tuple[str, str, float]]) -> dict[str, Any]:
-    columns = {"structure": strings(found[key][0] for key in keys), "branching": strings(found[key][1] for key in keys)}
+    columns = {
+        "structure": string_array(found[key][0] for key in keys),
+        "branching": string_array(found[key][1] for key in keys),
+    }
     return columns | {"confidence": np.array([found[key][2] for key in keys], float)}
 
 
@@ -183,8 +186,9 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
         )
         frequencies = np.array([runs.frequencies[key] for key in own], np.int64)
         db.replace(
-            "_bracketings", {"compound": strings(map(" ".join, own)), "frequency": frequencies} | _table(own, found)
+            "_bracketings",
+            {"compound": string_array(map(" ".join, own)), "frequency": frequencies} | _table(own, found),
         )
     if keys or settings["items"] is not None:
-        return pa.table({column: strings(cells) for column, cells in columns.items()} | _table(keys, found))
+        return pa.table({column: string_array(cells_at) for column, cells_at in columns.items()} | _table(keys, found))
     return db.table("SELECT * FROM bracketings ORDER BY frequency DESC, compound")

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array
-from lexdb.methods.counts import Sparse
+from lexdb.base.sparse import Sparse
 
 
 def distances(window: int) -> list[int]:

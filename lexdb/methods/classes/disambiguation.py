@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError
 from lexdb.methods.classes import exchange, forms, model, occurrences, reading
 from lexdb.methods.classes.tree import Tree
@@ -72,7 +72,7 @@ def _summary(index: Index, positions: Array, labels: Array, tags: list[str | Non
     examples = positions[np.unique(labels, return_index=True)[1]]
     example = concordance.texts(index, concordance.widened(Ranges(examples, examples + 1), 4, 4, index.sentences))
     table = table.add_column(1, "occurrences", pa.array(np.bincount(labels))).append_column("example", example)
-    return table.append_column("pos", strings(tags))
+    return table.append_column("pos", string_array(tags))
 
 
 def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
@@ -104,5 +104,7 @@ def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
             found = cluster(index, counted.form_of_id, windows, fine, tree, clusters, settings.seed)
         labels = np.argsort(np.argsort(-np.bincount(found), kind="stable"))[found]
         tags = occurrences.spread_tags(labels, *known)
-        db.replace("_occurrence_classes", {"cpos": positions, "class_id": labels, "pos": strings(tags).take(labels)})
+        db.replace(
+            "_occurrence_classes", {"cpos": positions, "class_id": labels, "pos": string_array(tags).take(labels)}
+        )
     return _summary(index, positions, labels, tags)

@@ -8,10 +8,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, float_kernel, normalized
+from lexdb.base.arrays import Array, normalized
+from lexdb.base.kernels import float_kernel
+from lexdb.base.sparse import summing_matrix
 from lexdb.methods.classes.contexts import Contexts
 from lexdb.methods.classes.tree import Tree
-from lexdb.methods.counts import summing
 
 # In the order of `spelling_features`.
 _EXCHANGE_WEIGHTS = np.array([1.5, 1.0, 0.6, 0.25, 1.5, 1.0])
@@ -95,8 +96,8 @@ def _sweep(
 
 def class_counts(contexts: Contexts, classes: Array, k: int, distance: int) -> Array:
     """Classes by the classes at a distance; the last column is the sentence's edge."""
-    columns = summing(np.append(classes, np.full(2 * contexts.window, k)), k + 1)
-    return np.asarray((summing(classes, k) @ contexts.at(distance) @ columns.T).toarray())
+    columns = summing_matrix(np.append(classes, np.full(2 * contexts.window, k)), k + 1)
+    return np.asarray((summing_matrix(classes, k) @ contexts.at(distance) @ columns.T).toarray())
 
 
 def exchange(contexts: Contexts, features: Array, k: int) -> Array:
@@ -106,7 +107,7 @@ def exchange(contexts: Contexts, features: Array, k: int) -> Array:
     lists = [(m.indptr.astype(np.int64), m.indices.astype(np.int32), m.data) for m in (right, left)]
     edges = np.maximum(0, contexts.frequencies[:, None] - np.column_stack([left.sum(1), right.sum(1)]))
     classes = np.where(np.arange(size) < k, np.arange(size), k + 1).astype(np.int32)
-    by_class = summing(classes, k + 2)
+    by_class = summing_matrix(classes, k + 2)
     bigrams = (by_class @ right @ by_class.T).toarray()
     bigrams[k], bigrams[:, k] = by_class @ edges[:, 0], by_class @ edges[:, 1]
     spellings = np.zeros((features.max() + 1, k + 2))
@@ -145,7 +146,7 @@ def merge_classes(contexts: Contexts, features: Array, classes: Array, k: int) -
     spelling, frequencies = spelling[:, spelling.any(0)], np.bincount(classes, contexts.frequencies, k)
     groups, nodes, children, similarities = np.arange(k), list(range(k)), [], []
     while (count := len(nodes)) > 1:
-        rows, columns = summing(groups, count), summing(np.append(groups, count), count + 1).T
+        rows, columns = summing_matrix(groups, count), summing_matrix(np.append(groups, count), count + 1).T
         parts = [weight * np.sqrt(normalized(rows @ around[d] @ columns)) for d, weight in _POSITION_WEIGHTS.items()]
         profiles = np.hstack([*parts, _SPELLING_WEIGHT * np.sqrt(normalized(rows @ spelling))])
         cosines = profiles @ profiles.T / max(1e-9, (profiles**2).sum(1).max())

@@ -6,7 +6,7 @@ from os.path import commonprefix
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError
 from lexdb.methods.classes import paper, reading
 from lexdb.methods.classes.tree import Tree
@@ -40,7 +40,7 @@ def _thesaurus(db: Database) -> tuple[pa.Array, Array, dict[str, int]]:
     rows = {word.lower(): row for row, word in reversed(list(enumerate(words)))} | {
         word: row for row, word in enumerate(words)
     }
-    return strings(words), stored["vectors"].astype(np.float32), rows
+    return string_array(words), stored["vectors"].astype(np.float32), rows
 
 
 def similar(db: Database, word: str) -> pa.Table:

@@ -8,11 +8,11 @@ import scipy.sparse as sp
 from scipy.cluster import hierarchy
 
 from lexdb.base.arrays import Array, normalized, unit_rows
+from lexdb.base.sparse import summing_matrix
 from lexdb.methods.classes import exchange, occurrences, paper
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.forms import spelling_features
 from lexdb.methods.classes.tree import Tree
-from lexdb.methods.counts import summing
 
 FINE_CLASSES, COARSE_CLASSES = 200, 50
 
@@ -45,7 +45,7 @@ class Model(NamedTuple):
 
 def profile_counts(contexts: Contexts, column_of: Array) -> sp.csr_array:
     """Each form's counts, a block of context columns for each position."""
-    columns = summing(column_of, column_of.max() + 1).T
+    columns = summing_matrix(column_of, column_of.max() + 1).T
     return sp.hstack([contexts.at(distance) @ columns for distance in distances(contexts.window)], "csr")
 
 
@@ -84,7 +84,7 @@ def learn(contexts: Contexts, settings: Settings) -> Model:
             np.append(unit_of, np.full(2 * contexts.window, k)),
         )
         space = paper.Space(np.bincount(column_of, contexts.with_markers), float(contexts.frequencies.sum()), 1)
-        counts = (summing(unit_of, k) @ profile_counts(contexts, column_of)).toarray()
+        counts = (summing_matrix(unit_of, k) @ profile_counts(contexts, column_of)).toarray()
     if settings.similarity is not None:
         count = tree.clusters_above(settings.similarity, tree.leaves)
     else:
@@ -115,7 +115,7 @@ def cluster_as_paper(contexts: Contexts, windows: Array, settings: Settings, clu
 
 def typicality(profiles: sp.csr_array, classes: Array) -> Array:
     """The Bhattacharyya coefficient of a form's contexts and its class's. A rare form has seen few, so it is low."""
-    roots = np.sqrt(normalized((summing(classes, classes.max() + 1) @ profiles).toarray()))
+    roots = np.sqrt(normalized((summing_matrix(classes, classes.max() + 1) @ profiles).toarray()))
     cells = (sp.diags_array(1 / np.maximum(1, profiles.sum(1))) @ profiles).sqrt().tocoo()
     return np.bincount(cells.row, cells.data * roots[classes[cells.row], cells.col], len(classes)).clip(0, 1)
 

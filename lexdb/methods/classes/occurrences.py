@@ -3,7 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, float_kernel, normalized, parallel, slices, softmax
+from lexdb.base.arrays import Array, normalized, slices, softmax
+from lexdb.base.kernels import float_kernel
+from lexdb.base.threads import parallel
 from lexdb.methods.classes import paper
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.exchange import class_counts

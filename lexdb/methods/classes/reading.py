@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array
+from lexdb.base.sparse import summing_matrix
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.classes import forms
@@ -36,7 +37,7 @@ def count(db: Database, preset: str, window: int) -> Counted:
         else forms.usual_case(dict(zip(vocabulary.words, first.sum(0).tolist(), strict=True)))
     )
     found = forms.gather(list(map(form, vocabulary.words)), vocabulary.frequencies)
-    folding = counts.summing(found.of_word, len(found.names))
+    folding = summing_matrix(found.of_word, len(found.names))
     form_of_id = np.append(found.of_word, -1)[vocabulary.rank_of_id]
     further = [counts.pair_counts(db, form_of_id, len(found.names), distance) for distance in range(2, window + 1)]
     pairs, frequencies = [(folding @ first @ folding.T).tocsr(), *further], found.frequencies

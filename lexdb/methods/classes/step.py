@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, strings
+from lexdb.base.arrays import Array, string_array
+from lexdb.base.sparse import summing_matrix
 from lexdb.methods import counts
 from lexdb.methods.classes import disambiguation, forms, model, occurrences, paper, reading, thesaurus
 from lexdb.methods.classes.contexts import Contexts, distances
@@ -76,7 +77,7 @@ def _thesaurus(db: Database, counted: Counted, profiles: sp.csr_array) -> tuple[
     least = 5 if contexts.frequencies.sum() > 100_000 else 1
     size = max(1, min(THESAURUS_WORDS, int((entries.frequencies >= least).sum())))
     row_of = np.where(entries.of_word < size, entries.of_word, -1)
-    folding, window = counts.summing(row_of, size), sp.csr_array((size, size), dtype=np.float32)
+    folding, window = summing_matrix(row_of, size), sp.csr_array((size, size), dtype=np.float32)
     for distance, weight in enumerate(thesaurus.WINDOW_WEIGHTS, 1):
         if distance <= contexts.window:
             pairs = folding @ contexts.pairs[distance - 1] @ folding.T
@@ -90,7 +91,7 @@ def _thesaurus(db: Database, counted: Counted, profiles: sp.csr_array) -> tuple[
 
 def _write_simsets(db: Database, names: list[str], vectors: Array, is_paper: bool) -> None:
     rows = np.array([row for row, name in enumerate(names) if is_paper or any(map(str.isalpha, name))], np.int64)
-    words, vectors = strings(names).take(rows), vectors[rows]
+    words, vectors = string_array(names).take(rows), vectors[rows]
     runs.save_model(db, "thesaurus", {"words": runs.pack(words.to_pylist()), "vectors": vectors.astype(np.float16)})
     db.run("DELETE FROM _simsets")
     for own, others, cosines in thesaurus.nearest(vectors[:SIMSET_WORDS], 200 if is_paper else SIMSET_SIZE):
@@ -166,7 +167,7 @@ def _write_classes(
     own = classes[of_word[classed]]
     db.replace(
         "_word_classes",
-        {"word": strings(words).take(classed), "class_id": own, "typicality": typical[of_word[classed]]},
+        {"word": string_array(words).take(classed), "class_id": own, "typicality": typical[of_word[classed]]},
     )
     order = np.lexsort((-typical * np.log1p(contexts.frequencies), classes))
     # A class of a few common words also picks up some rare ones, which should not name it.
@@ -199,7 +200,7 @@ def _write_classes(
             "name": names,
             "words": sizes,
             "frequency": totals,
-            "pos": strings(spread),
+            "pos": string_array(spread),
         },
     )
 

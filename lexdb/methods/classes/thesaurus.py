@@ -6,8 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import CORES, Array, parallel, slices, unit_rows
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, slices, unit_rows
+from lexdb.base.sparse import Sparse
+from lexdb.base.threads import CORES, parallel
 
 DIMENSIONS = 256
 WINDOW_WEIGHTS = (1.0, 1.0, 1.0, 0.8, 0.6)

@@ -4,7 +4,9 @@ import zlib
 
 import numpy as np
 
-from lexdb.base.arrays import Array, kernel, parallel, slices
+from lexdb.base.arrays import Array, slices
+from lexdb.base.kernels import kernel
+from lexdb.base.threads import parallel
 from lexdb.methods.extraction import characters
 from lexdb.methods.extraction.characters import BREAK, Tagged
 

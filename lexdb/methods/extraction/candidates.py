@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, index_in, numpy, strings, whole
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, index_in, string_array, to_numpy, unchunked
+from lexdb.base.sparse import Sparse
 from lexdb.store import supplied
 from lexdb.store.database import Database
 
@@ -42,10 +42,10 @@ class Strings(NamedTuple):
         return (sp.diags_array(1 / self.frequencies) @ (self.sums @ choice)).tocsr()
 
     def to_supply(self, name: str) -> Iterator[pa.Table]:
-        keys, cells = strings(self.keys), self.sums.tocoo()
+        keys, cells = string_array(self.keys), self.sums.tocoo()
         yield supplied.rows(name, keys, self.frequencies)
-        yield supplied.rows(name, keys, self.frequencies, strings(_SPELLING + word for word in self.words))
-        yield supplied.rows(name, keys.take(cells.row), cells.data, strings(self.columns).take(cells.col))
+        yield supplied.rows(name, keys, self.frequencies, string_array(_SPELLING + word for word in self.words))
+        yield supplied.rows(name, keys.take(cells.row), cells.data, string_array(self.columns).take(cells.col))
 
 
 def joined(parts: list[Strings], columns: list[str]) -> Strings:
@@ -64,10 +64,10 @@ def from_supplied(db: Database, name: str) -> Strings:
     keys, words, frequencies = supplied.read(db, name, query).columns
     query = f"SELECT key, detail, frequency FROM counts WHERE detail[1] NOT IN ('', '{_SPELLING}')"
     owners, details, values = supplied.read(db, name, query).columns
-    coded = whole(details).dictionary_encode()
-    cells = index_in(owners, whole(keys)), numpy(coded.indices)
-    sums = sp.csr_array((numpy(values), cells), (len(keys), len(coded.dictionary)))
-    return Strings(keys.to_pylist(), words.to_pylist(), numpy(frequencies), sums, coded.dictionary.to_pylist())
+    coded = unchunked(details).dictionary_encode()
+    cells = index_in(owners, unchunked(keys)), to_numpy(coded.indices)
+    sums = sp.csr_array((to_numpy(values), cells), (len(keys), len(coded.dictionary)))
+    return Strings(keys.to_pylist(), words.to_pylist(), to_numpy(frequencies), sums, coded.dictionary.to_pylist())
 
 
 class Extraction(NamedTuple):

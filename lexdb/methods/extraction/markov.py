@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, kernel, normalized, offsets_of
+from lexdb.base.arrays import Array, normalized, offsets_of
+from lexdb.base.kernels import kernel
+from lexdb.base.sparse import summing_matrix
 from lexdb.methods import counts
 from lexdb.methods.extraction import characters
 from lexdb.methods.extraction.characters import BREAK, Tagged
@@ -76,7 +78,7 @@ def train(source: Tagged, added: list[tuple[str, str, float]], lexicalised: bool
     after = np.append(states, np.full(len(source.bounds) - 1, edge))
     moves = sp.coo_array((np.ones(len(before)), (before, after)), (edge + 1,) * 2).toarray()
     usual = normalized(moves.sum(0) + 0.01)
-    by_tag = normalized((counts.summing(tag_of_state, k + 1) @ moves)[tag_of_state] + 20 * usual)
+    by_tag = normalized((summing_matrix(tag_of_state, k + 1) @ moves)[tag_of_state] + 20 * usual)
     rows = {word: row for row, word in enumerate(source.words)}
     extra = [
         (rows.setdefault(word, len(rows)), source.tags.index(tag), count)

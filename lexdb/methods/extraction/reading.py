@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, numpy
+from lexdb.base.arrays import Array, to_numpy
 from lexdb.errors import LexdbError, UsageError, near_miss
 from lexdb.methods import counts
 from lexdb.methods.counts import Names
@@ -98,7 +98,7 @@ def _tokens(db: Database) -> terms.Tokens:
         for tag in index.values(attribute).strings.to_pylist()
     ]
     names, spellings = Names(index, "word"), index.values("word").strings
-    of_word = names.of_id * numpy(pc.match_substring_regex(spellings, r"\pL"))
+    of_word = names.of_id * to_numpy(pc.match_substring_regex(spellings, r"\pL"))
     of_lemma = names.numbers(index.values("lemma").strings.to_pylist())
     parts = []
     for positions, bounds in counts.passages(index, "Reading tokens", 1 << 22):

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, dense, normalized
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, dense_numbers, normalized
+from lexdb.base.sparse import Sparse
 
 
 class Level(NamedTuple):
@@ -52,7 +52,7 @@ def levels(symbols: Array, least: int, longest: int) -> Iterator[Level]:
         kept = following > 0
         if not kept.any():
             return
-        strings = dense(strings[kept].astype(np.int64) * width + following[kept])
+        strings = dense_numbers(strings[kept].astype(np.int64) * width + following[kept])
         level = Level(shorter + 1, starts[kept], strings, np.bincount(strings))
         _, starts, strings, _ = level = level.only(level.frequencies >= least)
         yield level

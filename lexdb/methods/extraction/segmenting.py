@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, normalized, parallel, slices, strings
+from lexdb.base.arrays import Array, normalized, slices, string_array
+from lexdb.base.threads import parallel
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.extraction import boundaries, characters, markov
@@ -95,7 +96,7 @@ def _write_segments(db: Database, model: markov.Model, source: Tagged, ids: Arra
         "sent_id": ids[lines],
         "start": starts - breaks[lines] - 1,
         "stop": stops - breaks[lines] - 1,
-        "pos": strings(source.tags).take(tags),
+        "pos": string_array(source.tags).take(tags),
     }
     query = """INSERT INTO _segments SELECT sent_id, f.start, f.stop, substr(text, f.start + 1, f.stop - f.start), pos
                FROM found f JOIN _sentences USING (sent_id) ORDER BY sent_id, f.start"""

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from lexdb.base.arrays import Array, kernel, parallel, slices
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, slices
+from lexdb.base.kernels import kernel
+from lexdb.base.sparse import Sparse
+from lexdb.base.threads import parallel
 
 
 @kernel

@@ -7,9 +7,9 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import normalized, slices, strings
+from lexdb.base.arrays import normalized, slices, string_array
+from lexdb.base.sparse import Sparse
 from lexdb.methods import counts
-from lexdb.methods.counts import Sparse
 from lexdb.methods.extraction import reading, simplex
 from lexdb.store import runs, supplied
 from lexdb.store.database import Database
@@ -21,13 +21,13 @@ def _write_environments(
     db: Database, table: str, key: str, names: list[str], matrix: Sparse, contexts: list[str]
 ) -> None:
     db.run(f"DELETE FROM {table}")
-    every, labels = strings(names), strings(contexts)
+    every, labels = string_array(names), string_array(contexts)
     for part in slices(len(names), 50_000):
         cells = matrix[part].tocoo()
         sides, columns = np.divmod(cells.col, len(contexts))
         rows = {
             key: every.take(cells.row + part.start),
-            "side": strings(["left", "right"]).take(sides),
+            "side": string_array(["left", "right"]).take(sides),
             "context": labels.take(columns),
         }
         db.insert(table, rows | {"probability": cells.data})
@@ -56,7 +56,7 @@ def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
             scores = found.merits * np.exp(-0.5 * np.maximum(0, measures - 2 / found.frequencies))
             accepted = scores >= (DEFAULT_THRESHOLD if given["threshold"] is None else given["threshold"])
             mixtures = normalized(mixtures + found.known_tags)
-        every, (rows, columns) = strings(found.words), np.nonzero(mixtures > 1e-9)
+        every, (rows, columns) = string_array(found.words), np.nonzero(mixtures > 1e-9)
         figures = {
             "frequency": found.frequencies,
             "word_measure": measures,
@@ -71,7 +71,7 @@ def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
             "_candidate_pos",
             {
                 "word": every.take(rows),
-                "pos": strings(found.tags).take(columns),
+                "pos": string_array(found.tags).take(columns),
                 "probability": mixtures[rows, columns],
             },
         )

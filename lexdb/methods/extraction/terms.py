@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, dense, index_in, numpy
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, dense_numbers, index_in, to_numpy
+from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidates, repeats
 from lexdb.methods.extraction.candidates import TAG, Extraction, Strings, context_columns
 from lexdb.methods.extraction.repeats import Contexts, Level
@@ -35,7 +35,7 @@ class Tokens(NamedTuple):
 def _contexts(text: Tokens, source: Tokens) -> Contexts:
     """One of the source's commonest words is its own context, and any other word is known by its tag."""
     lowered = pc.utf8_lower(source.spellings).dictionary_encode()
-    frequencies = np.bincount(numpy(lowered.indices), np.bincount(source.words, minlength=len(source.spellings)))
+    frequencies = np.bincount(to_numpy(lowered.indices), np.bincount(source.words, minlength=len(source.spellings)))
     ranked = pa.table({"f": frequencies, "word": lowered.dictionary})[1:].sort_by(
         [("f", "descending"), ("word", "ascending")]
     )
@@ -55,7 +55,7 @@ def _spellings(text: Tokens, level: Level) -> list[str]:
     """Each string as it is most often written."""
     variants = level.strings
     for offset in range(level.length):
-        variants = dense(variants.astype(np.int64) * len(text.spellings) + text.words[level.starts + offset])
+        variants = dense_numbers(variants.astype(np.int64) * len(text.spellings) + text.words[level.starts + offset])
     order = np.argsort(np.bincount(variants)[variants][::-1], kind="stable")
     starts = np.zeros(len(level.frequencies), np.int64)
     starts[level.strings[::-1][order]] = level.starts[::-1][order]
@@ -71,7 +71,7 @@ def _sums(text: Tokens, level: Level, contexts: Contexts) -> Sparse:
     starts, stops = level.starts, level.starts + level.length
     opens = np.array([1.0, 0.2, 0.6])[text.kinds[starts - 1]]
     whole = opens * (text.kinds[stops - 1] == NOUN) * np.array([1.0, 0.15, 0.6])[text.kinds[stops]]
-    pairs = dense(level.strings.astype(np.int64) << 32 | text.documents[starts])
+    pairs = dense_numbers(level.strings.astype(np.int64) << 32 | text.documents[starts])
     is_first = np.diff(np.maximum.accumulate(pairs), prepend=-1)
     shape = len(level.frequencies), len(text.tag_names)
     tags = sp.csr_array((np.ones(len(starts)), (level.strings, text.tags[stops - 1])), shape)

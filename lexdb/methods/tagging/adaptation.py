@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, normalized, offsets_of, parallel, slices, spread
-from lexdb.methods.counts import summing
+from lexdb.base.arrays import Array, concatenated_ranges, normalized, offsets_of, slices
+from lexdb.base.sparse import summing_matrix
+from lexdb.base.threads import parallel
 from lexdb.methods.tagging import network
 from lexdb.methods.tagging.features import Described, last_part
 from lexdb.methods.tagging.lemmas import classical_singular
@@ -89,7 +90,7 @@ def self_train(
     described = Described(described.names[used], described.evidence[used])
     bias = bias._replace(row_of=bias.row_of[used], kinds=bias.kinds[used])
     found = predict(weights, embed_all(weights, described), bias, local, bounds)
-    found = normalized(found * normalized(summing(local, len(used)).astype(np.float32) @ found)[local])
+    found = normalized(found * normalized(summing_matrix(local, len(used)).astype(np.float32) @ found)[local])
     labels = np.where(found.max(1) > _SURE, found.argmax(1), -1)
     weights = {name: value.copy() for name, value in weights.items()}
     steps = min(500, len(words) // 800)
@@ -103,4 +104,4 @@ def sample(starts: Array, lengths: Array, seed: int) -> tuple[Array, Array]:
     """The positions and bounds of some sentences, chosen at random."""
     order = np.random.default_rng(seed).permutation(len(starts))
     chosen = np.sort(order[: max(1, np.searchsorted(np.cumsum(lengths[order]), SAMPLE_TOKENS, "right"))])
-    return spread(starts[chosen], lengths[chosen]), offsets_of(lengths[chosen])
+    return concatenated_ranges(starts[chosen], lengths[chosen]), offsets_of(lengths[chosen])

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, numpy, strings
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, string_array, to_numpy
+from lexdb.base.sparse import Sparse
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 
@@ -98,11 +98,11 @@ def related_words(db: Database, words: dict[str, int], affixes: Affixes, least: 
 
 def frequency_matrix(related: pa.Table, words: list[str], affixes: Affixes) -> Sparse:
     """For each of some distinct words, the frequency of its related form under each change."""
-    related = related.filter(pc.is_in(related["word"], strings(words)))
-    rows: Array = numpy(pc.index_in(related["word"], strings(words)))
-    columns = numpy(pc.index_in(related["feature"], strings(change.feature for change in affixes.changes)))
+    related = related.filter(pc.is_in(related["word"], string_array(words)))
+    rows: Array = to_numpy(pc.index_in(related["word"], string_array(words)))
+    columns = to_numpy(pc.index_in(related["feature"], string_array(change.feature for change in affixes.changes)))
     return sp.csr_array(
-        (numpy(related["frequency"]).astype(np.float64), (rows, columns)), (len(words), len(affixes.changes))
+        (to_numpy(related["frequency"]).astype(np.float64), (rows, columns)), (len(words), len(affixes.changes))
     )
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, normalized
+from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.methods.classes.forms import shape
-from lexdb.methods.counts import Sparse, summing
 from lexdb.methods.tagging.source import Source
 
 _INDICATORS = 40
@@ -68,7 +68,7 @@ def describe(
     signs = np.zeros((len(words), _INDICATORS), np.float32)
     signs[common, names[common, 0] - 1] = 1
     signs = np.hstack([source.guesses([last_part(word).translate(PLAIN) for word in words]), signs])
-    folding = summing(lower, related.shape[0]).astype(np.float32)
+    folding = summing_matrix(lower, related.shape[0]).astype(np.float32)
     totals = np.maximum(1, folding @ frequencies).astype(np.float32)
     parts = []
     for side in pairs.T, pairs:

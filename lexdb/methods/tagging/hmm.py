@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, kernel, normalized
+from lexdb.base.arrays import Array, normalized
+from lexdb.base.kernels import kernel
 
 BIGRAM_WEIGHT = 0.9
 

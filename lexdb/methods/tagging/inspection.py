@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.tagging.lemmas import Lemmatizer
 from lexdb.methods.tagging.source import Source
@@ -33,7 +33,7 @@ def lemma_finder(index: Index, grammar: Grammar, attribute: str) -> Callable[[st
         return lambda word, kind: word
     kinds = {
         "pos": np.arange(len(index.values("pos"))),
-        "kind": strings(["", *grammar.kinds]).take(kinds_of_tags(index, grammar)),
+        "kind": string_array(["", *grammar.kinds]).take(kinds_of_tags(index, grammar)),
     }
     query = """WITH counted AS (SELECT word, pos, lemma, count(*) AS n FROM _annotated GROUP BY ALL)
                SELECT lower(w.value), kind, arg_max(l.value, (n, l.value)) FROM counted JOIN kinds USING (pos)

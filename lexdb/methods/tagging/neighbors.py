@@ -3,8 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, kernel, normalized, parallel, slices
-from lexdb.methods.counts import Sparse
+from lexdb.base.arrays import Array, normalized, slices
+from lexdb.base.kernels import kernel
+from lexdb.base.sparse import Sparse
+from lexdb.base.threads import parallel
 
 DISTANCES = ("frequency", "binary", "hybrid")
 _DELTA = 2.0

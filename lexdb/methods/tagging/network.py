@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, float_kernel, offsets_of, softmax, spread
+from lexdb.base.arrays import Array, concatenated_ranges, offsets_of, softmax
+from lexdb.base.kernels import float_kernel
 from lexdb.methods.tagging.features import Described
 
 Weights = dict[str, Array]
@@ -48,7 +49,7 @@ def embed(weights: Weights, described: Described) -> Array:
 
 def _places(lengths: Array) -> Array:
     """The rows of the tokens, where sentences are laid out with gaps that no layer sees across."""
-    return spread(offsets_of(lengths + _GAP)[:-1] + _GAP, lengths)
+    return concatenated_ranges(offsets_of(lengths + _GAP)[:-1] + _GAP, lengths)
 
 
 def _layers(weights: Weights, vectors: Array, places: Array, keep: Array) -> Iterator[tuple[Array, Array, Array]]:
@@ -187,7 +188,7 @@ def train(
         waiting = waiting or _batches(bounds, random)
         sentences = waiting.pop()
         lengths = np.diff(bounds)[sentences]
-        tokens, size = spread(bounds[sentences], lengths), int((lengths + _GAP).sum())
+        tokens, size = concatenated_ranges(bounds[sentences], lengths), int((lengths + _GAP).sum())
         names, evidence = described.names[words[tokens]], described.evidence[words[tokens]]
         hidden = random.random(len(tokens)) < forget[words[tokens]]
         names[hidden, 0] = 0

@@ -9,8 +9,8 @@ import regex
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, normalized
+from lexdb.base.sparse import Sparse
 from lexdb.methods.classes.forms import shape
-from lexdb.methods.counts import Sparse
 from lexdb.store.runs import pack, unpack
 from lexdb.text import languages
 

@@ -9,7 +9,8 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, index_in, normalized, strings
+from lexdb.base.arrays import Array, index_in, normalized, string_array
+from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.errors import LexdbError, near_miss
 from lexdb.methods import counts
 from lexdb.methods.tagging import affixes, neighbors, taggers, training
@@ -81,9 +82,9 @@ def _add_fixes(db: Database, table: Any) -> None:
     sheet = read_sheet(table, ["word", "pos"])
     lemmas = next((cells for name, cells in sheet.columns.items() if name.lower() == "lemma"), [""] * len(sheet.lines))
     fixes = {
-        "word": strings(sheet.columns["word"]),
-        "pos": strings(sheet.columns["pos"]),
-        "lemma": strings(cell or None for cell in lemmas),
+        "word": string_array(sheet.columns["word"]),
+        "pos": string_array(sheet.columns["pos"]),
+        "lemma": string_array(cell or None for cell in lemmas),
     }
     db.run("DELETE FROM tag_fixes WHERE word IN (SELECT word FROM fixes)", fixes=fixes)
     db.insert("tag_fixes", fixes)
@@ -96,9 +97,7 @@ def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[s
     in_source = dict(zip(rows, tags.sum(1).tolist(), strict=True))
     least = min(RARE, max(in_source.values()))
 
-    def described(
-        frequencies: dict[str, int], floor: int, left_out: set[str]
-    ) -> tuple[list[str], counts.Sparse, pa.Table]:
+    def described(frequencies: dict[str, int], floor: int, left_out: set[str]) -> tuple[list[str], Sparse, pa.Table]:
         # Rarest first: of source words that are equally near, those are the more like a field's unknown ones.
         words = [w for w, f in frequencies.items() if f >= floor and w.isalpha() and len(w) > 2 and w not in left_out]
         words.sort(key=lambda word: (frequencies[word], word))
@@ -114,13 +113,13 @@ def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[s
         return {}
     found, distances = neighbors.nearest(vectors, exemplar_vectors, settings["distance"], settings["neighbors"])
     shares = normalized(tags[[rows[word] for word in exemplars]])
-    listed = strings(
+    listed = string_array(
         " ".join(source.tags[t] for t in np.argsort(-row, kind="stable") if row[t] >= 0.02) for row in shares
     )
-    own = strings(words).take(np.repeat(np.arange(len(words)), found.shape[1]))
+    own = string_array(words).take(np.repeat(np.arange(len(words)), found.shape[1]))
     nearest = {
         "word": own,
-        "source_word": strings(exemplars).take(found.ravel()),
+        "source_word": string_array(exemplars).take(found.ravel()),
         "distance": distances.ravel(),
         "tags": listed.take(found.ravel()),
     }
@@ -156,7 +155,7 @@ def _write_tags(
 ) -> tuple[Array, Array, pa.Table]:
     """Returns the expected tags of each word, the counts of transitions, and a summary of the tags."""
     db, words, k = field.index.db, field.vocabulary.words, len(source.tags)
-    lemmatizer, pos_ids = Lemmatizer(source, field.lexicon), lexicon.intern(db, "pos", strings(source.tags))
+    lemmatizer, pos_ids = Lemmatizer(source, field.lexicon), lexicon.intern(db, "pos", string_array(source.tags))
     interners = [lexicon.Interner(db, name) for name in ("lemma", "upos")]
     expected, transitions = np.zeros((len(words), k), np.float32), np.zeros((k + 1) ** 2, np.int64)
     done, annotations = np.full(1, -1), np.zeros((1, 2), np.int32)  # the pairs of word and tag so far, in order
@@ -167,7 +166,7 @@ def _write_tags(
         tokens = field.words_at(positions)
         tags, probabilities = tagger.tag(tokens, bounds)
         used, local = np.unique(tokens, return_inverse=True)
-        expected[used] += counts.summing(local, len(used)).astype(probabilities.dtype) @ probabilities
+        expected[used] += summing_matrix(local, len(used)).astype(probabilities.dtype) @ probabilities
         steps = np.append(counts.neighbors(tags, bounds, -1, k) * (k + 1) + tags, tags[bounds[1:] - 1] * (k + 1) + k)
         transitions += np.bincount(steps, minlength=len(transitions))
         pairs, pair_of = np.unique(tokens.astype(np.int64) * k + tags, return_inverse=True)
@@ -176,7 +175,7 @@ def _write_tags(
         for word, tag in ((words[pair // k], source.tags[pair % k]) for pair in new.tolist()):
             lemma, upos = lemmatizer(word, tag)
             found.append((fixed_lemmas.get((word, tag)) or fixed_lemmas.get((word.lower(), tag)) or lemma, upos))
-        ids = [own.encode(strings(row[n] for row in found)).fill_null(0) for n, own in enumerate(interners)]
+        ids = [own.encode(string_array(row[n] for row in found)).fill_null(0) for n, own in enumerate(interners)]
         order = np.argsort(done := np.append(done, new), kind="stable")
         done, annotations = done[order], np.vstack([annotations, np.column_stack(ids)])[order]
         sizes, places = np.append(sizes, 0 * new)[order], done.searchsorted(pairs)
@@ -188,16 +187,20 @@ def _write_tags(
     for interner in interners:
         interner.flush()
     shards.restamp(db, "tag_stamp", field.start)
-    seen = {"word": strings(words).take(done[1:] // k), "pos": strings(source.tags).take(done[1:] % k), "n": sizes[1:]}
+    seen = {
+        "word": string_array(words).take(done[1:] // k),
+        "pos": string_array(source.tags).take(done[1:] % k),
+        "n": sizes[1:],
+    }
     return expected, transitions.reshape(k + 1, k + 1), db.table(named("tagging/summary"), pairs=seen)
 
 
 def _write_lexicon(db: Database, source: Source, words: list[str], origins: list[str], tags: Array) -> None:
     rows, columns = np.nonzero(tags)
     entries = {
-        "word": strings(words).take(rows),
-        "pos": strings(source.tags).take(columns),
-        "origin": strings(origins).take(rows),
+        "word": string_array(words).take(rows),
+        "pos": string_array(source.tags).take(columns),
+        "origin": string_array(origins).take(rows),
     }
     query = "INSERT INTO _domain_lexicon BY NAME SELECT * FROM entries ANTI JOIN _domain_lexicon USING (word)"
     db.run(query, entries=entries | {"probability": tags[rows, columns].astype(float)})
@@ -242,7 +245,7 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
         db.run("DELETE FROM _token_tags; DELETE FROM _domain_lexicon")
         transitions, summary = _finish(field, source, tagger, fixed_lemmas, is_paper and settings["adapt"])
         rows, columns = np.nonzero(transitions)
-        previous, following = (strings([*source.tags, edge]) for edge in _EDGES)
+        previous, following = (string_array([*source.tags, edge]) for edge in _EDGES)
         db.replace(
             "_tag_transitions",
             {
@@ -273,7 +276,7 @@ def extend(db: Database) -> pa.Table:
     with runs.recording(db, "tag", settings | {"new": True}):
         start = db.value("SELECT coalesce(max(cpos) + 1, 0) FROM _token_tags")
         if not db.value("SELECT count(*) FROM _documents WHERE start >= ?", [start]):
-            nothing = {"word": strings([]), "pos": strings([]), "n": np.zeros(0, np.int64)}
+            nothing = {"word": string_array([]), "pos": string_array([]), "n": np.zeros(0, np.int64)}
             return db.table(named("tagging/summary"), pairs=nothing)
         source = Source.of(stored)
         fixed, fixed_lemmas = _fixes(db, source)

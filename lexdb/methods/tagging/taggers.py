@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, index_in, normalized, parallel
+from lexdb.base.arrays import Array, index_in, normalized
+from lexdb.base.sparse import summing_matrix
+from lexdb.base.threads import parallel
 from lexdb.methods import counts
 from lexdb.methods.counts import Vocabulary
 from lexdb.methods.tagging import adaptation, affixes, hmm, lexicon, neighbors, training
@@ -123,7 +125,7 @@ def _expected(field: Field, model: hmm.Hmm, symbol_of: Array) -> hmm.Expected:
     for positions, bounds in counts.passages(field.index, "Re-estimating", 1 << 18):
         symbols = symbol_of[field.words_at(positions)]
         posteriors, moves, log_likelihood = hmm.forward_backward(model, symbols, bounds)
-        emitted = counts.summing(symbols, len(model.emissions)) @ posteriors
+        emitted = summing_matrix(symbols, len(model.emissions)) @ posteriors
         total = hmm.Expected(
             total.transitions + moves, total.emissions + emitted, total.log_likelihood + log_likelihood
         )

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, index_in, normalized, offsets_of
+from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
-from lexdb.methods.counts import Sparse
 from lexdb.methods.tagging import affixes, features, network
 from lexdb.methods.tagging.source import Source, lowered_frequencies
 from lexdb.store.database import Database

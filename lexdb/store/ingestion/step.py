@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from lexdb.base import progress
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.errors import InputError
 from lexdb.store import runs, shards, supplied, upkeep
 from lexdb.store.database import Database
@@ -65,7 +65,7 @@ class _NewTexts:
     def duplicates(self, db: Database, first_new: int, obsolete: list[int]) -> list[str]:
         new = {
             "place": range(len(self._names)),
-            "name": strings(self._names),
+            "name": string_array(self._names),
             "digest": stored.binaries(self._digests),
             "text_digest": stored.binaries(self._text_digests),
         }

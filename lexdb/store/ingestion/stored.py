@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from lexdb.base.arrays import strings
+from lexdb.base.arrays import string_array
 from lexdb.store.database import Database
 from lexdb.store.writer import as_json
 
@@ -82,14 +82,14 @@ def files(db: Database) -> dict[str, StoredFile]:
 def of_sources(db: Database, sources: Iterable[str]) -> list[Stored]:
     """Return the documents of some files."""
     query = f"SELECT {_COLUMNS} FROM _documents SEMI JOIN wanted USING (source) ORDER BY doc_id"
-    return [Stored(*row) for row in db.rows(query, wanted={"source": strings(sources)})]
+    return [Stored(*row) for row in db.rows(query, wanted={"source": string_array(sources)})]
 
 
 def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -> list[Stored]:
     """Return the documents that have one of the names, with or without a copy's number, apart from some files'."""
     query = f"""SELECT {_COLUMNS} FROM _documents ANTI JOIN unwanted USING (source)
                 WHERE name IN (FROM wanted) OR regexp_replace(name, ?, '') IN (FROM wanted) ORDER BY doc_id"""
-    tables = {"wanted": {"name": strings(names)}, "unwanted": {"source": strings(but_not_from)}}
+    tables = {"wanted": {"name": string_array(names)}, "unwanted": {"source": string_array(but_not_from)}}
     return [Stored(*row) for row in db.rows(query, [COPY_NUMBER], **tables)]
 
 
@@ -103,7 +103,7 @@ def revise(db: Database, documents: list[Stored]) -> None:
     if not documents:
         return
     texts = ("name", "source", "meta", "given_meta")
-    columns = {name: strings(getattr(document, name) for document in documents) for name in texts}
+    columns = {name: string_array(getattr(document, name) for document in documents) for name in texts}
     columns |= {name: binaries(getattr(d, name) for d in documents) for name in ("digest", "text_digest")}
     columns["is_kept"] = pa.array([document.is_kept for document in documents])
     changes = ", ".join(f"{name} = revised.{name}" for name in columns)
@@ -115,11 +115,11 @@ def record_files(db: Database, changed: Mapping[str, StoredFile]) -> None:
     """Store what is new of some files, and forget those that no document is from."""
     if changed:
         rows = {
-            "source": strings(changed),
+            "source": string_array(changed),
             "is_upload": [file.is_upload for file in changed.values()],
-            "missed_as": strings(file.missed_as for file in changed.values()),
+            "missed_as": string_array(file.missed_as for file in changed.values()),
             "path_digest": binaries(file.path_digest for file in changed.values()),
-            "given_meta": strings(as_json(file.given) for file in changed.values()),
+            "given_meta": string_array(as_json(file.given) for file in changed.values()),
         }
         db.run("DELETE FROM _sources WHERE source IN (SELECT source FROM changed)", changed=rows)
         db.insert("_sources", rows)

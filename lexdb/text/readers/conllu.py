@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, numpy, offsets_of, strings
+from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.text.cleaning import clean_value, clean_values
 from lexdb.text.document import Batch, Document, Mark, Piece
 from lexdb.text.readers.lines import Lines, attribute, cells, head_distances, sentence_texts, word_attribute
@@ -78,7 +78,7 @@ def _comments(lines: Lines, comments: Array, tokens: Array, lengths: Array, text
 
 def _spaces(rows: pa.ListArray, is_word: Array, is_range: Array) -> Array:
     """The parts of "don't" are written together; those of French "du" (de, le) are not its letters, and stay apart."""
-    glued = numpy(pc.match_substring(cells(rows, 9), "SpaceAfter=No"))
+    glued = to_numpy(pc.match_substring(cells(rows, 9), "SpaceAfter=No"))
     spaces, position = ~glued[is_word], np.cumsum(is_word)
     forms = cells(rows, 1)
     words = forms.filter(is_word)
@@ -95,31 +95,33 @@ def _spaces(rows: pa.ListArray, is_word: Array, is_range: Array) -> Array:
 def parse(pieces: list[Piece]) -> Batch:
     lines = Lines(pieces)
     values = pc.ascii_trim(lines.values, " \t\0\x1a")
-    blank, comment = numpy(pc.equal(values, "")), numpy(pc.starts_with(values, "#"))
+    blank, comment = to_numpy(pc.equal(values, "")), to_numpy(pc.starts_with(values, "#"))
     numbers = np.flatnonzero(~blank & ~comment)
     rows = pc.split_pattern(values.take(numbers), "\t")
     ids = pc.ascii_trim(cells(rows, 0), " ")
-    wrong = (numpy(rows.value_lengths()) != 10) | ~numpy(pc.match_substring_regex(ids, r"^\d{1,9}([-.]\d{1,9})?$"))
+    wrong = (to_numpy(rows.value_lengths()) != 10) | ~to_numpy(
+        pc.match_substring_regex(ids, r"^\d{1,9}([-.]\d{1,9})?$")
+    )
     if wrong.any():
         problem = "a CoNLL-U line has ten fields between tabs, the first a number. Mend it, or give --input-format."
         raise lines.error(numbers[wrong.argmax()], problem)
-    is_word = numpy(pc.ascii_is_decimal(ids))
-    is_range = numpy(pc.match_substring(ids, "-"))
+    is_word = to_numpy(pc.ascii_is_decimal(ids))
+    is_range = to_numpy(pc.match_substring(ids, "-"))
     spaces = _spaces(rows, is_word, is_range)
     tokens, rows = numbers[is_word], rows.filter(is_word)
     # A token numbered 1 begins a sentence even where the blank line before it was lost.
-    firsts = tokens[numpy(pc.equal(ids.filter(is_word), "1"))]
+    firsts = tokens[to_numpy(pc.equal(ids.filter(is_word), "1"))]
     owners, lengths = lines.sentences(tokens, np.concatenate([np.flatnonzero(blank), firsts]))
 
     xpos = cells(rows, 4)
     misc = pc.replace_substring_regex(cells(rows, 9), r"^SpaceAfter=No\|?|\|SpaceAfter=No", "")
     columns = {
         "word": word_attribute(cells(rows, 1)),
-        "pos": attribute(pc.if_else(pc.is_in(xpos, strings(["_", ""])), cells(rows, 3), xpos)),
+        "pos": attribute(pc.if_else(pc.is_in(xpos, string_array(["_", ""])), cells(rows, 3), xpos)),
         **{name: attribute(cells(rows, field)) for name, field in _FIELDS.items()},
         "misc": attribute(misc),
     }
     texts = sentence_texts(columns["word"], spaces, lengths).to_pylist()
     marks = _comments(lines, np.flatnonzero(comment), tokens, lengths, texts)
     heads = head_distances(cells(rows, 6), lengths, lines, tokens)
-    return Batch(owners, lengths, clean_values(strings(texts)), columns, spaces, marks, heads)
+    return Batch(owners, lengths, clean_values(string_array(texts)), columns, spaces, marks, heads)

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, numpy, offsets_of, strings
+from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.errors import InputError, bad_file
 from lexdb.text.cleaning import clean_values
 from lexdb.text.document import Piece
@@ -14,9 +14,9 @@ class Lines:
     """The lines of some pieces, with the way back from each to its place in a file."""
 
     def __init__(self, pieces: list[Piece]) -> None:
-        split = pc.split_pattern(strings(piece.text for piece in pieces), "\n")
+        split = pc.split_pattern(string_array(piece.text for piece in pieces), "\n")
         self.values = split.flatten()
-        self._pieces, self.firsts = pieces, numpy(split.offsets)
+        self._pieces, self.firsts = pieces, to_numpy(split.offsets)
 
     def owners(self, lines: Array) -> Array:
         return np.searchsorted(self.firsts, lines, "right") - 1
@@ -35,7 +35,7 @@ class Lines:
 
 def cells(rows: pa.ListArray, column: int) -> pa.Array:
     """One column of split lines; null where a line is too short."""
-    offsets = numpy(rows.offsets)
+    offsets = to_numpy(rows.offsets)
     return rows.values.take(pa.array(offsets[:-1] + column, mask=np.diff(offsets) <= column))
 
 
@@ -43,7 +43,7 @@ def attribute(values: pa.Array, *, empty: tuple[str, ...] = ("", "_")) -> pa.Dic
     """Coded and cleaned, with null for the values that stand for none."""
     coded = values if isinstance(values, pa.DictionaryArray) else values.dictionary_encode()
     cleaned = clean_values(coded.dictionary)
-    recoded = pc.if_else(pc.is_in(cleaned, strings(empty)), None, cleaned).dictionary_encode()
+    recoded = pc.if_else(pc.is_in(cleaned, string_array(empty)), None, cleaned).dictionary_encode()
     return pa.DictionaryArray.from_arrays(recoded.indices.take(coded.indices), recoded.dictionary)
 
 
@@ -58,7 +58,7 @@ def sentence_texts(words: pa.DictionaryArray, spaces: Array, lengths: Array) -> 
     offsets = offsets_of(lengths)
     spaced = spaces.copy()
     spaced[offsets[1:] - 1] = False
-    tokens = forms.take(numpy(words.indices) + spaced * len(words.dictionary))
+    tokens = forms.take(to_numpy(words.indices) + spaced * len(words.dictionary))
     return pc.binary_join(pa.ListArray.from_arrays(offsets.astype(np.int32), tokens), "")
 
 
@@ -68,8 +68,8 @@ def head_distances(heads: pa.Array, lengths: Array, lines: Lines, tokens: Array)
     if coded.null_count == len(coded):
         return None
     table = np.array([int(v) if v.isdecimal() and len(v) < 10 else -1 for v in coded.dictionary.to_pylist()])
-    missing = numpy(coded.is_null())
-    numbers = np.where(missing, 0, table[numpy(pc.fill_null(coded.indices, 0))])
+    missing = to_numpy(coded.is_null())
+    numbers = np.where(missing, 0, table[to_numpy(pc.fill_null(coded.indices, 0))])
     wrong = (numbers < 0) | (numbers > np.repeat(lengths, lengths))
     if wrong.any():
         at = int(wrong.argmax())

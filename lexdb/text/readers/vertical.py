@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import numpy, strings
+from lexdb.base.arrays import string_array, to_numpy
 from lexdb.base.progress import log
 from lexdb.errors import InputError, bad_file
 from lexdb.text import limits
@@ -127,7 +127,7 @@ def read(text: Text) -> Iterator[Document]:
 def _unescaped(values: pa.Array) -> pa.DictionaryArray:
     coded = values.dictionary_encode()
     escaped = pc.match_substring(coded.dictionary, "&")
-    plain = strings(map(unescape, coded.dictionary.filter(escaped).to_pylist()))
+    plain = string_array(map(unescape, coded.dictionary.filter(escaped).to_pylist()))
     return pa.DictionaryArray.from_arrays(coded.indices, pc.replace_with_mask(coded.dictionary, escaped, plain))
 
 
@@ -148,15 +148,15 @@ def parse(pieces: list[Piece]) -> Batch:
     lines, names = Lines(pieces), pieces[0].document.columns
     # Lines repeat, so each distinct one is looked at once.
     coded = lines.values.dictionary_encode()
-    codes, distinct = numpy(coded.indices), pc.ascii_ltrim(pc.ascii_rtrim(coded.dictionary, " \t\0\x1a"), " ")
+    codes, distinct = to_numpy(coded.indices), pc.ascii_ltrim(pc.ascii_rtrim(coded.dictionary, " \t\0\x1a"), " ")
     trimmed = pc.ascii_ltrim(distinct, "\t")
-    markup, blank = numpy(pc.match_substring_regex(trimmed, _MARKUP)), numpy(pc.equal(distinct, ""))
+    markup, blank = to_numpy(pc.match_substring_regex(trimmed, _MARKUP)), to_numpy(pc.equal(distinct, ""))
     boundary, glue = np.zeros_like(markup), np.zeros_like(markup)
     tags = trimmed.filter(markup)
-    boundary[markup] = numpy(pc.match_substring_regex(tags, r"(?i)^</?(s|sentence)[\s>]"))
-    glue[markup] = numpy(pc.match_substring_regex(tags, r"^<g\s*/?>"))
+    boundary[markup] = to_numpy(pc.match_substring_regex(tags, r"(?i)^</?(s|sentence)[\s>]"))
+    glue[markup] = to_numpy(pc.match_substring_regex(tags, r"^<g\s*/?>"))
     region = markup & ~glue
-    if not numpy(pc.match_substring_regex(tags, r"(?i)^<(s|sentence)\s")).any():
+    if not to_numpy(pc.match_substring_regex(tags, r"(?i)^<(s|sentence)\s")).any():
         region &= ~boundary
     tokens = np.flatnonzero((~markup & ~blank)[codes])
     breaks = np.flatnonzero(boundary[codes])
@@ -171,10 +171,10 @@ def parse(pieces: list[Piece]) -> Batch:
 
     rows = pc.split_pattern(distinct.filter(~markup & ~blank), "\t")
     row_of = pa.array((np.cumsum(~markup & ~blank) - 1)[codes[tokens]])
-    wide = numpy(rows.value_lengths()) > len(names)
+    wide = to_numpy(rows.value_lengths()) > len(names)
     if wide.any():
         problem = f"this line has more than the {len(names)} columns {','.join(names)}. Name them all with --columns."
-        raise lines.error(tokens[wide[numpy(row_of)].argmax()], problem)
+        raise lines.error(tokens[wide[to_numpy(row_of)].argmax()], problem)
     columns, heads = {}, None
     for index, name in enumerate(names):
         if name == "head":

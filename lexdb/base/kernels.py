@@ -1,0 +1,35 @@
+"""Kernels: hot loops that numba compiles to machine code.
+
+numba keeps a kernel's code on disk until the kernel's own file changes. So after you change a constant or a kernel that
+a kernel in another file uses, delete the `__pycache__` beside that file.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+# In a kernel, `int` leaves a 32-bit number as it is.
+as_int64 = cast(Callable[[Any], int], np.int64)
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    import numba
+
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is no folder that numba can write to, so each process compiles anew
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a hot loop, keep the machine code on disk if that can be done, and run it without the GIL."""
+    return _compiled(function)
+
+
+def float_kernel(function: _Function) -> _Function:
+    """Compile a kernel whose floating-point sums may be reordered, so that they run in vector registers."""
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
