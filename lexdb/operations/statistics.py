@@ -30,8 +30,8 @@ def freq(
     from lexdb.search.finder import find
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
-    from lexdb.stats.counting import items_of, page
     from lexdb.stats.frequencies import frequency_list, grouped
+    from lexdb.stats.items import items_of, page
 
     with corpus._read() as db:
         index = Index(db)
@@ -60,7 +60,7 @@ def ngrams(
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats import ngrams
-    from lexdb.stats.counting import items_of
+    from lexdb.stats.items import items_of
 
     with corpus._read() as db:
         index = Index(db)
@@ -91,7 +91,7 @@ def collocates(
     from lexdb.search.regions import named_regions
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats import association
-    from lexdb.stats.counting import items_of, page
+    from lexdb.stats.items import items_of, page
 
     with corpus._read() as db:
         index = Index(db)
@@ -124,7 +124,7 @@ def keywords(
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats import association
-    from lexdb.stats.counting import items_of
+    from lexdb.stats.items import items_of
 
     with corpus._read() as db, corpus._other(reference, db) as reference_db:
         index, other = Index(db), Index(reference_db)

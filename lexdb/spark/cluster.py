@@ -25,8 +25,8 @@ from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.errors import InputError, LexdbError, QueryError
 from lexdb.search.index import Index
-from lexdb.spark import counting, parts
-from lexdb.stats.counting import page
+from lexdb.spark import part_counts, parts
+from lexdb.stats.items import page
 from lexdb.store import runs, supplied
 from lexdb.text.document import Options
 
@@ -182,14 +182,14 @@ def count(
         progress.report("Sampling")
         parts.load(corpus, _sample(spark, store, sample), store)
         with corpus._read() as db:
-            plan = counting.Plan.of(db, longest_ngram, source is not None)
+            plan = part_counts.Plan.of(db, longest_ngram, source is not None)
         guide = corpus.path.with_name("source.lexdb")
         with Corpus(source or corpus.path, read_only=True) as other:
             other.backup(guide)
         sent = spark.sparkContext.broadcast(guide.read_bytes())
 
         progress.report("Counting")
-        rows = _each_part(spark, store, lambda part: counting.count(part, plan, sent.value), supplied.SCHEMA)
+        rows = _each_part(spark, store, lambda part: part_counts.count(part, plan, sent.value), supplied.SCHEMA)
         # Grouping by key first lets one shuffle serve both the sums and the floor.
         sums = (
             rows.repartition("name", "key")

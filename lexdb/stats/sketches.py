@@ -12,7 +12,7 @@ from lexdb.search.index import Index
 from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
 from lexdb.stats import relations
-from lexdb.stats.counting import Items, frequencies, items_of
+from lexdb.stats.items import Items, frequencies, items_of
 from lexdb.store import runs
 from lexdb.store.queries import named
 from lexdb.text.cleaning import clean_value

@@ -8,7 +8,7 @@ import spacy
 from common import WIKIPEDIA, fresh, lexdb_command, milliseconds, report
 
 import lexdb
-from lexdb.methods.classes import model, reading
+from lexdb.methods.classes import corpus_contexts, model
 
 path = fresh("ingestion.lexdb")
 seconds, gigabytes = lexdb_command("ingest", path, WIKIPEDIA)
@@ -20,7 +20,7 @@ report("spaCy's tokenizer", peer)
 with lexdb.open(path, read_only=True) as corpus, corpus._read() as db:
     size = path.stat().st_size / db.value("SELECT count(*) FROM _tokens")
     report("lexdb ingest", seconds, gigabytes, f"{peer / seconds:.1f} times as fast; {size:.1f} bytes a token")
-    contexts = reading.count(db, "paper", 2).contexts
+    contexts = corpus_contexts.count(db, "paper", 2).contexts
 report(
     "the paper's tree, after counting", milliseconds(lambda: model.learn(contexts, model.Settings("paper")), 3) / 1000
 )

@@ -11,7 +11,7 @@ from scipy.cluster import hierarchy
 from scipy.special import xlogy
 
 import lexdb
-from lexdb.methods.classes import exchange, forms, occurrences, paper, reading
+from lexdb.methods.classes import corpus_contexts, exchange, forms, occurrences, paper
 from lexdb.methods.classes.tree import Tree
 from lexdb.search.index import Index
 
@@ -50,7 +50,7 @@ def test_expansion_follows_the_paper():
 
 def test_sentences_are_padded_and_numbers_folded(make):
     with make(vertical("a 12 3.5|a|7% 1,000"))._read() as db:
-        contexts = reading.count(db, "paper", 2).contexts
+        contexts = corpus_contexts.count(db, "paper", 2).contexts
     names = [*contexts.names, "pre2", "pre1", "post1", "post2"]
 
     def seen(word, distance):
@@ -70,16 +70,16 @@ def test_relabelled_counts_equal_those_of_relabelled_text(make):
         ]
 
     with make(vertical("x x a x|b x"))._read() as db, make(vertical("p q a p|b q"))._read() as expected:
-        counted, positions = reading.count(db, "paper", 2), np.array([0, 1, 3, 5])
-        windows = reading.windows_at(Index(db), positions, counted.form_of_id, counted.contexts.size, 2)
+        counted, positions = corpus_contexts.count(db, "paper", 2), np.array([0, 1, 3, 5])
+        windows = corpus_contexts.windows_at(Index(db), positions, counted.form_of_id, counted.contexts.size, 2)
         found = counted.contexts.relabelled(positions, windows, np.array([0, 1, 0, 1]), ["p", "q"])
-        assert named(found) == named(reading.count(expected, "paper", 2).contexts)
+        assert named(found) == named(corpus_contexts.count(expected, "paper", 2).contexts)
 
 
 def test_exchange_ends_where_no_move_raises_the_bigram_likelihood(make, monkeypatch):
     monkeypatch.setattr(exchange, "_EXCHANGE_WEIGHTS", np.zeros(6))
     with make(toy_text(300))._read() as db:
-        contexts = reading.count(db, "default", 2).contexts
+        contexts = corpus_contexts.count(db, "default", 2).contexts
     found = exchange.exchange(contexts, forms.spelling_features(contexts.names, contexts.frequencies), 5)
 
     def likelihood(classes):

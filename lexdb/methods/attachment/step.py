@@ -12,7 +12,7 @@ from lexdb.base import progress
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
-from lexdb.methods.attachment import counting, proposals, relaxation, tuples
+from lexdb.methods.attachment import backoff, proposals, relaxation, tuples
 from lexdb.methods.attachment.proposals import Instances, Proposals
 from lexdb.methods.attachment.relaxation import Coder, Table
 from lexdb.methods.attachment.tuples import Tuples
@@ -29,7 +29,7 @@ from lexdb.text.tables import Sheet, read_sheet
 ITEM_COLUMNS = ("verb", "noun", "preposition", "object")
 
 
-def _words(db: Database, grammar: Grammar, names: Names, chances: Array) -> counting.Words:
+def _words(db: Database, grammar: Grammar, names: Names, chances: Array) -> backoff.Words:
     """Without word classes, a word's last letters stand in for its class."""
     every, (kinds, heads, counts) = names.strings, chances.T
     by_kind = sp.coo_array((counts, (kinds, heads)), (len(grammar.kinds) + 1, len(names))).toarray()
@@ -39,7 +39,7 @@ def _words(db: Database, grammar: Grammar, names: Names, chances: Array) -> coun
         words, ids = db.arrays("SELECT lower(word), arg_max(id, (frequency, word)) FROM _vocabulary GROUP BY 1")
         found = to_numpy(pc.fill_null(pc.index_in(every, string_array(words)), -1))
         classes = np.where(found >= 0, classes.max() + 2 + stored["column_of_id"][ids[found]], classes)
-    return counting.Words(by_kind, np.unique(classes, return_inverse=True)[1])
+    return backoff.Words(by_kind, np.unique(classes, return_inverse=True)[1])
 
 
 def _given_nearness(db: Database, names: Names, settings: dict[str, Any]) -> Callable[[], Sparse]:
@@ -146,7 +146,7 @@ def _relax(
         paper = relaxation.Paper(coder.pack(*found[:3]), coder, fixed, settings["alpha"], settings["beta"], counts)
         return _Relaxed(found, relax(paper, np.ones(found.size)), paper.table, coder, paper.nearness)
     keys, hypotheses = np.unique(coder.pack(*found[:3]), return_inverse=True)
-    counter = counting.Counter(found, _words(run.db, grammar, names, proposed.chances))
+    counter = backoff.Counter(found, _words(run.db, grammar, names, proposed.chances))
 
     def scores(credits: Array) -> Array:
         if not fixed.nnz:

@@ -15,7 +15,7 @@ from lexdb.base.sparse import Sparse, cells_at
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.attachment import relaxation
 from lexdb.methods.bracketing import chart, lauer
-from lexdb.methods.bracketing.reading import Reader, Runs
+from lexdb.methods.bracketing.noun_counts import Reader, Runs
 from lexdb.methods.tagging.inspection import lemma_finder
 from lexdb.search.index import Index
 from lexdb.stats.relations import english_grammar
@@ -190,5 +190,5 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
             {"compound": string_array(map(" ".join, own)), "frequency": frequencies} | _table(own, found),
         )
     if keys or settings["items"] is not None:
-        return pa.table({column: string_array(cells_at) for column, cells_at in columns.items()} | _table(keys, found))
+        return pa.table({column: string_array(cells) for column, cells in columns.items()} | _table(keys, found))
     return db.table("SELECT * FROM bracketings ORDER BY frequency DESC, compound")

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError
-from lexdb.methods.classes import exchange, forms, model, occurrences, reading
+from lexdb.methods.classes import corpus_contexts, exchange, forms, model, occurrences
 from lexdb.methods.classes.tree import Tree
 from lexdb.search import concordance
 from lexdb.search.index import Index
@@ -17,7 +17,7 @@ from lexdb.store.database import Database
 from lexdb.text.tables import read_sheet
 
 
-def _fine_classes(db: Database, counted: reading.Counted, features: Array) -> Array:
+def _fine_classes(db: Database, counted: corpus_contexts.Counted, features: Array) -> Array:
     """Those of the latest `classes`, where it still fits the corpus."""
     latest, stored = runs.latest(db, "classes"), runs.load_model(db, "classes")
     if not (latest and stored and latest["preset"] == "default" and runs.is_current(db, "classes")):
@@ -33,7 +33,7 @@ def cluster(
     """The default way. `windows` has five forms or markers for each occurrence, and `tree` is over the fine classes."""
     coarse = tree.cut(model.COARSE_CLASSES)
     coarse = np.append(coarse, coarse.max() + 1)
-    substitutes = occurrences.Substitutes(reading.triple_counts(index, fine[form_of_id], coarse), coarse)
+    substitutes = occurrences.Substitutes(corpus_contexts.triple_counts(index, fine[form_of_id], coarse), coarse)
     return occurrences.cluster_by_substitutes(np.append(fine, [tree.leaves] * 4)[windows], substitutes, clusters, seed)
 
 
@@ -90,11 +90,11 @@ def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
             ]
         if not words:
             raise LexdbError("No word occurs just once, so there is nothing to cluster. Name some words.")
-        positions = reading.positions_of(index, words)
+        positions = corpus_contexts.positions_of(index, words)
         known = _known_tags(parameters["tags"], positions) if parameters["tags"] is not None else (positions[:0], [])
-        counted = reading.count(db, settings.preset, settings.window if is_paper else 2)
+        counted = corpus_contexts.count(db, settings.preset, settings.window if is_paper else 2)
         contexts, clusters = counted.contexts, parameters["classes"]
-        windows = reading.windows_at(index, positions, counted.form_of_id, contexts.size, contexts.window)
+        windows = corpus_contexts.windows_at(index, positions, counted.form_of_id, contexts.size, contexts.window)
         if is_paper:
             found = model.cluster_as_paper(contexts, windows, settings, clusters, parameters["expand"])
         else:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError
-from lexdb.methods.classes import paper, reading
+from lexdb.methods.classes import corpus_contexts, paper
 from lexdb.methods.classes.tree import Tree
 from lexdb.search.index import Index
 from lexdb.store import runs
@@ -72,8 +72,8 @@ def place(db: Database, words: Sequence[str]) -> pa.Table:
     width = 1 if (runs.latest(db, "classes") or {}).get("preset") == "paper" else _BEAM
     names, paths, rows = db.column("SELECT name FROM _classes ORDER BY class_id"), tree.paths(), []
     for word in words:
-        ids_around = reading.windows_at(
-            index, reading.positions_of(index, [word]), np.arange(ids), ids, len(markers) // 2
+        ids_around = corpus_contexts.windows_at(
+            index, corpus_contexts.positions_of(index, [word]), np.arange(ids), ids, len(markers) // 2
         )
         windows = columns[np.delete(ids_around, len(markers) // 2, 1)]
         counts = np.concatenate([np.bincount(c[c >= 0], minlength=len(space.context_frequencies)) for c in windows.T])

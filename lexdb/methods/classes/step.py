@@ -11,10 +11,10 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array, string_array
 from lexdb.base.sparse import summing_matrix
 from lexdb.methods import counts
-from lexdb.methods.classes import disambiguation, forms, model, occurrences, paper, reading, thesaurus
+from lexdb.methods.classes import corpus_contexts, disambiguation, forms, model, occurrences, paper, thesaurus
 from lexdb.methods.classes.contexts import Contexts, distances
+from lexdb.methods.classes.corpus_contexts import Counted
 from lexdb.methods.classes.model import Model, Settings
-from lexdb.methods.classes.reading import Counted
 from lexdb.methods.classes.tree import Tree
 from lexdb.search.index import Index
 from lexdb.store import runs, shards, supplied
@@ -42,8 +42,8 @@ def _learn_with_feedback(
     if not words:
         return contexts, learned, _Split(np.zeros(0, np.int64), np.zeros(0, np.int64))
     supplied.refuse(index.db, "feed occurrences back")
-    positions = reading.positions_of(index, words)
-    windows = current = reading.windows_at(index, positions, counted.form_of_id, base.size, base.window)
+    positions = corpus_contexts.positions_of(index, words)
+    windows = current = corpus_contexts.windows_at(index, positions, counted.form_of_id, base.size, base.window)
     labels = np.zeros(len(positions), np.int64)
     for step in range(rounds):
         if settings.preset == "paper":
@@ -209,7 +209,7 @@ def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
     settings = Settings(**{name: parameters[name] for name in Settings.__dataclass_fields__})
     is_paper, index = settings.preset == "paper", Index(db)
     with runs.recording(db, "classes", parameters) as record:
-        counted = reading.count(db, settings.preset, settings.window if is_paper else 2)
+        counted = corpus_contexts.count(db, settings.preset, settings.window if is_paper else 2)
         feedback = parameters["split"], parameters["senses"], parameters["rounds"]
         contexts, learned, split = _learn_with_feedback(index, counted, settings, *feedback, record)
         profiles = model.profile_counts(contexts, learned.column_of)

@@ -12,8 +12,8 @@ from lexdb.base.threads import parallel
 from lexdb.errors import LexdbError
 from lexdb.methods import counts
 from lexdb.methods.extraction import boundaries, characters, markov
+from lexdb.methods.extraction.candidate_search import rules_of, tagged_source
 from lexdb.methods.extraction.characters import Tagged
-from lexdb.methods.extraction.reading import rules_of, tagged_source
 from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
 

@@ -10,7 +10,7 @@ from lexdb.base import progress
 from lexdb.base.arrays import normalized, slices, string_array
 from lexdb.base.sparse import Sparse
 from lexdb.methods import counts
-from lexdb.methods.extraction import reading, simplex
+from lexdb.methods.extraction import candidate_search, simplex
 from lexdb.store import runs, supplied
 from lexdb.store.database import Database
 
@@ -35,15 +35,17 @@ def _write_environments(
 
 def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
     size, is_paper = int(counts.vocabulary(db).frequencies.sum()), given["preset"] == "paper"
-    unit = given["unit"] or reading.unit_of(db)
+    unit = given["unit"] or candidate_search.unit_of(db)
     if unit == "character" and not supplied.totals(db):
         size = db.value("SELECT sum(length(text)) FROM _sentences")
     settings = given | {
         "min_frequency": given["min_frequency"] or (10 if is_paper else int(np.clip(size // 500_000, 2, 10))),
-        "max_length": given["max_length"] or reading.LONGEST[unit],
+        "max_length": given["max_length"] or candidate_search.LONGEST[unit],
     }
     with runs.recording(db, "extract", given):
-        found = (reading.in_characters if unit == "character" else reading.in_tokens)(db, source_db, settings)
+        found = (candidate_search.in_characters if unit == "character" else candidate_search.in_tokens)(
+            db, source_db, settings
+        )
         progress.report("Solving for parts of speech")
         measures, mixtures = simplex.word_measures(found.environments, found.pos_environments)
         if is_paper:

@@ -17,7 +17,7 @@ from lexdb.methods.bracketing.combined import Evidence
 from lexdb.methods.count_queries import CountQuery
 from lexdb.methods.counts import Names
 from lexdb.search.index import Index
-from lexdb.stats.counting import whole_frequencies
+from lexdb.stats.items import whole_frequencies
 from lexdb.stats.relations import tag_patterns
 from lexdb.store.queries import named
 from lexdb.text import languages

@@ -9,13 +9,13 @@ import pyarrow as pa
 from lexdb.methods import count_queries
 from lexdb.methods.attachment import proposals
 from lexdb.methods.attachment.step import names_of
-from lexdb.methods.bracketing.reading import Reader
+from lexdb.methods.bracketing.noun_counts import Reader
 from lexdb.methods.classes.thesaurus import WINDOW_WEIGHTS
-from lexdb.methods.extraction import reading
+from lexdb.methods.extraction import candidate_search
 from lexdb.methods.suitability import objection
 from lexdb.search.index import Index
 from lexdb.spark import parts
-from lexdb.stats.counting import items_of
+from lexdb.stats.items import items_of
 from lexdb.stats.ngrams import ngrams
 from lexdb.stats.relations import english_grammar
 from lexdb.store import supplied
@@ -34,7 +34,7 @@ class Plan:
     @staticmethod
     def of(sample: Database, longest_ngram: int, has_source: bool) -> "Plan":
         attributes = [name for name in ("word", "lemma", "pos", "upos") if len(Index(sample).values(name)) > 1]
-        is_tagged, unit = "pos" in attributes, reading.unit_of(sample)
+        is_tagged, unit = "pos" in attributes, candidate_search.unit_of(sample)
         has_strings = is_tagged or (has_source and unit == "character")
         has_grammar = is_tagged and objection(sample, "attach") is None
         return Plan(attributes, longest_ngram, has_grammar, unit if has_strings else None)
@@ -62,7 +62,7 @@ def _tables(db: Database, source: Database, plan: Plan) -> Iterator[pa.Table]:
         names = names_of(index, "default")
         yield from proposals.to_supply(proposals.propose(index, english_grammar(), names), names)
     if plan.unit == "character" or (plan.unit and is_tagged):
-        yield from reading.to_supply(db, source, plan.unit)
+        yield from candidate_search.to_supply(db, source, plan.unit)
 
 
 def count(part: pa.Table, plan: Plan, source: bytes) -> Iterator[pa.Table]:
