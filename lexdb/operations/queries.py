@@ -46,7 +46,7 @@ def search(
     from lexdb.search.index import Index
     from lexdb.search.regions import named_regions
     from lexdb.search.subcorpora import scope_of
-    from lexdb.stats.items import page
+    from lexdb.stats.paging import page
 
     with corpus._read() as db:
         index = Index(db)

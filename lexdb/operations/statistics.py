@@ -31,7 +31,8 @@ def freq(
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats.frequencies import frequency_list, grouped
-    from lexdb.stats.items import items_of, page
+    from lexdb.stats.items import items_of
+    from lexdb.stats.paging import page
 
     with corpus._read() as db:
         index = Index(db)
@@ -91,7 +92,8 @@ def collocates(
     from lexdb.search.regions import named_regions
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats import association
-    from lexdb.stats.items import items_of, page
+    from lexdb.stats.items import items_of
+    from lexdb.stats.paging import page
 
     with corpus._read() as db:
         index = Index(db)

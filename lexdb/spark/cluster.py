@@ -26,7 +26,7 @@ from lexdb.corpus import Corpus
 from lexdb.errors import InputError, LexdbError, QueryError
 from lexdb.search.index import Index
 from lexdb.spark import part_counts, parts
-from lexdb.stats.items import page
+from lexdb.stats.paging import page
 from lexdb.store import runs, supplied
 from lexdb.text.document import Options
 

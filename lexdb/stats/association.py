@@ -7,7 +7,8 @@ from lexdb.errors import LexdbError
 from lexdb.search.concordance import widened
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.items import Items, frequencies, listed_frequencies, page, size_of
+from lexdb.stats.items import Items, frequencies, listed_frequencies, size_of
+from lexdb.stats.paging import page
 from lexdb.store.queries import named, quoted
 
 

@@ -15,7 +15,8 @@ from lexdb.search.concordance import field_values, texts
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
-from lexdb.stats.items import Items, items_of, listed_frequencies, page, size_of, top
+from lexdb.stats.items import Items, items_of, listed_frequencies, size_of
+from lexdb.stats.paging import page, top
 from lexdb.store import supplied
 from lexdb.store.queries import quoted
 

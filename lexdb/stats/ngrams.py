@@ -9,7 +9,8 @@ from lexdb.base.kernels import kernel
 from lexdb.base.threads import CORES, parallel
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.items import Items, frequencies, page, size_of, top
+from lexdb.stats.items import Items, frequencies, size_of
+from lexdb.stats.paging import page, top
 from lexdb.store import supplied
 
 _SHARE_TOKENS = 1 << 24
