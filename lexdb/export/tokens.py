@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base.arrays import Array, string_array
-from lexdb.methods.counts import passages
+from lexdb.methods.shared.passages import passages
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store.database import Database

@@ -1,7 +1,6 @@
 """Which methods `analyze` can run on a corpus unasked."""
 
-from lexdb.methods.counts import main_language
-from lexdb.methods.tagging.step import is_english
+from lexdb.methods.shared.language import is_english, main_language
 from lexdb.store.database import Database
 
 

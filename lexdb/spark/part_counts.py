@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from lexdb.methods import count_queries
 from lexdb.methods.attachment import proposals
 from lexdb.methods.attachment.step import names_of
 from lexdb.methods.bracketing.noun_counts import Reader
 from lexdb.methods.classes.thesaurus import WINDOW_WEIGHTS
 from lexdb.methods.extraction import candidate_search
+from lexdb.methods.shared import count_queries
 from lexdb.methods.suitability import objection
 from lexdb.search.index import Index
 from lexdb.spark import parts

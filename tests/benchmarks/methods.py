@@ -9,9 +9,10 @@ from nltk.tag.perceptron import PerceptronTagger
 from threadpoolctl import threadpool_limits
 
 import lexdb
-from lexdb.methods import counts
+from lexdb.methods.shared.passages import passages
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.methods.tagging import taggers
-from lexdb.methods.tagging.source import Source
 from lexdb.search.index import Index
 from lexdb.store import runs
 
@@ -24,9 +25,9 @@ with lexdb.open(path, read_only=True) as corpus, corpus._read() as db, threadpoo
     sample = db.column("SELECT list(word ORDER BY cpos) FROM tokens WHERE cpos < 100000 GROUP BY sent_id")
     clock = time.perf_counter()
     peer = sum(len(perceptron.tag(sentence)) for sentence in sample) / (time.perf_counter() - clock)
-    field, stored = taggers.Field(Index(db), 0, counts.vocabulary(db), {}, {}), runs.load_model(db, "tag")
+    field, stored = taggers.Field(Index(db), 0, read_vocabulary(db), {}, {}), runs.load_model(db, "tag")
     tagger = taggers.network_tagger(field, Source.of(stored), 0, stored)
-    positions, bounds = next(counts.passages(field.index, ""))
+    positions, bounds = next(passages(field.index, ""))
     own = 1000 * len(positions) / milliseconds(lambda: tagger.tag(field.words_at(positions), bounds), 3)
 print(f"Tokens a second with a trained model: lexdb {own:,.0f}, NLTK {peer:,.0f}: {own / peer:.1f} times", flush=True)
 

@@ -4,7 +4,7 @@ import scipy.sparse as sp
 from helpers import column, rows, vertical
 
 import lexdb
-from lexdb.methods.attachment import relaxation
+from lexdb.methods.attachment.decisions import decide
 from lexdb.methods.bracketing import chart, lauer
 
 SEVEN = """I saw a girl with a telescope. I saw a girl with a scarf. I saw a girl with a necklace.
@@ -80,7 +80,7 @@ def test_ties_own_tuples_and_convergence(make):
 def test_links_never_cross():
     # Nouns 0 to 3. The best links 0→2 and 1→3 would cross, so the less sure gives way.
     credits, firsts = np.array([0.05, 0.9, 0.05, 0.4, 0.6, 1], np.float32), np.array([1, 0, 0, 1, 0, 1], bool)
-    status = relaxation.decisions(credits, firsts, np.array([0, 0, 0, 1, 1, 2]), np.array([1, 2, 3, 1, 2, 1], np.int32))
+    status = decide(credits, firsts, np.array([0, 0, 0, 1, 1, 2]), np.array([1, 2, 3, 1, 2, 1], np.int32))
     assert status.tolist() == [0, 1, 0, 1, 0, 1]
 
 

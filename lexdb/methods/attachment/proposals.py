@@ -12,7 +12,7 @@ from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.errors import QueryError, bad_file
 from lexdb.methods.attachment import tuples
 from lexdb.methods.attachment.tuples import Tuples
-from lexdb.methods.counts import Names
+from lexdb.methods.shared.names import Names
 from lexdb.search.finder import bindings
 from lexdb.search.index import Index
 from lexdb.search.planner import Resolved

@@ -12,12 +12,15 @@ from lexdb.base import progress
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
-from lexdb.methods.attachment import backoff, proposals, relaxation, tuples
+from lexdb.methods.attachment import backoff, proposals, tuples
+from lexdb.methods.attachment.decisions import decide
 from lexdb.methods.attachment.proposals import Instances, Proposals
-from lexdb.methods.attachment.relaxation import Coder, Table
 from lexdb.methods.attachment.tuples import Tuples
-from lexdb.methods.counts import Names, main_language
-from lexdb.methods.tagging.inspection import lemma_finder
+from lexdb.methods.shared import relaxation
+from lexdb.methods.shared.language import main_language
+from lexdb.methods.shared.lemma_lookup import lemma_finder
+from lexdb.methods.shared.names import Names
+from lexdb.methods.shared.relaxation import Coder, Table
 from lexdb.search.index import Index
 from lexdb.store import lexicon, runs, supplied
 from lexdb.store.database import Database
@@ -99,7 +102,7 @@ class _Relaxed(NamedTuple):
     def decided(self, instances: Instances) -> tuple[Array, Array]:
         """The credit and the status of each."""
         credits, firsts = self.credits[instances.rows], self.tuples.firsts[instances.rows]
-        return credits.astype(float), relaxation.decisions(credits, firsts, instances.places, instances.head_reach)
+        return credits.astype(float), decide(credits, firsts, instances.places, instances.head_reach)
 
 
 def _write_instances(db: Database, ids: Array, relaxed: _Relaxed, parts: list[Instances]) -> None:

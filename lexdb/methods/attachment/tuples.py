@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, concatenated_ranges, dense_numbers, offsets_of, to_numpy, unchunked
-from lexdb.methods.counts import Names
+from lexdb.methods.shared.names import Names
 from lexdb.store import supplied
 from lexdb.store.database import Database
 

@@ -12,10 +12,10 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.sparse import Sparse
-from lexdb.methods import counts
 from lexdb.methods.bracketing.combined import Evidence
-from lexdb.methods.count_queries import CountQuery
-from lexdb.methods.counts import Names
+from lexdb.methods.shared.count_queries import CountQuery
+from lexdb.methods.shared.language import main_language
+from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
 from lexdb.stats.items import whole_frequencies
 from lexdb.stats.relations import tag_patterns
@@ -45,7 +45,7 @@ class Reader:
             if nouns is None
             else pc.is_in(words, string_array(n.lower() for n in nouns))
         )
-        of = languages.data(counts.main_language(index.db), "language").get("of", "")
+        of = languages.data(main_language(index.db), "language").get("of", "")
         word_signs = pc.if_else(pc.equal(words, "-"), "hyphen", pc.if_else(pc.equal(words, of), "of", None))
         self._tables = {
             "word_kinds": pa.table(

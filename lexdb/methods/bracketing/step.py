@@ -13,10 +13,10 @@ from lexdb.base import progress
 from lexdb.base.arrays import Array, string_array
 from lexdb.base.sparse import Sparse, cells_at
 from lexdb.errors import LexdbError, UsageError
-from lexdb.methods.attachment import relaxation
 from lexdb.methods.bracketing import chart, lauer
 from lexdb.methods.bracketing.noun_counts import Reader, Runs
-from lexdb.methods.tagging.inspection import lemma_finder
+from lexdb.methods.shared import relaxation
+from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.search.index import Index
 from lexdb.stats.relations import english_grammar
 from lexdb.store import runs as records

@@ -8,9 +8,11 @@ import numpy as np
 from lexdb.base.arrays import Array
 from lexdb.base.sparse import summing_matrix
 from lexdb.errors import LexdbError
-from lexdb.methods import counts
 from lexdb.methods.classes import forms
 from lexdb.methods.classes.contexts import Contexts, distances
+from lexdb.methods.shared.count_queries import pair_counts
+from lexdb.methods.shared.passages import neighbor_values, passages
+from lexdb.methods.shared.vocabulary import Vocabulary, read_vocabulary
 from lexdb.search.index import Index
 from lexdb.store import supplied
 from lexdb.store.database import Database
@@ -18,7 +20,7 @@ from lexdb.text.cleaning import clean_value
 
 
 class Counted(NamedTuple):
-    vocabulary: counts.Vocabulary
+    vocabulary: Vocabulary
     form_of_word: Array
     contexts: Contexts
 
@@ -28,9 +30,9 @@ class Counted(NamedTuple):
 
 
 def count(db: Database, preset: str, window: int) -> Counted:
-    vocabulary = counts.vocabulary(db)
+    vocabulary = read_vocabulary(db)
     size = len(vocabulary.words)
-    first = counts.pair_counts(db, vocabulary.rank_of_id, size, 1)
+    first = pair_counts(db, vocabulary.rank_of_id, size, 1)
     form = (
         forms.paper_form
         if preset == "paper"
@@ -39,7 +41,7 @@ def count(db: Database, preset: str, window: int) -> Counted:
     found = forms.gather(list(map(form, vocabulary.words)), vocabulary.frequencies)
     folding = summing_matrix(found.of_word, len(found.names))
     form_of_id = np.append(found.of_word, -1)[vocabulary.rank_of_id]
-    further = [counts.pair_counts(db, form_of_id, len(found.names), distance) for distance in range(2, window + 1)]
+    further = [pair_counts(db, form_of_id, len(found.names), distance) for distance in range(2, window + 1)]
     pairs, frequencies = [(folding @ first @ folding.T).tocsr(), *further], found.frequencies
     if supplied.totals(db).get("floor", 1) > 1:
         # A token with no neighbour is taken to be at a sentence's edge, so those whose pairs were too rare must go.
@@ -79,9 +81,9 @@ def triple_counts(index: Index, fine_of_id: Array, coarse: Array) -> Array:
     """As `Substitutes` takes them. `coarse` has a class for each fine class, and last for the sentence's edge."""
     k, width = len(coarse) - 1, coarse.max() + 1
     triples = np.zeros((2, (k + 1) * width * k), np.int64)
-    for positions, bounds in counts.passages(index, "Counting classes in context"):
+    for positions, bounds in passages(index, "Counting classes in context"):
         own = fine_of_id[index.at("word", positions)].astype(np.int64)
         for side, step in enumerate((-1, 1)):
-            near, far = (counts.neighbors(own, bounds, distance, k) for distance in (step, 2 * step))
+            near, far = (neighbor_values(own, bounds, distance, k) for distance in (step, 2 * step))
             triples[side] += np.bincount((near * width + coarse[far]) * k + own, minlength=triples.shape[1])
     return triples.reshape(2, k + 1, width, k)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array
+from lexdb.methods.shared.spelling import shape
 
 _NUMBER = re.compile(r"[-+−]?(\d+(?:,\d{3})*)?(\.\d+)?(%)?")
 _PARADIGM_ENDINGS = 8
@@ -48,15 +49,6 @@ def usual_case(inside: dict[str, int]) -> Callable[[str], str]:
         return word if lower != word.upper() or word.isalpha() else re.sub(r"\d+", "0", word)
 
     return form
-
-
-def shape(word: str) -> str:
-    """As `Aa` for "Paris" and `A-0` for "IL-2". A long shape keeps only its kind and its end."""
-    if word.isalpha() and word.islower():
-        return "a"
-    signs = "".join("A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in word[-40:])
-    signs = re.sub(r"(.)\1+", r"\1", signs)
-    return signs if len(signs) < 4 else ("X" if "a" in signs.lower() else "N") + "-" * ("-" in signs) + signs[-1]
 
 
 def _paradigms(lower: list[str], frequencies: Array) -> tuple[list[str], list[str]]:

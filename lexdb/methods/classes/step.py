@@ -10,12 +10,13 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, string_array
 from lexdb.base.sparse import summing_matrix
-from lexdb.methods import counts
 from lexdb.methods.classes import corpus_contexts, disambiguation, forms, model, occurrences, paper, thesaurus
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.corpus_contexts import Counted
 from lexdb.methods.classes.model import Model, Settings
 from lexdb.methods.classes.tree import Tree
+from lexdb.methods.shared.count_queries import pair_counts
+from lexdb.methods.shared.passages import neighbor_values, passages
 from lexdb.search.index import Index
 from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
@@ -82,7 +83,7 @@ def _thesaurus(db: Database, counted: Counted, profiles: sp.csr_array) -> tuple[
         if distance <= contexts.window:
             pairs = folding @ contexts.pairs[distance - 1] @ folding.T
         else:
-            pairs = counts.pair_counts(db, np.append(row_of, -1)[counted.form_of_id], size, distance)
+            pairs = pair_counts(db, np.append(row_of, -1)[counted.form_of_id], size, distance)
         window += (weight * pairs).astype(np.float32)
     block = profiles.shape[1] // (2 * contexts.window)
     behaviour = folding @ profiles[: contexts.size, (contexts.window - 1) * block : (contexts.window + 1) * block]
@@ -138,14 +139,14 @@ def _write_tokens(
         likelihoods = occurrences.context_likelihoods(contexts, learned.unit_of, learned.class_of_unit)
     index.db.run("DELETE FROM _token_classes")
     totals, form_of_id = np.zeros(k, np.int64), counted.form_of_id
-    for positions, bounds in counts.passages(index, "Classing tokens"):
+    for positions, bounds in passages(index, "Classing tokens"):
         own = form_of_id[index.at("word", positions)]
         inside = (split.positions >= positions[0]) & (split.positions <= positions[-1])
         own[positions.searchsorted(split.positions[inside])] = split.forms[inside]
         found = classes[own]
         if by_context:
             around = [
-                counts.neighbors(learned.unit_of[own], bounds, d, len(learned.class_of_unit)) for d in distances(2)
+                neighbor_values(learned.unit_of[own], bounds, d, len(learned.class_of_unit)) for d in distances(2)
             ]
             found = occurrences.class_tokens(own, np.column_stack(around), priors, likelihoods)
         index.db.insert("_token_classes", {"cpos": positions[found >= 0], "class_id": found[found >= 0]})

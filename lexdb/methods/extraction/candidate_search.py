@@ -10,13 +10,13 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, to_numpy
 from lexdb.errors import LexdbError, UsageError, near_miss
-from lexdb.methods import counts
-from lexdb.methods.counts import Names
 from lexdb.methods.extraction import candidates, characters, terms, words
 from lexdb.methods.extraction.candidates import Extraction
 from lexdb.methods.extraction.characters import Tagged
-from lexdb.methods.tagging.step import english_words
-from lexdb.methods.tagging.training import read_source
+from lexdb.methods.shared.language import english_words, main_language
+from lexdb.methods.shared.names import Names
+from lexdb.methods.shared.passages import passages
+from lexdb.methods.shared.tagged_text import read_source
 from lexdb.search.index import Index
 from lexdb.stats.relations import tag_patterns
 from lexdb.store import lexicon, supplied
@@ -27,11 +27,11 @@ LONGEST = {"character": 20, "token": 6}
 
 
 def unit_of(db: Database) -> str:
-    return "token" if languages.language(counts.main_language(db)).spaced else "character"
+    return "token" if languages.language(main_language(db)).spaced else "character"
 
 
 def rules_of(db: Database) -> dict[str, str]:
-    return dict(languages.data(counts.main_language(db), "language").get("extraction", {}))
+    return dict(languages.data(main_language(db), "language").get("extraction", {}))
 
 
 def tagged_source(db: Database, own: Database) -> Tagged:
@@ -101,7 +101,7 @@ def _tokens(db: Database) -> terms.Tokens:
     of_word = names.of_id * to_numpy(pc.match_substring_regex(spellings, r"\pL"))
     of_lemma = names.numbers(index.values("lemma").strings.to_pylist())
     parts = []
-    for positions, bounds in counts.passages(index, "Reading tokens", 1 << 22):
+    for positions, bounds in passages(index, "Reading tokens", 1 << 22):
         own, kind = index.at("word", positions), np.array(kinds, np.int8)[index.at(attribute, positions)]
         lemmas, items = of_lemma[index.at("lemma", positions)], of_word[own]
         columns = (

@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array, normalized, offsets_of
 from lexdb.base.kernels import kernel
 from lexdb.base.sparse import summing_matrix
-from lexdb.methods import counts
 from lexdb.methods.extraction import characters
 from lexdb.methods.extraction.characters import BREAK, Tagged
+from lexdb.methods.shared.passages import transition_pairs
 
 _OWN_STATES = 120
 _LONGEST_MIXED, _LONGEST = 6, 40
@@ -74,8 +74,7 @@ def train(source: Tagged, added: list[tuple[str, str, float]], lexicalised: bool
         np.concatenate([np.arange(k), pairs[own] % k, [k]]),
         k + len(own),
     )
-    before = np.append(counts.neighbors(states, source.bounds, -1, edge), states[source.bounds[1:] - 1])
-    after = np.append(states, np.full(len(source.bounds) - 1, edge))
+    before, after = transition_pairs(states, source.bounds, edge)
     moves = sp.coo_array((np.ones(len(before)), (before, after)), (edge + 1,) * 2).toarray()
     usual = normalized(moves.sum(0) + 0.01)
     by_tag = normalized((summing_matrix(tag_of_state, k + 1) @ moves)[tag_of_state] + 20 * usual)

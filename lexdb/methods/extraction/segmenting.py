@@ -10,10 +10,10 @@ from lexdb.base import progress
 from lexdb.base.arrays import Array, normalized, slices, string_array
 from lexdb.base.threads import parallel
 from lexdb.errors import LexdbError
-from lexdb.methods import counts
 from lexdb.methods.extraction import boundaries, characters, markov
 from lexdb.methods.extraction.candidate_search import rules_of, tagged_source
 from lexdb.methods.extraction.characters import Tagged
+from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
 
@@ -59,7 +59,7 @@ def _bonus(weights: Array, codes: Array, added: list[tuple[str, str, float]]) ->
 
 
 def run(db: Database, source_db: Database, settings: dict[str, Any]) -> pa.Table:
-    counts.vocabulary(db)
+    read_vocabulary(db)
     supplied.refuse(db, "be segmented")
     with runs.recording(db, "segment", settings):
         source, is_paper = tagged_source(source_db, db), settings["preset"] == "paper"

@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from lexdb.base import progress
 from lexdb.base.arrays import normalized, slices, string_array
 from lexdb.base.sparse import Sparse
-from lexdb.methods import counts
 from lexdb.methods.extraction import candidate_search, simplex
+from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.store import runs, supplied
 from lexdb.store.database import Database
 
@@ -34,7 +34,7 @@ def _write_environments(
 
 
 def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
-    size, is_paper = int(counts.vocabulary(db).frequencies.sum()), given["preset"] == "paper"
+    size, is_paper = int(read_vocabulary(db).frequencies.sum()), given["preset"] == "paper"
     unit = given["unit"] or candidate_search.unit_of(db)
     if unit == "character" and not supplied.totals(db):
         size = db.value("SELECT sum(length(text)) FROM _sentences")

@@ -7,10 +7,11 @@ import numpy as np
 from lexdb.base.arrays import Array, concatenated_ranges, normalized, offsets_of, slices
 from lexdb.base.sparse import summing_matrix
 from lexdb.base.threads import parallel
+from lexdb.methods.shared.lemmas import classical_singular
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.spelling import last_part
 from lexdb.methods.tagging import network
-from lexdb.methods.tagging.features import Described, last_part
-from lexdb.methods.tagging.lemmas import classical_singular
-from lexdb.methods.tagging.source import Source
+from lexdb.methods.tagging.features import Described
 from lexdb.text import languages
 
 SAMPLE_TOKENS = 600_000

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lexdb.methods.tagging.step import english_source_path, load_source
+from lexdb.methods.shared.language import english_source_path
+from lexdb.methods.tagging.step import load_source
 from lexdb.store.connection import Store
 from lexdb.store.ingestion.arrivals import Reading
 from lexdb.store.ingestion.step import append

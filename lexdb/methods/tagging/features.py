@@ -12,24 +12,15 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, normalized
 from lexdb.base.sparse import Sparse, summing_matrix
-from lexdb.methods.classes.forms import shape
-from lexdb.methods.tagging.source import Source
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.spelling import PLAIN, last_part, shape
 
 _INDICATORS = 40
-PLAIN = str.maketrans(
-    {"’": "'", "‘": "'", "“": '"', "”": '"', "[": "(", "]": ")", "{": "(", "}": ")", "–": "-", "−": "-", "—": "--"}
-)
 
 
 class Described(NamedTuple):
     names: Array  # for each word, the rows of the embedding for itself, its shape and its affixes; 0 for none
     evidence: Array
-
-
-def last_part(word: str) -> str:
-    """Sources tend to split hyphenated words and fields do not, so such a word takes its cue from its last part."""
-    last = word.replace("/", "-").rpartition("-")[2]
-    return last if len(last) > 2 and last.isalpha() and last[1:].islower() else word
 
 
 def _names(word: str) -> list[str]:

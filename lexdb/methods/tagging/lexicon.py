@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from lexdb.base.arrays import Array, normalized
-from lexdb.methods.tagging.features import PLAIN, last_part
-from lexdb.methods.tagging.source import Source
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.spelling import PLAIN, last_part
 from lexdb.text import languages
 
 OFTEN_IN_SOURCE = 20

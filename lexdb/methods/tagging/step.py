@@ -1,7 +1,6 @@
 """`tag`: adapt a source to the corpus, tag it, and write the lexicon, the transitions and each token's tags."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,49 +11,31 @@ from lexdb.base import progress
 from lexdb.base.arrays import Array, index_in, normalized, string_array
 from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.errors import LexdbError, near_miss
-from lexdb.methods import counts
+from lexdb.methods.shared.language import english_source_path, is_english, main_language
+from lexdb.methods.shared.lemmas import Lemmatizer
+from lexdb.methods.shared.passages import neighbor_values, passages
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.tagged_text import read_source
+from lexdb.methods.shared.vocabulary import lowered_frequencies, read_vocabulary
 from lexdb.methods.tagging import affixes, neighbors, taggers, training
-from lexdb.methods.tagging.lemmas import Lemmatizer
 from lexdb.methods.tagging.lexicon import RARE, closed_words
-from lexdb.methods.tagging.source import Source, lowered_frequencies
 from lexdb.methods.tagging.taggers import Field, Tagger
 from lexdb.search.index import Index
 from lexdb.store import lexicon, runs, shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.queries import named
-from lexdb.text import languages
 from lexdb.text.tables import read_sheet
 
 _EDGES = ("<s>", "</s>")
 
 
-def english_source_path() -> Path:
-    return languages.FOLDER / "en" / "source.npz"
-
-
-def english_words() -> set[str]:
-    with np.load(english_source_path(), allow_pickle=False) as arrays:
-        return {word.lower() for word in runs.unpack(arrays["words"])}
-
-
-def is_english(db: Database) -> bool:
-    """Text whose language could not be told counts if most of its words are in the English source."""
-    language = languages.base_code(counts.main_language(db))
-    if language != languages.UNKNOWN:
-        return language in ("en", "eng", "english")
-    known = {"word": list(english_words())}
-    query = """SELECT sum(frequency) FILTER (lower(word) IN (FROM known)) / sum(frequency)
-               FROM _vocabulary WHERE regexp_matches(word, '^\\pL+$')"""
-    return bool((db.value(query, known=known) or 0) > 0.6)
-
-
 def load_source(db: Database, other: Database | None, needs_network: bool, seed: int) -> Source:
     if other is not None:
-        source, tagged = training.read_source(other)
+        source, tagged = read_source(other)
         with threadpool_limits(1):
             return training.train(db, source, tagged, seed) if needs_network else source
     if not is_english(db):
-        language = counts.main_language(db)
+        language = main_language(db)
         cure = "Give a tagged corpus of that language as --source, or ingest with --language en if it is English."
         raise LexdbError(
             f"The built-in tagger is for English, and the language of {db.path.name} is {language!r}. {cure}"
@@ -139,7 +120,7 @@ def _watcher(field: Field, source: Source, run: runs.Run) -> Callable[[int, Tagg
             run.step(iteration - 1, "log-likelihood", log_likelihood)
         if len(positions):
             sentences, right = field.index.sentences.take(np.unique(field.index.sentences.locate(positions))), 0
-            for places, bounds in counts.passages(field.index, "Scoring", 1 << 18, sentences):
+            for places, bounds in passages(field.index, "Scoring", 1 << 18, sentences):
                 scored = np.isin(positions, places)
                 right += (
                     tagger.tag(field.words_at(places), bounds)[0][places.searchsorted(positions[scored])]
@@ -160,14 +141,14 @@ def _write_tags(
     expected, transitions = np.zeros((len(words), k), np.float32), np.zeros((k + 1) ** 2, np.int64)
     done, annotations = np.full(1, -1), np.zeros((1, 2), np.int32)  # the pairs of word and tag so far, in order
     sizes = np.zeros(1, np.int64)
-    for positions, bounds in counts.passages(
+    for positions, bounds in passages(
         field.index, "Tagging", min(1 << 20, 50_000_000 // k), field.index.sentences.between(field.start, 1 << 62)
     ):
         tokens = field.words_at(positions)
         tags, probabilities = tagger.tag(tokens, bounds)
         used, local = np.unique(tokens, return_inverse=True)
         expected[used] += summing_matrix(local, len(used)).astype(probabilities.dtype) @ probabilities
-        steps = np.append(counts.neighbors(tags, bounds, -1, k) * (k + 1) + tags, tags[bounds[1:] - 1] * (k + 1) + k)
+        steps = np.append(neighbor_values(tags, bounds, -1, k) * (k + 1) + tags, tags[bounds[1:] - 1] * (k + 1) + k)
         transitions += np.bincount(steps, minlength=len(transitions))
         pairs, pair_of = np.unique(tokens.astype(np.int64) * k + tags, return_inverse=True)
         new = pairs[~np.isin(pairs, done, assume_unique=True)]
@@ -225,14 +206,14 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
     # The fixes go to their own table, so a later run with these parameters does not need the file.
     with runs.recording(db, "tag", settings | {"fixes": None}) as record:
         # The paper's lexicon can be made from counts alone; the network describes only the words that it will tag.
-        vocabulary = counts.vocabulary(db, None if is_paper else 0)
+        vocabulary = read_vocabulary(db, None if is_paper else 0)
         if settings["fixes"] is not None:
             _add_fixes(db, settings["fixes"])
         source = load_source(db, source_db, settings["adapt"] and not is_paper, settings["seed"])
         fixed, fixed_lemmas = _fixes(db, source)
-        frequencies = lowered_frequencies(*(counts.vocabulary(db) if supplied.totals(db) else vocabulary)[:2])
+        frequencies = lowered_frequencies(*(read_vocabulary(db) if supplied.totals(db) else vocabulary)[:2])
         if vocabulary_db is not db:
-            frequencies |= lowered_frequencies(*counts.vocabulary(vocabulary_db)[:2])
+            frequencies |= lowered_frequencies(*read_vocabulary(vocabulary_db)[:2])
         field = Field(Index(db), 0, vocabulary, frequencies, fixed)
         by_neighbors = _neighbors(field, source, settings)
         with threadpool_limits(1):
@@ -280,6 +261,6 @@ def extend(db: Database) -> pa.Table:
             return db.table(named("tagging/summary"), pairs=nothing)
         source = Source.of(stored)
         fixed, fixed_lemmas = _fixes(db, source)
-        frequencies = lowered_frequencies(*counts.vocabulary(db)[:2])
-        field = Field(Index(db), start, counts.vocabulary(db, start), frequencies, fixed)
+        frequencies = lowered_frequencies(*read_vocabulary(db)[:2])
+        field = Field(Index(db), start, read_vocabulary(db, start), frequencies, fixed)
         return _finish(field, source, stored_tagger(field, stored, source), fixed_lemmas, "symbols" in stored)[1]

@@ -9,10 +9,11 @@ import numpy as np
 from lexdb.base.arrays import Array, index_in, normalized
 from lexdb.base.sparse import summing_matrix
 from lexdb.base.threads import parallel
-from lexdb.methods import counts
-from lexdb.methods.counts import Vocabulary
+from lexdb.methods.shared.count_queries import pair_counts
+from lexdb.methods.shared.passages import passages
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.vocabulary import Vocabulary
 from lexdb.methods.tagging import adaptation, affixes, hmm, lexicon, neighbors, training
-from lexdb.methods.tagging.source import Source
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.text import languages
@@ -54,7 +55,7 @@ def affixes_of(source: Source, is_paper: bool) -> affixes.Affixes:
 
 def network_tagger(field: Field, source: Source, seed: int, stored: dict[str, Array] | None) -> Tagger:
     (words, frequencies, rank_of_id), db = field.vocabulary, field.index.db
-    pairs = counts.pair_counts(db, rank_of_id, len(words), 1, field.start)
+    pairs = pair_counts(db, rank_of_id, len(words), 1, field.start)
     described = training.describe(db, source, words, frequencies, pairs, field.lexicon)
     bias = adaptation.bias_of(source, words, field.fixed, field.lexicon)
     if stored is None:
@@ -122,7 +123,7 @@ def unadapted_tagger(field: Field, source: Source) -> Tagger:
 
 def _expected(field: Field, model: hmm.Hmm, symbol_of: Array) -> hmm.Expected:
     total = hmm.Expected(np.zeros_like(model.transitions), np.zeros_like(model.emissions), 0.0)
-    for positions, bounds in counts.passages(field.index, "Re-estimating", 1 << 18):
+    for positions, bounds in passages(field.index, "Re-estimating", 1 << 18):
         symbols = symbol_of[field.words_at(positions)]
         posteriors, moves, log_likelihood = hmm.forward_backward(model, symbols, bounds)
         emitted = summing_matrix(symbols, len(model.emissions)) @ posteriors

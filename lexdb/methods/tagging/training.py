@@ -1,61 +1,19 @@
 """From a tagged corpus to a source."""
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, index_in, normalized, offsets_of
+from lexdb.base.arrays import Array, normalized
 from lexdb.base.sparse import Sparse
-from lexdb.errors import LexdbError
-from lexdb.methods import counts
+from lexdb.methods.shared.passages import neighbor_values
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.spelling import last_part
+from lexdb.methods.shared.tagged_text import Tagged
+from lexdb.methods.shared.vocabulary import lowered_frequencies
 from lexdb.methods.tagging import affixes, features, network
-from lexdb.methods.tagging.source import Source, lowered_frequencies
 from lexdb.store.database import Database
-from lexdb.store.queries import named
 
-_MOST_TOKENS = 3_000_000
-_MOST_TAGS = 1000
 _EPOCHS, _LEAST_STEPS, _MOST_STEPS = 20, 300, 8000
-
-
-class Tagged(NamedTuple):
-    words: Array
-    tags: Array  # -1 where a token has none
-    bounds: Array
-
-
-def read_source(db: Database) -> tuple[Source, Tagged]:
-    """The files' own tags where there are any, else the tagger's."""
-    table = "_tokens" if db.value("SELECT count(pos) FROM _tokens") else "_annotated"
-    found = db.table(named("tagging/source").format(tokens=table), {"most": _MOST_TOKENS})
-    if not len(found):
-        raise LexdbError(
-            f"{db.path.name} has no tags, so it cannot be a source. Ingest CoNLL-U or vertical files with tags."
-        )
-    words = db.column("SELECT word FROM found GROUP BY word ORDER BY count(*) DESC, word", found=found)
-    tags = db.column("SELECT DISTINCT pos FROM found WHERE pos NOT NULL ORDER BY pos", found=found)
-    if len(tags) > _MOST_TAGS:
-        raise LexdbError(f"{db.path.name} has {len(tags):,} tags, over the limit of {_MOST_TAGS}. Check its --columns.")
-    word_ids, tag_ids = index_in(found["word"], words), index_in(found["pos"], tags)
-    bounds = offsets_of(np.unique(found["sent_id"].to_numpy(), return_counts=True)[1])
-    known, edge = tag_ids >= 0, len(tags)
-    by_word = sp.csr_array((np.ones(known.sum(), np.int64), (word_ids[known], tag_ids[known])), (len(words), len(tags)))
-    before = np.append(counts.neighbors(tag_ids, bounds, -1, edge), tag_ids[bounds[1:] - 1])
-    after = np.append(tag_ids, np.full(len(bounds) - 1, edge))
-    both = (before >= 0) & (after >= 0)
-    transitions = sp.coo_array(
-        (np.ones(both.sum(), np.int64), (before[both], after[both])), (edge + 1, edge + 1)
-    ).toarray()
-    source = Source(
-        counts.main_language(db),
-        tags,
-        words,
-        by_word,
-        transitions,
-        db.column(named("tagging/annotations"), found=found),
-    )
-    return source, Tagged(word_ids, tag_ids, bounds)
 
 
 def describe(
@@ -66,7 +24,7 @@ def describe(
     lower = np.array([rows.setdefault(word.lower(), len(rows)) for word in words])
     changes = affixes.of_changes(list(map(affixes.Change.parse, source.changes)))
     parts: dict[str, int] = {}
-    part_of = np.array([parts.setdefault(features.last_part(word), len(parts)) for word in rows])
+    part_of = np.array([parts.setdefault(last_part(word), len(parts)) for word in rows])
     related = affixes.frequency_matrix(affixes.related_words(db, lexicon, changes), list(parts), changes)
     return features.describe(source, words, frequencies, pairs, related[part_of], lower)
 
@@ -77,7 +35,7 @@ def train(db: Database, source: Source, tagged: Tagged, seed: int) -> Source:
     lexicon = lowered_frequencies(source.words, frequencies)
     source.features = features.inventory(source)
     source.changes = [change.feature for change in affixes.learned(list(lexicon)).changes]
-    following = counts.neighbors(tagged.words, tagged.bounds, 1, -1)
+    following = neighbor_values(tagged.words, tagged.bounds, 1, -1)
     inside = following >= 0
     pairs = sp.csr_array((np.ones(inside.sum()), (tagged.words[inside], following[inside])), (size, size))
     described = describe(db, source, source.words, frequencies, pairs, lexicon)

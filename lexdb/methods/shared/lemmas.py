@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from os.path import commonprefix
 
-from lexdb.methods.tagging.features import PLAIN
-from lexdb.methods.tagging.source import Source
+from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.spelling import PLAIN
 from lexdb.text import languages
 
 _LONGEST_ENDING = 6

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import index_in, unchunked
+from lexdb.base.arrays import Array, index_in, unchunked
+from lexdb.base.sparse import Sparse
 from lexdb.search.index import Index
 from lexdb.store import shards, supplied
 from lexdb.store.database import Database
@@ -67,3 +70,18 @@ class CountQuery:
 def contexts(distance: int) -> CountQuery:
     columns = {"word": "word", "context": "word"}
     return CountQuery(f"contexts at {distance}", named("counts/contexts"), columns, {"distance": distance})
+
+
+def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int | None = None) -> Sparse:
+    """Return the matrix (size, size) of how often the column's word stands `distance` places after the row's.
+
+    `row_of_id` has the row of each word's id, or -1 to leave it out. `start` is as for `CountQuery.rows`.
+    """
+    total = sp.csr_array((size, size), dtype=np.int64)
+    for table in contexts(distance).rows(db, start):
+        rows = row_of_id[table["word"].to_numpy()]
+        columns = row_of_id[table["context"].to_numpy()]
+        kept = (rows >= 0) & (columns >= 0)
+        frequencies = table["frequency"].to_numpy()[kept]
+        total += sp.csr_array((frequencies, (rows[kept], columns[kept])), (size, size))
+    return total

@@ -1,6 +1,6 @@
 """What the tagger takes from a tagged corpus: counts, and the network's weights. It is stored as plain arrays."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, normalized
 from lexdb.base.sparse import Sparse
-from lexdb.methods.classes.forms import shape
+from lexdb.methods.shared.spelling import shape
 from lexdb.store.runs import pack, unpack
 from lexdb.text import languages
 
@@ -118,10 +118,3 @@ class Source:
         rows, counts = self.lowered
         seen = counts[rows[word.lower()]].sum() if word.lower() in rows else 0
         return (name, tags) if always or seen < 3 else None
-
-
-def lowered_frequencies(words: list[str], frequencies: Array) -> dict[str, int]:
-    totals: Counter[str] = Counter()
-    for word, frequency in zip(words, frequencies.tolist(), strict=True):
-        totals[word.lower()] += frequency
-    return totals

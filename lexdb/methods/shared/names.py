@@ -1,0 +1,42 @@
+"""One numbering for the words of the corpus and for those that users' tables add."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+
+from lexdb.base.arrays import Array, string_array
+from lexdb.search.index import Index
+
+
+class Names:
+    """An attribute's values in lower case, and after them whatever else has been given a number.
+
+    `of_id` has the number of each of the attribute's ids.
+    """
+
+    def __init__(self, index: Index, attribute: str) -> None:
+        self.attribute = index.attribute(attribute)
+        self.of_id, lowered = index.values(self.attribute).lowered
+        self._values: list[str] = lowered.to_pylist()
+        self._numbers = {name: number for number, name in enumerate(self._values)}
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def numbers(self, names: Iterable[str]) -> Array:
+        """Return the number of each name, in any case. A name that has none is given the next."""
+        return np.array([self._numbers.setdefault(name.lower(), len(self._numbers)) for name in names], np.int32)
+
+    def find(self, name: str) -> int:
+        """Return the number of a name that already has one."""
+        return self._numbers[name.lower()]
+
+    def name(self, number: int) -> str:
+        """Return the name of a number, which must be that of one of the attribute's own values."""
+        return self._values[number]
+
+    @property
+    def strings(self) -> pa.Array:
+        """All the names so far, in the order of their numbers."""
+        return string_array(self._numbers)
