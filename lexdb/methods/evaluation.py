@@ -1,10 +1,13 @@
 """Results against the annotation that the files brought, or against a labelled list."""
 
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
 
 from lexdb.errors import LexdbError
+from lexdb.methods.attachment.settings import AttachSettings
+from lexdb.methods.bracketing.settings import BracketSettings
 from lexdb.stats import relations
 from lexdb.store import runs
 from lexdb.store.database import Database
@@ -45,11 +48,11 @@ def _or_advice(table: pa.Table) -> pa.Table:
 def attach(db: Database, items: Any) -> pa.Table:
     from lexdb.methods.attachment import step
 
-    settings = _latest(db, "attach")
+    settings = AttachSettings(**_latest(db, "attach"))
     if items is None:
         return _or_advice(db.table(named("attachment/evaluate"), gold=relations.imported(db)))
     questions, gold = _labelled(items, step.ITEM_COLUMNS, ("verb", "noun"))
-    found = step.run(db, settings | {"items": questions})
+    found = step.run(db, replace(settings, items=questions))
     return _or_advice(
         _decisions(db, pa.table({"answer": found["attachment"], "tie": found["tie"], "gold": gold}), "noun")
     )
@@ -58,11 +61,11 @@ def attach(db: Database, items: Any) -> pa.Table:
 def bracket(db: Database, items: Any) -> pa.Table:
     from lexdb.methods.bracketing import step
 
-    settings = _latest(db, "bracket")
+    settings = BracketSettings(**_latest(db, "bracket"))
     if items is None:
         return _or_advice(_decisions(db, db.table(named("bracketing/gold")), "left"))
     questions, gold = _labelled(items, ("compound",), ("left", "right"))
-    found = step.run(db, settings | {"items": questions})
+    found = step.run(db, replace(settings, items=questions))
     ties = [
         c == 0.5 and s.count(" ") == 2
         for c, s in zip(found["confidence"].to_pylist(), found["structure"].to_pylist(), strict=True)

@@ -3,7 +3,8 @@
 from typing import Annotated, Any
 
 from lexdb.errors import UsageError
-from lexdb.operations.declaration import About, Preset, Seed, Strings, Table, operation, settings
+from lexdb.methods.classes.settings import ClassSettings, DisambiguationSettings
+from lexdb.operations.declaration import About, Preset, Seed, Strings, Table, operation
 from lexdb.operations.session import Session
 
 Window = Annotated[int, About("Paper preset: the context positions on each side.", least=1, most=10)]
@@ -23,25 +24,38 @@ def classes(
     ] = None,
     words: Annotated[
         int, About("How many of the commonest words are leaves of the tree.", least=2, most=20_000)
-    ] = 1000,
-    preset: Preset = "default",
-    window: Window = 2,
-    contexts: ContextWords = 150,
+    ] = ClassSettings.words,
+    preset: Preset = ClassSettings.preset,
+    window: Window = ClassSettings.window,
+    contexts: ContextWords = ClassSettings.contexts,
     formula: Formula = None,
     split: Annotated[Strings, About("Ambiguous words whose occurrences are clustered and fed back.", commas=True)] = (),
-    senses: Annotated[int, About("The clusters for those occurrences.", least=2, most=50)] = 4,
-    rounds: Annotated[int, About("The most rounds of feeding back.", least=1, most=50)] = 5,
+    senses: Annotated[int, About("The clusters for those occurrences.", least=2, most=50)] = ClassSettings.senses,
+    rounds: Annotated[int, About("The most rounds of feeding back.", least=1, most=50)] = ClassSettings.rounds,
     tags: Annotated[Any, About("A table of word and pos, to spread over the classes.", kind="table")] = None,
-    seed: Seed = 0,
+    seed: Seed = ClassSettings.seed,
 ) -> Table:
     """Learn word classes, a tree of words and a thesaurus, from the text alone."""
-    parameters = settings(locals())
     from lexdb.methods.classes import step
 
     if classes is not None and similarity is not None:
         raise UsageError("The tree is cut either by --classes or by --similarity. Give one.")
+    settings = ClassSettings(
+        classes=classes,
+        similarity=similarity,
+        words=words,
+        preset=preset,
+        window=window,
+        contexts=contexts,
+        formula=formula,
+        split=split,
+        senses=senses,
+        rounds=rounds,
+        tags=tags,
+        seed=seed,
+    )
     with corpus._write() as db:
-        return step.run(db, parameters)
+        return step.run(db, settings)
 
 
 @operation("Methods", writes=True)
@@ -49,24 +63,39 @@ def disambiguate(
     corpus: Session,
     words: Annotated[Strings, About("The words, as written.")] = (),
     *,
-    classes: Annotated[int, About("How many clusters.", least=1, most=500)] = 4,
-    hapax: Annotated[int, About("Also take this many of the words that occur once.", least=0)] = 0,
+    classes: Annotated[int, About("How many clusters.", least=1, most=500)] = DisambiguationSettings.classes,
+    hapax: Annotated[
+        int, About("Also take this many of the words that occur once.", least=0)
+    ] = DisambiguationSettings.hapax,
     tags: Annotated[Any, About("A table of cpos and pos, to spread over the clusters.", kind="table")] = None,
-    preset: Preset = "default",
-    expand: Annotated[bool, About("Paper preset: expand each context word to its simset.")] = True,
-    window: Window = 2,
-    contexts: ContextWords = 150,
+    preset: Preset = DisambiguationSettings.preset,
+    expand: Annotated[
+        bool, About("Paper preset: expand each context word to its simset.")
+    ] = DisambiguationSettings.expand,
+    window: Window = DisambiguationSettings.window,
+    contexts: ContextWords = DisambiguationSettings.contexts,
     formula: Formula = None,
-    seed: Seed = 0,
+    seed: Seed = DisambiguationSettings.seed,
 ) -> Table:
     """Cluster the single occurrences of ambiguous words by their contexts."""
-    parameters = settings(locals())
     from lexdb.methods.classes import disambiguation
 
     if not words and not hapax:
         raise UsageError("Name the words to disambiguate, or give --hapax.")
+    settings = DisambiguationSettings(
+        words=words,
+        classes=classes,
+        hapax=hapax,
+        tags=tags,
+        preset=preset,
+        expand=expand,
+        window=window,
+        contexts=contexts,
+        formula=formula,
+        seed=seed,
+    )
     with corpus._write() as db:
-        return disambiguation.run(db, parameters)
+        return disambiguation.run(db, settings)
 
 
 @operation("Methods")

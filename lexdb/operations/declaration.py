@@ -160,8 +160,3 @@ def operation(group: str, *, writes: bool | Callable[[Mapping[str, Any]], object
         return cast(_F, checked)
 
     return declare
-
-
-def settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """An operation's own arguments, from `locals()` at its start."""
-    return {name: value for name, value in arguments.items() if name != "corpus"}

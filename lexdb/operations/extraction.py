@@ -1,8 +1,9 @@
 """Operations that find words and terms."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
-from lexdb.operations.declaration import About, File, Preset, Strings, Table, operation, settings
+from lexdb.methods.extraction.settings import ExtractSettings, SegmentSettings, Unit
+from lexdb.operations.declaration import About, File, Preset, Strings, Table, operation
 from lexdb.operations.session import Session
 
 Source = Annotated[File | None, About("A tagged corpus to learn from. By default, this one's own tags.", kind="corpus")]
@@ -14,13 +15,13 @@ def extract(
     *,
     source: Source = None,
     pos: Annotated[Strings, About("The parts of speech that a new word may have.", commas=True)] = (),
-    unit: Annotated[
-        Literal["character", "token"] | None, About("By default characters in unspaced text, else tokens.")
-    ] = None,
+    unit: Annotated[Unit | None, About("By default characters in unspaced text, else tokens.")] = None,
     min_frequency: Annotated[
         int | None, About("By default 2 to 10, by the corpus's size; for the paper 10.", least=2)
     ] = None,
-    min_length: Annotated[int, About("The fewest units in a candidate.", least=1, most=100)] = 2,
+    min_length: Annotated[
+        int, About("The fewest units in a candidate.", least=1, most=100)
+    ] = ExtractSettings.min_length,
     max_length: Annotated[
         int | None, About("The most: by default 20 characters or 6 tokens.", least=1, most=100)
     ] = None,
@@ -31,14 +32,25 @@ def extract(
         float | None, About("Accept a score from this up (0.2); for the paper, a measure under it (0.25).")
     ] = None,
     new: Annotated[bool | None, About("List only what the source lacks. This is the default after Sudachi.")] = None,
-    preset: Preset = "default",
+    preset: Preset = ExtractSettings.preset,
 ) -> Table:
     """Find the field's words in unspaced text, or its multiword terms in spaced text."""
-    parameters = settings(locals())
     from lexdb.methods.extraction import step
 
+    settings = ExtractSettings(
+        source=source,
+        pos=pos,
+        unit=unit,
+        min_frequency=min_frequency,
+        min_length=min_length,
+        max_length=max_length,
+        context=context,
+        threshold=threshold,
+        new=new,
+        preset=preset,
+    )
     with corpus._write() as db, corpus._other(source, db) as source_db:
-        return step.run(db, source_db, parameters)
+        return step.run(db, source_db, settings)
 
 
 @operation("Methods", writes=True)
@@ -47,11 +59,11 @@ def segment(
     *,
     source: Source = None,
     extracted: Annotated[bool | None, About("Add the extracted words. By default they are, if there are any.")] = None,
-    preset: Preset = "default",
+    preset: Preset = SegmentSettings.preset,
 ) -> Table:
     """Cut unspaced text into words and tag them, into the view `segments`."""
-    parameters = settings(locals())
     from lexdb.methods.extraction import segmenting
 
+    settings = SegmentSettings(source=source, extracted=extracted, preset=preset)
     with corpus._write() as db, corpus._other(source, db) as source_db:
-        return segmenting.run(db, source_db, parameters)
+        return segmenting.run(db, source_db, settings)

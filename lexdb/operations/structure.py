@@ -3,7 +3,9 @@
 from typing import Annotated, Any, Literal
 
 from lexdb.errors import LexdbError, UsageError
-from lexdb.operations.declaration import About, File, Preset, Strings, Subcorpus, Table, Where, operation, settings
+from lexdb.methods.attachment.settings import AttachSettings
+from lexdb.methods.bracketing.settings import BracketSettings, Categories, ModelName
+from lexdb.operations.declaration import About, File, Preset, Strings, Subcorpus, Table, Where, operation
 from lexdb.operations.session import Session
 
 
@@ -21,19 +23,36 @@ def attach(
     distances: Annotated[
         Any, About("A table of word, neighbor and distance, which are held fixed.", kind="table")
     ] = None,
-    simsets: Annotated[bool, About("Take distances from the thesaurus that `classes` made.")] = False,
-    preset: Preset = "default",
-    cycles: Annotated[int, About("The most cycles.", least=1, most=1000)] = 8,
-    tolerance: Annotated[float, About("Stop when credits move less than this on average.", least=0)] = 0.002,
-    alpha: Annotated[float, About("Paper preset: the power that sharpens credits.", least=0, most=100)] = 4.0,
-    beta: Annotated[float, About("The power in the distance between words.", least=0.01, most=100)] = 0.5,
+    simsets: Annotated[bool, About("Take distances from the thesaurus that `classes` made.")] = AttachSettings.simsets,
+    preset: Preset = AttachSettings.preset,
+    cycles: Annotated[int, About("The most cycles.", least=1, most=1000)] = AttachSettings.cycles,
+    tolerance: Annotated[
+        float, About("Stop when credits move less than this on average.", least=0)
+    ] = AttachSettings.tolerance,
+    alpha: Annotated[
+        float, About("Paper preset: the power that sharpens credits.", least=0, most=100)
+    ] = AttachSettings.alpha,
+    beta: Annotated[
+        float, About("The power in the distance between words.", least=0.01, most=100)
+    ] = AttachSettings.beta,
 ) -> Table:
     """Find subjects, objects, modifiers and the heads of prepositional phrases, with no treebank."""
-    parameters = settings(locals())
     from lexdb.methods.attachment import step
 
+    settings = AttachSettings(
+        items=items,
+        grammar=grammar,
+        tuples=tuples,
+        distances=distances,
+        simsets=simsets,
+        preset=preset,
+        cycles=cycles,
+        tolerance=tolerance,
+        alpha=alpha,
+        beta=beta,
+    )
     with corpus._write() as db:
-        return step.run(db, parameters)
+        return step.run(db, settings)
 
 
 @operation("Methods")
@@ -52,37 +71,50 @@ def evidence(
     return table
 
 
-Model = Literal["combined", "dependency", "adjacency", "relaxation"]
-
-
 @operation("Methods", writes=True)
 def bracket(
     corpus: Session,
     compounds: Annotated[Strings, About("Compounds to answer for, each in quotes.")] = (),
     *,
     items: Annotated[Any, About("A table with a column compound, to answer row for row.", kind="table")] = None,
-    preset: Preset = "default",
-    model: Annotated[Model | None, About("By default combined, or for the paper dependency.")] = None,
+    preset: Preset = BracketSettings.preset,
+    model: Annotated[ModelName | None, About("By default combined, or for the paper dependency.")] = None,
     nouns: Annotated[Any, About("A list of the words that are nouns, in place of tags.", kind="table")] = None,
     window: Annotated[
         int | None, About("Count nouns this near, not the pattern of two alone.", least=2, most=100)
     ] = None,
-    leave_out: Annotated[bool, About("Leave the given compounds out of the window counts.")] = True,
-    categories: Annotated[Literal["words", "classes"], About("What stands for a noun's concept.")] = "words",
+    leave_out: Annotated[
+        bool, About("Leave the given compounds out of the window counts.")
+    ] = BracketSettings.leave_out,
+    categories: Annotated[Categories, About("What stands for a noun's concept.")] = BracketSettings.categories,
     thesaurus: Annotated[Any, About("A table of category and word, to take categories from.", kind="table")] = None,
     left_bias: Annotated[
         float, About("Lauer's models: the factor for left; he tried 2.", least=0.001, most=1000)
-    ] = 1.0,
-    category_sizes: Annotated[bool, About("Lauer's models: divide by the categories' sizes.")] = False,
+    ] = BracketSettings.left_bias,
+    category_sizes: Annotated[
+        bool, About("Lauer's models: divide by the categories' sizes.")
+    ] = BracketSettings.category_sizes,
 ) -> Table:
     """Find the structure of noun compounds, as in [[amino acid] sequence]."""
-    parameters = settings(locals())
     from lexdb.methods.bracketing import step
 
     if compounds and items is not None:
         raise UsageError("Give compounds as arguments or by --items, not both.")
+    settings = BracketSettings(
+        compounds=compounds,
+        items=items,
+        preset=preset,
+        model=model,
+        nouns=nouns,
+        window=window,
+        leave_out=leave_out,
+        categories=categories,
+        thesaurus=thesaurus,
+        left_bias=left_bias,
+        category_sizes=category_sizes,
+    )
     with corpus._write() as db:
-        return step.run(db, parameters)
+        return step.run(db, settings)
 
 
 @operation("Statistics")

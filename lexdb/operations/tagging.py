@@ -1,8 +1,9 @@
 """Operations on parts of speech."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from lexdb.operations.declaration import About, File, Preset, Seed, Table, operation, settings
+from lexdb.methods.tagging.settings import Distance, TagSettings
+from lexdb.operations.declaration import About, File, Preset, Seed, Table, operation
 from lexdb.operations.session import Session
 
 
@@ -15,32 +16,51 @@ def tag(
     ] = None,
     vocabulary: Annotated[File | None, About("A larger corpus of the field, for its word list.", kind="corpus")] = None,
     fixes: Annotated[Any, About("A table of word, pos and perhaps lemma, kept in tag_fixes.", kind="table")] = None,
-    new: Annotated[bool, About("Tag only the new documents, with the stored model.")] = False,
-    adapt: Annotated[bool, About("Adapt to the field. Without this, the source is used as it is.")] = True,
-    preset: Preset = "default",
-    min_frequency: Annotated[int, About("Rarer words get no related forms or neighbours.", least=1)] = 5,
-    distance: Annotated[
-        Literal["frequency", "binary", "hybrid"], About("How related forms are compared.")
-    ] = "frequency",
-    neighbors: Annotated[int, About("The nearest source words to take.", least=1, most=100)] = 5,
-    cutoff: Annotated[float, About("Paper preset: drop tags less likely than this.", least=0, most=1)] = 0.02,
-    smooth: Annotated[bool, About("Paper preset: flatten the neighbours' tags by square roots.")] = False,
-    iterations: Annotated[int, About("Paper preset: rounds of EM.", least=0, most=100)] = 2,
-    damping: Annotated[float, About("Paper preset: the old model's share after a round.", least=0, most=1)] = 0.5,
-    seed: Seed = 0,
+    new: Annotated[bool, About("Tag only the new documents, with the stored model.")] = TagSettings.new,
+    adapt: Annotated[bool, About("Adapt to the field. Without this, the source is used as it is.")] = TagSettings.adapt,
+    preset: Preset = TagSettings.preset,
+    min_frequency: Annotated[
+        int, About("Rarer words get no related forms or neighbours.", least=1)
+    ] = TagSettings.min_frequency,
+    distance: Annotated[Distance, About("How related forms are compared.")] = TagSettings.distance,
+    neighbors: Annotated[int, About("The nearest source words to take.", least=1, most=100)] = TagSettings.neighbors,
+    cutoff: Annotated[
+        float, About("Paper preset: drop tags less likely than this.", least=0, most=1)
+    ] = TagSettings.cutoff,
+    smooth: Annotated[bool, About("Paper preset: flatten the neighbours' tags by square roots.")] = TagSettings.smooth,
+    iterations: Annotated[int, About("Paper preset: rounds of EM.", least=0, most=100)] = TagSettings.iterations,
+    damping: Annotated[
+        float, About("Paper preset: the old model's share after a round.", least=0, most=1)
+    ] = TagSettings.damping,
+    seed: Seed = TagSettings.seed,
 ) -> Table:
     """Give the text parts of speech and lemmas, with a tagger that adapts itself to the field.
 
     Annotation that the files brought is never overwritten.
     """
-    parameters = settings(locals())
     from lexdb.methods.tagging import step
 
+    settings = TagSettings(
+        source=source,
+        vocabulary=vocabulary,
+        fixes=fixes,
+        new=new,
+        adapt=adapt,
+        preset=preset,
+        min_frequency=min_frequency,
+        distance=distance,
+        neighbors=neighbors,
+        cutoff=cutoff,
+        smooth=smooth,
+        iterations=iterations,
+        damping=damping,
+        seed=seed,
+    )
     with corpus._write() as db:
         if new:
             return step.extend(db)
         with corpus._other(source, db) as source_db, corpus._other(vocabulary, db) as vocabulary_db:
-            return step.run(db, source_db if source else None, vocabulary_db, parameters)
+            return step.run(db, source_db if source else None, vocabulary_db, settings)
 
 
 @operation("Methods")

@@ -24,6 +24,7 @@ from lexdb.base import progress
 from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.errors import InputError, LexdbError, QueryError
+from lexdb.methods.tagging.settings import TagSettings
 from lexdb.search.index import Index
 from lexdb.spark import part_counts, parts
 from lexdb.stats.paging import page
@@ -115,7 +116,7 @@ def _each_part(
 
 def tagger_of(path: Path) -> parts.Tagger:
     with Corpus(path, read_only=True) as corpus, corpus._read() as db:
-        settings, model = runs.latest(db, "tag"), runs.load_model(db, "tag")
+        settings, model = runs.latest_settings(db, "tag", TagSettings), runs.load_model(db, "tag")
         if settings is None or model is None:
             raise LexdbError(f"{path.name} has no trained tagger. Run `lexdb tag` on it first.")
         return parts.Tagger(settings, model, db.table("FROM tag_fixes"))

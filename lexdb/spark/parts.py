@@ -22,6 +22,7 @@ from lexdb.base.arrays import index_in, string_array
 from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.export import tokens
+from lexdb.methods.tagging.settings import TagSettings
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.store.database import Database
@@ -57,7 +58,7 @@ def scratch() -> Iterator[Corpus]:
 class Tagger:
     """A corpus's trained tagger, as it travels."""
 
-    settings: dict[str, Any]
+    settings: TagSettings
     model: dict[str, Any]
     fixes: pa.Table
 

@@ -7,13 +7,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.store.database import Database
 
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+_Settings = TypeVar("_Settings")
 # The methods that may read each method's results.
 _READERS = {
     "tag": ["attach", "bracket", "extract"],
@@ -36,12 +40,19 @@ def _as_json(value: Any) -> Any:
 
 
 @contextmanager
-def recording(db: Database, method: str, parameters: Mapping[str, Any]) -> Iterator[Run]:
+def recording(db: Database, method: str, settings: "DataclassInstance") -> Iterator[Run]:
+    """Record the block as a run of a method, and mark as stale the runs that may have read its earlier results."""
     started, clock = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
     run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
     yield run
     db.revise("_runs", "stale OR list_contains(?, method) AS stale", [[method, *_READERS.get(method, [])]])
-    row = [run.run_id, method, json.dumps(parameters, default=_as_json), started, round(time.perf_counter() - clock, 3)]
+    row = [
+        run.run_id,
+        method,
+        json.dumps(vars(settings), default=_as_json),
+        started,
+        round(time.perf_counter() - clock, 3),
+    ]
     db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", row)
 
 
@@ -53,6 +64,12 @@ def latest(db: Database, method: str) -> dict[str, Any] | None:
     """The parameters of the run whose results the views show."""
     found = db.value("SELECT parameters FROM _runs WHERE method = ? ORDER BY run_id DESC LIMIT 1", [method])
     return None if found is None else dict(json.loads(found))
+
+
+def latest_settings(db: Database, method: str, kind: type[_Settings]) -> _Settings | None:
+    """Return the same as the method's dataclass. A field that is newer than the run has its default."""
+    parameters = latest(db, method)
+    return None if parameters is None else kind(**parameters)
 
 
 def is_current(db: Database, method: str) -> bool:

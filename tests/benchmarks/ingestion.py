@@ -9,6 +9,7 @@ from common import WIKIPEDIA, fresh, lexdb_command, milliseconds, report
 
 import lexdb
 from lexdb.methods.classes import corpus_contexts, model
+from lexdb.methods.classes.settings import ClassSettings
 
 path = fresh("ingestion.lexdb")
 seconds, gigabytes = lexdb_command("ingest", path, WIKIPEDIA)
@@ -22,6 +23,7 @@ with lexdb.open(path, read_only=True) as corpus, corpus._read() as db:
     report("lexdb ingest", seconds, gigabytes, f"{peer / seconds:.1f} times as fast; {size:.1f} bytes a token")
     contexts = corpus_contexts.count(db, "paper", 2).contexts
 report(
-    "the paper's tree, after counting", milliseconds(lambda: model.learn(contexts, model.Settings("paper")), 3) / 1000
+    "the paper's tree, after counting",
+    milliseconds(lambda: model.learn(contexts, ClassSettings(preset="paper")), 3) / 1000,
 )
 report("ingesting the same file again", *lexdb_command("ingest", path, WIKIPEDIA))

@@ -1,6 +1,7 @@
 """`attach`: propose tuples, relax, and write the results; and the same for listed items and the user's own tuples."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from lexdb.errors import LexdbError
 from lexdb.methods.attachment import backoff, proposals, tuples
 from lexdb.methods.attachment.decisions import decide
 from lexdb.methods.attachment.proposals import Instances, Proposals
+from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.attachment.tuples import Tuples
 from lexdb.methods.shared import relaxation
 from lexdb.methods.shared.language import main_language
@@ -45,18 +47,18 @@ def _words(db: Database, grammar: Grammar, names: Names, chances: Array) -> back
     return backoff.Words(by_kind, np.unique(classes, return_inverse=True)[1])
 
 
-def _given_nearness(db: Database, names: Names, settings: dict[str, Any]) -> Callable[[], Sparse]:
+def _given_nearness(db: Database, names: Names, settings: AttachSettings) -> Callable[[], Sparse]:
     """1 − D, both ways. The matrix is made later, when all names are known."""
     pairs: dict[tuple[int, int], float] = {}
     rows: list[tuple[str, str, float]] = []
-    if settings["simsets"]:
+    if settings.simsets:
         rows = db.rows(
             "SELECT word, neighbor, 1 - similarity FROM _simsets WHERE similarity >= 0.5 ORDER BY similarity"
         )
         if not runs.latest(db, "classes"):
             raise LexdbError("There are no simsets yet. Run `lexdb classes`.")
-    if settings["distances"] is not None:
-        sheet = read_sheet(settings["distances"], ["word", "neighbor", "distance"])
+    if settings.distances is not None:
+        sheet = read_sheet(settings.distances, ["word", "neighbor", "distance"])
         rows += zip(sheet.columns["word"], sheet.columns["neighbor"], sheet.numbers("distance", 0, 1), strict=True)
     for word, neighbor, distance in rows:
         a, b = names.numbers([word, neighbor]).tolist()
@@ -133,7 +135,7 @@ def _write(db: Database, names: Names, relaxed: _Relaxed, instances: list[Instan
 
 
 def _relax(
-    grammar: Grammar, names: Names, proposed: Proposals, fixed: Sparse, settings: dict[str, Any], run: runs.Run
+    grammar: Grammar, names: Names, proposed: Proposals, fixed: Sparse, settings: AttachSettings, run: runs.Run
 ) -> _Relaxed:
     found = proposed.tuples
     coder, counts = Coder(len(names), found.relations), found.counts
@@ -143,10 +145,10 @@ def _relax(
 
     def relax(scores: Callable[[Array], Array], start: Array) -> Array:
         first = relaxation.shares(start, found.firsts)
-        return relaxation.relax(first, found.firsts, counts, scores, settings["cycles"], settings["tolerance"], record)
+        return relaxation.relax(first, found.firsts, counts, scores, settings.cycles, settings.tolerance, record)
 
-    if settings["preset"] == "paper":
-        paper = relaxation.Paper(coder.pack(*found[:3]), coder, fixed, settings["alpha"], settings["beta"], counts)
+    if settings.preset == "paper":
+        paper = relaxation.Paper(coder.pack(*found[:3]), coder, fixed, settings.alpha, settings.beta, counts)
         return _Relaxed(found, relax(paper, np.ones(found.size)), paper.table, coder, paper.nearness)
     keys, hypotheses = np.unique(coder.pack(*found[:3]), return_inverse=True)
     counter = backoff.Counter(found, _words(run.db, grammar, names, proposed.chances))
@@ -160,7 +162,7 @@ def _relax(
     credits = relax(scores, found.weights)
     frequencies = np.bincount(hypotheses, credits * counts, len(keys))
     table = Table(keys, frequencies / (frequencies + 1))
-    learned = relaxation.nearness_of(table, coder, relaxation.commonest(found.arguments, counts), settings["beta"])
+    learned = relaxation.nearness_of(table, coder, relaxation.commonest(found.arguments, counts), settings.beta)
     return _Relaxed(found, credits, table, coder, relaxation.with_fixed(learned, fixed))
 
 
@@ -175,23 +177,23 @@ def names_of(index: Index, preset: str) -> Names:
     return Names(index, "lemma" if by_lemma else "word")
 
 
-def run(db: Database, settings: dict[str, Any]) -> pa.Table:
+def run(db: Database, settings: AttachSettings) -> pa.Table:
     index, own, items = Index(db), None, None
-    if settings["tuples"] is not None:
-        own = read_sheet(settings["tuples"], ["group", "head", "relation", "argument"])
-    if settings["items"] is not None:
-        items = read_sheet(settings["items"], ITEM_COLUMNS)
-    if settings["grammar"]:
+    if settings.tuples is not None:
+        own = read_sheet(settings.tuples, ["group", "head", "relation", "argument"])
+    if settings.items is not None:
+        items = read_sheet(settings.items, ITEM_COLUMNS)
+    if settings.grammar:
         supplied.refuse(db, "use another grammar")
-    with runs.recording(db, "attach", settings | {"items": None}) as record:
+    with runs.recording(db, "attach", replace(settings, items=None)) as record:
         if own:
             grammar, names = Grammar("", {}, [], {}, {}), Names(index, "word")
             given, rows = _own(names, own)
             proposed, listed = proposals.NONE.with_given(given)
             proposed = proposed._replace(instances=[listed])
         else:
-            names, text = names_of(index, settings["preset"]), grammars.text_of(settings["grammar"], main_language(db))
-            grammar = grammars.parse(text, str(settings["grammar"] or "the built-in grammar"))
+            names, text = names_of(index, settings.preset), grammars.text_of(settings.grammar, main_language(db))
+            grammar = grammars.parse(text, str(settings.grammar or "the built-in grammar"))
             proposed = proposals.propose(index, grammar, names)
         if items:
             proposed, listed = proposed.with_given(_items(index, grammar, names, items))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -15,6 +16,7 @@ from lexdb.base.sparse import Sparse, cells_at
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.bracketing import chart, lauer
 from lexdb.methods.bracketing.noun_counts import Reader, Runs
+from lexdb.methods.bracketing.settings import BracketSettings
 from lexdb.methods.shared import relaxation
 from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.search.index import Index
@@ -36,11 +38,11 @@ def _thesaurus(reader: Reader, table: Any) -> list[tuple[str, str]]:
     return list(zip(columns["word"], columns["category"], strict=True))
 
 
-def _categories(reader: Reader, thesaurus: list[tuple[str, str]] | None, settings: dict[str, Any]) -> Sparse:
+def _categories(reader: Reader, thesaurus: list[tuple[str, str]] | None, settings: BracketSettings) -> Sparse:
     db, size = reader.index.db, len(reader.names) + 1
     if thesaurus is not None:
         members = thesaurus
-    elif settings["categories"] == "classes":
+    elif settings.categories == "classes":
         if (stored := records.load_model(db, "classes")) is None:
             raise LexdbError("There are no word classes yet. Run `lexdb classes`.")
         # The fine classes keep kinds of noun apart, where the final ones put nearly all nouns together.
@@ -131,10 +133,10 @@ def _table(keys: list[Words], found: dict[Words, tuple[str, str, float]]) -> dic
     return columns | {"confidence": np.array([found[key][2] for key in keys], float)}
 
 
-def _given(settings: dict[str, Any]) -> tuple[dict[str, list[str]], list[Words]]:
+def _given(settings: BracketSettings) -> tuple[dict[str, list[str]], list[Words]]:
     """The columns to answer beside, and the compounds' words."""
-    sheet = None if settings["items"] is None else read_sheet(settings["items"], ["compound"])
-    columns = sheet.columns if sheet else {"compound": list(map(clean_value, settings["compounds"]))}
+    sheet = None if settings.items is None else read_sheet(settings.items, ["compound"])
+    columns = sheet.columns if sheet else {"compound": list(map(clean_value, settings.compounds))}
     keys = [tuple(compound.lower().split()) for compound in columns["compound"]]
     for row, key in enumerate(keys):
         if len(key) < 2:
@@ -143,32 +145,30 @@ def _given(settings: dict[str, Any]) -> tuple[dict[str, list[str]], list[Words]]
     return columns, keys
 
 
-def run(db: Database, settings: dict[str, Any]) -> pa.Table:
-    name = settings["model"] or ("dependency" if settings["preset"] == "paper" else "combined")
+def run(db: Database, settings: BracketSettings) -> pa.Table:
+    name = settings.model or ("dependency" if settings.preset == "paper" else "combined")
     if name in ("combined", "relaxation") and (
-        settings["thesaurus"] is not None or settings["categories"] != "words" or settings["window"]
+        settings.thesaurus is not None or settings.categories != "words" or settings.window
     ):
         raise UsageError(
             "Categories and windows belong to Lauer's models. Add --model dependency or --model adjacency."
         )
     columns, keys = _given(settings)
-    with records.recording(db, "bracket", settings | {"items": None, "compounds": ()}) as record:
+    with records.recording(db, "bracket", replace(settings, items=None, compounds=())) as record:
         index = Index(db)
-        reader = Reader(
-            index, None if settings["nouns"] is None else read_sheet(settings["nouns"], ["word"]).columns["word"]
-        )
+        reader = Reader(index, None if settings.nouns is None else read_sheet(settings.nouns, ["word"]).columns["word"])
         runs = reader.runs()
         lemma = lemma_finder(index, english_grammar(), reader.names.attribute if keys else "word")
         listed = {
             key: runs.items.get(key) or tuple(reader.names.numbers(lemma(word, "noun") for word in key).tolist())
             for key in keys
         }
-        thesaurus = None if settings["thesaurus"] is None else _thesaurus(reader, settings["thesaurus"])
+        thesaurus = None if settings.thesaurus is None else _thesaurus(reader, settings.thesaurus)
         own = sorted(key for key in runs.items if len(key) > 2)
         compounds = {key: runs.items[key] for key in own} | listed
-        pairs = reader.window_pairs(settings["window"]) if settings["window"] else reader.pattern_pairs(runs)
-        if settings["window"] and settings["leave_out"]:
-            pairs = (pairs - _left_out(reader, runs, listed, settings["window"])).maximum(0)
+        pairs = reader.window_pairs(settings.window) if settings.window else reader.pattern_pairs(runs)
+        if settings.window and settings.leave_out:
+            pairs = (pairs - _left_out(reader, runs, listed, settings.window)).maximum(0)
         if name == "combined":
             triples = {items[at : at + 3] for items in compounds.values() for at in range(len(items) - 2)}
             extra = np.array([(*pair, 1) for items in listed.values() for pair in pairwise(items)], int).reshape(-1, 3)
@@ -177,7 +177,7 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
             model = _relaxation_model(reader, runs, compounds, record)
         else:
             categories = _categories(reader, thesaurus, settings)
-            options = name == "dependency", settings["left_bias"], settings["category_sizes"]
+            options = name == "dependency", settings.left_bias, settings.category_sizes
             model = lauer.Lauer(lauer.association(pairs, categories), categories, *options).scorer
         found, every, seen = _bracket_all(compounds, model), reader.names.strings, sp.coo_array(pairs)
         seen.eliminate_zeros()
@@ -189,6 +189,6 @@ def run(db: Database, settings: dict[str, Any]) -> pa.Table:
             "_bracketings",
             {"compound": string_array(map(" ".join, own)), "frequency": frequencies} | _table(own, found),
         )
-    if keys or settings["items"] is not None:
+    if keys or settings.items is not None:
         return pa.table({column: string_array(cells) for column, cells in columns.items()} | _table(keys, found))
     return db.table("SELECT * FROM bracketings ORDER BY frequency DESC, compound")

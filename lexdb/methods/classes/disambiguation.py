@@ -8,6 +8,7 @@ import pyarrow as pa
 from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError
 from lexdb.methods.classes import corpus_contexts, exchange, forms, model, occurrences
+from lexdb.methods.classes.settings import ClassSettings, DisambiguationSettings
 from lexdb.methods.classes.tree import Tree
 from lexdb.search import concordance
 from lexdb.search.index import Index
@@ -75,28 +76,30 @@ def _summary(index: Index, positions: Array, labels: Array, tags: list[str | Non
     return table.append_column("pos", string_array(tags))
 
 
-def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
-    settings = model.Settings(
-        **{name: parameters[name] for name in ("preset", "window", "contexts", "formula", "seed")}
-    )
-    is_paper, index, words = settings.preset == "paper", Index(db), list(parameters["words"])
-    with runs.recording(db, "disambiguate", parameters):
-        if parameters["hapax"]:
+def run(db: Database, settings: DisambiguationSettings) -> pa.Table:
+    is_paper, index, words = settings.preset == "paper", Index(db), list(settings.words)
+    with runs.recording(db, "disambiguate", settings):
+        if settings.hapax:
             once = db.column(
                 "SELECT word FROM _vocabulary WHERE frequency = 1 AND regexp_matches(word, '\\pL') ORDER BY word"
             )
-            words += [
-                once[at] for at in np.random.default_rng(settings.seed).permutation(len(once))[: parameters["hapax"]]
-            ]
+            words += [once[at] for at in np.random.default_rng(settings.seed).permutation(len(once))[: settings.hapax]]
         if not words:
             raise LexdbError("No word occurs just once, so there is nothing to cluster. Name some words.")
         positions = corpus_contexts.positions_of(index, words)
-        known = _known_tags(parameters["tags"], positions) if parameters["tags"] is not None else (positions[:0], [])
+        known = _known_tags(settings.tags, positions) if settings.tags is not None else (positions[:0], [])
         counted = corpus_contexts.count(db, settings.preset, settings.window if is_paper else 2)
-        contexts, clusters = counted.contexts, parameters["classes"]
+        contexts, clusters = counted.contexts, settings.classes
         windows = corpus_contexts.windows_at(index, positions, counted.form_of_id, contexts.size, contexts.window)
         if is_paper:
-            found = model.cluster_as_paper(contexts, windows, settings, clusters, parameters["expand"])
+            class_settings = ClassSettings(
+                preset=settings.preset,
+                window=settings.window,
+                contexts=settings.contexts,
+                formula=settings.formula,
+                seed=settings.seed,
+            )
+            found = model.cluster_as_paper(contexts, windows, class_settings, clusters, settings.expand)
         else:
             features = forms.spelling_features(contexts.names, contexts.frequencies)
             fine = _fine_classes(db, counted, features)

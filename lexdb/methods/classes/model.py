@@ -1,6 +1,5 @@
 """From context counts to a tree and classes, by the paper's way or by the default. Only arrays are seen here."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,21 +11,10 @@ from lexdb.base.sparse import summing_matrix
 from lexdb.methods.classes import exchange, occurrences, paper
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.forms import spelling_features
+from lexdb.methods.classes.settings import ClassSettings
 from lexdb.methods.classes.tree import Tree
 
 FINE_CLASSES, COARSE_CLASSES = 200, 50
-
-
-@dataclass(frozen=True)
-class Settings:
-    preset: str = "default"
-    classes: int | None = None
-    similarity: float | None = None
-    words: int = 1000
-    window: int = 2
-    contexts: int = 150
-    formula: int | None = None
-    seed: int = 0
 
 
 class Model(NamedTuple):
@@ -55,7 +43,7 @@ def _numbered(chosen: Array, size: int) -> Array:
     return numbers
 
 
-def paper_columns(contexts: Contexts, settings: Settings, formula: int) -> tuple[Array, paper.Space]:
+def paper_columns(contexts: Contexts, settings: ClassSettings, formula: int) -> tuple[Array, paper.Space]:
     frequencies = contexts.with_markers
     columns = paper.commonest(frequencies, settings.contexts)
     return _numbered(columns, len(frequencies)), paper.Space(
@@ -68,7 +56,7 @@ def fine_classes(contexts: Contexts, features: Array, least: int = 0) -> Array:
     return np.unique(exchange.exchange(contexts, features, min(wanted, contexts.size)), return_inverse=True)[1]
 
 
-def learn(contexts: Contexts, settings: Settings) -> Model:
+def learn(contexts: Contexts, settings: ClassSettings) -> Model:
     if settings.preset == "paper":
         column_of, space = paper_columns(contexts, settings, settings.formula or 2)
         targets = paper.commonest(contexts.frequencies, settings.words)
@@ -94,7 +82,7 @@ def learn(contexts: Contexts, settings: Settings) -> Model:
     return Model(tree, unit_of, np.argsort(np.argsort(-sizes, kind="stable"))[cut], column_of, space)
 
 
-def cluster_as_paper(contexts: Contexts, windows: Array, settings: Settings, clusters: int, expand: bool) -> Array:
+def cluster_as_paper(contexts: Contexts, windows: Array, settings: ClassSettings, clusters: int, expand: bool) -> Array:
     """`windows` has the forms and markers around each occurrence, and its own form in the middle."""
     # For one occurrence the paper has MI 0 wherever the count is 0, which is its first formula.
     column_of, space = paper_columns(contexts, settings, settings.formula or 1)

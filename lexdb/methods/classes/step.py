@@ -13,7 +13,8 @@ from lexdb.base.sparse import summing_matrix
 from lexdb.methods.classes import corpus_contexts, disambiguation, forms, model, occurrences, paper, thesaurus
 from lexdb.methods.classes.contexts import Contexts, distances
 from lexdb.methods.classes.corpus_contexts import Counted
-from lexdb.methods.classes.model import Model, Settings
+from lexdb.methods.classes.model import Model
+from lexdb.methods.classes.settings import ClassSettings
 from lexdb.methods.classes.tree import Tree
 from lexdb.methods.shared.count_queries import pair_counts
 from lexdb.methods.shared.passages import neighbor_values, passages
@@ -35,7 +36,13 @@ class _Split(NamedTuple):
 
 
 def _learn_with_feedback(
-    index: Index, counted: Counted, settings: Settings, words: Sequence[str], senses: int, rounds: int, run: runs.Run
+    index: Index,
+    counted: Counted,
+    settings: ClassSettings,
+    words: Sequence[str],
+    senses: int,
+    rounds: int,
+    run: runs.Run,
 ) -> tuple[Contexts, Model, _Split]:
     """Cluster the occurrences of some words, count each cluster as a word, and learn again, until none moves."""
     base = contexts = counted.contexts
@@ -206,12 +213,11 @@ def _write_classes(
     )
 
 
-def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
-    settings = Settings(**{name: parameters[name] for name in Settings.__dataclass_fields__})
+def run(db: Database, settings: ClassSettings) -> pa.Table:
     is_paper, index = settings.preset == "paper", Index(db)
-    with runs.recording(db, "classes", parameters) as record:
+    with runs.recording(db, "classes", settings) as record:
         counted = corpus_contexts.count(db, settings.preset, settings.window if is_paper else 2)
-        feedback = parameters["split"], parameters["senses"], parameters["rounds"]
+        feedback = settings.split, settings.senses, settings.rounds
         contexts, learned, split = _learn_with_feedback(index, counted, settings, *feedback, record)
         profiles = model.profile_counts(contexts, learned.column_of)
         if is_paper:
@@ -244,7 +250,7 @@ def run(db: Database, parameters: dict[str, Any]) -> pa.Table:
             learned.classes,
             model.typicality(profiles, learned.classes),
             totals,
-            parameters["tags"],
+            settings.tags,
         )
         by_id = np.append(learned.column_of, -1)[counted.form_of_id]
         stored = {

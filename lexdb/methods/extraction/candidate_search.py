@@ -1,8 +1,7 @@
 """What extraction reads from a corpus and from its source."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +12,7 @@ from lexdb.errors import LexdbError, UsageError, near_miss
 from lexdb.methods.extraction import candidates, characters, terms, words
 from lexdb.methods.extraction.candidates import Extraction
 from lexdb.methods.extraction.characters import Tagged
+from lexdb.methods.extraction.settings import CandidateSettings
 from lexdb.methods.shared.language import english_words, main_language
 from lexdb.methods.shared.names import Names
 from lexdb.methods.shared.passages import passages
@@ -42,7 +42,7 @@ def tagged_source(db: Database, own: Database) -> Tagged:
     return Tagged.of(source.words, tagged.words, source.tags, tagged.tags, tagged.bounds)
 
 
-def _chosen_tags(asked: tuple[str, ...], present: list[str], usual: list[str]) -> list[str]:
+def _chosen_tags(asked: Sequence[str], present: list[str], usual: list[str]) -> list[str]:
     for tag in asked:
         if tag not in present:
             raise UsageError(f"The source has no tag {tag!r}. {near_miss(tag, present)}")
@@ -51,16 +51,16 @@ def _chosen_tags(asked: tuple[str, ...], present: list[str], usual: list[str]) -
     return list(dict.fromkeys(asked)) or usual
 
 
-def _guide(db: Database, source_db: Database, settings: dict[str, Any]) -> words.Guide:
+def _guide(db: Database, source_db: Database, settings: CandidateSettings) -> words.Guide:
     source, rules = tagged_source(source_db, db), rules_of(db)
     rare = (np.bincount(source.word_of)[source.word_of] == 1) & (source.tag_of >= 0)
     sizes = np.bincount(source.tag_of[rare if rare.any() else source.tag_of >= 0])
     most_open = [source.tags[tag] for tag in np.argsort(-sizes, kind="stable")[:5] if sizes[tag]]
     tags = _chosen_tags(
-        settings["pos"], source.tags, [tag for tag in rules.get("open", "").split() if tag in source.tags] or most_open
+        settings.pos, source.tags, [tag for tag in rules.get("open", "").split() if tag in source.tags] or most_open
     )
     open_tags = np.array([source.tags.index(tag) for tag in tags])
-    morphemes = [] if settings["context"] else words.context_morphemes(source, open_tags, rules.get("contexts"))
+    morphemes = [] if settings.context else words.context_morphemes(source, open_tags, rules.get("contexts"))
     return words.Guide(source, tags, morphemes, rules)
 
 
@@ -78,13 +78,11 @@ def _known_words(db: Database) -> set[str]:
     return set((supplied.read(db, "known words") if supplied.totals(db) else _counted_known(db))["key"].to_pylist())
 
 
-def in_characters(db: Database, source_db: Database, settings: dict[str, Any]) -> Extraction:
+def in_characters(db: Database, source_db: Database, settings: CandidateSettings) -> Extraction:
     guide = _guide(db, source_db, settings)
     known = _known_words(db) if source_db is db else set(guide.source.words)
     if supplied.totals(db):
-        found = candidates.from_supplied(
-            db, "strings of characters" + " with fixed contexts" * bool(settings["context"])
-        )
+        found = candidates.from_supplied(db, "strings of characters" + " with fixed contexts" * bool(settings.context))
     else:
         found = words.count(_codes(db), guide, settings)
     return words.rank(found, guide, known, source_db is db, settings)
@@ -118,13 +116,13 @@ def _tokens(db: Database) -> terms.Tokens:
     return terms.Tokens(own, spellings, items, names.strings, tags, index.values("pos").strings, kind, documents)
 
 
-def in_tokens(db: Database, source_db: Database, settings: dict[str, Any]) -> Extraction:
+def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) -> Extraction:
     text = _tokens(db)
     source = text if source_db is db else _tokens(source_db)
     names, sizes = source.tag_names.to_pylist(), np.bincount(source.tags, minlength=len(source.tag_names))
     nominal = np.bincount(source.tags, source.kinds != terms.OTHER, len(names)) > sizes / 2
     tags = _chosen_tags(
-        settings["pos"], names[1:], sorted(names[tag] for tag in np.flatnonzero(nominal & (sizes > sizes.sum() / 200)))
+        settings.pos, names[1:], sorted(names[tag] for tag in np.flatnonzero(nominal & (sizes > sizes.sum() / 200)))
     )
     known = english_words() if source_db is db else set(pc.utf8_lower(source.spellings).to_pylist())
     totals = supplied.totals(db)
@@ -134,10 +132,10 @@ def in_tokens(db: Database, source_db: Database, settings: dict[str, Any]) -> Ex
 
 def to_supply(db: Database, source_db: Database, unit: str) -> Iterator[pa.Table]:
     """Strings of characters are too many to count where they occur once."""
-    settings = {"preset": "default", "pos": (), "context": None, "min_length": 2, "max_length": LONGEST[unit]}
+    settings = CandidateSettings(min_frequency=1 if unit == "token" else 2, max_length=LONGEST[unit])
     if unit == "token":
-        found = terms.count(_tokens(db), _tokens(source_db), settings | {"min_frequency": 1})
+        found = terms.count(_tokens(db), _tokens(source_db), settings)
     else:
-        found = words.count(_codes(db), _guide(db, source_db, settings), settings | {"min_frequency": 2})
+        found = words.count(_codes(db), _guide(db, source_db, settings), settings)
         yield supplied.rows("known words", *_counted_known(db).columns)
     yield from found.to_supply(f"strings of {unit}s")

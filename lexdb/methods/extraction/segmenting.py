@@ -1,7 +1,6 @@
 """`segment`: cut unspaced text into words, with or without those that `extract` found."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +12,7 @@ from lexdb.errors import LexdbError
 from lexdb.methods.extraction import boundaries, characters, markov
 from lexdb.methods.extraction.candidate_search import rules_of, tagged_source
 from lexdb.methods.extraction.characters import Tagged
+from lexdb.methods.extraction.settings import ExtractSettings, SegmentSettings
 from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
@@ -23,10 +23,10 @@ def _extracted(db: Database, source: Tagged) -> list[tuple[str, str, float]]:
 
     The paper adds only the words that the source cannot account for.
     """
-    if (settings := runs.latest(db, "extract")) is None:
+    if (settings := runs.latest_settings(db, "extract", ExtractSettings)) is None:
         raise LexdbError("No words have been extracted yet. Run `lexdb extract`, or give --no-extracted.")
     scale = len(source.codes) / db.value("SELECT sum(length(text) + 1) FROM _sentences")
-    chosen = "accepted AND is_new" if settings["preset"] == "paper" else "alone > 0.4 * frequency"
+    chosen = "accepted AND is_new" if settings.preset == "paper" else "alone > 0.4 * frequency"
     query = (
         f"SELECT word, pos, probability * alone * ? FROM _word_candidates JOIN _candidate_pos USING (word) "
         f"WHERE {chosen} ORDER BY ALL"
@@ -58,12 +58,12 @@ def _bonus(weights: Array, codes: Array, added: list[tuple[str, str, float]]) ->
     return odds
 
 
-def run(db: Database, source_db: Database, settings: dict[str, Any]) -> pa.Table:
+def run(db: Database, source_db: Database, settings: SegmentSettings) -> pa.Table:
     read_vocabulary(db)
     supplied.refuse(db, "be segmented")
     with runs.recording(db, "segment", settings):
-        source, is_paper = tagged_source(source_db, db), settings["preset"] == "paper"
-        extracted = runs.latest(db, "extract") is not None if settings["extracted"] is None else settings["extracted"]
+        source, is_paper = tagged_source(source_db, db), settings.preset == "paper"
+        extracted = runs.latest(db, "extract") is not None if settings.extracted is None else settings.extracted
         added = _extracted(db, source) if extracted else []
         model = markov.train(source, added, not is_paper)
         weights, parts = None if is_paper else boundaries.train(source), shards.ranges(db, 1 << 21)

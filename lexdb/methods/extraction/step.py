@@ -1,7 +1,5 @@
 """`extract`: find the candidates, solve for their parts of speech, and write them."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
@@ -10,6 +8,7 @@ from lexdb.base import progress
 from lexdb.base.arrays import normalized, slices, string_array
 from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidate_search, simplex
+from lexdb.methods.extraction.settings import CandidateSettings, ExtractSettings
 from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.store import runs, supplied
 from lexdb.store.database import Database
@@ -33,15 +32,19 @@ def _write_environments(
         db.insert(table, rows | {"probability": cells.data})
 
 
-def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
-    size, is_paper = int(read_vocabulary(db).frequencies.sum()), given["preset"] == "paper"
-    unit = given["unit"] or candidate_search.unit_of(db)
+def run(db: Database, source_db: Database, given: ExtractSettings) -> pa.Table:
+    size, is_paper = int(read_vocabulary(db).frequencies.sum()), given.preset == "paper"
+    unit = given.unit or candidate_search.unit_of(db)
     if unit == "character" and not supplied.totals(db):
         size = db.value("SELECT sum(length(text)) FROM _sentences")
-    settings = given | {
-        "min_frequency": given["min_frequency"] or (10 if is_paper else int(np.clip(size // 500_000, 2, 10))),
-        "max_length": given["max_length"] or candidate_search.LONGEST[unit],
-    }
+    settings = CandidateSettings(
+        min_frequency=given.min_frequency or (10 if is_paper else int(np.clip(size // 500_000, 2, 10))),
+        max_length=given.max_length or candidate_search.LONGEST[unit],
+        min_length=given.min_length,
+        pos=given.pos,
+        context=given.context,
+        preset=given.preset,
+    )
     with runs.recording(db, "extract", given):
         found = (candidate_search.in_characters if unit == "character" else candidate_search.in_tokens)(
             db, source_db, settings
@@ -51,12 +54,12 @@ def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
         if is_paper:
             scores, accepted = (
                 -measures,
-                measures < (PAPER_THRESHOLD if given["threshold"] is None else given["threshold"]),
+                measures < (PAPER_THRESHOLD if given.threshold is None else given.threshold),
             )
         else:
             # With few occurrences the measure is high by chance alone, by about 2/f.
             scores = found.merits * np.exp(-0.5 * np.maximum(0, measures - 2 / found.frequencies))
-            accepted = scores >= (DEFAULT_THRESHOLD if given["threshold"] is None else given["threshold"])
+            accepted = scores >= (DEFAULT_THRESHOLD if given.threshold is None else given.threshold)
             mixtures = normalized(mixtures + found.known_tags)
         every, (rows, columns) = string_array(found.words), np.nonzero(mixtures > 1e-9)
         figures = {
@@ -81,5 +84,5 @@ def run(db: Database, source_db: Database, given: dict[str, Any]) -> pa.Table:
         _write_environments(
             db, "_pos_environments", "pos", found.tags, sp.csr_array(found.pos_environments), found.contexts
         )
-    only_new = (unit == "character" and source_db is db) if given["new"] is None else given["new"]
+    only_new = (unit == "character" and source_db is db) if given.new is None else given.new
     return db.table("SELECT * FROM terms WHERE is_new OR NOT ?", [only_new])

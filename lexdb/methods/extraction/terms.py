@@ -1,6 +1,6 @@
 """Candidates in tokens: the multiword terms of text that has spaces."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,7 @@ from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidates, repeats
 from lexdb.methods.extraction.candidates import TAG, Extraction, Strings, context_columns
 from lexdb.methods.extraction.repeats import Contexts, Level
+from lexdb.methods.extraction.settings import CandidateSettings
 from lexdb.store.supplied import ITEMS
 
 _CONTEXT_WORDS = 200
@@ -78,17 +79,17 @@ def _sums(text: Tokens, level: Level, contexts: Contexts) -> Sparse:
     return sp.hstack([level.sums(whole, is_first), level.contexts(contexts), tags], "csr")
 
 
-def count(text: Tokens, source: Tokens, settings: dict[str, Any]) -> Strings:
+def count(text: Tokens, source: Tokens, settings: CandidateSettings) -> Strings:
     """Strings that are too short to be candidates have their frequencies alone."""
     contexts, found = _contexts(text, source), []
     columns = ["whole", "documents", *context_columns(contexts.names), *(TAG + n for n in text.tag_names.to_pylist())]
-    symbols = text.items if settings["preset"] == "paper" else text.items * (text.kinds != OTHER)
-    for level in repeats.levels(symbols, settings["min_frequency"], settings["max_length"]):
+    symbols = text.items if settings.preset == "paper" else text.items * (text.kinds != OTHER)
+    for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
         examples = level.examples
         items = (text.item_names.take(text.items[examples + n]) for n in range(level.length))
         words = keys = pc.binary_join_element_wise(*items, ITEMS).to_pylist()
         sums = sp.csr_array((len(keys), len(columns)))
-        if level.length >= settings["min_length"] and keys:
+        if level.length >= settings.min_length and keys:
             words, sums = _spellings(text, level), _sums(text, level, contexts)
         found.append(Strings(keys, words, level.frequencies, sums, columns))
     return candidates.joined(found, columns)
@@ -104,12 +105,12 @@ def _cohesion(found: Strings, every: Strings) -> Array:
 
 
 def rank(
-    every: Strings, documents: int, source: Tokens, tags: list[str], known: set[str], settings: dict[str, Any]
+    every: Strings, documents: int, source: Tokens, tags: list[str], known: set[str], settings: CandidateSettings
 ) -> Extraction:
     """A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it."""
     lengths = np.array([key.count(ITEMS) + 1 for key in every.keys], int)
-    fits = (lengths >= settings["min_length"]) & (lengths <= settings["max_length"])
-    found = every.only(fits & (every.frequencies >= settings["min_frequency"]) & (np.diff(every.sums.indptr) > 0))
+    fits = (lengths >= settings.min_length) & (lengths <= settings.max_length)
+    found = every.only(fits & (every.frequencies >= settings.min_frequency) & (np.diff(every.sums.indptr) > 0))
     # A word that is a noun in some places and not in others can give one spelling two strings. The commoner stays.
     order = sorted(zip(found.frequencies.tolist(), found.keys, found.words, range(len(found.keys)), strict=True))
     found = found.only(np.isin(np.arange(len(order)), list({word: row for *_, word, row in order}.values())))

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,6 +14,7 @@ from lexdb.methods.extraction import boundaries, candidates, characters, repeats
 from lexdb.methods.extraction.candidates import LEFT, RIGHT, Extraction, Strings, context_columns
 from lexdb.methods.extraction.characters import ContextFinder, Tagged
 from lexdb.methods.extraction.repeats import Contexts, Level
+from lexdb.methods.extraction.settings import CandidateSettings
 
 _CONTEXT_MORPHEMES = 400
 _COMPOUND = 0.7  # the merit of several content words in a row, where one word has 1
@@ -83,10 +84,10 @@ class Guide(NamedTuple):
     rules: dict[str, str]
 
 
-def count(codes: Array, guide: Guide, settings: dict[str, Any]) -> Strings:
+def count(codes: Array, guide: Guide, settings: CandidateSettings) -> Strings:
     """A whole word has boundaries at both ends and none inside."""
-    is_paper, excluded = settings["preset"] == "paper", guide.rules.get("excluded", "")
-    contexts = ContextFinder(guide.morphemes, settings["context"] or 1)(codes)
+    is_paper, excluded = settings.preset == "paper", guide.rules.get("excluded", "")
+    contexts = ContextFinder(guide.morphemes, settings.context or 1)(codes)
     columns = ["whole", "edges", "function", *context_columns(contexts.names)]
     odds = np.zeros(len(codes)) if is_paper else boundaries.log_odds(boundaries.train(guide.source), codes)
     inside = np.cumsum(-np.logaddexp(0, odds), dtype=float)  # of log P(no boundary)
@@ -97,8 +98,8 @@ def count(codes: Array, guide: Guide, settings: dict[str, Any]) -> Strings:
     }
     parts, added, symbols = [], set[str](), characters.mapped(codes, letters)
     text, source_text = characters.decode(codes), characters.decode(guide.source.codes)
-    for level in repeats.levels(symbols, settings["min_frequency"], settings["max_length"]):
-        if level.length < settings["min_length"] or not len(level.frequencies):
+    for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
+        if level.length < settings.min_length or not len(level.frequencies):
             continue
         words = [text[start : start + level.length] for start in level.examples.tolist()]
         wanted = np.array([not re.fullmatch(excluded, word) for word in words])
@@ -115,11 +116,13 @@ def count(codes: Array, guide: Guide, settings: dict[str, Any]) -> Strings:
     return candidates.joined(parts, columns)
 
 
-def _pos_environments(found: Strings, guide: Guide, row_of: Array, settings: dict[str, Any]) -> tuple[Array, list[str]]:
+def _pos_environments(
+    found: Strings, guide: Guide, row_of: Array, settings: CandidateSettings
+) -> tuple[Array, list[str]]:
     """And the names of the contexts: the source's, and then those that only the strings have."""
-    source, finder = guide.source, ContextFinder(guide.morphemes, settings["context"] or 1)
+    source, finder = guide.source, ContextFinder(guide.morphemes, settings.context or 1)
     contexts = finder(source.codes)
-    if settings["preset"] == "paper" and guide.morphemes:
+    if settings.preset == "paper" and guide.morphemes:
         single = ContextFinder([], 1)
         single.numbers = finder.numbers
         contexts = _as_tagged(source, contexts, guide.morphemes, single(source.codes))
@@ -129,11 +132,11 @@ def _pos_environments(found: Strings, guide: Guide, row_of: Array, settings: dic
     return contexts._replace(names=names).environments(row_of[own], len(guide.tags), *places), names
 
 
-def rank(found: Strings, guide: Guide, lexicon: set[str], is_own: bool, settings: dict[str, Any]) -> Extraction:
+def rank(found: Strings, guide: Guide, lexicon: set[str], is_own: bool, settings: CandidateSettings) -> Extraction:
     """With `is_own` the source is this text as a tokenizer cut it, so every string could be divided into its words."""
     lengths = np.array(list(map(len, found.words)), int)
-    fits = (lengths >= settings["min_length"]) & (lengths <= settings["max_length"])
-    found, source = found.only(fits & (found.frequencies >= settings["min_frequency"])), guide.source
+    fits = (lengths >= settings.min_length) & (lengths <= settings.max_length)
+    found, source = found.only(fits & (found.frequencies >= settings.min_frequency)), guide.source
     row_of = np.where(source.tag_of >= 0, index_in(source.tags, guide.tags)[source.tag_of], -1)
     by_pos, contexts = _pos_environments(found, guide, row_of, settings)
     words, f, environments = found.words, found.frequencies, found.means(context_columns(contexts))

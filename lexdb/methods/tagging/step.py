@@ -1,6 +1,7 @@
 """`tag`: adapt a source to the corpus, tag it, and write the lexicon, the transitions and each token's tags."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from lexdb.methods.shared.tagged_text import read_source
 from lexdb.methods.shared.vocabulary import lowered_frequencies, read_vocabulary
 from lexdb.methods.tagging import affixes, neighbors, taggers, training
 from lexdb.methods.tagging.lexicon import RARE, closed_words
+from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.taggers import Field, Tagger
 from lexdb.search.index import Index
 from lexdb.store import lexicon, runs, shards, supplied
@@ -71,9 +73,9 @@ def _add_fixes(db: Database, table: Any) -> None:
     db.insert("tag_fixes", fixes)
 
 
-def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[str, Array]:
+def _neighbors(field: Field, source: Source, settings: TagSettings) -> dict[str, Array]:
     """Write each common word's related forms and nearest source words. Returns the mean of those words' tags."""
-    db, used, (rows, tags) = field.index.db, taggers.affixes_of(source, settings["preset"] == "paper"), source.lowered
+    db, used, (rows, tags) = field.index.db, taggers.affixes_of(source, settings.preset == "paper"), source.lowered
     progress.report("Relating words")
     in_source = dict(zip(rows, tags.sum(1).tolist(), strict=True))
     least = min(RARE, max(in_source.values()))
@@ -86,13 +88,13 @@ def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[s
         matrix = affixes.frequency_matrix(related, words, used)
         return words, affixes.with_own(matrix, [frequencies[word] for word in words], used), related
 
-    words, vectors, related = described(field.lexicon, settings["min_frequency"], set())
+    words, vectors, related = described(field.lexicon, settings.min_frequency, set())
     exemplars, exemplar_vectors, _ = described(in_source, least, closed_words(source))
     db.replace("_related_words", related)
     db.run("DELETE FROM _nearest_source_words")
     if not words or not exemplars:
         return {}
-    found, distances = neighbors.nearest(vectors, exemplar_vectors, settings["distance"], settings["neighbors"])
+    found, distances = neighbors.nearest(vectors, exemplar_vectors, settings.distance, settings.neighbors)
     shares = normalized(tags[[rows[word] for word in exemplars]])
     listed = string_array(
         " ".join(source.tags[t] for t in np.argsort(-row, kind="stable") if row[t] >= 0.02) for row in shares
@@ -105,7 +107,7 @@ def _neighbors(field: Field, source: Source, settings: dict[str, Any]) -> dict[s
         "tags": listed.take(found.ravel()),
     }
     db.insert("_nearest_source_words", nearest)
-    return dict(zip(words, shares[found].mean(1), strict=True)) if settings["preset"] == "paper" else {}
+    return dict(zip(words, shares[found].mean(1), strict=True)) if settings.preset == "paper" else {}
 
 
 def _watcher(field: Field, source: Source, run: runs.Run) -> Callable[[int, Tagger, float | None], None]:
@@ -201,15 +203,15 @@ def _finish(
     return normalized(transitions) if tagger.transitions is None else tagger.transitions, summary
 
 
-def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: dict[str, Any]) -> pa.Table:
-    is_paper = settings["preset"] == "paper"
+def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: TagSettings) -> pa.Table:
+    is_paper = settings.preset == "paper"
     # The fixes go to their own table, so a later run with these parameters does not need the file.
-    with runs.recording(db, "tag", settings | {"fixes": None}) as record:
+    with runs.recording(db, "tag", replace(settings, fixes=None)) as record:
         # The paper's lexicon can be made from counts alone; the network describes only the words that it will tag.
         vocabulary = read_vocabulary(db, None if is_paper else 0)
-        if settings["fixes"] is not None:
-            _add_fixes(db, settings["fixes"])
-        source = load_source(db, source_db, settings["adapt"] and not is_paper, settings["seed"])
+        if settings.fixes is not None:
+            _add_fixes(db, settings.fixes)
+        source = load_source(db, source_db, settings.adapt and not is_paper, settings.seed)
         fixed, fixed_lemmas = _fixes(db, source)
         frequencies = lowered_frequencies(*(read_vocabulary(db) if supplied.totals(db) else vocabulary)[:2])
         if vocabulary_db is not db:
@@ -217,14 +219,14 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
         field = Field(Index(db), 0, vocabulary, frequencies, fixed)
         by_neighbors = _neighbors(field, source, settings)
         with threadpool_limits(1):
-            if not settings["adapt"]:
+            if not settings.adapt:
                 tagger = taggers.unadapted_tagger(field, source)
             elif is_paper:
                 tagger = taggers.paper_tagger(field, source, by_neighbors, settings, _watcher(field, source, record))
             else:
-                tagger = taggers.network_tagger(field, source, settings["seed"], None)
+                tagger = taggers.network_tagger(field, source, settings.seed, None)
         db.run("DELETE FROM _token_tags; DELETE FROM _domain_lexicon")
-        transitions, summary = _finish(field, source, tagger, fixed_lemmas, is_paper and settings["adapt"])
+        transitions, summary = _finish(field, source, tagger, fixed_lemmas, is_paper and settings.adapt)
         rows, columns = np.nonzero(transitions)
         previous, following = (string_array([*source.tags, edge]) for edge in _EDGES)
         db.replace(
@@ -251,10 +253,10 @@ def stored_tagger(field: Field, stored: dict[str, Array], source: Source) -> Tag
 
 def extend(db: Database) -> pa.Table:
     """Tag the documents that came after the last run, with its model."""
-    settings, stored = runs.latest(db, "tag"), runs.load_model(db, "tag")
+    settings, stored = runs.latest_settings(db, "tag", TagSettings), runs.load_model(db, "tag")
     if settings is None or stored is None:
         raise LexdbError("There is no stored tagger yet. Run `lexdb tag` without --new first.")
-    with runs.recording(db, "tag", settings | {"new": True}):
+    with runs.recording(db, "tag", replace(settings, new=True)):
         start = db.value("SELECT coalesce(max(cpos) + 1, 0) FROM _token_tags")
         if not db.value("SELECT count(*) FROM _documents WHERE start >= ?", [start]):
             nothing = {"word": string_array([]), "pos": string_array([]), "n": np.zeros(0, np.int64)}

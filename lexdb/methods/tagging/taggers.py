@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from lexdb.methods.shared.passages import passages
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.vocabulary import Vocabulary
 from lexdb.methods.tagging import adaptation, affixes, hmm, lexicon, neighbors, training
+from lexdb.methods.tagging.settings import TagSettings
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.text import languages
@@ -137,7 +138,7 @@ def paper_tagger(
     field: Field,
     source: Source,
     by_neighbors: dict[str, Array],
-    settings: dict[str, Any],
+    settings: TagSettings,
     watch: Callable[[int, Tagger, float | None], None],
 ) -> Tagger:
     """`watch` sees the tagger before EM and after each iteration, with the log-likelihood of the one before."""
@@ -147,8 +148,8 @@ def paper_tagger(
     )
     names, origins, tags, symbol_of = _symbols(field, lexicon.entry_finder(source, suffixes, by_neighbors))
     free = np.array(origins) != "fix"
-    tags[free] = neighbors.cut_off(tags[free], settings["cutoff"])
-    if settings["smooth"]:
+    tags[free] = neighbors.cut_off(tags[free], settings.cutoff)
+    if settings.smooth:
         guessed = np.array(origins) == "neighbors"
         tags[guessed] = neighbors.square_root_smoothing(tags[guessed])
     frequencies = np.bincount(symbol_of, field.vocabulary.frequencies)
@@ -157,10 +158,10 @@ def paper_tagger(
         frequencies @ tags,
     )
     watch(0, Tagger(_decoder(model, symbol_of), {}), None)
-    for iteration in range(settings["iterations"]):
+    for iteration in range(settings.iterations):
         expected = _expected(field, model, symbol_of)
-        model = hmm.damped(model, expected, settings["damping"])
-        priors = settings["damping"] * priors + (1 - settings["damping"]) * expected.emissions.sum(0)
+        model = hmm.damped(model, expected, settings.damping)
+        priors = settings.damping * priors + (1 - settings.damping) * expected.emissions.sum(0)
         watch(iteration + 1, Tagger(_decoder(model, symbol_of), {}), expected.log_likelihood)
     tags = normalized(model.emissions * priors)
     stored = replace(source, weights={}).arrays() | {
