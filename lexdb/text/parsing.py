@@ -1,98 +1,152 @@
-"""Pieces of documents to batches of tokens, on all cores."""
+"""Pieces of documents to batches of tokens, on several cores."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import offsets_of, string_array, to_numpy
+from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.base.threads import CORES
 from lexdb.errors import bad_file
 from lexdb.text import japanese, limits
 from lexdb.text.document import Batch, Document, Mark, Options, Piece
-from lexdb.text.languages import UNKNOWN, language
+from lexdb.text.languages import UNKNOWN, Language
+from lexdb.text.languages import language as language_of
+from lexdb.text.paragraphs import paragraphs
 from lexdb.text.readers import conllu, vertical
-from lexdb.text.sentences import paragraphs, sentences
+from lexdb.text.sentences import sentences
 from lexdb.text.tokenizer import tokenize
 
-
-def _parse_text(pieces: list[Piece], options: Options) -> Batch:
-    rules = language(pieces[0].document.language or UNKNOWN)
-    found: list[str] = []
-    counts, bounds = [], []
-    for index, piece in enumerate(pieces):
-        before = len(found)
-        if options.sentences == "lines":
-            found += paragraphs(piece.text, rules, unwrap=False)
-        else:
-            for paragraph in paragraphs(piece.text, rules, unwrap=piece.document.layout == "text"):
-                first = len(found)
-                found += sentences(paragraph, rules)
-                bounds.append((index, first, len(found)))
-        counts.append(len(found) - before)
-    texts = string_array(found)
-    if found and japanese.applies(rules.code, options.tokenizer):
-        columns, spaces, lengths = japanese.analyze(found)
-    else:
-        words, spaces, lengths = tokenize(texts, rules, options.tokenizer)
-        columns = {"word": words}
-    starts = offsets_of(lengths).tolist()
-    marks = [mark for i, a, b in bounds for mark in (Mark(i, starts[a], "p", {}), Mark(i, starts[b], "p", None))]
-    return Batch(np.repeat(np.arange(len(pieces)), counts), lengths, texts, columns, spaces, marks)
+_MOST_WORKERS = 4  # each one holds a further batch in memory
+# What a piece counts for in its batch besides its text, so that a batch of tiny documents is bounded too.
+_PIECE_OVERHEAD_CHARACTERS = 200
+_SOUGHT_CHARACTERS = 1000  # how much of a token that is too long is sought in its piece, to name its line
 
 
-def parse(pieces: list[Piece], options: Options) -> Batch:
-    """Pieces that share their layout, columns and language."""
+class _Sentences(NamedTuple):
+    """The sentences of some pieces of raw text. Where each line is a sentence, there are no paragraphs."""
+
+    texts: list[str]
+    counts: list[int]  # (pieces,): the number of sentences
+    paragraph_pieces: list[int]  # (paragraphs,): the piece that the paragraph is in
+    paragraph_offsets: list[int]  # (paragraphs + 1,): paragraph n has the sentences from [n] to [n + 1]
+
+
+def batches(documents: Iterable[Document], options: Options) -> Iterator[tuple[list[Piece], Batch]]:
+    """Yield groups of the documents' pieces in order, each with its tokens.
+
+    A few batches are parsed ahead while the caller stores the last.
+    """
+    workers = min(CORES, _MOST_WORKERS)
+    waiting: deque[tuple[list[Piece], Future[Batch]]] = deque()
+    with ThreadPoolExecutor(workers) as pool:
+        for group in _groups(documents):
+            waiting.append((group, pool.submit(_parse, group, options)))
+            if len(waiting) > workers:
+                pieces, future = waiting.popleft()
+                yield pieces, future.result()
+        for pieces, future in waiting:
+            yield pieces, future.result()
+
+
+def _groups(documents: Iterable[Document]) -> Iterator[list[Piece]]:
+    """Yield the documents' pieces in groups that can be parsed together, each about as large as the largest piece."""
+    group: list[Piece] = []
+    size = 0
+    for document in documents:
+        for piece in document.pieces():
+            would_overflow = size + len(piece.text) > limits.PIECE_CHARACTERS
+            if group and (would_overflow or not _are_parsed_alike(group[0].document, document)):
+                yield group
+                group = []
+                size = 0
+            group.append(piece)
+            size += len(piece.text) + _PIECE_OVERHEAD_CHARACTERS
+    if group:
+        yield group
+
+
+def _are_parsed_alike(first: Document, second: Document) -> bool:
+    if first.layout != second.layout or first.columns != second.columns:
+        return False
+    # Text of an unknown language is read by the English rules, so the two can share a batch.
+    return first.language == second.language or {first.language, second.language} == {"en", UNKNOWN}
+
+
+def _parse(pieces: list[Piece], options: Options) -> Batch:
+    """Return the tokens of pieces that share their layout, columns and language."""
     layout = pieces[0].document.layout
     if layout == "vertical":
         batch = vertical.parse(pieces)
     elif layout == "conllu":
         batch = conllu.parse(pieces)
     else:
-        batch = _parse_text(pieces, options)
-    words = batch.columns["word"]
-    too_long = to_numpy(pc.utf8_length(words.dictionary)) > limits.MAX_TOKEN_CHARACTERS
-    if too_long.any():
-        position = too_long[to_numpy(words.indices)].argmax()
-        piece = pieces[batch.owners[np.searchsorted(np.cumsum(batch.lengths), position, "right")]]
-        line = piece.line + piece.text.count("\n", 0, max(0, piece.text.find(words[position].as_py()[:1000])))
-        problem = f"a token is over {limits.MAX_TOKEN_CHARACTERS:,} characters, the limit. Remove it or break it up."
-        raise bad_file(piece.document.label, problem, line)
+        batch = _parse_raw_text(pieces, options)
+    _check_token_lengths(batch, pieces)
     return batch
 
 
-def _kind(document: Document) -> tuple[object, ...]:
-    # Text of an unknown language is read by the English rules, so the two can share a batch.
-    return document.layout, document.columns, "en" if document.language == UNKNOWN else document.language
+def _parse_raw_text(pieces: list[Piece], options: Options) -> Batch:
+    language = language_of(pieces[0].document.language or UNKNOWN)
+    split = _split_sentences(pieces, language, options)
+    texts = string_array(split.texts)
+    if split.texts and japanese.applies(language.code, options.tokenizer):
+        tokens = japanese.analyze(split.texts)
+    else:
+        tokens = tokenize(texts, language, options.tokenizer)
+    return Batch(
+        owners=np.repeat(np.arange(len(pieces)), split.counts),
+        lengths=tokens.lengths,
+        texts=texts,
+        columns=tokens.columns,
+        spaces=tokens.spaces,
+        marks=_paragraph_marks(split, tokens.lengths),
+    )
 
 
-def _groups(documents: Iterable[Document]) -> Iterator[list[Piece]]:
-    group: list[Piece] = []
-    size = 0
-    for document in documents:
-        for piece in document.pieces():
-            if group and (
-                size + len(piece.text) > limits.PIECE_CHARACTERS or _kind(group[0].document) != _kind(document)
-            ):
-                yield group
-                group, size = [], 0
-            group.append(piece)
-            size += len(piece.text) + 200
-    if group:
-        yield group
+def _split_sentences(pieces: list[Piece], language: Language, options: Options) -> _Sentences:
+    texts: list[str] = []
+    counts = []
+    paragraph_pieces = []
+    paragraph_offsets = [0]
+    for number, piece in enumerate(pieces):
+        first_sentence = len(texts)
+        if options.sentences == "lines":
+            texts += paragraphs(piece.text, language, unwrap=False)
+        else:
+            for paragraph in paragraphs(piece.text, language, unwrap=piece.document.layout == "text"):
+                texts += sentences(paragraph, language)
+                paragraph_pieces.append(number)
+                paragraph_offsets.append(len(texts))
+        counts.append(len(texts) - first_sentence)
+    return _Sentences(texts, counts, paragraph_pieces, paragraph_offsets)
 
 
-def batches(documents: Iterable[Document], options: Options) -> Iterator[tuple[list[Piece], Batch]]:
-    """In order. A few batches are parsed ahead while the caller stores the last."""
-    workers = min(CORES, 4)
-    waiting: deque[tuple[list[Piece], Future[Batch]]] = deque()
-    with ThreadPoolExecutor(workers) as pool:
-        for group in _groups(documents):
-            waiting.append((group, pool.submit(parse, group, options)))
-            if len(waiting) > workers:
-                pieces, future = waiting.popleft()
-                yield pieces, future.result()
-        for pieces, future in waiting:
-            yield pieces, future.result()
+def _paragraph_marks(split: _Sentences, sentence_lengths: Array) -> list[Mark]:
+    """Return the start and the end of each paragraph. `sentence_lengths` has the number of tokens of each sentence."""
+    token_offsets = offsets_of(sentence_lengths)[split.paragraph_offsets].tolist()
+    marks = []
+    for piece, (start, stop) in zip(split.paragraph_pieces, pairwise(token_offsets), strict=True):
+        marks.append(Mark(piece, start, "p", {}))
+        marks.append(Mark(piece, stop, "p", None))
+    return marks
+
+
+def _check_token_lengths(batch: Batch, pieces: list[Piece]) -> None:
+    """Raise an error that names the file and the line of the first token that is over the limit, if one is."""
+    words = batch.columns["word"]
+    is_too_long = to_numpy(pc.utf8_length(words.dictionary)) > limits.MAX_TOKEN_CHARACTERS
+    if not is_too_long.any():
+        return
+    position = is_too_long[to_numpy(words.indices)].argmax()
+    sentence = np.searchsorted(np.cumsum(batch.lengths), position, "right")
+    piece = pieces[batch.owners[sentence]]
+    token = words[position].as_py()
+    token_start = max(0, piece.text.find(token[:_SOUGHT_CHARACTERS]))
+    line = piece.line + piece.text.count("\n", 0, token_start)
+    problem = f"a token is over {limits.MAX_TOKEN_CHARACTERS:,} characters, the limit. Remove it or break it up."
+    raise bad_file(piece.document.label, problem, line)

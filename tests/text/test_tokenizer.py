@@ -5,13 +5,14 @@ from hypothesis import strategies as st
 from lexdb.base.arrays import string_array
 from lexdb.text import tokenizer
 from lexdb.text.languages import language
-from lexdb.text.sentences import paragraphs, sentences
+from lexdb.text.paragraphs import paragraphs
+from lexdb.text.sentences import sentences
 
 ENGLISH = language("en")
 
 
 def tokens(text, code="en", how="auto"):
-    return tokenizer.tokenize(string_array([text]), language(code), how)[0].to_pylist()
+    return tokenizer.tokenize(string_array([text]), language(code), how).columns["word"].to_pylist()
 
 
 @pytest.mark.parametrize(
@@ -47,14 +48,12 @@ def test_the_other_tokenizers():
 @given(st.lists(st.text("aB1é.,:()\"'-/nt京", min_size=1, max_size=7), min_size=1, max_size=6))
 def test_the_fast_path_equals_the_rules_and_loses_nothing(stretches):
     text = " ".join(stretches)
-    found, spaces, _ = tokenizer.tokenize(string_array([text]), ENGLISH)
-    assert found.to_pylist() == [
-        t for stretch in (text + "\x01").split(" ") for t in tokenizer._split(stretch, ENGLISH)
-    ]
-    assert (
-        "".join(word + " " * space for word, space in zip(found.to_pylist(), spaces.tolist(), strict=True))
-        == text + " "
-    )
+    tokenized = tokenizer.tokenize(string_array([text]), ENGLISH)
+    words = tokenized.columns["word"].to_pylist()
+    marked_stretches = (text + tokenizer._SENTENCE_END).split(" ")
+    assert words == [token for stretch in marked_stretches for token in tokenizer._split_stretch(stretch, ENGLISH)]
+    spaced_words = [word + " " if space else word for word, space in zip(words, tokenized.spaces, strict=True)]
+    assert "".join(spaced_words) == text + " "
 
 
 @pytest.mark.parametrize(
@@ -82,6 +81,6 @@ def test_wrapped_lines_are_joined_and_headings_are_not():
         "Results\n\n"
         "None was found."
     )
-    found = list(paragraphs(text, ENGLISH))
-    assert [found[0], *found[2:]] == ["Methods", "Results", "None was found."]
-    assert found[1].endswith("stored at the University of Oslo until they could be tested for a well-known marker.")
+    heading, body, *rest = paragraphs(text, ENGLISH)
+    assert [heading, *rest] == ["Methods", "Results", "None was found."]
+    assert body.endswith("stored at the University of Oslo until they could be tested for a well-known marker.")
