@@ -1,148 +1,165 @@
-"""Bytes to text, as a stream: by byte-order mark, by declaration, as UTF-8, or by a guess that is recorded."""
+"""Bytes to text, as a stream.
+
+The encoding is the first of these that applies: what a byte-order mark shows, what the user names, UTF-8 if that
+fits, what an XML or HTML file declares, and a guess, which is recorded.
+"""
 
 import codecs
 import io
 import re
-import unicodedata
-from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from lexdb.errors import InputError, UsageError, bad_file
+from lexdb.text.encoding_guess import guess_encoding
 
-_BLOCK = 1 << 20
-_MARKS = [
+_BLOCK_BYTES = 1 << 20
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 ]
-_DECLARED = re.compile(rb"""\s*<(?:\?xml[^>]*?encoding|[\s\S]*?<meta[^<>]*?charset)\s*=\s*["']?([\w-]+)""", re.I)
-# In order of preference where they read equally well.
-_LATIN = ["cp1252", "cp1250", "cp1254", "iso8859-2", "cp1257", "mac-roman", "cp850"]
-_OTHERS = [
-    *("cp932", "euc-jp", "gb18030", "big5", "cp949"),
-    *("cp1251", "koi8-r", "cp866", "iso8859-7", "cp1253", "cp1255", "cp1256", "cp874"),
-]
-# The letters beyond ASCII of the alphabets that those code pages serve. A right reading keeps to one of them.
-_ALPHABETS = [
-    *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíóúüñªº", "áàâãçéêíóôõúªº", "àèéìíòóùú", "àçéèíïòóúü", "åäöéü", "æøåé"),
-    *("áðéíóúýþæö", "éëïèöü", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
-    *("çğıİöşüâî", "ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
-]
-_TYPOGRAPHY = set("‘’“”„–—…«»•°±×§€£©®™µ·¿¡½¼²³\u00a0\u00ad")
+_JIS_ESCAPE = b"\x1b$B"  # switches to kanji in ISO-2022-JP, whose bytes are all ASCII and so would pass for UTF-8
+
+# UTF-16 without a mark shows in the NUL that each ASCII character has, always on the same side.
+_UTF16_SAMPLE_BYTES = 4096
+_UTF16_NUL_SHARE = 1 / 16  # of the sample: one side has more NULs than this
+_UTF16_STRAY_SHARE = 1 / 8  # of those NULs: the other side has fewer than this
+
+_DECLARATION_BYTES = 2048  # how far into a file a declaration is sought
+_XML_DECLARATION = rb"\?xml[^>]*?encoding"
+_HTML_DECLARATION = rb"[\s\S]*?<meta[^<>]*?charset"
+_DECLARED_NAME = rb"""\s*=\s*["']?([\w-]+)"""
+_DECLARATION = re.compile(rb"\s*<(?:%b|%b)%b" % (_XML_DECLARATION, _HTML_DECLARATION, _DECLARED_NAME), re.IGNORECASE)
+# Files that declare one of these often have characters that only Windows' larger version of it has.
+_WINDOWS_VERSIONS = {"iso8859-1": "cp1252", "ascii": "cp1252", "shift_jis": "cp932"}
+
+# With this many sound characters beyond ASCII for each bad one, a file is damaged UTF-8 and not in another encoding.
+_SOUND_PER_BAD = 2
+# A block of text may have one NUL in so many characters, and a few besides. With more it is binary data.
+_CHARACTERS_PER_NUL = 500
+_STRAY_NULS = 2
 
 
 def codec_name(encoding: str) -> str:
+    """Return Python's own name for an encoding, or raise a `UsageError` if there is no such encoding of text."""
     try:
-        b"x".decode(encoding, "ignore")
+        b"x".decode(encoding, "ignore")  # refuses such codecs as base64, which `lookup` knows too
         return codecs.lookup(encoding).name
     except (LookupError, ValueError):
         raise UsageError(f"{encoding!r} is not an encoding. Try utf-8, utf-16, cp1252 or shift_jis.") from None
 
 
-def _marked(head: bytes) -> str | None:
-    for mark, name in _MARKS:
+def _marked_encoding(head: bytes) -> str | None:
+    """Return the encoding that a file's first bytes show, by a byte-order mark or by the NULs of UTF-16."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
-            return name
-    sample = head[:4096]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 16 and min(even, odd) < max(even, odd) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
+            return encoding
+    sample = head[:_UTF16_SAMPLE_BYTES]
+    even_nuls = sample[::2].count(0)
+    odd_nuls = sample[1::2].count(0)
+    fewer, more = sorted((even_nuls, odd_nuls))
+    if more > _UTF16_NUL_SHARE * len(sample) and fewer < _UTF16_STRAY_SHARE * more:
+        return "utf-16-le" if odd_nuls > even_nuls else "utf-16-be"
     return None
 
 
-def _oddness(text: str) -> float:
-    """How unlike any one Latin alphabet the characters beyond ASCII are, from 0 up."""
-    counts = Counter(re.findall(r"[^\x00-\x7f]", text))
-    signs = sum(n for c, n in counts.items() if c in _TYPOGRAPHY)
-    letters = max(sum(n for c, n in counts.items() if c in a or c.lower() in a) for a in _ALPHABETS)
-    controls = sum(n for c, n in counts.items() if unicodedata.category(c) == "Cc")
-    # A capital after a small letter, or a sign inside a word, or what cp1252 makes of a Mac's quotes and dashes.
-    misplaced = sum(c.isupper() for c in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text))
-    misplaced += sum(
-        c in _TYPOGRAPHY - set("’–—·\u00a0\u00ad") for c in re.findall(r"(?<=[A-Za-z])[^\x00-\x7f](?=[a-z])", text)
-    )
-    misplaced += len(re.findall(r"(?<!\w)[ÐÑÒÓÔÕ](?![a-zA-Z])|Ò(?=[A-Z][a-z])", text))
-    return (counts.total() - signs - letters + controls + misplaced) / max(1, counts.total())
+def _declared_encoding(head: bytes) -> str | None:
+    """Return the name that an XML or HTML file gives its encoding, as it is written there."""
+    declaration = _DECLARATION.match(head[:_DECLARATION_BYTES])
+    return declaration[1].decode() if declaration else None
 
 
-def _guess(sample: bytes) -> str | None:
-    """Text that is mostly ASCII letters is judged by its alphabet, on which general detectors are weak."""
-    high = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in high if len(run) > 2) < 0.4 * sum(map(len, high)):
-        readings = {name: sample.decode(name, "replace") for name in _LATIN}
-        scores = {name: _oddness(text) for name, text in readings.items() if "\ufffd" not in text}
-        best = min(scores, key=lambda name: scores[name] + (0 if name == _LATIN[0] else 0.02))
-        if scores[best] < 0.34:
-            return best
-    from charset_normalizer import from_bytes
+def _is_damaged_utf8(block: bytes) -> bool:
+    """Tell whether bytes that are not all UTF-8 are so for the most part."""
+    text = block.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    bad = text.count("\ufffd")
+    return beyond_ascii - bad >= _SOUND_PER_BAD * bad
 
-    match = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample, cp_isolation=_OTHERS + _LATIN).best()
-    return match.encoding if match else None
+
+def _is_binary(text: str) -> bool:
+    """Tell whether there are NULs all through a text. Padding at its end is common in text files."""
+    return text.strip("\0").count("\0") > len(text) / _CHARACTERS_PER_NUL + _STRAY_NULS
 
 
 class Decoder:
-    """The text of a stream in blocks, with "\\n" for every line end and no byte-order marks."""
+    """The text of a stream in blocks, with "\\n" for every line end and no byte-order marks.
+
+    A stream of no known encoding is read as UTF-8. While all its text has been ASCII, which the other encodings read
+    alike, the decoder can still change to one of them. So `encoding` and `guessed` are final only at the end.
+    """
 
     def __init__(self, stream: IO[bytes], label: str, encoding: str | None = None) -> None:
-        self._stream, self._label, self._given = stream, label, encoding
+        self._stream = stream
+        self._label = label
+        self._given_encoding = encoding
         self.encoding = "utf-8"
         self.guessed = False
 
     def __iter__(self) -> Iterator[str]:
-        block = self._stream.read(_BLOCK)
-        known = _marked(block) or self._given
-        declared = _DECLARED.match(block[:2048])
-        if not known and b"\x1b$B" in block and block.isascii():
-            known = "iso2022_jp"
+        """Yield the text block by block. There is always at least one block, which may be empty."""
+        block = self._stream.read(_BLOCK_BYTES)
+        known = self._known_encoding(block)
+        declared = _declared_encoding(block)
         self.encoding = codec_name(known or "utf-8")
         decoder = codecs.getincrementaldecoder(self.encoding)()
         newlines = io.IncrementalNewlineDecoder(None, translate=True)
-        line, undecided = 1, not known
+        may_change = not known
+        line = 1
         while True:
-            pending = decoder.getstate()[0] if undecided else b""
+            is_last = not block
+            # The start of a character that the previous block cut short, which another decoder would have to read.
+            pending = decoder.getstate()[0] if may_change else b""
             try:
-                text = decoder.decode(block, not block)
+                text = decoder.decode(block, is_last)
             except UnicodeError as error:
-                if not undecided or self._mostly_utf8(pending + block):
+                if not may_change or _is_damaged_utf8(pending + block):
                     raise self._undecodable(block, error, line) from None
-                block, undecided = pending + block, False
-                self._choose(block, declared[1].decode() if declared else None, line)
+                block = pending + block
+                self._change_encoding(block, declared, line)
                 decoder = codecs.getincrementaldecoder(self.encoding)()
+                may_change = False
                 continue
-            undecided = undecided and text.isascii()
-            text = newlines.decode(text, not block).replace("\ufeff", "")
-            # Padding at the end is common in text files; NULs all through mean that this is no text.
-            if text.strip("\0").count("\0") > len(text) / 500 + 2:
+            may_change = may_change and text.isascii()
+            text = newlines.decode(text, is_last).replace("\ufeff", "")
+            if _is_binary(text):
                 raise bad_file(self._label, "this is binary data, not text. Leave it out, or use --skip-bad.")
             line += text.count("\n")
             yield text
-            if not block:
+            if is_last:
                 return
-            block = self._stream.read(_BLOCK)
+            block = self._stream.read(_BLOCK_BYTES)
 
-    @staticmethod
-    def _mostly_utf8(block: bytes) -> bool:
-        text = block.decode("utf-8", "replace")
-        bad = text.count("\ufffd")
-        return len(text) - len(text.encode("ascii", "ignore")) - bad >= 2 * bad
+    def _known_encoding(self, head: bytes) -> str | None:
+        """Return the encoding where the first block or the user settles it."""
+        if encoding := _marked_encoding(head) or self._given_encoding:
+            return encoding
+        if _JIS_ESCAPE in head and head.isascii():
+            return "iso2022_jp"
+        return None
 
-    def _choose(self, block: bytes, declared: str | None, line: int) -> None:
+    def _change_encoding(self, block: bytes, declared: str | None, line: int) -> None:
+        """Take the declared encoding, or else a guess, for a block that has proved not to be UTF-8."""
         if declared and not declared.lower().startswith("utf"):
-            try:
+            with suppress(UsageError):  # a name that Python does not know is passed over
                 name = codec_name(declared)
-                self.encoding = {"iso8859-1": "cp1252", "ascii": "cp1252", "shift_jis": "cp932"}.get(name, name)
+                self.encoding = _WINDOWS_VERSIONS.get(name, name)
                 return
-            except UsageError:
-                pass
-        if b"\0" in block.rstrip(b"\0") or not (guess := _guess(block)):
+        has_inner_nuls = b"\0" in block.rstrip(b"\0")
+        guess = None if has_inner_nuls else guess_encoding(block)
+        if not guess:
             problem = "this is not text in an encoding that lexdb can tell. Name it with --encoding, or use --skip-bad."
             raise bad_file(self._label, problem, line)
-        self.encoding, self.guessed = codec_name(guess), True
+        self.encoding = codec_name(guess)
+        self.guessed = True
 
-    def _undecodable(self, block: bytes, error: UnicodeError, line: int) -> InputError:
-        before = block[: getattr(error, "start", 0)].decode(self.encoding, "ignore")
+    def _undecodable(self, block: bytes, error: UnicodeError, first_line: int) -> InputError:
+        """Return the error for a block that begins in `first_line`, which names the line of its first bad byte."""
+        sound_text = block[: getattr(error, "start", 0)].decode(self.encoding, "ignore")
         problem = f"some bytes here are not {self.encoding}. Mend them, or name the file's encoding with --encoding."
-        return bad_file(self._label, problem, line + before.count("\n"))
+        return bad_file(self._label, problem, first_line + sound_text.count("\n"))
