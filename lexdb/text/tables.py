@@ -1,10 +1,14 @@
-"""Tables as people save them: any delimiter, a title above the header, empty rows, headers in any case."""
+"""Tables as people save them: any delimiter, a title above the header, empty rows, headers in any case.
 
-import csv
+A table is read in three steps: `rows_of`, `split_header` and `as_records`. `read_sheet` takes them all for a small
+table. `headers` are the names of the columns that the caller is looking for, as `field_key` spells them.
+"""
+
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
@@ -13,7 +17,6 @@ import pyarrow as pa
 
 from lexdb.base.progress import log
 from lexdb.errors import InputError, UsageError, bad_file, near_miss
-from lexdb.text import limits
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import STDIN, Disk
 from lexdb.text.document import Options
@@ -21,245 +24,248 @@ from lexdb.text.files import Unpacker, office_format, reading
 from lexdb.text.inputs import survey
 from lexdb.text.readers.records import field_key, json_records
 from lexdb.text.readers.stream import Text
+from lexdb.text.table_formats import TOP_ROWS, Row, delimited_rows, parquet_rows, record_rows, workbook_rows
 
-Row = tuple[int, list[Any]]  # a line number and its cells
-_LOOK_AHEAD = 30
-_QUOTED = re.compile(r'"(?:[^"]|"")+"')
-csv.field_size_limit(limits.MAX_DOCUMENT_CHARACTERS)
+Record = tuple[int, dict[str, Any]]  # a line number and its cells by their columns; a plain pair, as a `Row` is
 
-
-def _delimiter(lines: list[str], suffix: str, headers: Collection[str]) -> str:
-    """The one that shows a known header; else the one that cuts most lines into the same number of cells."""
-
-    def merit(delimiter: str) -> tuple[bool, bool, int]:
-        try:
-            rows = [row for row in csv.reader(lines, delimiter=delimiter) if any(row)]
-        except csv.Error:
-            return False, False, 0
-        width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
-        named = [row for row in rows if any(field_key(cell) in headers for cell in row)][:1]
-        return (
-            bool(named) and len(named[0]) > 1,
-            bool(named),
-            0 if named and len(named[0]) == 1 else count * (width > 1),
-        )
-
-    return max("\t,;|" if suffix != ".csv" else ",;\t|", key=merit)
-
-
-def _delimited_rows(text: Text, headers: Collection[str]) -> Iterator[Row]:
-    sample = [line + "\n" for line in text.head[:200_000].split("\n")[:200]]
-    declared = re.fullmatch(r'"?sep=(.)"?\n', sample[0])
-    delimiter = declared[1] if declared else _delimiter(sample, text.source.suffix, headers)
-    lines = text.lines()
-    widths = [line.count("\t") for line in sample[:-1] or sample if line.strip()]
-    if delimiter == "\t" and len(set(widths[next((n for n, w in enumerate(widths) if w), 0) :])) <= 1:
-        # Tab-separated files are often written with no quoting, so that a quotation mark is just a character.
-        for number, line in islice(enumerate(lines, 1), bool(declared), None):
-            yield number, [c[1:-1].replace('""', '"') if _QUOTED.fullmatch(c) else c for c in line.split("\t")]
-        return
-    reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=delimiter != "\t"
-    )
-    number = 1
-    try:
-        for row in reader:
-            if number > 1 or not declared:
-                yield number, row
-            number = reader.line_num + 1
-    except csv.Error as error:
-        cure = 'Put a cell in quotes whole, and write a quote inside it as "".'
-        raise bad_file(text.label, f"the quotes in this row are wrong ({error}). {cure}", number) from None
-
-
-def _sheet_rows(text: Text, headers: Collection[str]) -> Iterator[Row]:
-    """Of the first sheet that has a known header, else of the first."""
-    import openpyxl
-
-    try:
-        book = openpyxl.load_workbook(text.source.stream, read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-        tops = [(sheet, list(islice(sheet.values, _LOOK_AHEAD))) for sheet in book.worksheets]
-        fitting = [sheet for sheet, rows in tops if any(field_key(cell) in headers for row in rows for cell in row)]
-        chosen = (fitting or book.worksheets)[0]
-        if len(fitting) > 1:
-            log.warning("%s: only the sheet %r is read. Save each other sheet as a file.", text.label, chosen.title)
-        for number, row in enumerate(chosen.values, 1):
-            yield (
-                number,
-                [cell.date() if str(cell).endswith(" 00:00:00") and hasattr(cell, "date") else cell for cell in row],
-            )
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise bad_file(text.label, f"this workbook cannot be read ({error}). Save it again, or as CSV.") from None
-
-
-def _parquet_rows(text: Text) -> Iterator[Row]:
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(text.source.stream)
-        yield 1, file.schema_arrow.names
-        rows = (row for batch in file.iter_batches(256) for row in batch.to_pylist())
-        yield from ((number, list(row.values())) for number, row in enumerate(rows, 1))
-    except (pa.ArrowException, ValueError) as error:
-        raise bad_file(text.label, f"this Parquet file cannot be read ({error}). Write it again.") from None
-
-
-def _record_rows(records: Iterable[tuple[int, Any]], label: str) -> Iterator[Row]:
-    found = list(records)
-    if not all(isinstance(record, Mapping) for _, record in found):
-        raise bad_file(label, "each row must be an object of column names and values.")
-    header = list(dict.fromkeys(key for _, record in found for key in record))
-    yield 1, header
-    yield from ((line, [record.get(key) for key in header]) for line, record in found)
-
-
-def _filled(cell: Any) -> bool:
-    return cell is not None and (not isinstance(cell, str) or bool(cell.strip(" \t\n\u00a0\0\x1a")))
+_PARQUET_MAGIC = b"PAR1"
+_JSON_START = re.compile(r'\s*+\[?\s*+\{\s*"')  # of an object, or of an array of objects
+_BLANKS = " \t\n\u00a0\0\x1a"  # the last ends a file under DOS
+_LONGEST_HEADER = 99  # characters: no more of a cell is compared, since it may hold a whole document
+_NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d+)([eE][-+]?\d+)?")
+_LABEL_WITHOUT_FILE = "the table"
 
 
 def rows_of(text: Text, headers: Collection[str]) -> Iterator[Row]:
-    if text.source.head(4) == b"PAR1":
-        return _parquet_rows(text)
+    """Return all the rows of a Parquet, xlsx, JSON or delimited file, which is told by its content."""
+    if text.source.head(len(_PARQUET_MAGIC)) == _PARQUET_MAGIC:
+        return parquet_rows(text)
     if office_format(text.source) == "xlsx":
-        return _sheet_rows(text, headers)
-    if re.match(r'\s*+\[?\s*+\{\s*"', text.head):
-        return _record_rows(json_records(text), text.label)
-    return _delimited_rows(text, headers)
+        return workbook_rows(text, headers)
+    if _JSON_START.match(text.head):
+        return record_rows(json_records(text), text.label)
+    return delimited_rows(text, headers)
+
+
+def _is_filled(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(cell.strip(_BLANKS))
+    return cell is not None
+
+
+def _count_filled(cells: list[Any]) -> int:
+    return sum(map(_is_filled, cells))
 
 
 def peek(rows: Iterator[Row]) -> tuple[list[Any], Iterator[Row]]:
-    """The cells of the first row with content, and all the rows from there."""
-    first = next((row for row in rows if any(map(_filled, row[1]))), None)
-    return (first[1], chain([first], rows)) if first else ([], rows)
+    """Return the cells of the first row with content, and all the rows from that one on."""
+    for line, cells in rows:
+        if any(map(_is_filled, cells)):
+            return cells, chain([(line, cells)], rows)
+    return [], rows
 
 
 def split_header(rows: Iterable[Row], headers: Collection[str]) -> tuple[list[str] | None, Iterator[Row]]:
-    """The first row near the top that has one of `headers`, and the rows with content below it; or all of them."""
-    filled = (row for row in rows if any(map(_filled, row[1])))
-    top = list(islice(filled, _LOOK_AHEAD))
-    named = [
-        n
-        for n, (_, cells) in enumerate(top)
-        if any(isinstance(c, str) and field_key(clean_value(c[:99])) in headers for c in cells)
-    ]
+    """Return the first row near the top that has one of `headers`, and the rows with content below it.
+
+    Where there is no such row, return None and all the rows with content.
+    """
+    filled_rows = ((line, cells) for line, cells in rows if any(map(_is_filled, cells)))
+    top = list(islice(filled_rows, TOP_ROWS))
+    top_cells = [cells for _, cells in top]
+    place = _place_of_header(top_cells, headers)
+    if place is None:
+        return None, chain(top, filled_rows)
+    header = [clean_value(str(cell)) if _is_filled(cell) else "" for cell in top_cells[place]]
+    return header, chain(top[place + 1 :], filled_rows)
+
+
+def _place_of_header(top: list[list[Any]], headers: Collection[str]) -> int | None:
+    """Return which of the first rows with content is the header, if one is."""
+    candidates = [place for place, cells in enumerate(top) if any(_is_header(cell, headers) for cell in cells)]
+    if not candidates:
+        return None
     # A title that happens to be such a word stands alone on its line, above a wider table.
-    wide = [n for n in named if sum(map(_filled, top[n][1])) > 1]
-    for n in wide[:1] if wide and all(sum(map(_filled, cells)) == 1 for _, cells in top[: wide[0]]) else named[:1]:
-        header = [clean_value(str(cell)) if _filled(cell) else "" for cell in top[n][1]]
-        return header, chain(top[n + 1 :], filled)
-    return None, chain(top, filled)
+    first_wide = next((place for place, cells in enumerate(top) if _count_filled(cells) > 1), None)
+    return first_wide if first_wide in candidates else candidates[0]
 
 
-def as_records(header: list[str], rows: Iterable[Row], label: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    seen: Counter[str] = Counter()
+def _is_header(cell: Any, headers: Collection[str]) -> bool:
+    return isinstance(cell, str) and field_key(clean_value(cell[:_LONGEST_HEADER])) in headers
+
+
+def _column_names(header: list[str]) -> list[str]:
+    """Return a name for each column: `column3` where the header has none, and `year_2` where it repeats one."""
+    uses: Counter[str] = Counter()
     names = []
     for number, name in enumerate(header, 1):
-        seen[name] += 1
-        names.append(f"column{number}" if not name else name if seen[name] == 1 else f"{name}_{seen[name]}")
+        uses[name] += 1
+        if not name:
+            names.append(f"column{number}")
+        elif uses[name] > 1:
+            names.append(f"{name}_{uses[name]}")
+        else:
+            names.append(name)
+    return names
+
+
+def as_records(header: list[str], rows: Iterable[Row], label: str) -> Iterator[Record]:
+    """Yield each row's line and its cells by their columns' names.
+
+    The cells that a short row lacks are None. A column without a heading is left out wherever its cell is empty.
+    """
+    names = _column_names(header)
     for line, cells in rows:
-        if any(map(_filled, cells[len(names) :])):
-            problem = (
-                f"this row has more cells than the header's {len(names)}. Put quotes around a cell with a delimiter."
-            )
-            raise bad_file(label, problem, line)
-        if cells != header:  # as where files were joined end to end
-            record = dict.fromkeys(names) | dict(zip(names, cells, strict=False))
-            yield (
-                line,
-                {name: cell for (name, cell), own in zip(record.items(), header, strict=True) if own or _filled(cell)},
-            )
+        if any(map(_is_filled, cells[len(names) :])):
+            cure = "Put quotes around a cell with a delimiter."
+            raise bad_file(label, f"this row has more cells than the header's {len(names)}. {cure}", line)
+        if cells == header:
+            continue  # as where files were joined end to end
+        record = dict.fromkeys(names) | dict(zip(names, cells, strict=False))
+        with_headings = zip(record.items(), header, strict=True)
+        yield line, {name: cell for (name, cell), heading in with_headings if heading or _is_filled(cell)}
 
 
 class Sheet(NamedTuple):
     """A small table of the user's, as text. The columns that were asked for have their proper names."""
 
-    label: str
-    columns: dict[str, list[str]]
-    lines: list[int]
+    label: str  # what messages call it
+    columns: dict[str, list[str]]  # (rows,) each: the cells, clean, and "" where they are empty
+    lines: list[int]  # (rows,): where the row is in its file
 
     def error(self, row: int, problem: str) -> InputError:
+        """Return an error that names the table and the line of a row."""
         return bad_file(self.label, problem, self.lines[row])
 
     def numbers(self, column: str, least: float, most: float) -> list[float]:
-        found = []
+        """Return a column as numbers, which must lie from `least` to `most` and may have a decimal comma."""
+        numbers = []
         for row, cell in enumerate(self.columns[column]):
             text = cell.replace(",", ".").replace("−", "-")
-            if not re.fullmatch(r"[-+]?(\d++\.?\d*+|\.\d+)([eE][-+]?\d+)?", text) or not least <= float(text) <= most:
+            if not _NUMBER.fullmatch(text) or not least <= float(text) <= most:
                 raise self.error(row, f"the {column} {cell!r} is not a number from {least:g} to {most:g}. Mend it.")
-            found.append(float(text))
-        return found
-
-
-def _refuse(error: Exception) -> NoReturn:
-    raise InputError(str(error).replace(", or use --skip-bad", "")) from None
-
-
-def _cell(value: Any) -> str:
-    return (
-        ""
-        if value is None
-        else clean_value(str(int(value) if isinstance(value, float) and value.is_integer() else value))
-    )
-
-
-def _given_rows(table: Any, headers: Collection[str]) -> tuple[str, list[Row]]:
-    if isinstance(table, str | os.PathLike):
-        path = os.fspath(table)
-        if path != STDIN and os.path.isdir(path):
-            raise InputError(f"{path} is a folder. Name a CSV, TSV, xlsx or Parquet file.")
-        for source in Unpacker(survey([path], Disk(Path.cwd())).inputs[0], _refuse):
-            try:
-                with reading(source.label):
-                    rows = list(rows_of(text := Text(source, Options()), headers))
-                text.report_guess("if that is wrong, save it as UTF-8")
-                return source.label, rows
-            except InputError as error:
-                _refuse(error)
-    try:
-        records = table if isinstance(table, list) else pa.table(table).to_pylist()
-    except (TypeError, ValueError):
-        raise UsageError(
-            "A table must be a file's path, a list of dictionaries, or what pyarrow.table takes."
-        ) from None
-    return "the table", list(_record_rows(enumerate(records, 1), "the table"))
+            numbers.append(float(text))
+        return numbers
 
 
 def read_sheet(table: Any, required: Sequence[str], *, any_of: Sequence[str] = (), gaps: bool = False) -> Sheet:
-    """A file with exactly the required columns needs no header. With `any_of`, the first found is `required[0]`.
+    """Read a small table: a file's path, a list of dictionaries, or what `pyarrow.table` takes.
+
+    It must have the `required` columns, with no empty cell. A file with exactly those columns needs no header.
 
     With `gaps`, a row that lacks a required cell is reported and left out, not refused.
+
+    With `any_of`, a column of any of those names stands for the one required column. The table must then have a
+    header, all columns keep their names, and cells may be empty.
     """
-    aliases = dict.fromkeys(any_of, required[0]) | {name: name for name in required}
-    label, every = _given_rows(table, aliases)
-    header, rows = split_header(every, aliases)
+    headers = {*required, *any_of}
+    label, all_rows = _label_and_rows(table, headers)
+    header, rows = split_header(all_rows, headers)
     if header is None:
-        found = list(rows)
-        width = max((max(n for n, cell in enumerate(cells, 1) if _filled(cell)) for _, cells in found), default=0)
-        if any_of or width != len(required):
+        body = list(rows)
+        if any_of or _width(body) != len(required):
             raise bad_file(label, f"there is no header. The first row must name the columns: {', '.join(required)}.")
-        header, rows = list(required), iter(found)
-    keys = [field_key(name) for name in header]
-    for name in required:
-        at = next((keys.index(alias) for alias in (any_of or [name]) if alias in keys), None)
-        if at is None:
-            raise bad_file(label, f"there is no column {name!r}. {near_miss(name, filter(None, keys))}")
-        header = [*header[:at], name, *header[at + 1 :]] if not any_of else header
-    repeated = [field_key(cell) for cell in header]
-    records = [
-        (n, r)
-        for n, r in as_records(header, rows, label)
-        if len(header) < 2 or [field_key(c) for c in r.values()] != repeated
-    ]
-    if gaps and (lacking := {n for n, record in records if not all(_cell(record.get(name)) for name in required)}):
-        log.warning("%s: %d rows with an empty cell are left out, from line %d.", label, len(lacking), min(lacking))
-        records = [(n, record) for n, record in records if n not in lacking]
-    names = list(dict.fromkeys([*filter(None, header), *(name for _, record in records for name in record)]))
-    sheet = Sheet(
-        label, {name: [_cell(record.get(name)) for _, record in records] for name in names}, [n for n, _ in records]
-    )
-    for name in () if any_of else required:
-        if "" in sheet.columns[name]:
-            raise sheet.error(sheet.columns[name].index(""), f"the {name} is empty. Fill it in, or remove the row.")
+        header = list(required)
+        rows = iter(body)
+    header = _checked_header(header, required, any_of, label)
+
+    records = _without_repeated_headers(as_records(header, rows, label), header)
+    if gaps:
+        records = _without_gaps(records, required, label)
+    sheet = Sheet(label, _text_columns(records, header), lines=[line for line, _ in records])
+    if not any_of:
+        _check_filled(sheet, required)
     return sheet
+
+
+def _label_and_rows(table: Any, headers: Collection[str]) -> tuple[str, list[Row]]:
+    """Return what messages call a table, and all its rows."""
+    if isinstance(table, str | os.PathLike):
+        return _read_file(os.fspath(table), headers)
+    try:
+        records = table if isinstance(table, list) else pa.table(table).to_pylist()
+    except (TypeError, ValueError):
+        problem = "A table must be a file's path, a list of dictionaries, or what pyarrow.table takes."
+        raise UsageError(problem) from None
+    return _LABEL_WITHOUT_FILE, list(record_rows(enumerate(records, 1), _LABEL_WITHOUT_FILE))
+
+
+def _read_file(path: str, headers: Collection[str]) -> tuple[str, list[Row]]:
+    """Return the label and the rows of a file, or of the first member of an archive."""
+    if path != STDIN and os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Name a CSV, TSV, xlsx or Parquet file.")
+    file = survey([path], Disk(Path.cwd())).inputs[0]
+    with closing(iter(Unpacker(file, on_error=_refuse))) as sources:
+        source = next(sources)
+        text = Text(source, Options())
+        try:
+            with reading(source.label):
+                rows = list(rows_of(text, headers))
+        except InputError as error:
+            _refuse(error)
+        text.report_guess("if that is wrong, save it as UTF-8")
+        return source.label, rows
+
+
+def _refuse(error: Exception) -> NoReturn:
+    """Raise an error again without its advice to skip the file, which holds for texts alone."""
+    raise InputError(str(error).replace(", or use --skip-bad", "")) from None
+
+
+def _width(rows: list[Row]) -> int:
+    """Return the number of columns up to the last one that has content."""
+    filled_columns = (number for _, cells in rows for number, cell in enumerate(cells, 1) if _is_filled(cell))
+    return max(filled_columns, default=0)
+
+
+def _checked_header(header: list[str], required: Sequence[str], any_of: Sequence[str], label: str) -> list[str]:
+    """Check that a header has the required columns. Return it with those spelt as required, except with `any_of`."""
+    keys = [field_key(heading) for heading in header]
+    respelt = list(header)
+    for name in required:
+        accepted_names = any_of or [name]
+        if not any(accepted in keys for accepted in accepted_names):
+            raise bad_file(label, f"there is no column {name!r}. {near_miss(name, filter(None, keys))}")
+        if not any_of:
+            respelt[keys.index(name)] = name
+    return respelt
+
+
+def _without_repeated_headers(records: Iterable[Record], header: list[str]) -> list[Record]:
+    """Leave out the rows that are the header in another spelling. In a single column, such a row may be meant."""
+    if len(header) < 2:
+        return list(records)
+    keys = [field_key(heading) for heading in header]
+    return [(line, cells) for line, cells in records if list(map(field_key, cells.values())) != keys]
+
+
+def _without_gaps(records: list[Record], required: Sequence[str], label: str) -> list[Record]:
+    """Leave out the rows that lack a required cell, with a warning."""
+    lacking = {line for line, cells in records if not all(_as_text(cells.get(name)) for name in required)}
+    if not lacking:
+        return records
+    log.warning("%s: %d rows with an empty cell are left out, from line %d.", label, len(lacking), min(lacking))
+    return [(line, cells) for line, cells in records if line not in lacking]
+
+
+def _text_columns(records: list[Record], header: list[str]) -> dict[str, list[str]]:
+    """Return the cells by column: first the columns that the header names, and then any others that have content."""
+    names_in_records = (name for _, cells in records for name in cells)
+    names = dict.fromkeys(chain(filter(None, header), names_in_records))
+    return {name: [_as_text(cells.get(name)) for _, cells in records] for name in names}
+
+
+def _as_text(cell: Any) -> str:
+    """Return a cell as clean text, in which a whole number has no decimal point."""
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return clean_value(str(cell))
+
+
+def _check_filled(sheet: Sheet, required: Sequence[str]) -> None:
+    for name in required:
+        cells = sheet.columns[name]
+        if "" in cells:
+            raise sheet.error(cells.index(""), f"the {name} is empty. Fill it in, or remove the row.")
