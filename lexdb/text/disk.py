@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from lexdb.errors import UsageError
 from lexdb.text.cleaning import clean_value
 
-STDIN = "-"
+STDIN = "-"  # the path of standard input, and the folder in the name of a pipe
 _ABSOLUTE = re.compile("/|[A-Za-z]:/")
 
 
@@ -39,7 +39,9 @@ def _fits(pattern: Sequence[str], parts: Sequence[str]) -> bool:
         return True
     if pattern[0] == "**":
         return any(_fits(pattern[1:], parts[skipped:]) for skipped in range(len(parts)))
-    return bool(parts) and fnmatchcase(parts[0], pattern[0]) and _fits(pattern[1:], parts[1:])
+    if not parts or not fnmatchcase(parts[0], pattern[0]):
+        return False
+    return _fits(pattern[1:], parts[1:])
 
 
 class Place(NamedTuple):
@@ -54,26 +56,42 @@ class Place(NamedTuple):
         return below != full_name and _fits(self.pattern, below.split("/"))
 
 
+def _list_by_spelling(folder: Path) -> dict[str, list[str]]:
+    """Return a folder's entries under their clean, case-folded names. A folder that cannot be read has none."""
+    try:
+        entries = os.listdir(folder)
+    except (OSError, ValueError):
+        return {}
+    listing: dict[str, list[str]] = {}
+    for entry in entries:
+        listing.setdefault(printable(entry).casefold(), []).append(entry)
+    return listing
+
+
 class Disk:
-    """This machine's files, as a corpus in the folder `home` names them. It remembers, so it serves one command."""
+    """The files of this machine, as a corpus in the folder `home` names them.
+
+    It remembers what it has looked up, so it serves one command only.
+    """
 
     def __init__(self, home: Path) -> None:
         self._home = home
         self._listings: dict[Path, dict[str, list[str]]] = {}
-        self._folders: dict[str, Path] = {}
-        self._prefix = f"{self.full_folder_name(str(home)).rstrip('/')}/"
+        self._real_folders: dict[str, Path] = {}
+        self._home_prefix = self.full_folder_name(str(home)).rstrip("/") + "/"
 
     def _entries_like(self, folder: Path, name: str) -> list[str]:
         """Return the entries of a folder that differ from `name` at most in case and in what cleaning changes."""
         if folder not in self._listings:
-            listing = self._listings[folder] = {}
-            try:
-                entries = os.listdir(folder)
-            except (OSError, ValueError):
-                entries = []
-            for entry in entries:
-                listing.setdefault(printable(entry).casefold(), []).append(entry)
+            self._listings[folder] = _list_by_spelling(folder)
         return self._listings[folder].get(printable(name).casefold(), [])
+
+    def _entry_cleaned_to(self, folder: Path, name: str) -> str | None:
+        """Return the entry of a folder that is not called `name`, but that cleaning turns into it."""
+        for entry in self._entries_like(folder, name):
+            if entry != name and printable(entry) == name:
+                return entry
+        return None
 
     def _as_stored(self, folder: Path, name: str) -> Path:
         """Return a path as the file system spells it, which on Windows and macOS need not be as it was typed."""
@@ -82,13 +100,14 @@ class Disk:
         return folder / (entries[0] if is_respelt else name)
 
     def _real_folder(self, folder: str) -> Path:
-        if folder not in self._folders:
+        """Return a folder's absolute path, with its links followed and each part spelt as it is stored."""
+        if folder not in self._real_folders:
             root, *parts = Path(folder).resolve().parts
             real = Path(root)
             for part in parts:
                 real = self._as_stored(real, part)
-            self._folders[folder] = real
-        return self._folders[folder]
+            self._real_folders[folder] = real
+        return self._real_folders[folder]
 
     def full_folder_name(self, folder: str) -> str:
         """Return the full name of a folder, as typed."""
@@ -102,12 +121,12 @@ class Disk:
         return printable(self._as_stored(self._real_folder(folder), name).as_posix())
 
     def shortened(self, full_name: str) -> str:
-        """Return the name in the corpus."""
-        return full_name.removeprefix(self._prefix)
+        """Return the name in the corpus that a full name has."""
+        return full_name.removeprefix(self._home_prefix)
 
     def lengthened(self, name: str) -> str:
         """Return the full name that a name in the corpus stands for."""
-        return name if is_absolute(name) else self._prefix + name
+        return name if is_absolute(name) else self._home_prefix + name
 
     def name_of(self, path: str) -> str:
         """Return the name in the corpus of a path, as typed."""
@@ -121,14 +140,15 @@ class Disk:
         root, *parts = (self._home / name).parts
         path = Path(root)
         for depth, part in enumerate(parts):
-            if not os.path.exists(path / part):
-                if os.path.isfile(path):
-                    return "/".join([self.name_of(str(path)), *parts[depth:]])
-                uncleaned = [entry for entry in self._entries_like(path, part) if printable(entry) == part != entry]
-                if not uncleaned:
-                    return None
-                part = uncleaned[0]
-            path /= part
+            if os.path.exists(path / part):
+                path /= part
+            elif os.path.isfile(path):
+                archive = self.name_of(str(path))
+                return "/".join([archive, *parts[depth:]])
+            elif entry := self._entry_cleaned_to(path, part):
+                path /= entry
+            else:
+                return None
         return self.name_of(str(path))
 
     @property
@@ -142,14 +162,18 @@ class Disk:
         return []
 
     def report(self, places: Sequence[Place], typed: Sequence[str], stored: Sequence[str]) -> dict[str, Any]:
-        """Return what a server needs to know of this disk, for `SendersDisk`."""
-        located = {name: self.locate(name) for name in stored}
-        full_names = {name: found and self.lengthened(found) for name, found in located.items()}
-        return {
-            "places": places,
-            "typed": {path: self.full_name(path) for path in typed},
-            "changed": {name: found for name, found in full_names.items() if found != name},
-        }
+        """Return what a server needs to know of this disk, for `SendersDisk`.
+
+        That is the `places` that were gone through, the full names of the paths that the user `typed`, and what has
+        become of the files that the corpus has `stored`: a new full name, or None for a file that has gone.
+        """
+        changed = {}
+        for name in stored:
+            current_name = self.locate(name)
+            full_name = self.lengthened(current_name) if current_name else current_name
+            if full_name != name:
+                changed[name] = full_name
+        return {"places": places, "typed": {path: self.full_name(path) for path in typed}, "changed": changed}
 
 
 class SendersDisk(Disk):
@@ -165,24 +189,33 @@ class SendersDisk(Disk):
             report = report or {"places": [], "typed": {}, "changed": {}}
             self._places = [Place(str(folder), list(map(str, pattern))) for folder, pattern in report["places"]]
             self._typed = {path: str(full_name) for path, full_name in report["typed"].items()}
-            self._changed = {name: found and str(found) for name, found in report["changed"].items()}
+            self._changed = {
+                name: str(full_name) if full_name else None for name, full_name in report["changed"].items()
+            }
         except (KeyError, TypeError, ValueError, AttributeError):
             raise UsageError("The report on the sender's files is malformed. Leave it out.") from None
 
     @property
     def is_known(self) -> bool:
+        """Whether the sender has reported on its disk, so that the names of its files are paths there."""
         return self._is_known
 
     @property
     def places(self) -> list[Place]:
+        """The places that the sender has gone through."""
         return self._places
 
     def name_of(self, path: str) -> str:
+        """Return the name in the corpus of a path, as the sender typed it."""
         return self.shortened(self._typed.get(path, path))
 
     def locate(self, name: str) -> str | None:
+        """Return what the file of a stored name is called today, or None if it is not there.
+
+        A file outside the corpus's folder is taken to be where it was, unless the sender has reported otherwise.
+        """
         if is_absolute(name):
-            found = self._changed.get(name, name)
-            return self.shortened(found) if found else None
+            full_name = self._changed.get(name, name)
+            return self.shortened(full_name) if full_name else None
         leaves_home = ".." in re.split(r"[/\\]", name) or bool(Path(name).anchor)
         return name if leaves_home else super().locate(name)

@@ -13,7 +13,13 @@ from lexdb.base.file_identity import identity
 from lexdb.errors import InputError, bad_file
 from lexdb.text.disk import STDIN, Disk, Place, printable
 
-HIDDEN = re.compile(r"\..+|~\$.*|.*~|__macosx|thumbs\.db|desktop\.ini|icon\r|.*\.lexdb(\..*)?", re.I | re.S)
+# The names that are passed over in a folder, a glob or an archive.
+_DOT_FILE = r"\..+"
+_EDITORS_FILE = r"~\$.*|.*~"  # a lock of Microsoft Office, or a backup
+_SYSTEM_FILE = r"__macosx|thumbs\.db|desktop\.ini|icon\r"
+_CORPUS_FILE = r".*\.lexdb(\..*)?"  # a corpus, or what lexdb keeps beside one
+HIDDEN = re.compile(f"{_DOT_FILE}|{_EDITORS_FILE}|{_SYSTEM_FILE}|{_CORPUS_FILE}", re.IGNORECASE | re.DOTALL)
+_STREAM_PATHS = ("/dev/std", "/dev/fd/")  # how those begin that are streams even where they lead to a file
 _WILDCARD = re.compile(r"[*?\[]")
 
 
@@ -25,10 +31,12 @@ class NamedPath(str):
 
 @dataclass(frozen=True)
 class Input:
+    """One file to be read, which may be an archive, a pipe or standard input."""
+
     path: str
     name: str  # what the corpus calls it
     label: str  # what messages call it
-    size: int
+    size: int  # in bytes
 
 
 @dataclass
@@ -39,74 +47,98 @@ class Survey:
     places: list[Place] = field(default_factory=list)
 
 
-def _walk(folder: str, disk: Disk, places: list[Place]) -> Iterator[str]:
-    """Yield the files under a folder. It joins `places`, and so does each folder that a link in it leads to."""
-
-    def refuse(error: OSError) -> None:
-        raise bad_file(str(error.filename), f"cannot be read: {error.strerror}. Mend its permissions or leave it out.")
-
-    seen = set()
-    for root, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
-        if (real := os.path.realpath(root)) in seen:
-            folders.clear()
-            continue
-        seen.add(real)
-        if root == folder or os.path.islink(root):
-            places.append(Place(disk.full_folder_name(root)))
-        folders[:] = sorted(name for name in folders if not HIDDEN.fullmatch(name))
-        paths = (os.path.join(root, name) for name in sorted(files) if not HIDDEN.fullmatch(name))
-        # A broken link stays in, to be reported; a pipe or a device would block.
-        yield from (path for path in paths if os.path.isfile(path) or not os.path.exists(path))
-
-
-def _place_of_glob(pattern: str, disk: Disk) -> Place:
-    parts = Path(pattern).parts
-    plain = list(takewhile(lambda part: not _WILDCARD.search(part), parts))
-    return Place(disk.full_folder_name(os.path.join(".", *plain)), parts[len(plain) :])
-
-
-def _expand(pattern: str, disk: Disk, places: list[Place], may_be_empty: bool) -> list[str]:
-    pattern = os.path.expanduser(pattern)
-    if os.path.lexists(pattern):
-        matches = [pattern]
-    else:
-        matches = [m for m in sorted(glob.glob(pattern, recursive=True)) if not HIDDEN.fullmatch(Path(m).name)]
-        places.append(_place_of_glob(pattern, disk))
-    if not matches:
-        raise InputError(f"{pattern}: no such file or folder. Check the path.")
-    paths = [path for match in matches for path in (_walk(match, disk, places) if os.path.isdir(match) else [match])]
-    if not paths and not may_be_empty:
-        raise InputError(f"{pattern}: there are no files in this folder. Check the path.")
-    return paths
-
-
-def _input(path: str, disk: Disk) -> Input:
-    status = os.stat(path) if os.path.exists(path) else os.lstat(path)
-    is_pipe = stat.S_ISFIFO(status.st_mode) or stat.S_ISCHR(status.st_mode) or path.startswith(("/dev/std", "/dev/fd/"))
-    name = f"{STDIN}/{printable(Path(path).name)}" if is_pipe else disk.name_of(path)
-    return Input(path, name, printable(path), status.st_size)
-
-
-def _inputs(pattern: str, disk: Disk, places: list[Place], may_be_empty: bool) -> list[Input]:
-    if isinstance(pattern, NamedPath):
-        name = disk.shortened(pattern.document_name)
-        return [Input(pattern, name, name, os.path.getsize(pattern))]
-    if pattern == STDIN:
-        return [Input(STDIN, STDIN, "standard input", 0)]
-    return [_input(path, disk) for path in _expand(pattern, disk, places, may_be_empty)]
-
-
 def survey(
     patterns: Iterable[str], disk: Disk, leave_out: Iterable[Path] = (), *, may_be_empty: bool = False
 ) -> Survey:
-    """Find the files, each once. With `may_be_empty`, a folder without any is no error."""
-    found = Survey(places=list(disk.places))
+    """Find the files that some paths and globs name, each once, but for those in `leave_out`.
+
+    With `may_be_empty`, a folder without any is no error.
+    """
+    places = list(disk.places)
     unwanted = set(map(identity, leave_out)) - {None}
+    inputs = []
     seen = set()
     for pattern in patterns:
-        for item in _inputs(pattern, disk, found.places, may_be_empty):
-            file = None if item.path == STDIN else identity(item.path)
-            if file not in unwanted and (item.name, file) not in seen:
-                seen.add((item.name, file))
-                found.inputs.append(item)
-    return found
+        for file in _inputs_of(pattern, disk, places, may_be_empty=may_be_empty):
+            file_id = None if file.path == STDIN else identity(file.path)
+            if file_id not in unwanted and (file.name, file_id) not in seen:
+                seen.add((file.name, file_id))
+                inputs.append(file)
+    return Survey(inputs, places)
+
+
+def _inputs_of(pattern: str, disk: Disk, places: list[Place], *, may_be_empty: bool) -> list[Input]:
+    """Return the files that one pattern names, and add the folders that were gone through to `places`."""
+    if isinstance(pattern, NamedPath):
+        name = disk.shortened(pattern.document_name)
+        return [Input(path=pattern, name=name, label=name, size=os.path.getsize(pattern))]
+    if pattern == STDIN:
+        return [Input(path=STDIN, name=STDIN, label="standard input", size=0)]
+
+    pattern = os.path.expanduser(pattern)
+    paths: list[str] = []
+    for match in _matches(pattern, disk, places):
+        if os.path.isdir(match):
+            paths += _walk(match, disk, places)
+        else:
+            paths.append(match)
+    if not paths and not may_be_empty:
+        raise InputError(f"{pattern}: there are no files in this folder. Check the path.")
+    return [_input_at(path, disk) for path in paths]
+
+
+def _matches(pattern: str, disk: Disk, places: list[Place]) -> list[str]:
+    """Return the file or folder of this very name, or else those that it matches as a glob, which joins `places`."""
+    if os.path.lexists(pattern):
+        return [pattern]
+    paths = sorted(glob.glob(pattern, recursive=True))
+    visible = [path for path in paths if not HIDDEN.fullmatch(Path(path).name)]
+    places.append(_place_of_glob(pattern, disk))
+    if not visible:
+        raise InputError(f"{pattern}: no such file or folder. Check the path.")
+    return visible
+
+
+def _place_of_glob(pattern: str, disk: Disk) -> Place:
+    """Return a glob as the folder before its first wildcard, and the rest."""
+    parts = Path(pattern).parts
+    plain_parts = list(takewhile(lambda part: not _WILDCARD.search(part), parts))
+    folder = disk.full_folder_name(os.path.join(".", *plain_parts))
+    return Place(folder, pattern=parts[len(plain_parts) :])
+
+
+def _walk(top: str, disk: Disk, places: list[Place]) -> Iterator[str]:
+    """Yield the files under a folder. It joins `places`, and so does each folder that a link in it leads to."""
+    seen = set()
+    for folder, subfolders, files in os.walk(top, onerror=_refuse_folder, followlinks=True):
+        # `os.walk` goes on into whatever is left in `subfolders`.
+        real_folder = os.path.realpath(folder)
+        if real_folder in seen:
+            subfolders.clear()
+            continue
+        seen.add(real_folder)
+        if folder == top or os.path.islink(folder):
+            places.append(Place(disk.full_folder_name(folder)))
+        subfolders[:] = _visible(subfolders)
+        for name in _visible(files):
+            path = os.path.join(folder, name)
+            # A broken link stays in, to be reported; a pipe or a device would block.
+            if os.path.isfile(path) or not os.path.exists(path):
+                yield path
+
+
+def _visible(names: list[str]) -> list[str]:
+    """Return the names that are not hidden, in order."""
+    return sorted(name for name in names if not HIDDEN.fullmatch(name))
+
+
+def _refuse_folder(error: OSError) -> None:
+    raise bad_file(str(error.filename), f"cannot be read: {error.strerror}. Mend its permissions or leave it out.")
+
+
+def _input_at(path: str, disk: Disk) -> Input:
+    """Describe the file, the stream or the broken link at a path."""
+    status = os.stat(path) if os.path.exists(path) else os.lstat(path)
+    is_stream = stat.S_ISFIFO(status.st_mode) or stat.S_ISCHR(status.st_mode) or path.startswith(_STREAM_PATHS)
+    name = f"{STDIN}/{printable(Path(path).name)}" if is_stream else disk.name_of(path)
+    return Input(path=path, name=name, label=printable(path), size=status.st_size)
