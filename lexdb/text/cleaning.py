@@ -9,19 +9,26 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import string_array
 
-_CONTROLS = [*range(9), *range(0x0E, 0x20), *range(0x7F, 0x85), *range(0x86, 0xA0)]
+# The control characters, but for the tab and those that end a line.
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20), *range(0x7F, 0x85), *range(0x86, 0xA0))]
+_NO_BREAK_SPACES = "\u00a0\u2007\u202f"
+# The soft hyphen, the byte-order mark, the zero-width space, the word joiner, and the marks of writing direction.
+_INVISIBLE = "\u00ad\ufeff\u200b\u2060\u200e\u200f"
+_LINE_ENDS = "\r\x0b\x0c\x85\u2028"
+_LIGATURES = "ﬀﬁﬂﬃﬄﬅﬆ"
 _REPLACEMENTS = {
-    **dict.fromkeys(map(chr, _CONTROLS), " "),
-    **dict.fromkeys("\u00a0\u2007\u202f", " "),
-    **dict.fromkeys("\u00ad\ufeff\u200b\u2060\u200e\u200f", ""),
-    **dict.fromkeys("\r\x0b\x0c\x85\u2028", "\n"),
-    **{ligature: unicodedata.normalize("NFKC", ligature) for ligature in "ﬀﬁﬂﬃﬄﬅﬆ"},
-    "\u2029": "\n\n",
-    "\u2010": "-",
-    "\u2011": "-",
+    **dict.fromkeys(_CONTROLS, " "),
+    **dict.fromkeys(_NO_BREAK_SPACES, " "),
+    **dict.fromkeys(_INVISIBLE, ""),
+    **dict.fromkeys(_LINE_ENDS, "\n"),
+    **{ligature: unicodedata.normalize("NFKC", ligature) for ligature in _LIGATURES},
+    "\N{PARAGRAPH SEPARATOR}": "\n\n",
+    "\N{HYPHEN}": "-",
+    "\N{NON-BREAKING HYPHEN}": "-",
 }
-_COLOURS = re.compile(r"\x1b\[[\d;]{0,30}m")
-_ODD = re.compile(f"[{''.join(_REPLACEMENTS)}\ud800-\udfff]")
+_SURROGATES = "\ud800-\udfff"  # each becomes the replacement character
+_ODD_CHARACTER = re.compile(f"[{''.join(_REPLACEMENTS)}{_SURROGATES}]")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")
 # Normalising sorts each run of combining marks in quadratic time, so a run that no language has is cut into these.
 _MANY_MARKS = r"(\p{M}{100})"
 
@@ -36,20 +43,24 @@ def normalized(form: Literal["NFC", "NFD"], text: str) -> str:
 
 
 def clean(text: str) -> str:
-    """NFC, without soft hyphens, ligatures, no-break spaces, control characters or halves of surrogate pairs."""
-    if _ODD.search(text):
-        text = _COLOURS.sub("", text).replace("\r\n", "\n").replace("\u00ad\n", "")
-        text = _ODD.sub(lambda odd: _REPLACEMENTS.get(odd[0], "\ufffd"), text)
+    """Return text as NFC, without soft hyphens, ligatures, no-break spaces, controls or halves of surrogate pairs."""
+    if _ODD_CHARACTER.search(text):
+        text = _TERMINAL_COLOUR.sub("", text)
+        text = text.replace("\r\n", "\n")
+        text = text.replace("\N{SOFT HYPHEN}\n", "")  # joins a word that was broken at the end of a line
+        text = _ODD_CHARACTER.sub(lambda odd: _REPLACEMENTS.get(odd[0], "\N{REPLACEMENT CHARACTER}"), text)
     return normalized("NFC", text)
 
 
 def clean_value(text: str) -> str:
-    """A token or a cell: clean, on one line, and trimmed."""
+    """Return a token or a cell clean, on one line, and trimmed."""
     return " ".join(clean(text).split())
 
 
 def clean_values(values: pa.Array) -> pa.Array:
-    odd = pc.fill_null(pc.match_substring_regex(values, "[^!-~]"), False)
-    if not pc.any(odd).as_py():
+    """Apply `clean_value` to an array of strings. Nulls, and strings of visible ASCII alone, skip Python."""
+    may_change = pc.fill_null(pc.match_substring_regex(values, "[^!-~]"), False)
+    if not pc.any(may_change).as_py():
         return values
-    return pc.replace_with_mask(values, odd, string_array(map(clean_value, values.filter(odd).to_pylist())))
+    cleaned = map(clean_value, values.filter(may_change).to_pylist())
+    return pc.replace_with_mask(values, may_change, string_array(cleaned))

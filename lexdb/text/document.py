@@ -9,8 +9,12 @@ import pyarrow as pa
 from lexdb.base.arrays import Array
 from lexdb.text import limits
 
+# What a document's body is: raw text, whose lines may be hard-wrapped; text with a paragraph to a line; or one of the
+# two formats with a token to a line.
 Layout = Literal["text", "paragraphs", "vertical", "conllu"]
 
+_CONLLU_WORD_COLUMN = 1
+# The boundaries at which a long body is cut, the best first. The empty one is found anywhere.
 _CUTS: dict[Layout, list[str]] = {
     "text": ["\n\n", "\n", ". ", "。", " ", ""],
     "paragraphs": ["\n", ". ", "。", " ", ""],
@@ -23,82 +27,95 @@ _CUTS: dict[Layout, list[str]] = {
 class Options:
     """How the user wants files read."""
 
-    language: str | None = None
+    language: str | None = None  # this and the next two are told from each file where they are None
     input_format: str | None = None
     encoding: str | None = None
-    columns: tuple[str, ...] = ()
-    tokenizer: str = "auto"
-    sentences: str = "auto"
-    text_column: str | None = None
+    columns: tuple[str, ...] = ()  # the names of a vertical file's columns
+    tokenizer: str = "auto"  # or "whitespace" or "character"
+    sentences: str = "auto"  # or "lines"
+    text_column: str | None = None  # the field of a record that holds its text
 
 
 @dataclass
 class Document:
-    """A body is raw text, clean text with a paragraph to a line, or one of the two layouts with a token to a line."""
+    """One document, as a reader gives it."""
 
     body: str
     layout: Layout = "text"
     name: str | None = None  # its own identifier, where it has one
     meta: dict[str, Any] = field(default_factory=dict)
-    columns: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()  # of a vertical body
     line: int = 1  # where the body begins in its file
     language: str | None = None
     # Filled in for every format by `read_source`.
-    source: str = ""
-    label: str = ""
+    source: str = ""  # what the corpus calls its file
+    label: str = ""  # what messages call its file
     encoding: str | None = None
     has_id: bool = False  # whether its name is its own, and not made of its file's
     # Filled in at ingestion.
-    digest: bytes = b""
-    text_digest: bytes = b""
-    given_meta: dict[str, Any] = field(default_factory=dict)
+    digest: bytes = b""  # of its body, its file's metadata and the options that it is read with
+    text_digest: bytes = b""  # of its body alone, without white space
+    given_meta: dict[str, Any] = field(default_factory=dict)  # the part of `meta` that the user gave
 
     def running_text(self, part: str | None = None) -> str:
         """Return the words without their annotation, of the body or of some lines of it."""
         body = self.body if part is None else part
         if self.layout in ("text", "paragraphs"):
             return body
-        column = self.columns.index("word") if self.layout == "vertical" else 1
-        rows = (line.split("\t") for line in body.split("\n") if line[:1] not in "<#")
-        return " ".join(row[column] for row in rows if len(row) > column)
+        word_column = self.columns.index("word") if self.layout == "vertical" else _CONLLU_WORD_COLUMN
+        # Tags, comments and empty lines hold no token.
+        rows = (line.split("\t") for line in body.split("\n") if line and line[0] not in "<#")
+        return " ".join(row[word_column] for row in rows if len(row) > word_column)
 
     def pieces(self) -> Iterator["Piece"]:
-        """Cut a long body at the best boundaries that it has."""
-        body, start, line = self.body, 0, self.line
-        while start < len(body):
-            stop = start + limits.PIECE_CHARACTERS
-            if stop < len(body):
-                cuts = _CUTS[self.layout]
-                stop = next((at + len(cut) for cut in cuts if (at := body.rfind(cut, start + 1, stop)) > 0), 0)
-                stop = stop or body.find(cuts[-1], start + 1) + 1 or len(body)
-            yield Piece(self, body[start:stop], line)
-            line += body.count("\n", start, stop) if stop < len(body) else 0
+        """Yield the body in pieces. A long one is cut at the best boundaries that it has."""
+        start = 0
+        line = self.line
+        while len(self.body) - start > limits.PIECE_CHARACTERS:
+            stop = self._end_of_piece(start)
+            yield Piece(self, self.body[start:stop], line)
+            line += self.body.count("\n", start, stop)
             start = stop
+        if start < len(self.body):
+            yield Piece(self, self.body[start:], line)
+
+    def _end_of_piece(self, start: int) -> int:
+        """Return where to cut: after the last boundary of the best kind that is within a piece's size of `start`."""
+        cuts = _CUTS[self.layout]
+        for cut in cuts:
+            cut_at = self.body.rfind(cut, start + 1, start + limits.PIECE_CHARACTERS)
+            if cut_at >= 0:
+                return cut_at + len(cut)
+        # A token's line, or a sentence of CoNLL-U, must stay whole, so the piece runs on to its end.
+        cut_at = self.body.find(cuts[-1], start + 1)
+        return cut_at + 1 if cut_at >= 0 else len(self.body)
 
 
 class Piece(NamedTuple):
+    """A part of a document's body that is small enough to parse at once. Most documents are one piece."""
+
     document: Document
     text: str
-    line: int
+    line: int  # where the text begins in its file
 
 
 class Mark(NamedTuple):
-    """The start of a region, or its end where there are no attributes."""
+    """The start or the end of a region, such as a paragraph."""
 
-    piece: int
-    position: int
+    piece: int  # its number in the batch
+    position: int  # of the token that the mark stands before
     name: str
-    attributes: dict[str, str] | None
+    attributes: dict[str, str] | None  # None at the end of a region
 
 
 @dataclass
 class Batch:
     """The tokens of some pieces, column by column. Positions count from the batch's first token."""
 
-    owners: Array  # for each sentence, its piece
-    lengths: Array  # for each sentence, its tokens
-    texts: pa.Array  # for each sentence
-    columns: dict[str, pa.DictionaryArray]
-    spaces: Array  # for each token, whether a space follows it
+    owners: Array  # (sentences,): the number of the piece that the sentence is in
+    lengths: Array  # (sentences,): the number of tokens
+    texts: pa.Array  # (sentences,): the sentence as it is written
+    columns: dict[str, pa.DictionaryArray]  # (tokens,) each: the values of an attribute, such as `word`
+    spaces: Array  # (tokens,): whether a space follows the token
     marks: list[Mark]
-    heads: pa.Array | None = None  # the distance to each token's head; 0 at a root
+    heads: pa.Array | None = None  # (tokens,): the distance to the token's head; 0 at a root
