@@ -13,87 +13,123 @@ from lexdb.text import languages
 from lexdb.text.encodings import Decoder
 from lexdb.text.files import reading
 
-_PART = re.compile(r"(?<![pP])\{([A-Z][A-Z_]+)\}")
+# {NAME} stands for one of the grammar's parts, except in \p{NAME}, which is a property of Unicode.
+_PART_REFERENCE = re.compile(r"(?<![pP])\{([A-Z][A-Z_]+)\}")
+# A pattern that passes either of these bounds is taken to have a part that contains itself.
+_MOST_EXPANSIONS = 20
+_LONGEST_PATTERN = 100_000
 _SECONDS_FOR_A_MATCH = 3.0
 
 
+class ItemWeights(NamedTuple):
+    """How likely an item's phrase is to attach to its verb and to its noun, before any counts."""
+
+    verb: float
+    noun: float
+
+
+_EVEN_WEIGHTS = ItemWeights(verb=1, noun=1)
+# Such a preposition as "of" all but never reaches back past the noun.
+_NOUN_PREPOSITION_WEIGHTS = ItemWeights(verb=0.001, noun=1)
+# Such a noun as "it" or a number seldom takes a phrase, though strong counts can outweigh that.
+_BARE_NOUN_WEIGHTS = ItemWeights(verb=1, noun=0.05)
+
+
 class Rule(NamedTuple):
-    pattern: str
-    relation: str | None
-    family: str
-    weight: float
-    evidence: float
+    """A pattern whose matches each propose a relation between a head and an argument."""
+
+    pattern: str  # CQL with the labels `head` and `argument`, and with its parts written out
+    relation: str | None  # None where the token labelled `link` gives it
+    family: str  # the proposals of one family for one argument compete
+    weight: float  # how likely its proposals are before any counts
+    evidence: float  # how much they say about their head's habits
 
 
 class Grammar(NamedTuple):
-    label: str
-    kinds: dict[str, str]
+    """The content of a grammar file."""
+
+    label: str  # what messages call it
+    kinds: dict[str, str]  # from a kind of word to a regular expression for its tags
     rules: list[Rule]
     dependencies: dict[str, str]  # from an imported label to a relation
-    items: dict[str, str]
+    items: dict[str, str]  # the regular expressions `bare_nouns` and `noun_prepositions`
 
     def fits(self, pattern: str, text: str) -> bool:
-        """Match one of the grammar's regular expressions. They may be a user's, so none may hold up other threads."""
+        """Tell whether one of the grammar's regular expressions matches a whole text.
+
+        They may be a user's, so none may run for long or hold up other threads.
+        """
         try:
             return regex.fullmatch(pattern, text, timeout=_SECONDS_FOR_A_MATCH, concurrent=True) is not None
         except (regex.error, TimeoutError, TypeError) as error:
             raise bad_file(self.label, f"the regular expression {pattern!r} fails ({error}). Mend it.") from None
 
-    def item_weights(self, noun: str, preposition: str) -> tuple[float, float]:
-        """For the verb and the noun of a listed item, which has no tags for the rules to see."""
+    def item_weights(self, noun: str, preposition: str) -> ItemWeights:
+        """Return the weights for a listed item, which has no tags for the rules to see."""
         if self.fits(self.items.get("noun_prepositions", ""), preposition.lower()):
-            return 0.001, 1
-        return 1, 0.05 if self.fits(self.items.get("bare_nouns", ""), noun.lower()) else 1
-
-
-def _expand(pattern: str, parts: dict[str, Any], label: str) -> str:
-    for _ in range(20):
-        if not _PART.search(pattern):
-            return pattern
-        for name in set(_PART.findall(pattern)) - parts.keys():
-            raise bad_file(label, f"{{{name}}} is not defined. Add it under [parts].")
-        if len(pattern := _PART.sub(lambda found: parts[found[1]], pattern)) > 100_000:
-            break
-    raise bad_file(label, "a part contains itself. Write it with a repetition.")
-
-
-def parse(text: str, label: str) -> Grammar:
-    try:
-        data = tomllib.loads(text)
-        rules = [
-            Rule(
-                _expand(rule["pattern"], data.get("parts", {}), label),
-                rule.get("relation"),
-                str(rule.get("family", "")),
-                float(rule.get("weight", 1)),
-                float(rule.get("evidence", 1)),
-            )
-            for rule in data["rules"]
-        ]
-        labels = {name: relation for relation, names in data.get("dependencies", {}).items() for name in names.split()}
-        return Grammar(
-            label,
-            {kind: str(tags) for kind, tags in data.get("kinds", {}).items()},
-            rules,
-            labels,
-            dict(data.get("items", {})),
-        )
-    except tomllib.TOMLDecodeError as error:
-        raise bad_file(label, f"this is not valid TOML: {error}. Mend it.") from None
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
-        raise bad_file(
-            label, f"a grammar needs [[rules]], each with a pattern ({error!r}). See the built-in one."
-        ) from None
+            return _NOUN_PREPOSITION_WEIGHTS
+        if self.fits(self.items.get("bare_nouns", ""), noun.lower()):
+            return _BARE_NOUN_WEIGHTS
+        return _EVEN_WEIGHTS
 
 
 def text_of(path: str | os.PathLike[str] | None, language: str) -> str:
-    """Of the user's file, or of the language's own."""
-    file = (
-        Path(path) if path else languages.data_file("en" if language == languages.UNKNOWN else language, "grammar.toml")
-    )
-    if file is None:
-        raise LexdbError(
-            f"There is no built-in grammar for {language!r}. Write one for its tags, and give it as --grammar."
-        )
+    """Return the text of the user's grammar file, or without a path that of the language's built-in one."""
+    file = Path(path) if path else _built_in_file(language)
     with reading(str(file)), file.open("rb") as stream:
         return "".join(Decoder(stream, str(file)))
+
+
+def _built_in_file(language: str) -> Path:
+    code = "en" if language == languages.UNKNOWN else language
+    file = languages.data_file(code, "grammar.toml")
+    if file is None:
+        cure = "Write one for its tags, and give it as --grammar."
+        raise LexdbError(f"There is no built-in grammar for {language!r}. {cure}")
+    return file
+
+
+def parse(text: str, label: str) -> Grammar:
+    """Return the grammar in a file's text. `label` is what messages call the file."""
+    try:
+        return _grammar_of(tomllib.loads(text), label)
+    except tomllib.TOMLDecodeError as error:
+        raise bad_file(label, f"this is not valid TOML: {error}. Mend it.") from None
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        problem = f"a grammar needs [[rules]], each with a pattern ({error!r}). See the built-in one."
+        raise bad_file(label, problem) from None
+
+
+def _grammar_of(tables: dict[str, Any], label: str) -> Grammar:
+    parts = tables.get("parts", {})
+    rules = [_rule_of(table, parts, label) for table in tables["rules"]]
+    dependencies: dict[str, str] = {}
+    for relation, imported_labels in tables.get("dependencies", {}).items():
+        dependencies |= dict.fromkeys(imported_labels.split(), relation)
+    kinds = {kind: str(tags) for kind, tags in tables.get("kinds", {}).items()}
+    items = dict(tables.get("items", {}))
+    return Grammar(label=label, kinds=kinds, rules=rules, dependencies=dependencies, items=items)
+
+
+def _rule_of(table: dict[str, Any], parts: dict[str, str], label: str) -> Rule:
+    return Rule(
+        pattern=_expanded(table["pattern"], parts, label),
+        relation=table.get("relation"),
+        family=str(table.get("family", "")),
+        weight=float(table.get("weight", 1)),
+        evidence=float(table.get("evidence", 1)),
+    )
+
+
+def _expanded(pattern: str, parts: dict[str, str], label: str) -> str:
+    """Return a pattern with each {NAME} replaced by that part, which may refer to other parts in its turn."""
+    for _ in range(_MOST_EXPANSIONS):
+        names = set(_PART_REFERENCE.findall(pattern))
+        if not names:
+            return pattern
+        if undefined := names - parts.keys():
+            raise bad_file(label, f"{{{undefined.pop()}}} is not defined. Add it under [parts].")
+        pattern = _PART_REFERENCE.sub(lambda reference: parts[reference[1]], pattern)
+        if len(pattern) > _LONGEST_PATTERN:
+            break
+    raise bad_file(label, "a part contains itself. Write it with a repetition.")

@@ -14,8 +14,9 @@ from lexdb.text.disk import Disk, is_absolute
 from lexdb.text.document import Document
 from lexdb.text.readers.records import NAME_FIELDS, field_key, typed
 
+# The first of these that a table has is the column that names its documents.
 _NAME_COLUMNS = ("file", "filename", "file_name", "fileid", "document", "path", *NAME_FIELDS, "name")
-_LONGEST_EXTENSION = 7
+_EXTENSION = re.compile(r"\.\w{1,7}$")
 
 Fields = Mapping[str, Any]  # where a value is None, the field is taken back
 
@@ -35,9 +36,11 @@ def merged(earlier: Fields, later: Fields) -> dict[str, Any]:
 def pairs_of(meta: Any) -> dict[str, Any]:
     """Return the fields of --meta, which is a mapping or some strings KEY=VALUE."""
     if isinstance(meta, Mapping):
+        # By way of JSON, as it is stored: dates and the like become text, and NaN becomes None.
         return dict(json.loads(json.dumps(meta, default=str), parse_constant=lambda _: None))
+    written_pairs = meta if isinstance(meta, list | tuple) else [meta]
     pairs = {}
-    for pair in meta if isinstance(meta, list | tuple) else [meta]:
+    for pair in written_pairs:
         key, equals, value = (part.strip() for part in clean_value(str(pair)).partition("="))
         if not (key and equals):
             raise UsageError(f"{pair!r} is not metadata. Write it as KEY=VALUE.")
@@ -51,67 +54,85 @@ def _ends(full_name: str) -> Iterator[str]:
     for start in range(len(parts)):
         name = "/".join(parts[start:])
         yield name
-        while (shorter := re.sub(rf"\.\w{{1,{_LONGEST_EXTENSION}}}$", "", name)) != name:
-            yield (name := shorter)
+        while extension := _EXTENSION.search(name):
+            name = name[: extension.start()]
+            yield name
+
+
+def _rows_by_key(table: Any) -> dict[str, Fields]:
+    """Read the table of --metadata. A row's key is the name that it gives, of a document or of a file."""
+    from lexdb.text.tables import read_sheet
+
+    sheet = read_sheet(table, ["name"], any_of=_NAME_COLUMNS)
+    headings = {field_key(heading): heading for heading in sheet.columns}
+    name_column = next(headings[column] for column in _NAME_COLUMNS if column in headings)
+    names = sheet.columns.pop(name_column)
+    rows: dict[str, Fields] = {}
+    for row, name in enumerate(names):
+        fields = {column: typed(cells[row]) if cells[row] else None for column, cells in sheet.columns.items()}
+        key = name.replace("\\", "/").removeprefix("./")
+        if key not in rows:
+            rows[key] = fields
+        elif rows[key] != fields:
+            raise sheet.error(row, f"{name!r} has two rows that differ. Remove one.")
+    return rows
 
 
 class Describer:
-    """Knows what --meta and --metadata say of each document."""
+    """What --meta and --metadata say of each document. Where both give a field, --meta holds.
+
+    `files` has the table's path, if it is a file, so that it is not ingested as a text too.
+    """
 
     def __init__(self, meta: Any, table: Any, disk: Disk) -> None:
         self._disk = disk
         self._pairs = pairs_of(meta)
-        self._rows: dict[str, Fields] = {}
-        self._keys_by_path: dict[str, str] = {}
-        self._used: set[str] = set()
-        self._undescribed: set[tuple[str, str | None]] = set()
-        self._keys_of_files: dict[str, str | None] = {}
         self.files = [Path(table)] if isinstance(table, str | os.PathLike) else []
-        if table is not None:
-            self._load(table)
+        self._rows = {} if table is None else _rows_by_key(table)
+        # A key is found as the path that it stands for, and before that as it is written.
+        self._keys_by_path = {self._as_path(key): key for key in self._rows}
+        self._keys_by_path |= {key: key for key in self._rows}
+        self._keys_by_source: dict[str, str | None] = {}  # what `_key_of_file` has worked out
+        # For the report.
+        self._used_keys: set[str] = set()
+        self._undescribed: set[tuple[str, str | None]] = set()  # each document's source and name
 
-    def _as_path(self, name: str) -> str:
-        """Return a name from the table as a file's full name, or as the end of one."""
-        if is_absolute(name) and os.path.isabs(name):
-            return self._disk.lengthened(self._disk.name_of(name))
-        while name.startswith(("../", "~/")):
-            name = name.partition("/")[2]
-        return name
-
-    def _load(self, table: Any) -> None:
-        from lexdb.text.tables import read_sheet
-
-        sheet = read_sheet(table, ["name"], any_of=_NAME_COLUMNS)
-        keys = {field_key(column): column for column in sheet.columns}
-        names = sheet.columns.pop(next(keys[key] for key in _NAME_COLUMNS if key in keys))
-        for row, name in enumerate(names):
-            fields = {column: typed(cells[row]) if cells[row] else None for column, cells in sheet.columns.items()}
-            key = name.replace("\\", "/").removeprefix("./")
-            if self._rows.setdefault(key, fields) != fields:
-                raise sheet.error(row, f"{name!r} has two rows that differ. Remove one.")
-        self._keys_by_path = {self._as_path(key): key for key in self._rows} | {key: key for key in self._rows}
+    def _as_path(self, key: str) -> str:
+        """Return a row's key as a file's full name, or as the end of one."""
+        if is_absolute(key) and os.path.isabs(key):
+            return self._disk.lengthened(self._disk.name_of(key))
+        while key.startswith(("../", "~/")):
+            key = key.partition("/")[2]
+        return key
 
     def _key_of_file(self, source: str) -> str | None:
-        if source not in self._keys_of_files:
-            names = (source, *_ends(self._disk.lengthened(source)))
-            self._keys_of_files[source] = next(filter(None, map(self._keys_by_path.get, names)), None)
-        return self._keys_of_files[source]
+        """Return the key of a file's row: by its name in the corpus, or else by the longest end of its full name."""
+        if source not in self._keys_by_source:
+            paths = (source, *_ends(self._disk.lengthened(source)))
+            keys = map(self._keys_by_path.get, paths)
+            self._keys_by_source[source] = next(filter(None, keys), None)
+        return self._keys_by_source[source]
 
     def given(self, document: Document) -> Given:
-        """Return the fields for a document, which still has the name that it came with."""
+        """Return the fields for a document, which still has the name that it came with.
+
+        A row that names the document takes the place of one that names its file.
+        """
         if not self._rows:
-            return Given(self._pairs, self._pairs)
+            return Given(to_document=self._pairs, to_file=self._pairs)
         key_of_file = self._key_of_file(document.source)
         key = document.name if document.name in self._rows else key_of_file
         if key is None:
             self._undescribed.add((document.source, document.name))
-            return Given(self._pairs, self._pairs)
-        self._used.add(key)
-        to_file = {} if key_of_file is None else self._rows[key_of_file]
-        return Given({**self._rows[key], **self._pairs}, {**to_file, **self._pairs})
+            return Given(to_document=self._pairs, to_file=self._pairs)
+        self._used_keys.add(key)
+        row_of_file = {} if key_of_file is None else self._rows[key_of_file]
+        return Given(to_document={**self._rows[key], **self._pairs}, to_file={**row_of_file, **self._pairs})
 
     def report(self) -> None:
-        """Warn of the documents that the table did not name."""
-        if self._undescribed:
-            unused = next((f" Its row {name!r} fits no document." for name in self._rows if name not in self._used), "")
-            log.warning("%d documents have no row in the metadata table.%s", len(self._undescribed), unused)
+        """Warn of the documents that the table did not name, with a row that may have been meant for one."""
+        if not self._undescribed:
+            return
+        unused_keys = [key for key in self._rows if key not in self._used_keys]
+        hint = f" Its row {unused_keys[0]!r} fits no document." if unused_keys else ""
+        log.warning("%d documents have no row in the metadata table.%s", len(self._undescribed), hint)

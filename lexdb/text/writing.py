@@ -1,11 +1,12 @@
 """Tokens as lines of a vertical or a CoNLL-U file.
 
-A table of tokens has the attributes and the columns of `FRAME`. `description` is set at a document's first token.
+A table of tokens has a row to a token, with a column for each attribute and the columns of `FRAME`.
 """
 
 import html
 import json
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import pyarrow as pa
@@ -13,69 +14,101 @@ import pyarrow.compute as pc
 
 from lexdb.text.document import Document
 
-FRAME = ("document", "description", "number", "space_after", "before", "after")
+FRAME = (
+    "document",  # the name of the token's document
+    "description",  # what `description` gives, at a document's first token; null at the others
+    "number",  # in its sentence, from 1
+    "space_after",
+    "before",  # the lines, of tags or comments, that go before the token's own; or null
+    "after",  # those that go after it; or null
+)
+# The attributes that have a column in CoNLL-U, in its order. They stand between the token's number and MISC.
+_CONLLU_ATTRIBUTES = ("word", "lemma", "upos", "pos", "feats", "head", "deprel", "deps")
+_EMPTY_CELL = "_"
 
 
 def description(name: str, language: str, meta: dict[str, Any]) -> str:
-    """All of a document that a format's own fields might not keep, such as the types of its metadata."""
+    """Return as JSON all of a document that a format's own fields might not keep, such as the types of its metadata."""
     return json.dumps({"name": name, "language": language, "meta": meta}, ensure_ascii=False)
 
 
 def described(document: Document, text: str) -> Document:
+    """Give a document the name, language and metadata that `description` wrote, and return it.
+
+    A text that is no such description is not ours after all, and is kept as the metadata field `lexdb`.
+    """
     try:
-        found = json.loads(text)
-        document.name, document.language, document.meta = (
-            str(found["name"]),
-            str(found["language"]),
-            dict(found["meta"]),
-        )
+        fields = json.loads(text)
+        name = str(fields["name"])
+        language = str(fields["language"])
+        meta = dict(fields["meta"])
     except (ValueError, KeyError, TypeError, RecursionError):
-        document.meta["lexdb"] = text  # not ours after all
+        document.meta["lexdb"] = text
+        return document
+    document.name = name
+    document.language = language
+    document.meta = meta
     return document
 
 
 def start_tag(name: str, attributes: dict[str, Any]) -> str:
-    values = {
-        re.sub(r"[^\w:.-]", "_", key): v if isinstance(v, str) else json.dumps(v, ensure_ascii=False)
-        for key, v in attributes.items()
-    }
-    return (
-        f"<{name}"
-        + "".join(f' {key}="{html.escape(v, False).replace(chr(34), "&quot;")}"' for key, v in values.items())
-        + ">\n"
-    )
-
-
-def _cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    return pc.fill_null(column.cast(pa.string()), "_")
+    """Return the line that opens a region in a vertical file. A value that is not a string is written as JSON."""
+    escaped = {}
+    for key, value in attributes.items():
+        safe_key = re.sub(r"[^\w:.-]", "_", key)
+        text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        escaped[safe_key] = html.escape(text, quote=False).replace('"', "&quot;")
+    written = "".join(f' {key}="{text}"' for key, text in escaped.items())
+    return f"<{name}{written}>\n"
 
 
 def joined(lines: pa.ChunkedArray) -> bytes:
-    whole = lines.combine_chunks()
-    return bytes(pc.binary_join(pa.ListArray.from_arrays([0, len(whole)], whole), "")[0].as_buffer())
+    """Return some lines, which have their line ends, one after another as UTF-8."""
+    all_lines = lines.combine_chunks()
+    one_list = pa.ListArray.from_arrays([0, len(all_lines)], all_lines)
+    text = pc.binary_join(one_list, "")[0]
+    return bytes(text.as_buffer())
 
 
 def vertical_lines(tokens: pa.Table) -> pa.ChunkedArray:
-    """For each token, its line with the tags around it."""
-    line = pc.binary_join_element_wise(
-        *(_cells(tokens[name]) for name in tokens.column_names if name not in FRAME), "\t"
-    )
+    """Return, for each token, its line of a vertical file with the tags around it."""
+    attributes = [name for name in tokens.column_names if name not in FRAME]
+    lines = _tab_separated(_cells(tokens[name]) for name in attributes)
     for sign in "&<>":
-        line = pc.replace_substring(line, sign, html.escape(sign))
-    glue = pc.if_else(tokens["space_after"], "\n", "\n<g/>\n")
-    return pc.binary_join_element_wise(tokens["before"], line, glue, tokens["after"], "", null_handling="skip")
+        lines = pc.replace_substring(lines, sign, html.escape(sign))
+    line_ends = pc.if_else(tokens["space_after"], "\n", "\n<g/>\n")
+    return _concatenated(tokens["before"], lines, line_ends, tokens["after"])
 
 
 def conllu_lines(tokens: pa.Table) -> pa.ChunkedArray:
-    """Columns that CoNLL-U has no place for go into MISC."""
-    names = ("word", "lemma", "upos", "pos", "feats", "head", "deprel", "deps")
-    fields = [_cells(tokens[name]) if name in tokens.column_names else "_" for name in ("number", *names)]
-    extras = [name for name in tokens.column_names if name not in (*FRAME, *names)]
-    parts = [pc.binary_join_element_wise("|" if name == "misc" else f"|{name}=", tokens[name], "") for name in extras]
-    misc = pc.binary_join_element_wise(
-        *parts, pc.if_else(tokens["space_after"], "", "|SpaceAfter=No"), "", null_handling="skip"
-    )
-    line = pc.binary_join_element_wise(
-        *fields, pc.if_else(pc.equal(misc, ""), "_", pc.utf8_slice_codeunits(misc, 1)), "\t"
-    )
-    return pc.binary_join_element_wise(tokens["before"], line, "\n", tokens["after"], "", null_handling="skip")
+    """Return, for each token, its line of a CoNLL-U file with the comments and the empty line around it."""
+    names = ("number", *_CONLLU_ATTRIBUTES)
+    columns = [_cells(tokens[name]) if name in tokens.column_names else _EMPTY_CELL for name in names]
+    lines = _tab_separated([*columns, _misc_cells(tokens)])
+    return _concatenated(tokens["before"], lines, "\n", tokens["after"])
+
+
+def _misc_cells(tokens: pa.Table) -> pa.ChunkedArray:
+    """Return CoNLL-U's column MISC, which takes the attributes that have no column, and `SpaceAfter=No`."""
+    entries = []  # each begins with its separator, and is null where the token has no value
+    for name in tokens.column_names:
+        if name not in FRAME and name not in _CONLLU_ATTRIBUTES:
+            prefix = "|" if name == "misc" else f"|{name}="
+            entries.append(pc.binary_join_element_wise(prefix, tokens[name], ""))
+    entries.append(pc.if_else(tokens["space_after"], "", "|SpaceAfter=No"))
+    misc = _concatenated(*entries)
+    without_first_separator = pc.utf8_slice_codeunits(misc, 1)
+    return pc.if_else(pc.equal(misc, ""), _EMPTY_CELL, without_first_separator)
+
+
+def _cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.fill_null(column.cast(pa.string()), _EMPTY_CELL)
+
+
+def _tab_separated(columns: Iterable[pa.ChunkedArray | str]) -> pa.ChunkedArray:
+    return pc.binary_join_element_wise(*columns, "\t")
+
+
+def _concatenated(*columns: pa.ChunkedArray | str) -> pa.ChunkedArray:
+    """Join some columns row by row, with nothing between them and nothing for a null."""
+    return pc.binary_join_element_wise(*columns, "", null_handling="skip")
