@@ -4,6 +4,10 @@
 WITH gold AS (
     SELECT word, pos, count(*) AS tokens FROM tokens WHERE pos IN (SELECT pos FROM _pos_environments) GROUP BY ALL
 ),
+findable AS (
+    FROM gold SEMI JOIN _word_candidates USING (word)
+),
+-- `tokens` is null for a wrong pair.
 proposed AS (
     SELECT word_measure, probability * frequency AS estimate, tokens
     FROM _word_candidates JOIN _candidate_pos USING (word) LEFT JOIN gold USING (word, pos)
@@ -11,11 +15,11 @@ proposed AS (
 )
 SELECT
     threshold::DOUBLE AS threshold,
-    100 * coalesce(sum(tokens), 0) / (SELECT sum(tokens) FROM gold SEMI JOIN _word_candidates USING (word)) AS token_recall,
-    100 * count(tokens) / (SELECT count(*) FROM gold SEMI JOIN _word_candidates USING (word)) AS type_recall,
+    100 * coalesce(sum(tokens), 0) / (SELECT sum(tokens) FROM findable) AS token_recall,
+    100 * count(tokens) / (SELECT count(*) FROM findable) AS type_recall,
     100 * sum(estimate * (tokens NOT NULL)::INT) / sum(estimate) AS token_precision,
     100 * count(tokens) / nullif(count(estimate), 0) AS type_precision
 FROM (VALUES (0.10), (0.15), (0.20), (0.25), (0.30), (0.35)) thresholds(threshold)
 LEFT JOIN proposed ON word_measure < threshold
-WHERE EXISTS (FROM gold SEMI JOIN _word_candidates USING (word))
+WHERE EXISTS (FROM findable)
 GROUP BY threshold ORDER BY threshold
