@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import lexdb
-from lexdb.methods.extraction import characters, repeats, simplex
+from lexdb.methods.extraction import character_contexts, characters, repeats, simplex
 from lexdb.text import japanese
 
 FIGURE_1 = (
@@ -55,14 +55,14 @@ def test_growing_finds_every_frequent_string(lines, least):
     found = {
         characters.decode(codes[start : start + level.length]): f
         for level in repeats.levels(codes * (codes != characters.BREAK), least, 5)
-        for start, f in zip(level.examples, level.frequencies, strict=True)
+        for start, f in zip(level.first_starts, level.frequencies, strict=True)
     }
     counts = Counter(line[at : at + n] for line in lines for n in range(1, 6) for at in range(len(line) - n + 1))
     assert found == {string: f for string, f in counts.items() if f >= least}
 
 
 def test_a_context_is_the_longest_morpheme_or_else_one_character():
-    contexts = characters.ContextFinder(["か", "から"], 1)(characters.encode(["山から川", "か"]))
+    contexts = character_contexts.matched_contexts(characters.encode(["山から川", "か"]), ["か", "から"], 1)
     assert [contexts.names[n] for n in contexts.right[1:]] == ["山", "から", "ら", "川", "</s>", "か", "</s>"]
     assert [contexts.names[n] for n in contexts.left[1:]] == ["<s>", "山", "か", "から", "川", "<s>", "か"]
 

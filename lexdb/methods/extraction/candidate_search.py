@@ -1,141 +1,105 @@
-"""What extraction reads from a corpus and from its source."""
+"""The search for a corpus's candidates: read it and its source, count its strings or read their counts, and rank."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, to_numpy
-from lexdb.errors import LexdbError, UsageError, near_miss
+from lexdb.base.arrays import Array
 from lexdb.methods.extraction import candidates, characters, terms, words
-from lexdb.methods.extraction.candidates import Extraction
-from lexdb.methods.extraction.characters import Tagged
+from lexdb.methods.extraction.candidates import Candidates
+from lexdb.methods.extraction.guide import read_guide
 from lexdb.methods.extraction.settings import CandidateSettings
+from lexdb.methods.extraction.token_text import OTHER, Tokens, read_tokens
 from lexdb.methods.shared.language import english_words, main_language
-from lexdb.methods.shared.names import Names
-from lexdb.methods.shared.passages import passages
-from lexdb.methods.shared.tagged_text import read_source
 from lexdb.search.index import Index
-from lexdb.stats.relations import tag_patterns
 from lexdb.store import lexicon, supplied
 from lexdb.store.database import Database
 from lexdb.text import languages
 
-LONGEST = {"character": 20, "token": 6}
+DEFAULT_MAX_LENGTH = {"character": 20, "token": 6}  # by unit; the first is the paper's
+
+_NOMINAL_TAG_RARITY = 200  # by default, a tag that is rarer than once in so many places is no part of speech of terms
+
+# The names of the supplied counts. Nothing supplies the last, so that asking for it gives an error that says so.
+_KNOWN_WORDS = "known words"
+_TOKEN_STRINGS = "strings of tokens"
+_CHARACTER_STRINGS = "strings of characters"
+_FIXED_CONTEXT_STRINGS = "strings of characters with fixed contexts"
 
 
 def unit_of(db: Database) -> str:
+    """Return the unit that suits the corpus's language: "token" if it is written with spaces, else "character"."""
     return "token" if languages.language(main_language(db)).spaced else "character"
 
 
-def rules_of(db: Database) -> dict[str, str]:
-    return dict(languages.data(main_language(db), "language").get("extraction", {}))
-
-
-def tagged_source(db: Database, own: Database) -> Tagged:
-    if db is own and len(Index(db).values("pos")) == 1:
-        cure = "Give a tagged corpus as --source. For Japanese, you can instead install the ja extra and ingest again."
-        raise LexdbError(f"{db.path.name} has no tags to learn environments from. {cure}")
-    source, tagged = read_source(db)
-    return Tagged.of(source.words, tagged.words, source.tags, tagged.tags, tagged.bounds)
-
-
-def _chosen_tags(asked: Sequence[str], present: list[str], usual: list[str]) -> list[str]:
-    for tag in asked:
-        if tag not in present:
-            raise UsageError(f"The source has no tag {tag!r}. {near_miss(tag, present)}")
-    if not (asked or usual):
-        raise LexdbError("The source has no nouns that lexdb can tell. Name the parts of speech with --pos.")
-    return list(dict.fromkeys(asked)) or usual
-
-
-def _guide(db: Database, source_db: Database, settings: CandidateSettings) -> words.Guide:
-    source, rules = tagged_source(source_db, db), rules_of(db)
-    rare = (np.bincount(source.word_of)[source.word_of] == 1) & (source.tag_of >= 0)
-    sizes = np.bincount(source.tag_of[rare if rare.any() else source.tag_of >= 0])
-    most_open = [source.tags[tag] for tag in np.argsort(-sizes, kind="stable")[:5] if sizes[tag]]
-    tags = _chosen_tags(
-        settings.pos, source.tags, [tag for tag in rules.get("open", "").split() if tag in source.tags] or most_open
-    )
-    open_tags = np.array([source.tags.index(tag) for tag in tags])
-    morphemes = [] if settings.context else words.context_morphemes(source, open_tags, rules.get("contexts"))
-    return words.Guide(source, tags, morphemes, rules)
-
-
-def _codes(db: Database) -> Array:
-    return characters.encode(db.column("SELECT text FROM _sentences ORDER BY sent_id"))
-
-
-def _counted_known(db: Database) -> pa.Table:
-    """The tokenizer's own words, which it did not mark as missing from its dictionary."""
-    marked = "oov IS NULL" if "oov" in lexicon.extra_slots(db) else "true"
-    return db.table(f"SELECT word AS key, count(*) AS frequency FROM tokens WHERE {marked} GROUP BY word")
-
-
-def _known_words(db: Database) -> set[str]:
-    return set((supplied.read(db, "known words") if supplied.totals(db) else _counted_known(db))["key"].to_pylist())
-
-
-def in_characters(db: Database, source_db: Database, settings: CandidateSettings) -> Extraction:
-    guide = _guide(db, source_db, settings)
-    known = _known_words(db) if source_db is db else set(guide.source.words)
+def in_characters(db: Database, source_db: Database, settings: CandidateSettings) -> Candidates:
+    """Return the strings of characters that may be words."""
+    guide = read_guide(db, source_db, settings)
+    is_own_source = source_db is db
+    known_words = _tokenizer_words(db) if is_own_source else set(guide.source.words)
     if supplied.totals(db):
-        found = candidates.from_supplied(db, "strings of characters" + " with fixed contexts" * bool(settings.context))
+        strings = candidates.from_supplied(db, _FIXED_CONTEXT_STRINGS if settings.context else _CHARACTER_STRINGS)
     else:
-        found = words.count(_codes(db), guide, settings)
-    return words.rank(found, guide, known, source_db is db, settings)
+        strings = words.count(_read_codes(db), guide, settings)
+    return words.rank(strings, guide, known_words, settings, is_own_source=is_own_source)
 
 
-def _tokens(db: Database) -> terms.Tokens:
-    index = Index(db)
-    attribute, patterns = tag_patterns(index)
-    kinds = [
-        next((n for n, kind in enumerate(("noun", "adjective"), 1) if re.fullmatch(patterns[kind], tag)), 0)
-        for tag in index.values(attribute).strings.to_pylist()
-    ]
-    names, spellings = Names(index, "word"), index.values("word").strings
-    of_word = names.of_id * to_numpy(pc.match_substring_regex(spellings, r"\pL"))
-    of_lemma = names.numbers(index.values("lemma").strings.to_pylist())
-    parts = []
-    for positions, bounds in passages(index, "Reading tokens", 1 << 22):
-        own, kind = index.at("word", positions), np.array(kinds, np.int8)[index.at(attribute, positions)]
-        lemmas, items = of_lemma[index.at("lemma", positions)], of_word[own]
-        columns = (
-            own,
-            np.where((kind == terms.NOUN) & (lemmas > 0) & (items > 0), lemmas, items),
-            index.at("pos", positions).astype(np.int16),
-            kind * (items > 0),
-            index.documents.locate(positions).astype(np.int32),
-        )
-        parts.append([np.insert(column, bounds[:-1], 0) for column in columns])
-    own, items, tags, kind, documents = (
-        np.concatenate([*column, column[0][:1]]) for column in zip(*parts, strict=True)
-    )
-    return terms.Tokens(own, spellings, items, names.strings, tags, index.values("pos").strings, kind, documents)
+def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) -> Candidates:
+    """Return the strings of tokens that may be terms.
 
-
-def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) -> Extraction:
-    text = _tokens(db)
-    source = text if source_db is db else _tokens(source_db)
-    names, sizes = source.tag_names.to_pylist(), np.bincount(source.tags, minlength=len(source.tag_names))
-    nominal = np.bincount(source.tags, source.kinds != terms.OTHER, len(names)) > sizes / 2
-    tags = _chosen_tags(
-        settings.pos, names[1:], sorted(names[tag] for tag in np.flatnonzero(nominal & (sizes > sizes.sum() / 200)))
-    )
-    known = english_words() if source_db is db else set(pc.utf8_lower(source.spellings).to_pylist())
+    Where the corpus is its own source, a term is new by the words of the built-in English source.
+    """
+    text = read_tokens(db)
+    is_own_source = source_db is db
+    source = text if is_own_source else read_tokens(source_db)
+    source_tags = source.tag_names.to_pylist()[1:]  # the first stands for no tag
+    tags = candidates.chosen_tags(asked=settings.pos, present=source_tags, usual=_nominal_tags(source))
+    known_words = english_words() if is_own_source else set(pc.utf8_lower(source.spellings).to_pylist())
     totals = supplied.totals(db)
-    found = candidates.from_supplied(db, "strings of tokens") if totals else terms.count(text, source, settings)
-    return terms.rank(found, totals.get("documents", Index(db).documents.size), source, tags, known, settings)
+    strings = candidates.from_supplied(db, _TOKEN_STRINGS) if totals else terms.count(text, source, settings)
+    document_count = totals.get("documents", Index(db).documents.size)
+    return terms.rank(strings, document_count, source, tags, known_words, settings)
 
 
 def to_supply(db: Database, source_db: Database, unit: str) -> Iterator[pa.Table]:
-    """Strings of characters are too many to count where they occur once."""
-    settings = CandidateSettings(min_frequency=1 if unit == "token" else 2, max_length=LONGEST[unit])
+    """Yield the counts of one part of a corpus, as rows that can be added to those of the other parts.
+
+    Strings of characters are too many to count where they occur once.
+    """
     if unit == "token":
-        found = terms.count(_tokens(db), _tokens(source_db), settings)
+        settings = CandidateSettings(min_frequency=1, max_length=DEFAULT_MAX_LENGTH[unit])
+        strings = terms.count(read_tokens(db), read_tokens(source_db), settings)
+        yield from strings.to_supply(_TOKEN_STRINGS)
     else:
-        found = words.count(_codes(db), _guide(db, source_db, settings), settings)
-        yield supplied.rows("known words", *_counted_known(db).columns)
-    yield from found.to_supply(f"strings of {unit}s")
+        settings = CandidateSettings(min_frequency=2, max_length=DEFAULT_MAX_LENGTH[unit])
+        strings = words.count(_read_codes(db), read_guide(db, source_db, settings), settings)
+        yield supplied.rows(_KNOWN_WORDS, *_count_tokenizer_words(db).columns)
+        yield from strings.to_supply(_CHARACTER_STRINGS)
+
+
+def _read_codes(db: Database) -> Array:
+    return characters.encode(db.column("SELECT text FROM _sentences ORDER BY sent_id"))
+
+
+def _count_tokenizer_words(db: Database) -> pa.Table:
+    """Return the `key` and `frequency` of the words that the tokenizer did not mark as missing from its dictionary."""
+    is_known = "oov IS NULL" if "oov" in lexicon.extra_slots(db) else "true"
+    return db.table(f"SELECT word AS key, count(*) AS frequency FROM tokens WHERE {is_known} GROUP BY word")
+
+
+def _tokenizer_words(db: Database) -> set[str]:
+    """Return the words of the whole corpus that its tokenizer knew."""
+    counts = supplied.read(db, _KNOWN_WORDS) if supplied.totals(db) else _count_tokenizer_words(db)
+    return set(counts["key"].to_pylist())
+
+
+def _nominal_tags(source: Tokens) -> list[str]:
+    """Return, in order, the source's tags that are not rare and are mostly those of nouns or adjectives."""
+    names = source.tag_names.to_pylist()
+    frequencies = np.bincount(source.tags, minlength=len(names))
+    nominal_frequencies = np.bincount(source.tags, source.kinds != OTHER, len(names))
+    is_nominal = nominal_frequencies > frequencies / 2
+    is_common = frequencies > frequencies.sum() / _NOMINAL_TAG_RARITY
+    return sorted(names[tag] for tag in np.flatnonzero(is_nominal & is_common))

@@ -1,5 +1,10 @@
-"""Text as an array of characters, with a line break before and after each sentence; and finding words in it."""
+"""Text as an array of characters, and finding words in it.
 
+Throughout the package, `codes` is such an array: the code point at each *place*, with a line break before and after
+each sentence.
+"""
+
+import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,111 +12,101 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, index_in, offsets_of
-from lexdb.methods.extraction.repeats import Contexts
 
 BREAK = ord("\n")
-_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+SPACE = ord(" ")
+CODE_BITS = 21  # enough for any code point
+NON_LETTER_CLASSES = ("SIGN", "SPACE", "DIGIT")
+
+# The multiplier, 2⁶⁴ over the golden ratio, spreads a character over the high bits, and the shift brings those down.
+_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_HASH_SHIFT = np.uint64(29)
 
 
 def encode(sentences: Sequence[str]) -> Array:
-    return np.frombuffer("\n".join(["", *sentences, ""]).encode("utf-32-le"), np.int32)
+    """Return the codes of some sentences."""
+    text = "\n".join(["", *sentences, ""])
+    return np.frombuffer(text.encode("utf-32-le"), np.int32)
 
 
 def decode(codes: Array) -> str:
+    """Return 32-bit codes as a string, with any line breaks."""
     return codes.tobytes().decode("utf-32-le")
 
 
+def with_margins(codes: Array, width: int) -> Array:
+    """Return the codes with `width` more line breaks at each end."""
+    return np.pad(codes, width, constant_values=BREAK)
+
+
 def alphabet(codes: Array) -> list[str]:
-    return list(map(chr, np.flatnonzero(np.bincount(codes)).tolist()))
+    """Return the distinct characters of a text, in the order of their code points."""
+    distinct_codes = np.flatnonzero(np.bincount(codes))
+    return list(map(chr, distinct_codes.tolist()))
 
 
-def mapped(codes: Array, values: dict[str, int]) -> Array:
-    table = np.zeros(0x110000, np.int32)
-    table[list(map(ord, values))] = list(values.values())
-    return np.asarray(table[codes])
+def mapped(codes: Array, numbers: dict[str, int]) -> Array:
+    """Return the number of the character at each place, or 0 for a character that `numbers` lacks."""
+    number_of_code = np.zeros(sys.maxunicode + 1, np.int32)
+    number_of_code[list(map(ord, numbers))] = list(numbers.values())
+    return np.asarray(number_of_code[codes])
 
 
 def character_class(character: str) -> str:
-    """Its script, as Unicode's names give it, so that no language needs a table."""
-    category, name = (
-        unicodedata.category(character),
-        unicodedata.name(character, "").removeprefix("FULLWIDTH ").removeprefix("HALFWIDTH "),
-    )
-    if category[0] not in "LM":
-        return "DIGIT" if category[0] == "N" else "SPACE" if character.isspace() else "SIGN"
+    """Return the script of a letter or mark, such as KATAKANA, or else one of `NON_LETTER_CLASSES`.
+
+    The script is the first word of the character's name in Unicode, so that no language needs a table.
+    """
+    major_category = unicodedata.category(character)[0]
+    if major_category == "N":
+        return "DIGIT"
+    if major_category not in "LM":
+        return "SPACE" if character.isspace() else "SIGN"
+    name = unicodedata.name(character, "").removeprefix("FULLWIDTH ").removeprefix("HALFWIDTH ")
     script = name.partition(" ")[0].partition("-")[0]
-    return "CJK" if script == "IDEOGRAPHIC" else script
+    return "CJK" if script == "IDEOGRAPHIC" else script  # such as 々, which repeats the ideograph before it
 
 
-class Tagged(NamedTuple):
-    """The morphemes of a source."""
+class Occurrences(NamedTuple):
+    """Where the words of one length occur in a text."""
 
-    codes: Array
-    starts: Array
-    stops: Array
-    words: list[str]  # distinct, commonest first
-    word_of: Array
-    tags: list[str]
-    tag_of: Array
-    bounds: Array  # of the sentences, among the morphemes
-
-    @staticmethod
-    def of(words: list[str], word_of: Array, tags: list[str], tag_of: Array, bounds: Array) -> "Tagged":
-        lengths = np.array(list(map(len, words)))[word_of]
-        spelt = [words[word] for word in word_of.tolist()]
-        starts = offsets_of(lengths)[:-1] + np.repeat(np.arange(1, len(bounds)), np.diff(bounds))
-        codes = encode(["".join(spelt[a:b]) for a, b in zip(bounds.tolist(), bounds[1:].tolist(), strict=False)])
-        return Tagged(codes, starts, starts + lengths, words, word_of, tags, tag_of, bounds)
+    length: int
+    starts: Array  # (occurrences,): places, in order
+    words: Array  # (occurrences,): indices into the words that were looked for
 
 
-def occurrences(codes: Array, words: Sequence[str]) -> Iterator[tuple[int, Array, Array]]:
-    """For each length, from the shortest: where some word of that length starts, and which one.
+def _extended_hashes(hashes: Array, next_codes: Array) -> Array:
+    """Return the hashes of strings that are each one character longer. The empty string's hash is 0."""
+    return np.asarray((hashes + next_codes) * _HASH_MULTIPLIER ^ (hashes >> _HASH_SHIFT))
+
+
+def occurrences(codes: Array, words: Sequence[str]) -> Iterator[Occurrences]:
+    """Yield all the occurrences of the words, overlapping or not, for each length from 1 up.
 
     Strings are compared by 64-bit hashes, and a place is given up once no word begins as it does.
     """
-    lengths, spelt = np.array(list(map(len, words)), int), encode(words).astype(np.uint64)
-    word_starts, prefixes = offsets_of(lengths + 1)[:-1] + 1, np.zeros(len(words), np.uint64)
-    starts, hashes, padded = (
-        np.arange(len(codes)),
-        np.zeros(len(codes), np.uint64),
-        np.append(codes, BREAK).astype(np.uint64),
-    )
-    for length in range(1, lengths.max(initial=0) + 1):
-        alive = np.flatnonzero(lengths >= length)
-        prefixes[alive] = (prefixes[alive] + spelt[word_starts[alive] + length - 1]) * _MULTIPLIER ^ (
-            prefixes[alive] >> np.uint64(29)
-        )
-        hashes = (hashes + padded[starts + length - 1]) * _MULTIPLIER ^ (hashes >> np.uint64(29))
+    word_lengths = np.array(list(map(len, words)), int)
+    word_codes = encode(words).astype(np.uint64)
+    word_starts = offsets_of(word_lengths + 1)[:-1] + 1  # in `word_codes`, where a line break is before each
+    prefix_hashes = np.zeros(len(words), np.uint64)
+
+    text_codes = np.append(codes, BREAK).astype(np.uint64)
+    starts = np.arange(len(codes))
+    hashes = np.zeros(len(codes), np.uint64)
+
+    for length in range(1, word_lengths.max(initial=0) + 1):
+        long_enough = np.flatnonzero(word_lengths >= length)
+        next_codes = word_codes[word_starts[long_enough] + length - 1]
+        prefix_hashes[long_enough] = _extended_hashes(prefix_hashes[long_enough], next_codes)
+        hashes = _extended_hashes(hashes, text_codes[starts + length - 1])
+
         # Whole words first, so that a hash which is both a word and a beginning finds the word.
-        order = alive[np.argsort(lengths[alive], kind="stable")]
-        found = index_in(hashes, prefixes[order])
-        starts, hashes, found = starts[found >= 0], hashes[found >= 0], order[found[found >= 0]]
-        whole = lengths[found] == length
-        yield length, starts[whole], found[whole]
+        shortest_first = long_enough[np.argsort(word_lengths[long_enough], kind="stable")]
+        ranks = index_in(hashes, prefix_hashes[shortest_first])
+        begins_word = ranks >= 0
+        starts = starts[begins_word]
+        hashes = hashes[begins_word]
+        begun_words = shortest_first[ranks[begins_word]]
 
-
-class ContextFinder:
-    """Numbers contexts alike in several texts: the longest matching morpheme, or else a fixed number of characters."""
-
-    def __init__(self, morphemes: list[str], width: int) -> None:
-        self._morphemes, self._width = morphemes, width
-        self.numbers = {name: number for number, name in enumerate(["<s>", "</s>", *morphemes])}
-
-    def _fixed(self, codes: Array, is_left: bool) -> Array:
-        padded = np.concatenate([np.full(self._width, BREAK), codes, np.full(self._width, BREAK)]).astype(np.int32)
-        windows = np.lib.stride_tricks.sliding_window_view(padded, self._width)[0 if is_left else self._width :][
-            : len(codes)
-        ]
-        keys = windows.astype(np.int64) @ (1 << 21 * np.arange(self._width))
-        distinct = np.unique(keys)
-        texts = (decode(row) for row in (distinct[:, None] >> 21 * np.arange(self._width) & 0x1FFFFF).astype(np.int32))
-        names = [text.rpartition("\n")[2] or "<s>" if is_left else text.partition("\n")[0] or "</s>" for text in texts]
-        return np.array([self.numbers.setdefault(name, len(self.numbers)) for name in names], np.int32)[
-            index_in(keys, distinct)
-        ]
-
-    def __call__(self, codes: Array) -> Contexts:
-        left, right = self._fixed(codes, True), self._fixed(codes, False)
-        for length, starts, found in occurrences(codes, self._morphemes):
-            right[starts] = left[starts + length] = found + 2
-        return Contexts(list(self.numbers), left, right)
+        is_whole = word_lengths[begun_words] == length
+        yield Occurrences(length, starts[is_whole], begun_words[is_whole])

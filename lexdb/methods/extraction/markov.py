@@ -1,191 +1,134 @@
-"""A Markov model that segments and tags unspaced text, with a character-class model for the words that it lacks."""
+"""Training the Markov model that segments and tags unspaced text. `lattice` applies it.
+
+A *state* is a tag. In a lexicalised model, the commonest pairs of word and tag are states of their own, which are
+numbered after the tags. The last state, the *edge*, begins and ends each sentence.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, normalized, offsets_of
-from lexdb.base.kernels import kernel
-from lexdb.base.sparse import summing_matrix
-from lexdb.methods.extraction import characters
-from lexdb.methods.extraction.characters import BREAK, Tagged
+from lexdb.base.arrays import Array, normalized
+from lexdb.base.sparse import Compressed, compressed, summing_matrix
+from lexdb.methods.extraction import unknown_words
+from lexdb.methods.extraction.guide import Morphemes
+from lexdb.methods.extraction.repeats import pair_keys
+from lexdb.methods.extraction.unknown_words import Alphabet, UnknownWords
 from lexdb.methods.shared.passages import transition_pairs
 
-_OWN_STATES = 120
-_LONGEST_MIXED, _LONGEST = 6, 40
+_MOST_LEXICAL_STATES = 120  # each further state slows the search
+_LEAST_LEXICAL_FREQUENCY = 50  # a rarer pair has too few transitions to learn from
+
+# A state's transitions are smoothed towards those of its tag, and a tag's towards the frequencies of the states. A
+# weight is how many transitions the smoothing adds, so a larger one trusts those that were seen less.
+_TAG_PRIOR_WEIGHT = 30
+_FREQUENCY_PRIOR_WEIGHT = 20
+_STATE_PRIOR = 0.01  # for each state, so that no transition is impossible
 
 
-class Unknown(NamedTuple):
-    """Log probabilities, learned from the source's rare words, for the states that take new ones."""
+class AddedWord(NamedTuple):
+    """An entry for the dictionary, besides those of the source."""
 
-    states: Array
-    beginnings: Array  # by state, first class and length
-    steps: Array  # by state, class and next class
+    word: str
+    tag: str
+    frequency: float  # as if in the source
 
 
 class Model(NamedTuple):
-    tag_of_state: Array
-    transitions: Array  # logs; the last state is the sentence's edge
-    words: list[str]
-    entries: sp.csr_array  # log P(word | state)
-    classes: list[str]
-    unknown: Unknown
-    letters: dict[str, int]  # in how many of the source's words each character is
+    """A hidden Markov model of a source's words and tags."""
+
+    tag_of_state: Array  # (states + 1,): indices into the source's tags; the edge has the one after the last
+    transitions: Array  # (states + 1, states + 1): log P(the column's state | the row's state before it)
+    words: list[str]  # the dictionary: the source's words, and then the added ones
+    emissions: Compressed  # (words, states), by rows: log P(word | state)
+    alphabet: Alphabet
+    unknown: UnknownWords
 
 
-def _unknown(source: Tagged, states: Array, classes: list[str], totals: Array) -> Unknown:
-    rare = np.flatnonzero(np.bincount(source.word_of)[source.word_of] <= 1)
-    rare = rare if len(rare) else np.arange(len(states))
-    sizes = np.bincount(states[rare], minlength=len(totals))
-    open_states = np.flatnonzero(sizes >= max(1, len(rare) / 500))
-    beginnings, steps = (
-        np.zeros((len(totals), len(classes), _LONGEST + 1)),
-        np.zeros((len(totals), len(classes), len(classes))),
-    )
-    for state, word in zip(states[rare].tolist(), source.word_of[rare].tolist(), strict=True):
-        own = [classes.index(characters.character_class(c)) for c in source.words[word]]
-        beginnings[state, own[0], min(len(own), _LONGEST)] += 1
-        np.add.at(steps[state], (own[:-1], own[1:]), 1)
-    usual = normalized(beginnings.sum(0) + 0.8 ** np.arange(_LONGEST + 1) / 10)
-    firsts = normalized(beginnings.sum(2) + 0.02) * (sizes / np.maximum(1, totals))[:, None]
-    beginnings = firsts[..., None] * normalized(beginnings + 3 * usual)
-    return Unknown(
-        open_states,
-        np.log(beginnings[open_states]),
-        np.log(normalized(steps + 0.01 + np.eye(len(classes)))[open_states]),
-    )
+class _Entries(NamedTuple):
+    """The distinct pairs of word and tag in a source."""
+
+    words: Array  # (entries,): indices into the source's words
+    states: Array  # (entries,)
+    frequencies: Array  # (entries,)
 
 
-def train(source: Tagged, added: list[tuple[str, str, float]], lexicalised: bool) -> Model:
-    """`added` has further words with their tags and counts.
+class _States(NamedTuple):
+    """The states of a model, and where the source has them."""
 
-    By default the commonest morphemes are states of their own.
-    """
-    k, tags = len(source.tags), np.where(source.tag_of < 0, np.bincount(source.tag_of + 1)[1:].argmax(), source.tag_of)
-    pairs, pair_of, sizes = np.unique(
-        source.word_of.astype(np.int64) * k + tags, return_inverse=True, return_counts=True
-    )
-    own = np.argsort(-sizes, kind="stable")[: min(_OWN_STATES, int((sizes >= 50).sum())) * lexicalised]
-    state_of_pair = pairs % k
-    state_of_pair[own] = k + np.arange(len(own))
-    states, tag_of_state, edge = (
-        state_of_pair[pair_of],
-        np.concatenate([np.arange(k), pairs[own] % k, [k]]),
-        k + len(own),
-    )
-    before, after = transition_pairs(states, source.bounds, edge)
-    moves = sp.coo_array((np.ones(len(before)), (before, after)), (edge + 1,) * 2).toarray()
-    usual = normalized(moves.sum(0) + 0.01)
-    by_tag = normalized((summing_matrix(tag_of_state, k + 1) @ moves)[tag_of_state] + 20 * usual)
-    rows = {word: row for row, word in enumerate(source.words)}
-    extra = [
-        (rows.setdefault(word, len(rows)), source.tags.index(tag), count)
-        for word, tag, count in added
-        if tag in source.tags
-    ]
-    cells = np.vstack([np.column_stack([pairs // k, state_of_pair, sizes]), np.array(extra).reshape(-1, 3)])
-    entries = sp.csr_array((cells[:, 2].astype(float), cells[:, :2].T.astype(int)), (len(rows), edge))
-    entries.data = np.log(entries.data / entries.sum(0)[entries.indices])
-    letters = "".join(source.words)
-    classes = sorted({*map(characters.character_class, set(letters)), "OTHER"})
-    frequencies = dict(zip(*(column.tolist() for column in np.unique(list(letters), return_counts=True)), strict=True))
-    unknown = _unknown(source, states, classes, np.bincount(states, minlength=edge))
+    tags: Array  # (states + 1,): as `Model.tag_of_state`
+    of_morpheme: Array  # (morphemes,)
+    entries: _Entries
+
+    @property
+    def edge(self) -> int:
+        """The number of the edge, which is also how many other states there are."""
+        return len(self.tags) - 1
+
+
+def train(source: Morphemes, added: list[AddedWord], *, lexicalised: bool) -> Model:
+    """Return the model of a source. An added word is left out if the source lacks its tag."""
+    states = _states(source, _MOST_LEXICAL_STATES if lexicalised else 0)
+    words, emissions = _dictionary(source, states, added)
+    alphabet = unknown_words.alphabet_of(source)
     return Model(
-        tag_of_state, np.log(normalized(moves + 30 * by_tag)), list(rows), entries, classes, unknown, frequencies
+        tag_of_state=states.tags,
+        transitions=_transitions(source, states),
+        words=words,
+        emissions=emissions,
+        alphabet=alphabet,
+        unknown=unknown_words.train(source, states.of_morpheme, states.edge, alphabet.classes),
     )
 
 
-@kernel
-def _best_path(
-    codes: Array, classes: Array, spelling: Array, bonus: Array, matches: tuple[Array, Array, Array],
-    entries: tuple[Array, Array, Array], transitions: Array, unknown: Unknown,
-) -> Array:  # fmt: skip
-    """Viterbi over the lattice of each line. Returns rows of start, stop and state, last word first."""
-    edge, found, count = len(transitions) - 1, np.zeros((len(codes), 3), np.int64), 0
-    breaks = np.flatnonzero(codes == BREAK)
-    room = np.diff(breaks).max() + 1
-    scores, origins = np.empty((room, edge + 1), np.float32), np.empty((room, edge + 1, 2), np.int32)
-    entering, previous, alive = np.empty(edge + 1), np.empty(edge + 1, np.int64), np.empty(edge + 1, np.int64)
-    for line in range(len(breaks) - 2, -1, -1):
-        first, size = breaks[line] + 1, breaks[line + 1] - breaks[line] - 1
-        scores[: size + 1] = -np.inf
-        scores[0, edge] = 0
-        for at in range(size + 1):
-            place, living, best = first + at, 0, scores[at].max()
-            for state in range(edge + 1):
-                if scores[at, state] > best - 15:
-                    alive[living] = state
-                    living += 1
-            entering[:] = -np.inf
-            for state in alive[:living]:
-                for following in range(edge + 1):
-                    if scores[at, state] + transitions[state, following] > entering[following]:
-                        entering[following], previous[following] = (
-                            scores[at, state] + transitions[state, following],
-                            state,
-                        )
-            if at == size or not living:
-                continue
-            entering += bonus[place]
-            for match in range(matches[0][place], matches[0][place + 1]):
-                stop = at + matches[1][match]
-                for entry in range(entries[0][matches[2][match]], entries[0][matches[2][match] + 1]):
-                    state = entries[1][entry]
-                    if entering[state] + entries[2][entry] > scores[stop, state]:
-                        scores[stop, state] = entering[state] + entries[2][entry]
-                        origins[stop, state, 0], origins[stop, state, 1] = at, previous[state]
-            for row, state in enumerate(unknown.states):
-                inside, changes = 0.0, 0
-                for length in range(1, min(_LONGEST, size - at) + 1):
-                    last = place + length - 1
-                    if length > 1:
-                        changes += classes[last] != classes[last - 1]
-                        if (
-                            changes > 2
-                            or (changes and length > _LONGEST_MIXED)
-                            or codes[last] == 32
-                            or codes[place] == 32
-                        ):
-                            break
-                        inside += unknown.steps[row, classes[last - 1], classes[last]]
-                    inside += spelling[last]
-                    score = entering[state] + inside + unknown.beginnings[row, classes[place], length]
-                    if score > scores[at + length, state]:
-                        scores[at + length, state] = score
-                        origins[at + length, state, 0], origins[at + length, state, 1] = at, previous[state]
-        stop, state = size, previous[edge]
-        while stop:
-            found[count, 0], found[count, 1], found[count, 2] = first + origins[stop, state, 0], first + stop, state
-            count += 1
-            stop, state = origins[stop, state, 0], origins[stop, state, 1]
-    return found[:count]
+def _states(source: Morphemes, most_lexical_states: int) -> _States:
+    """Choose the states. A morpheme without a tag is given the commonest."""
+    tag_count = len(source.tags)
+    commonest_tag = np.bincount(source.tag_of[source.is_tagged]).argmax()
+    tag_of = np.where(source.is_tagged, source.tag_of, commonest_tag)
+    keys, entry_of, frequencies = np.unique(
+        pair_keys(source.word_of, tag_of, tag_count), return_inverse=True, return_counts=True
+    )
+    entry_words, entry_tags = np.divmod(keys, tag_count)
+
+    lexical_count = min(most_lexical_states, int((frequencies >= _LEAST_LEXICAL_FREQUENCY).sum()))
+    lexical_entries = np.argsort(-frequencies, kind="stable")[:lexical_count]
+    entry_states = entry_tags.copy()
+    entry_states[lexical_entries] = tag_count + np.arange(lexical_count)
+    return _States(
+        tags=np.concatenate([np.arange(tag_count), entry_tags[lexical_entries], [tag_count]]),
+        of_morpheme=entry_states[entry_of],
+        entries=_Entries(words=entry_words, states=entry_states, frequencies=frequencies),
+    )
 
 
-def segment(model: Model, codes: Array, bonus: Array) -> tuple[Array, Array, Array]:
-    """The starts, stops and tags of the words. `bonus` is added to a path's score where it begins a word."""
-    alphabet = characters.alphabet(codes)
-    names = {
-        c: name if (name := characters.character_class(c)) in model.classes else "OTHER"
-        for c in {*alphabet, *model.letters}
-    }
-    classes = characters.mapped(codes, {c: model.classes.index(names[c]) for c in alphabet})
-    totals = dict.fromkeys(model.classes, 5.0)
-    for c, name in names.items():
-        totals[name] += model.letters.get(c, 0) + 0.5
-    spelling = np.log([(model.letters.get(c, 0) + 0.5) / totals[names[c]] for c in alphabet])[
-        characters.mapped(codes, {c: n for n, c in enumerate(alphabet)})
-    ]
-    parts = [
-        (starts, np.full(len(starts), length), words)
-        for length, starts, words in characters.occurrences(codes, model.words)
-    ]
-    starts, lengths, words = map(np.concatenate, zip(*parts, strict=True))
-    order = np.argsort(starts, kind="stable")
-    matches = offsets_of(np.bincount(starts, minlength=len(codes))), lengths[order], words[order]
-    entries = model.entries.indptr.astype(np.int64), model.entries.indices.astype(np.int64), model.entries.data
-    rows = _best_path(
-        codes, classes, spelling, bonus.astype(float), matches, entries, model.transitions, model.unknown
-    )[::-1]
-    rows = rows[codes[rows[:, 0]] != ord(" ")]
-    return rows[:, 0], rows[:, 1], model.tag_of_state[rows[:, 2]]
+def _transitions(source: Morphemes, states: _States) -> Array:
+    """Return `Model.transitions`."""
+    before, after = transition_pairs(states.of_morpheme, source.bounds, states.edge)
+    shape = (len(states.tags), len(states.tags))
+    counts = sp.coo_array((np.ones(len(before)), (before, after)), shape).toarray()
+    counts_after_tag = summing_matrix(states.tags, len(source.tags) + 1) @ counts
+
+    by_frequency = normalized(counts.sum(0) + _STATE_PRIOR)
+    by_tag = normalized(counts_after_tag[states.tags] + _FREQUENCY_PRIOR_WEIGHT * by_frequency)
+    by_state = normalized(counts + _TAG_PRIOR_WEIGHT * by_tag)
+    return np.asarray(np.log(by_state))
+
+
+def _dictionary(source: Morphemes, states: _States, added: list[AddedWord]) -> tuple[list[str], Compressed]:
+    """Return `Model.words` and `Model.emissions`. An added word has the plain state of its tag."""
+    usable = [entry for entry in added if entry.tag in source.tags]
+    words = list(dict.fromkeys([*source.words, *(entry.word for entry in usable)]))
+    row_of_word = {word: row for row, word in enumerate(words)}
+    added_rows = np.array([row_of_word[entry.word] for entry in usable], int)
+    added_states = np.array([source.tags.index(entry.tag) for entry in usable], int)
+    added_frequencies = np.array([entry.frequency for entry in usable], float)
+
+    rows = np.concatenate([states.entries.words, added_rows])
+    columns = np.concatenate([states.entries.states, added_states])
+    frequencies = np.concatenate([states.entries.frequencies, added_frequencies])
+    emissions = sp.csr_array((frequencies, (rows, columns)), (len(words), states.edge))
+    state_totals = emissions.sum(0)
+    emissions.data = np.log(emissions.data / state_totals[emissions.indices])
+    return words, compressed(emissions)

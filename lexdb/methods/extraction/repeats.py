@@ -1,4 +1,4 @@
-"""Repeated strings, grown a symbol at a time from those that are already frequent, and what stands beside them."""
+"""Repeated strings, grown a symbol at a time from those that are already frequent."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,74 +7,73 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, dense_numbers, normalized
+from lexdb.base.arrays import Array, dense_numbers
 from lexdb.base.sparse import Sparse
+from lexdb.methods.extraction.environments import Contexts
 
 
 class Level(NamedTuple):
-    """The frequent strings of one length."""
+    """The frequent strings of one length, numbered from 0, with all their occurrences."""
 
     length: int
-    starts: Array  # of all their occurrences, in order
-    strings: Array  # for each occurrence, its string's number
-    frequencies: Array
+    starts: Array  # (occurrences,): places in the text, in order
+    strings: Array  # (occurrences,): the number of the string that occurs there
+    frequencies: Array  # (strings,)
 
     @property
-    def examples(self) -> Array:
-        """Where each string first occurs."""
-        found = np.zeros(len(self.frequencies), np.int64)
-        found[self.strings[::-1]] = self.starts[::-1]
-        return found
+    def stops(self) -> Array:
+        """The place after each occurrence."""
+        return self.starts + self.length
 
-    def sums(self, *values: Array) -> Sparse:
-        """A column for each array of values, which has one for each occurrence."""
-        return sp.csr_array(np.column_stack([np.bincount(self.strings, own, len(self.frequencies)) for own in values]))
+    @property
+    def first_starts(self) -> Array:
+        """The place where each string first occurs."""
+        first_starts = np.zeros(len(self.frequencies), np.int64)
+        first_starts[self.strings[::-1]] = self.starts[::-1]  # backwards, since the last value written stays
+        return first_starts
 
-    def contexts(self, contexts: "Contexts") -> Sparse:
-        return contexts.counts(self.strings, len(self.frequencies), self.starts, self.starts + self.length)
+    def sums(self, *quantities: Array) -> Sparse:
+        """Return each string's sum of each quantity, as (strings, quantities). Each has a value for each occurrence."""
+        columns = [np.bincount(self.strings, quantity, len(self.frequencies)) for quantity in quantities]
+        return sp.csr_array(np.column_stack(columns))
 
-    def only(self, wanted: Array) -> "Level":
-        kept = wanted[self.strings]
+    def context_counts(self, contexts: Contexts) -> Sparse:
+        """Return how often each context stands on each side of each string, as (strings, 2 * contexts)."""
+        return contexts.counts(self.strings, len(self.frequencies), self.starts, self.stops)
+
+    def only(self, is_wanted: Array) -> "Level":
+        """Return the level with only some strings, numbered anew. `is_wanted` has an item for each string."""
+        is_kept = is_wanted[self.strings]
+        new_numbers = (np.cumsum(is_wanted) - 1).astype(np.int32)
         return Level(
-            self.length,
-            self.starts[kept],
-            (np.cumsum(wanted) - 1).astype(np.int32)[self.strings[kept]],
-            self.frequencies[wanted],
+            length=self.length,
+            starts=self.starts[is_kept],
+            strings=new_numbers[self.strings[is_kept]],
+            frequencies=self.frequencies[is_wanted],
         )
 
 
-def levels(symbols: Array, least: int, longest: int) -> Iterator[Level]:
-    """Symbol 0 is in no string, and ends the text."""
-    starts, width = np.flatnonzero(symbols), int(symbols.max()) + 1
-    strings = np.zeros(len(starts), np.int32)
-    for shorter in progress.steps("Growing strings", longest):
-        following = symbols[starts + shorter]
-        kept = following > 0
-        if not kept.any():
+def pair_keys(firsts: Array, seconds: Array, radix: int) -> Array:
+    """Return one 64-bit number for each pair (firsts[n], seconds[n]). All of `seconds` are under `radix`."""
+    return firsts.astype(np.int64) * radix + seconds
+
+
+def levels(symbols: Array, min_frequency: int, max_length: int) -> Iterator[Level]:
+    """Yield the frequent strings of each length from 1 up. The last level may be empty.
+
+    `symbols` has a number for each place of the text. Symbol 0 is in no string, and the text must end with it.
+    """
+    radix = int(symbols.max()) + 1
+    starts = np.flatnonzero(symbols)
+    strings = np.zeros(len(starts), np.int32)  # all begin as the empty string
+    for length in progress.steps("Growing strings", max_length):
+        following = symbols[starts + length]
+        can_grow = following > 0
+        if not can_grow.any():
             return
-        strings = dense_numbers(strings[kept].astype(np.int64) * width + following[kept])
-        level = Level(shorter + 1, starts[kept], strings, np.bincount(strings))
-        _, starts, strings, _ = level = level.only(level.frequencies >= least)
+        strings = dense_numbers(pair_keys(strings[can_grow], following[can_grow], radix))
+        level = Level(length + 1, starts[can_grow], strings, np.bincount(strings))
+        level = level.only(level.frequencies >= min_frequency)
+        starts = level.starts
+        strings = level.strings
         yield level
-
-
-class Contexts(NamedTuple):
-    """For each place in a text, the context that ends there and the one that begins there."""
-
-    names: list[str]
-    left: Array
-    right: Array
-
-    def counts(self, rows: Array, size: int, starts: Array, stops: Array) -> Sparse:
-        """The left and the right contexts, joined, of the things whose occurrences are numbered by `rows`."""
-        ones, shape = np.ones(len(rows), np.int32), (size, len(self.names))
-        return sp.hstack([sp.csr_array((ones, (rows, own)), shape) for own in (self.left[starts], self.right[stops])])
-
-    def environments(self, rows: Array, size: int, starts: Array, stops: Array) -> Array:
-        """As two distributions."""
-        return 2 * normalized(self.counts(rows, size, starts, stops).toarray())
-
-
-def commonest_share(environments: Sparse, ignored: Array) -> Array:
-    """How much of either side one context takes. Near 1, the string nearly always sits inside one longer string."""
-    return np.asarray((environments @ sp.diags_array(np.tile(~ignored, 2).astype(float))).max(1).toarray().ravel())

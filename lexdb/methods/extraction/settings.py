@@ -27,7 +27,7 @@ class ExtractSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class CandidateSettings:
-    """The part of `ExtractSettings` that decides the candidates, with the limits that it left to the corpus."""
+    """The part of `ExtractSettings` that decides the candidates, with the limits that it left open filled in."""
 
     min_frequency: int
     max_length: int

@@ -1,7 +1,5 @@
 """Candidates in tokens: the multiword terms of text that has spaces."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,122 +8,212 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array, dense_numbers, index_in, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidates, repeats
-from lexdb.methods.extraction.candidates import TAG, Extraction, Strings, context_columns
-from lexdb.methods.extraction.repeats import Contexts, Level
+from lexdb.methods.extraction.candidates import TAG, Candidates, Strings, context_columns
+from lexdb.methods.extraction.environments import EDGE_NAMES, SENTENCE_END, SENTENCE_START, Contexts
+from lexdb.methods.extraction.repeats import Level, pair_keys
 from lexdb.methods.extraction.settings import CandidateSettings
+from lexdb.methods.extraction.token_text import ADJECTIVE, NOUN, OTHER, Tokens
 from lexdb.store.supplied import ITEMS
 
-_CONTEXT_WORDS = 200
+
+def _by_kind(*, other: float, noun: float, adjective: float) -> Array:
+    """Return the weights as an array that a kind of word indexes."""
+    weights = {OTHER: other, NOUN: noun, ADJECTIVE: adjective}
+    return np.array([weights[kind] for kind in sorted(weights)])
+
+
+# How likely a noun phrase is to begin after, or end before, a word of each kind.
+_BEGINS_AFTER = _by_kind(other=1.0, noun=0.2, adjective=0.6)
+_ENDS_BEFORE = _by_kind(other=1.0, noun=0.15, adjective=0.6)
+
+_COHESION_POWER = 0.3  # under 1, so that a term of common words loses less
+
+# A string's rate of return is the share of its occurrences that are not the first in their document. It is smoothed as
+# if the string had these further occurrences, of which these were returns.
+_PRIOR_OCCURRENCES = 3
+_PRIOR_RETURNS = 1
+# Topicality is the least plus the rate of return over the topical rate, up to 1.
+_LEAST_TOPICALITY = 0.1
+_TOPICAL_RETURN_RATE = 0.35
+
+# A string keeps half its merit if it is in this many documents, or in a hundredth of the corpus's if that is fewer.
+_HALF_SPREAD_DOCUMENTS = 5
+_HALF_SPREAD_DIVISOR = 100
+
+_CONTEXT_WORDS = 200  # more make environments finer, and so sparser
 _SOURCE_TOKENS = 20_000_000  # enough for the environments of a few parts of speech
-OTHER, NOUN = 0, 1  # and 2 for an adjective
+_DOCUMENT_RADIX = 1 << 32  # above any document's number
 
-
-class Tokens(NamedTuple):
-    """A text with an empty place before and after each sentence."""
-
-    words: Array
-    spellings: pa.Array
-    items: Array  # the lemma of a noun and any other word itself, in lower case; 0 for punctuation and numbers
-    item_names: pa.Array
-    tags: Array
-    tag_names: pa.Array
-    kinds: Array
-    documents: Array
+# What is summed over a string's occurrences, besides its contexts and tags. Supplied counts keep these names.
+_EVIDENCE_COLUMNS = [
+    "whole",  # how likely the occurrence is to be a whole noun phrase
+    "documents",  # 1 if it is the string's first in its document
+]
 
 
 def _contexts(text: Tokens, source: Tokens) -> Contexts:
-    """One of the source's commonest words is its own context, and any other word is known by its tag."""
+    """Return a text's contexts. One of the source's commonest words is its own, and any other is known by its tag."""
     lowered = pc.utf8_lower(source.spellings).dictionary_encode()
-    frequencies = np.bincount(to_numpy(lowered.indices), np.bincount(source.words, minlength=len(source.spellings)))
-    ranked = pa.table({"f": frequencies, "word": lowered.dictionary})[1:].sort_by(
-        [("f", "descending"), ("word", "ascending")]
-    )
-    common, tags = ranked["word"][:_CONTEXT_WORDS].to_pylist(), sorted(source.tag_names.to_pylist()[1:])
-    of_word = (index_in(pc.utf8_lower(text.spellings), common) + 2).astype(np.int16)
-    of_tag = (index_in(text.tag_names, tags) + len(common) + 3).astype(np.int16)
-    right = of_word[text.words]
-    right = np.where((right > 1) | (text.words == 0), right, of_tag[text.tags])
-    return Contexts(
-        ["<s>", "</s>", *common, "<other>", *(f"<{tag}>" for tag in tags)],
-        np.roll(np.where(right == 1, 0, right), 1),
-        right,
-    )
+    spelling_frequencies = np.bincount(source.words, minlength=len(source.spellings))
+    frequencies = np.bincount(to_numpy(lowered.indices), spelling_frequencies)
+    # The first word, like the first tag, is that of the empty places.
+    vocabulary = pa.table({"frequency": frequencies, "word": lowered.dictionary})[1:]
+    ranked = vocabulary.sort_by([("frequency", "descending"), ("word", "ascending")])
+    common_words = ranked["word"][:_CONTEXT_WORDS].to_pylist()
+    tags = sorted(source.tag_names.to_pylist()[1:])
+
+    # What is not found has the index -1, and so gets the context before: "</s>" for a word, and "<other>" for a tag.
+    names = [*EDGE_NAMES, *common_words, "<other>", *(f"<{tag}>" for tag in tags)]
+    first_word = len(EDGE_NAMES)
+    first_tag = len(names) - len(tags)
+    context_of_word = (index_in(pc.utf8_lower(text.spellings), common_words) + first_word).astype(np.int16)
+    context_of_tag = (index_in(text.tag_names, tags) + first_tag).astype(np.int16)
+
+    right = context_of_word[text.words]
+    is_common_or_empty = (right >= first_word) | (text.words == 0)
+    right = np.where(is_common_or_empty, right, context_of_tag[text.tags])
+    left = np.roll(np.where(right == SENTENCE_END, SENTENCE_START, right), 1)
+    return Contexts(names, left, right)
 
 
 def _spellings(text: Tokens, level: Level) -> list[str]:
-    """Each string as it is most often written."""
-    variants = level.strings
+    """Return each string as it is most often written. Of spellings that are as common, the earliest wins."""
+    variants = level.strings  # for each occurrence, a number for its string and its spelling so far
     for offset in range(level.length):
-        variants = dense_numbers(variants.astype(np.int64) * len(text.spellings) + text.words[level.starts + offset])
+        variants = dense_numbers(pair_keys(variants, text.words[level.starts + offset], len(text.spellings)))
+    # The last value written stays, so the occurrences go backwards, and those of the commonest variants last.
     order = np.argsort(np.bincount(variants)[variants][::-1], kind="stable")
     starts = np.zeros(len(level.frequencies), np.int64)
     starts[level.strings[::-1][order]] = level.starts[::-1][order]
-    return list(
-        pc.binary_join_element_wise(
-            *(text.spellings.take(text.words[starts + n]) for n in range(level.length)), " "
-        ).to_pylist()
-    )
+    words = [text.spellings.take(text.words[starts + offset]) for offset in range(level.length)]
+    return list(pc.binary_join_element_wise(*words, " ").to_pylist())
+
+
+def _wholeness(kinds: Array, starts: Array, stops: Array) -> Array:
+    """Return, for each span, how likely it is to be a whole noun phrase.
+
+    `kinds` has the kind of word at each place of the text.
+    """
+    begins = _BEGINS_AFTER[kinds[starts - 1]]
+    ends = _ENDS_BEFORE[kinds[stops]]
+    has_noun_head = kinds[stops - 1] == NOUN
+    return np.asarray(begins * ends * has_noun_head)
 
 
 def _sums(text: Tokens, level: Level, contexts: Contexts) -> Sparse:
-    """How far the occurrences are whole noun phrases; their documents; their contexts; their last words' tags."""
-    starts, stops = level.starts, level.starts + level.length
-    opens = np.array([1.0, 0.2, 0.6])[text.kinds[starts - 1]]
-    whole = opens * (text.kinds[stops - 1] == NOUN) * np.array([1.0, 0.15, 0.6])[text.kinds[stops]]
-    pairs = dense_numbers(level.strings.astype(np.int64) << 32 | text.documents[starts])
-    is_first = np.diff(np.maximum.accumulate(pairs), prepend=-1)
-    shape = len(level.frequencies), len(text.tag_names)
-    tags = sp.csr_array((np.ones(len(starts)), (level.strings, text.tags[stops - 1])), shape)
-    return sp.hstack([level.sums(whole, is_first), level.contexts(contexts), tags], "csr")
+    """Return the sums of a level's strings, in the columns of `count`."""
+    starts = level.starts
+    stops = level.stops
+    wholeness = _wholeness(text.kinds, starts, stops)
+    # Pairs of string and document are numbered as they first appear, so the highest number rises at each new one.
+    pairs = dense_numbers(pair_keys(level.strings, text.documents[starts], _DOCUMENT_RADIX))
+    is_first_in_document = np.diff(np.maximum.accumulate(pairs), prepend=-1)
+    evidence = level.sums(wholeness, is_first_in_document)
+
+    head_tags = text.tags[stops - 1]
+    shape = (len(level.frequencies), len(text.tag_names))
+    tag_counts = sp.csr_array((np.ones(len(starts)), (level.strings, head_tags)), shape)
+    return sp.hstack([evidence, level.context_counts(contexts), tag_counts], "csr")
 
 
 def count(text: Tokens, source: Tokens, settings: CandidateSettings) -> Strings:
-    """Strings that are too short to be candidates have their frequencies alone."""
-    contexts, found = _contexts(text, source), []
-    columns = ["whole", "documents", *context_columns(contexts.names), *(TAG + n for n in text.tag_names.to_pylist())]
+    """Return the repeated strings, with the sums of `_EVIDENCE_COLUMNS`, their contexts and their last words' tags.
+
+    By default, a string has only nouns and adjectives. One that is too short to be a candidate has its frequency alone.
+    """
+    contexts = _contexts(text, source)
+    tag_columns = [TAG + tag for tag in text.tag_names.to_pylist()]
+    columns = [*_EVIDENCE_COLUMNS, *context_columns(contexts.names), *tag_columns]
     symbols = text.items if settings.preset == "paper" else text.items * (text.kinds != OTHER)
+    parts = []
     for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
-        examples = level.examples
-        items = (text.item_names.take(text.items[examples + n]) for n in range(level.length))
-        words = keys = pc.binary_join_element_wise(*items, ITEMS).to_pylist()
-        sums = sp.csr_array((len(keys), len(columns)))
+        starts = level.first_starts
+        items = (text.item_names.take(text.items[starts + offset]) for offset in range(level.length))
+        keys = pc.binary_join_element_wise(*items, ITEMS).to_pylist()
         if level.length >= settings.min_length and keys:
-            words, sums = _spellings(text, level), _sums(text, level, contexts)
-        found.append(Strings(keys, words, level.frequencies, sums, columns))
-    return candidates.joined(found, columns)
+            words = _spellings(text, level)
+            sums = _sums(text, level, contexts)
+        else:
+            words = keys
+            sums = sp.csr_array((len(keys), len(columns)))
+        parts.append(Strings(keys=keys, words=words, frequencies=level.frequencies, sums=sums, columns=columns))
+    return candidates.joined(parts, columns)
 
 
-def _cohesion(found: Strings, every: Strings) -> Array:
-    """Cut after the first word or before the last, a term's rarer side seldom occurs without the other."""
-    frequency, rests = dict(zip(every.keys, every.frequencies.tolist(), strict=True)), []
-    for key in found.keys:
-        cuts = key.partition(ITEMS), key.rpartition(ITEMS)
-        rests.append(max(min(frequency.get(left, 0), frequency.get(right, 0)) for left, _, right in cuts))
-    return np.asarray((found.frequencies / np.maximum(found.frequencies, rests)) ** 0.3)
+def _is_commonest_of_spelling(terms: Strings) -> Array:
+    """Tell, for each string, whether it is the commonest of those that are written as it is.
+
+    A word that is a noun in some places and not in others can give one spelling two strings.
+    """
+    rows = range(len(terms.keys))
+    rarest_first = sorted(zip(terms.frequencies.tolist(), terms.keys, terms.words, rows, strict=True))
+    row_of_spelling = {word: row for _, _, word, row in rarest_first}
+    return np.isin(np.arange(len(rows)), list(row_of_spelling.values()))
+
+
+def _cohesion(terms: Strings, strings: Strings) -> Array:
+    """Return, from 0 to 1, how far each term's words keep to each other. `strings` has the frequencies of their parts.
+
+    Cut after the first word or before the last, a term's rarer side seldom occurs without the other.
+    """
+    frequency_of = dict(zip(strings.keys, strings.frequencies.tolist(), strict=True))
+    side_frequencies = []
+    for key in terms.keys:
+        first, _, after_first = key.partition(ITEMS)
+        before_last, _, last = key.rpartition(ITEMS)
+        at_first_cut = min(frequency_of.get(first, 0), frequency_of.get(after_first, 0))
+        at_last_cut = min(frequency_of.get(before_last, 0), frequency_of.get(last, 0))
+        side_frequencies.append(max(at_first_cut, at_last_cut))
+    shares = terms.frequencies / np.maximum(terms.frequencies, side_frequencies)
+    return np.asarray(shares**_COHESION_POWER)
 
 
 def rank(
-    every: Strings, documents: int, source: Tokens, tags: list[str], known: set[str], settings: CandidateSettings
-) -> Extraction:
-    """A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it."""
-    lengths = np.array([key.count(ITEMS) + 1 for key in every.keys], int)
-    fits = (lengths >= settings.min_length) & (lengths <= settings.max_length)
-    found = every.only(fits & (every.frequencies >= settings.min_frequency) & (np.diff(every.sums.indptr) > 0))
-    # A word that is a noun in some places and not in others can give one spelling two strings. The commoner stays.
-    order = sorted(zip(found.frequencies.tolist(), found.keys, found.words, range(len(found.keys)), strict=True))
-    found = found.only(np.isin(np.arange(len(order)), list({word: row for *_, word, row in order}.values())))
+    strings: Strings,
+    document_count: int,
+    source: Tokens,
+    tags: list[str],
+    lexicon: set[str],
+    settings: CandidateSettings,
+) -> Candidates:
+    """Return the strings that are within the limits of the settings, with the evidence that they are terms.
 
-    f = found.frequencies
-    whole, own_documents = found.means(["whole", "documents"]).toarray().T * f
+    A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it. It is new
+    if `lexicon`, which is in lower case, lacks one of its words.
+    """
+    lengths = np.array([key.count(ITEMS) + 1 for key in strings.keys], int)
+    has_length = (lengths >= settings.min_length) & (lengths <= settings.max_length)
+    has_sums = np.diff(strings.sums.indptr) > 0
+    terms = strings.only(has_length & (strings.frequencies >= settings.min_frequency) & has_sums)
+    terms = terms.only(_is_commonest_of_spelling(terms))
+
+    frequencies = terms.frequencies
+    whole_frequencies, document_frequencies = terms.means(_EVIDENCE_COLUMNS).toarray().T * frequencies
+    wholeness = whole_frequencies / frequencies
     # Among few documents, or long ones, every string comes back, and this says nothing.
-    topical = np.minimum(1, 0.1 + (f - own_documents + 1) / (f + 3) / 0.35)
-    spread = own_documents / (own_documents + min(5, documents / 100))
-    merits = whole / f * _cohesion(found, every) * topical * spread * (1 - 1 / np.sqrt(f + 1))
+    return_rates = (frequencies - document_frequencies + _PRIOR_RETURNS) / (frequencies + _PRIOR_OCCURRENCES)
+    topicality = np.minimum(1, _LEAST_TOPICALITY + return_rates / _TOPICAL_RETURN_RATE)
+    half_spread = min(_HALF_SPREAD_DOCUMENTS, document_count / _HALF_SPREAD_DIVISOR)
+    spread = document_frequencies / (document_frequencies + half_spread)
+    confidence = 1 - 1 / np.sqrt(frequencies + 1)
+    merits = wholeness * _cohesion(terms, strings) * topicality * spread * confidence
 
-    contexts, row_of = _contexts(source, source), index_in(source.tag_names, tags).astype(np.int16)[source.tags]
-    own = np.flatnonzero(row_of[:_SOURCE_TOKENS] >= 0)
-    by_pos = contexts.environments(row_of[own], len(tags), own, own + 1)
-    is_new = np.array([not known.issuperset(word.lower().split()) for word in found.words], bool)
-    head_tags = found.means([TAG + tag for tag in tags]).toarray() * f[:, None]
-    environments = found.means(context_columns(contexts.names))
-    return Extraction(found.words, f, environments, merits, whole, is_new, head_tags, tags, by_pos, contexts.names)
+    contexts = _contexts(source, source)
+    pos_of = index_in(source.tag_names, tags).astype(np.int16)[source.tags]  # at each place: an index into tags, or -1
+    places = np.flatnonzero(pos_of[:_SOURCE_TOKENS] >= 0)
+    pos_environments = contexts.environments(pos_of[places], len(tags), places, places + 1)
+
+    is_new = np.array([not lexicon.issuperset(word.lower().split()) for word in terms.words], bool)
+    tag_shares = terms.means([TAG + tag for tag in tags])
+    return Candidates(
+        words=terms.words,
+        frequencies=frequencies,
+        whole_frequencies=whole_frequencies,
+        merits=merits,
+        is_new=is_new,
+        tags=tags,
+        tag_counts=tag_shares.toarray() * frequencies[:, None],
+        contexts=contexts.names,
+        environments=terms.means(context_columns(contexts.names)),
+        pos_environments=pos_environments,
+    )

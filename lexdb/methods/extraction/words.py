@@ -1,159 +1,208 @@
 """Candidates in characters: the words of text that has no spaces."""
 
 import re
-from functools import cache
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.special import expit
 
 from lexdb.base.arrays import Array, index_in
-from lexdb.methods.extraction import boundaries, candidates, characters, repeats
-from lexdb.methods.extraction.candidates import LEFT, RIGHT, Extraction, Strings, context_columns
-from lexdb.methods.extraction.characters import ContextFinder, Tagged
-from lexdb.methods.extraction.repeats import Contexts, Level
+from lexdb.base.sparse import Sparse
+from lexdb.methods.extraction import boundaries, candidates, characters, function_words, repeats
+from lexdb.methods.extraction.candidates import Candidates, Strings, context_columns
+from lexdb.methods.extraction.character_contexts import matched_contexts, tagged_contexts
+from lexdb.methods.extraction.environments import Contexts, commonest_share
+from lexdb.methods.extraction.function_words import FunctionWords
+from lexdb.methods.extraction.guide import Guide
+from lexdb.methods.extraction.repeats import Level
 from lexdb.methods.extraction.settings import CandidateSettings
 
-_CONTEXT_MORPHEMES = 400
-_COMPOUND = 0.7  # the merit of several content words in a row, where one word has 1
+# What is summed over a string's occurrences, besides its contexts. Supplied counts keep these names.
+_EVIDENCE_COLUMNS = [
+    "whole",  # the probability of boundaries at both ends and none inside
+    "edges",  # the probability of boundaries at both ends
+    "function",  # 1 if the string is a function word that the source lacks
+]
 
+# Merits, where one whole word has 1.
+_COMPOUND_MERIT = 0.7  # of several content words in a row
+_FUNCTION_WORD_MERIT = 0.5  # the source's boundaries say nothing of function words that it never met
 
-def context_morphemes(source: Tagged, open_tags: Array, pattern: str | None) -> list[str]:
-    """Those that the language's data describes; else the commonest that are not of an open class."""
-    if pattern:
-        return [word for word in source.words if re.fullmatch(pattern, word)]
-    closed = np.bincount(source.word_of, ~np.isin(source.tag_of, open_tags)) > np.bincount(source.word_of) / 2
-    return [source.words[word] for word in np.flatnonzero(closed)[:_CONTEXT_MORPHEMES]]
-
-
-def _as_tagged(source: Tagged, contexts: Contexts, morphemes: list[str], single: Contexts) -> Contexts:
-    """In the paper, a part of speech's contexts are the morphemes that the source really has there."""
-    number = index_in(source.words, morphemes)[source.word_of]
-    left, right = single.left.copy(), single.right.copy()
-    right[source.starts[number >= 0]] = left[source.stops[number >= 0]] = number[number >= 0] + 2
-    return Contexts(contexts.names, left, right)
-
-
-def divisible(word: str, lexicon: set[str]) -> bool:
-    """Whether it can be written as morphemes of the lexicon."""
-    reached = [0]
-    for stop in range(1, len(word) + 1):
-        if any(word[start:stop] in lexicon for start in reached):
-            reached.append(stop)
-    return reached[-1] == len(word)
-
-
-def _function_words(
-    symbols: Array, level: Level, words: list[str], text: str, source_text: str, smaller: set[str]
-) -> Array:
-    """Which strings are function words that the source lacks, as an encyclopedia lacks polite endings.
-
-    Such a word is common here and all but absent there, many things stand on each side of it, its parts keep to each
-    other, and it holds no other such word.
-    """
-    spread = np.minimum(
-        *(_entropies(level, symbols[places]) for places in (level.starts - 1, level.starts + level.length))
-    )
-    found = (level.frequencies >= max(10, len(text) / 10_000)) & (spread > 1.7)
-    count = cache(text.count)
-    for at in np.flatnonzero(found):
-        word, f = words[at], level.frequencies[at]
-        is_novel = f / len(text) > 8 * (source_text.count(word) + 1) / len(source_text)
-        holds_together = all(f * len(text) > 8 * count(word[:cut]) * count(word[cut:]) for cut in range(1, len(word)))
-        found[at] = is_novel and holds_together and not any(other in word for other in smaller)
-    return np.asarray(found)
-
-
-def _entropies(level: Level, beside: Array) -> Array:
-    """Punctuation shows a boundary, so each mark counts as something new."""
-    pairs, counts = np.unique(level.strings.astype(np.int64) << 21 | beside, return_counts=True)
-    f = level.frequencies[pairs >> 21]
-    return np.bincount(
-        pairs >> 21, counts / f * np.log(f / np.where(pairs & 0x1FFFFF, counts, 1)), len(level.frequencies)
-    )
-
-
-class Guide(NamedTuple):
-    """What a source and a language say of words."""
-
-    source: Tagged
-    tags: list[str]  # that a new word may have
-    morphemes: list[str]  # that are contexts
-    rules: dict[str, str]
+# The parts of a corpus may disagree on whether a string is a function word. It is one in more than this share of its
+# occurrences.
+_FUNCTION_WORD_SHARE = 0.5
 
 
 def count(codes: Array, guide: Guide, settings: CandidateSettings) -> Strings:
-    """A whole word has boundaries at both ends and none inside."""
-    is_paper, excluded = settings.preset == "paper", guide.rules.get("excluded", "")
-    contexts = ContextFinder(guide.morphemes, settings.context or 1)(codes)
-    columns = ["whole", "edges", "function", *context_columns(contexts.names)]
+    """Return the repeated strings of letters, with the sums of `_EVIDENCE_COLUMNS` and of their contexts."""
+    is_paper = settings.preset == "paper"
+    contexts = matched_contexts(codes, guide.context_morphemes, settings.context or 1)
+    columns = [*_EVIDENCE_COLUMNS, *context_columns(contexts.names)]
     odds = np.zeros(len(codes)) if is_paper else boundaries.log_odds(boundaries.train(guide.source), codes)
-    inside = np.cumsum(-np.logaddexp(0, odds), dtype=float)  # of log P(no boundary)
-    letters = {
-        c: n
-        for n, c in enumerate(characters.alphabet(codes), 1)
-        if characters.character_class(c) not in ("SIGN", "SPACE", "DIGIT")
-    }
-    parts, added, symbols = [], set[str](), characters.mapped(codes, letters)
-    text, source_text = characters.decode(codes), characters.decode(guide.source.codes)
+    spans = _SpanProbabilities(odds)
+    symbols = _letter_symbols(codes)
+    text = characters.decode(codes)
+    admitted = FunctionWords(text, symbols, characters.decode(guide.source.codes))
+    excluded = re.compile(guide.rules.excluded)
+
+    parts = []
     for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
         if level.length < settings.min_length or not len(level.frequencies):
             continue
-        words = [text[start : start + level.length] for start in level.examples.tolist()]
-        wanted = np.array([not re.fullmatch(excluded, word) for word in words])
-        if not is_paper and level.length <= 4 and not wanted.all():
-            rest = list(compress(words, ~wanted))
-            wanted[~wanted] = novel = _function_words(symbols, level.only(~wanted), rest, text, source_text, added)
-            added.update(compress(rest, novel))
-        if wanted.any():
-            level, words = level.only(wanted), list(compress(words, wanted))
-            starts, stops = level.starts, level.starts + level.length
-            edges, is_added = expit(odds[starts]) * expit(odds[stops]), np.array([word in added for word in words])
-            sums = level.sums(edges * np.exp(inside[stops - 1] - inside[starts]), edges, is_added[level.strings])
-            parts.append(Strings(words, words, level.frequencies, sp.hstack([sums, level.contexts(contexts)]), columns))
+        words = [text[start : start + level.length] for start in level.first_starts.tolist()]
+        is_excluded = np.array([bool(excluded.fullmatch(word)) for word in words])
+        is_wanted = ~is_excluded
+        if not is_paper and level.length <= function_words.LONGEST and is_excluded.any():
+            is_wanted[is_excluded] = admitted.admit(level.only(is_excluded), list(compress(words, is_excluded)))
+        if not is_wanted.any():
+            continue
+        level = level.only(is_wanted)
+        words = list(compress(words, is_wanted))
+        is_function_word = np.array([word in admitted.words for word in words])
+        sums = _sums(level, spans, is_function_word, contexts)
+        parts.append(Strings(keys=words, words=words, frequencies=level.frequencies, sums=sums, columns=columns))
     return candidates.joined(parts, columns)
 
 
-def _pos_environments(
-    found: Strings, guide: Guide, row_of: Array, settings: CandidateSettings
-) -> tuple[Array, list[str]]:
-    """And the names of the contexts: the source's, and then those that only the strings have."""
-    source, finder = guide.source, ContextFinder(guide.morphemes, settings.context or 1)
-    contexts = finder(source.codes)
-    if settings.preset == "paper" and guide.morphemes:
-        single = ContextFinder([], 1)
-        single.numbers = finder.numbers
-        contexts = _as_tagged(source, contexts, guide.morphemes, single(source.codes))
-    names = list(dict.fromkeys([*finder.numbers, *(name[1:] for name in found.columns if name[0] in (LEFT, RIGHT))]))
-    own = np.flatnonzero(row_of >= 0)
-    places = source.starts[own], source.stops[own]
-    return contexts._replace(names=names).environments(row_of[own], len(guide.tags), *places), names
+def _letter_symbols(codes: Array) -> Array:
+    """Return a number from 1 for the letter at each place, and 0 for any other character."""
+    symbol_of_letter = {
+        character: symbol
+        for symbol, character in enumerate(characters.alphabet(codes), 1)
+        if characters.character_class(character) not in characters.NON_LETTER_CLASSES
+    }
+    return characters.mapped(codes, symbol_of_letter)
 
 
-def rank(found: Strings, guide: Guide, lexicon: set[str], is_own: bool, settings: CandidateSettings) -> Extraction:
-    """With `is_own` the source is this text as a tokenizer cut it, so every string could be divided into its words."""
-    lengths = np.array(list(map(len, found.words)), int)
-    fits = (lengths >= settings.min_length) & (lengths <= settings.max_length)
-    found, source = found.only(fits & (found.frequencies >= settings.min_frequency)), guide.source
-    row_of = np.where(source.tag_of >= 0, index_in(source.tags, guide.tags)[source.tag_of], -1)
-    by_pos, contexts = _pos_environments(found, guide, row_of, settings)
-    words, f, environments = found.words, found.frequencies, found.means(context_columns(contexts))
+class _SpanProbabilities:
+    """What the log odds of a boundary before each place say of spans, if the places are taken as independent."""
 
-    whole, edges, function_share = found.means(["whole", "edges", "function"]).toarray().T
-    function = {c for word in guide.morphemes for c in word if "contexts" in guide.rules or len(word) == 1}
-    is_compound = np.array([function.isdisjoint(word) for word in words], bool)
-    nested = repeats.commonest_share(environments, np.array([name in function or len(name) > 1 for name in contexts]))
-    merits = np.maximum(whole, _COMPOUND * is_compound * edges * (1 - nested**2)) * f / (f + 1)
-    # The source's boundaries say nothing of function words that it never met.
-    is_added = function_share > 0.5
-    merits, alone = np.where(is_added, 0.5, merits), np.where(is_added, f, whole * f)
+    def __init__(self, log_odds: Array) -> None:
+        self._log_odds = log_odds
+        self._log_unbroken = np.cumsum(-np.logaddexp(0, log_odds), dtype=float)  # log P(no boundary up to each place)
 
-    own = np.flatnonzero(row_of >= 0)
-    shape = len(source.words) + 1, len(guide.tags)
-    known = sp.csr_array((np.ones(len(own)), (source.word_of[own], row_of[own])), shape)[index_in(words, source.words)]
-    is_new = np.array([word not in lexicon if is_own else not divisible(word, lexicon) for word in words], bool)
-    return Extraction(
-        words, f, environments, merits, alone, is_new | is_added, known.toarray(), guide.tags, by_pos, contexts
+    def bounded(self, starts: Array, stops: Array) -> Array:
+        """Return the probability that each span has a boundary at both ends."""
+        return np.asarray(expit(self._log_odds[starts]) * expit(self._log_odds[stops]))
+
+    def unbroken(self, starts: Array, stops: Array) -> Array:
+        """Return the probability that each span has no boundary inside."""
+        return np.asarray(np.exp(self._log_unbroken[stops - 1] - self._log_unbroken[starts]))
+
+
+def _sums(level: Level, spans: _SpanProbabilities, is_function_word: Array, contexts: Contexts) -> Sparse:
+    """Return the sums of a level's strings, in the columns of `count`. `is_function_word` is by string."""
+    stops = level.stops
+    edges = spans.bounded(level.starts, stops)
+    evidence = level.sums(edges * spans.unbroken(level.starts, stops), edges, is_function_word[level.strings])
+    return sp.hstack([evidence, level.context_counts(contexts)])
+
+
+def rank(
+    strings: Strings, guide: Guide, lexicon: set[str], settings: CandidateSettings, *, is_own_source: bool
+) -> Candidates:
+    """Return the strings that are within the limits of the settings, with the evidence that they are words.
+
+    A word is new if it cannot be divided into words of the lexicon. But with `is_own_source` the source is this text as
+    a tokenizer cut it, so that every string could be divided, and a word is new if the lexicon lacks it.
+    """
+    lengths = np.array(list(map(len, strings.words)), int)
+    has_length = (lengths >= settings.min_length) & (lengths <= settings.max_length)
+    strings = strings.only(has_length & (strings.frequencies >= settings.min_frequency))
+    frequencies = strings.frequencies
+
+    source = guide.source
+    # For each morpheme of the source: its tag's index in `guide.tags`, or -1.
+    pos_of = np.where(source.is_tagged, index_in(source.tags, guide.tags)[source.tag_of], -1)
+    pos_environments, contexts = _pos_environments(guide, pos_of, strings.contexts, settings)
+    environments = strings.means(context_columns(contexts))
+
+    wholeness, edges, function_share = strings.means(_EVIDENCE_COLUMNS).toarray().T
+    compound_merits = _compound_merits(strings.words, edges, environments, contexts, guide)
+    merits = np.maximum(wholeness, compound_merits) * frequencies / (frequencies + 1)  # rare strings get less
+    is_function_word = function_share > _FUNCTION_WORD_SHARE
+
+    if is_own_source:
+        is_known = [word in lexicon for word in strings.words]
+    else:
+        is_known = [_is_divisible(word, lexicon) for word in strings.words]
+    return Candidates(
+        words=strings.words,
+        frequencies=frequencies,
+        whole_frequencies=np.where(is_function_word, frequencies, wholeness * frequencies),
+        merits=np.where(is_function_word, _FUNCTION_WORD_MERIT, merits),
+        is_new=~np.array(is_known, bool) | is_function_word,
+        tags=guide.tags,
+        tag_counts=_tag_counts(strings.words, guide, pos_of),
+        contexts=contexts,
+        environments=environments,
+        pos_environments=pos_environments,
     )
+
+
+def _pos_environments(
+    guide: Guide, pos_of: Array, string_contexts: list[str], settings: CandidateSettings
+) -> tuple[Array, list[str]]:
+    """Return the environment of each of the guide's tags, and the contexts: the source's, and then the strings' others.
+
+    `pos_of` has, for each morpheme of the source, its tag's index in `guide.tags`, or -1.
+    """
+    source = guide.source
+    width = settings.context or 1
+    if settings.preset == "paper":
+        contexts = tagged_contexts(source, guide.context_morphemes, width)
+    else:
+        contexts = matched_contexts(source.codes, guide.context_morphemes, width)
+    names = list(dict.fromkeys([*contexts.names, *string_contexts]))
+    contexts = contexts._replace(names=names)
+    is_open = pos_of >= 0
+    starts = source.starts[is_open]
+    stops = source.stops[is_open]
+    return contexts.environments(pos_of[is_open], len(guide.tags), starts, stops), names
+
+
+def _function_characters(guide: Guide) -> set[str]:
+    """Return the characters that content words are taken not to have.
+
+    Where the rules describe the context morphemes, these are all their characters. Otherwise they are only those that
+    are a context morpheme by themselves.
+    """
+    if guide.rules.contexts is not None:
+        return set("".join(guide.context_morphemes))
+    return {morpheme for morpheme in guide.context_morphemes if len(morpheme) == 1}
+
+
+def _compound_merits(words: list[str], edges: Array, environments: Sparse, contexts: list[str], guide: Guide) -> Array:
+    """Return the merit of each word as a run of content words, which may have boundaries inside.
+
+    `edges` has each word's mean probability of boundaries at both ends. The merit falls as one content character takes
+    more of either side, since the word is then a piece of a longer run.
+    """
+    function_characters = _function_characters(guide)
+    is_all_content = np.array([function_characters.isdisjoint(word) for word in words], bool)
+    is_ignored = np.array([context in function_characters or len(context) > 1 for context in contexts])
+    nestedness = commonest_share(environments, is_ignored)
+    return np.asarray(_COMPOUND_MERIT * is_all_content * edges * (1 - nestedness**2))
+
+
+def _tag_counts(words: list[str], guide: Guide, pos_of: Array) -> Array:
+    """Return how often the source has each word with each of the guide's tags, as (words, tags).
+
+    `pos_of` has, for each morpheme of the source, its tag's index in `guide.tags`, or -1.
+    """
+    source = guide.source
+    is_open = pos_of >= 0
+    cells = (source.word_of[is_open], pos_of[is_open])
+    shape = (len(source.words) + 1, len(guide.tags))  # the last row is empty, for the index -1 of an unknown word
+    counts = sp.csr_array((np.ones(is_open.sum()), cells), shape)
+    return np.asarray(counts[index_in(words, source.words)].toarray())
+
+
+def _is_divisible(word: str, lexicon: set[str]) -> bool:
+    """Tell whether the word can be written as one or more words of the lexicon."""
+    cuts = [0]  # up to each of these, it can
+    for stop in range(1, len(word) + 1):
+        if any(word[start:stop] in lexicon for start in cuts):
+            cuts.append(stop)
+    return cuts[-1] == len(word)
