@@ -29,8 +29,8 @@ _EVIDENCE_COLUMNS = [
 _COMPOUND_MERIT = 0.7  # of several content words in a row
 _FUNCTION_WORD_MERIT = 0.5  # the source's boundaries say nothing of function words that it never met
 
-# The parts of a corpus may disagree on whether a string is a function word. It is one in more than this share of its
-# occurrences.
+# The parts of a corpus may disagree on whether a string is a function word. It counts as one if it was one in more
+# than this share of its occurrences.
 _FUNCTION_WORD_SHARE = 0.5
 
 
@@ -43,7 +43,7 @@ def count(codes: Array, guide: Guide, settings: CandidateSettings) -> Strings:
     spans = _SpanProbabilities(odds)
     symbols = _letter_symbols(codes)
     text = characters.decode(codes)
-    admitted = FunctionWords(text, symbols, characters.decode(guide.source.codes))
+    function_word_finder = FunctionWords(text, symbols, characters.decode(guide.source.codes))
     excluded = re.compile(guide.rules.excluded)
 
     parts = []
@@ -54,12 +54,13 @@ def count(codes: Array, guide: Guide, settings: CandidateSettings) -> Strings:
         is_excluded = np.array([bool(excluded.fullmatch(word)) for word in words])
         is_wanted = ~is_excluded
         if not is_paper and level.length <= function_words.LONGEST and is_excluded.any():
-            is_wanted[is_excluded] = admitted.admit(level.only(is_excluded), list(compress(words, is_excluded)))
+            excluded_words = list(compress(words, is_excluded))
+            is_wanted[is_excluded] = function_word_finder.admit(level.only(is_excluded), excluded_words)
         if not is_wanted.any():
             continue
         level = level.only(is_wanted)
         words = list(compress(words, is_wanted))
-        is_function_word = np.array([word in admitted.words for word in words])
+        is_function_word = np.array([word in function_word_finder.words for word in words])
         sums = _sums(level, spans, is_function_word, contexts)
         parts.append(Strings(keys=words, words=words, frequencies=level.frequencies, sums=sums, columns=columns))
     return candidates.joined(parts, columns)
