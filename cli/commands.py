@@ -10,7 +10,9 @@ import typer
 
 import lexdb
 from lexdb.client import through_server
-from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
+from lexdb.operations.catalog import OPERATIONS
+from lexdb.operations.declaration import Operation
+from lexdb.operations.parameters import Parameter
 
 from . import rows
 from .interrupting import interruptibly

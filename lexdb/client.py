@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -13,7 +13,9 @@ from urllib.parse import quote, unquote, urlsplit
 from lexdb.base import progress
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError, error_of
-from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
+from lexdb.interface import Operations
+from lexdb.operations.declaration import Operation
+from lexdb.operations.parameters import Parameter
 
 if TYPE_CHECKING:
     import httpx
@@ -34,7 +36,7 @@ def address_file(corpus: Path) -> Path:
     return corpus.with_name(f"{corpus.name}.server")
 
 
-class RemoteCorpus:
+class RemoteCorpus(Operations):
     """A corpus on a lexdb server. Files that are given are uploaded, and files that are asked for are downloaded."""
 
     def __init__(self, url: str, *, token: str | None = None, _is_local: bool = False) -> None:
@@ -129,7 +131,7 @@ class RemoteCorpus:
         for number in progress.steps("Uploading", len(found.inputs)):
             item = found.inputs[number]
             uploads.append(self._upload(item.path, item.name if is_stream(item.name) else disk.lengthened(item.name)))
-        stored = self._call(OPERATIONS["sql"], {"query": _PATHS_OF_FILES})["source"].to_pylist()
+        stored = self.sql(_PATHS_OF_FILES)["source"].to_pylist()
         return uploads, disk.report(found.places, typed=(), stored=stored)
 
     def _sendable(self, parameter: Parameter, value: Any) -> Any:
@@ -184,7 +186,7 @@ class RemoteCorpus:
             file.writelines(response.iter_bytes())
         return pa.Table.from_pylist([json.loads(response.headers["lexdb-summary"])])
 
-    def _call(self, operation: Operation, given: dict[str, Any]) -> "pa.Table":
+    def _perform(self, operation: Operation, given: dict[str, Any]) -> "pa.Table":
         parameters = operation.parameters
         arguments = {name: self._sendable(parameters[name], value) for name, value in given.items() if name != "paths"}
         if "file" in arguments:
@@ -203,14 +205,6 @@ class RemoteCorpus:
         if report:
             headers[SENDER_HEADER] = self._send("report.json", json.dumps(report).encode())
         return self._wait(self._json("POST", path, content=content, headers=headers))
-
-    def __getattr__(self, name: str) -> Callable[..., "pa.Table"]:
-        if name not in OPERATIONS:
-            raise AttributeError(name)
-        return lambda *values, **named: self._call(OPERATIONS[name], OPERATIONS[name].bind(values, named))
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *OPERATIONS]
 
     def close(self) -> None:
         """Let go of the connection."""

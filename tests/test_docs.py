@@ -75,6 +75,6 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("name", reference.PAGES)
-def test_generated_pages_are_current(name):
-    assert (reference.DOCS / name).read_text("utf-8") == reference.PAGES[name](), "run make docs"
+@pytest.mark.parametrize("name", reference.GENERATED)
+def test_generated_files_are_current(name):
+    assert (ROOT / name).read_text("utf-8") == reference.GENERATED[name](), "run make docs"

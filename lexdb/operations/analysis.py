@@ -2,45 +2,51 @@
 
 import os
 import time
-from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from lexdb.base import progress
 from lexdb.errors import LexdbError, UsageError
+from lexdb.methods.shared.settings import UserTable
 from lexdb.operations import classes, extraction, structure, tagging
-from lexdb.operations.declaration import OPERATIONS, About, Strings, Table, operation
+from lexdb.operations.declaration import Arguments, Operation, Table, operation
+from lexdb.operations.options import Strings
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
+# In the order in which they run: each may read the results of those before it.
 _METHODS = (tagging.tag, classes.classes, structure.attach, structure.bracket, extraction.extract, extraction.segment)
 _RAN = "ran"
 
 
-def _bring_up_to_date(corpus: Session, method: Callable[..., Any], retrain: bool) -> str | None:
+def _files_are_there(method: Operation, arguments: Arguments) -> bool:
+    files = [value for name, value in arguments.items() if method.parameters[name].is_file]
+    return all(os.path.exists(file) for file in files if isinstance(file, str))
+
+
+def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> str | None:
     """Run a method if it needs it. Return the outcome, or None for a method that is only ever run on request."""
     from lexdb.methods.suitability import objection
     from lexdb.store import runs
 
-    name = method.__name__
+    is_tagger = method is tagging.tag
     with corpus._read() as db:
-        latest = runs.latest(db, name)
-        if runs.is_current(db, name) and not (retrain and name == "tag"):
+        last_arguments = runs.latest(db, method.name)
+        if runs.is_current(db, method.name) and not (is_tagger and retrain):
             return "current"
-        if not latest and name == "segment":
+        if not last_arguments and method is extraction.segment:
             return None
-        if not latest and (reason := objection(db, name)):
+        if not last_arguments and (reason := objection(db, method.name)):
             return reason
-    arguments = latest or {}
-    is_extended = name == "tag" and latest is not None and not retrain
-    parameters = OPERATIONS[name].parameters
-    files = [value for key, value in arguments.items() if parameters[key].is_file and isinstance(value, str)]
-    if not is_extended and not all(map(os.path.exists, files)):
+    arguments = last_arguments or {}
+    uses_stored_model = is_tagger and last_arguments is not None and not retrain
+    if not uses_stored_model and not _files_are_there(method, arguments):
         return "passed over: a file that its last run read is gone"
-    if name == "tag":
-        arguments["new"] = is_extended
+    if is_tagger:
+        arguments["new"] = uses_stored_model
     try:
-        method(corpus, **arguments)
+        method.run(corpus, arguments)
     except LexdbError as error:
-        raise type(error)(f"{name}: {error}") from None
+        raise type(error)(f"{method.name}: {error}") from None
     return _RAN
 
 
@@ -59,16 +65,16 @@ def analyze(
     with progress.in_parts() as keep:
         for method in _METHODS:
             started = time.perf_counter()
-            outcome = _bring_up_to_date(corpus, method, retrain)
+            outcome = _bring_up_to_date(corpus, method, retrain=retrain)
             if outcome == _RAN:
-                keep(method.__name__)
+                keep(method.name)
             if outcome:
                 seconds = round(time.perf_counter() - started, 1)
-                rows.append({"method": method.__name__, "outcome": outcome, "seconds": seconds})
+                rows.append({"method": method.name, "outcome": outcome, "seconds": seconds})
     return pa.Table.from_pylist(rows)
 
 
-@operation("Methods", writes=lambda given: given.get("items") is not None)
+@operation("Methods", writes_if=lambda given: given.get("items") is not None)
 def evaluate(
     corpus: Session,
     method: Annotated[
@@ -76,7 +82,7 @@ def evaluate(
     ],
     *,
     items: Annotated[
-        Any, About("For attach and bracket: items with a column gold. They are run anew.", kind="table")
+        UserTable, About("For attach and bracket: items with a column gold. They are run anew.", kind="table")
     ] = None,
     equate: Annotated[Strings, About("For tag: tags to treat as others, as NNP=NN.", commas=True)] = (),
 ) -> Table:
@@ -87,6 +93,14 @@ def evaluate(
     if items is not None and method not in ("attach", "bracket"):
         raise UsageError("--items is for attach and bracket. The others are scored against the files' own tags.")
     with corpus._read() if items is None else corpus._write() as db:
-        if method in ("attach", "bracket"):
-            return getattr(evaluation, method)(db, items)
-        return inspection.evaluate(db, equate) if method == "tag" else getattr(evaluation, method)(db)
+        match method:
+            case "tag":
+                return inspection.evaluate(db, equate)
+            case "classes":
+                return evaluation.classes(db)
+            case "attach":
+                return evaluation.attach(db, items)
+            case "bracket":
+                return evaluation.bracket(db, items)
+            case "extract":
+                return evaluation.extract(db)

@@ -1,10 +1,13 @@
 """Operations on word classes."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from lexdb.errors import UsageError
 from lexdb.methods.classes.settings import ClassSettings, DisambiguationSettings
-from lexdb.operations.declaration import About, Preset, Seed, Strings, Table, operation
+from lexdb.methods.shared.settings import UserTable
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import Preset, Seed, Strings
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 Window = Annotated[int, About("Paper preset: the context positions on each side.", least=1, most=10)]
@@ -32,7 +35,7 @@ def classes(
     split: Annotated[Strings, About("Ambiguous words whose occurrences are clustered and fed back.", commas=True)] = (),
     senses: Annotated[int, About("The clusters for those occurrences.", least=2, most=50)] = ClassSettings.senses,
     rounds: Annotated[int, About("The most rounds of feeding back.", least=1, most=50)] = ClassSettings.rounds,
-    tags: Annotated[Any, About("A table of word and pos, to spread over the classes.", kind="table")] = None,
+    tags: Annotated[UserTable, About("A table of word and pos, to spread over the classes.", kind="table")] = None,
     seed: Seed = ClassSettings.seed,
 ) -> Table:
     """Learn word classes, a tree of words and a thesaurus, from the text alone."""
@@ -67,7 +70,7 @@ def disambiguate(
     hapax: Annotated[
         int, About("Also take this many of the words that occur once.", least=0)
     ] = DisambiguationSettings.hapax,
-    tags: Annotated[Any, About("A table of cpos and pos, to spread over the clusters.", kind="table")] = None,
+    tags: Annotated[UserTable, About("A table of cpos and pos, to spread over the clusters.", kind="table")] = None,
     preset: Preset = DisambiguationSettings.preset,
     expand: Annotated[
         bool, About("Paper preset: expand each context word to its simset.")

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError, UsageError
-from lexdb.operations.declaration import About, File, Strings, Table, Where, operation
+from lexdb.methods.shared.settings import File, UserTable
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import Strings, Where
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 if TYPE_CHECKING:
@@ -48,7 +51,9 @@ def ingest(
     ] = "auto",
     sentences: Annotated[Literal["auto", "lines"], About("With lines, each line of raw text is a sentence.")] = "auto",
     meta: Annotated[Strings | Mapping[str, Any], About("KEY=VALUE, given to every document.", kind="pairs")] = (),
-    metadata: Annotated[Any, About("A table with a row of metadata for each document name.", kind="table")] = None,
+    metadata: Annotated[
+        UserTable, About("A table with a row of metadata for each document name.", kind="table")
+    ] = None,
     text_column: Annotated[str | None, About("The field of each record that holds its text.")] = None,
     skip_bad: Annotated[bool, About("List the files that cannot be read, and go on without them.")] = False,
     existing: Annotated[

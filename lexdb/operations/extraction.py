@@ -3,7 +3,10 @@
 from typing import Annotated
 
 from lexdb.methods.extraction.settings import ExtractSettings, SegmentSettings, Unit
-from lexdb.operations.declaration import About, File, Preset, Strings, Table, operation
+from lexdb.methods.shared.settings import File
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import Preset, Strings
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 Source = Annotated[File | None, About("A tagged corpus to learn from. By default, this one's own tags.", kind="corpus")]

@@ -7,7 +7,10 @@ from lexdb.base import progress
 from lexdb.base.file_identity import same_file
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError
-from lexdb.operations.declaration import About, File, Subcorpus, Table, Where, operation
+from lexdb.methods.shared.settings import File
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import Subcorpus, Where
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 Form = Literal["conllu", "vertical", "parquet", "newick", "linkage", "paths", "mecab", "sudachi"]
@@ -69,7 +72,7 @@ def backup(
     return pa.table({"file": [path.name], "bytes": [path.stat().st_size]})
 
 
-@operation("Corpus", writes=lambda given: given.get("repair"))
+@operation("Corpus", writes_if=lambda given: bool(given.get("repair")))
 def check(
     corpus: Session, *, repair: Annotated[bool, About("First make the counts, the views and the index anew.")] = False
 ) -> Table:

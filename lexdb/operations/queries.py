@@ -1,14 +1,13 @@
 """Operations that find things: concordances, SQL and subcorpora."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from lexdb.errors import UsageError
-from lexdb.operations.declaration import About, IgnoreCase, Limit, Seed, Strings, Subcorpus, Table, Where, operation
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import IgnoreCase, Limit, Query, Seed, Strategy, Strings, Subcorpus, Where
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
-
-Query = Annotated[str, About('Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".')]
-Strategy = Annotated[Literal["standard", "shortest", "longest", "all"], About("Which of overlapping matches count.")]
 
 
 @operation("Search")
@@ -93,7 +92,7 @@ def matches(
     return table if targets is None else table.append_column("target", pa.array(targets, mask=targets < 0))
 
 
-@operation("Search", writes=lambda given: given.get("write"))
+@operation("Search", writes_if=lambda given: bool(given.get("write")))
 def sql(
     corpus: Session,
     query: Annotated[str, About("A query in DuckDB's SQL. cql('...') is a table of hits.")],
@@ -110,7 +109,7 @@ def sql(
         return run(db, query, parameters, write=write, shared=corpus._shared)
 
 
-@operation("Search", writes=lambda given: given.get("name"))
+@operation("Search", writes_if=lambda given: bool(given.get("name")))
 def subcorpus(
     corpus: Session,
     name: Annotated[str | None, About("The name to save it under. Without one, the subcorpora are listed.")] = None,

@@ -3,8 +3,10 @@
 from typing import Annotated, Literal
 
 from lexdb.errors import UsageError
-from lexdb.operations.declaration import About, File, IgnoreCase, Limit, Strings, Subcorpus, Table, Where, operation
-from lexdb.operations.queries import Query, Strategy
+from lexdb.methods.shared.settings import File
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import IgnoreCase, Limit, Query, Strategy, Strings, Subcorpus, Where
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 Attribute = Annotated[str, About("What to count: word, lemma, pos, class or a further column.")]

@@ -1,11 +1,14 @@
 """Operations on relations between words."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.bracketing.settings import BracketSettings, Categories, ModelName
-from lexdb.operations.declaration import About, File, Preset, Strings, Subcorpus, Table, Where, operation
+from lexdb.methods.shared.settings import File, UserTable
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import Preset, Strings, Subcorpus, Where
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 
@@ -14,14 +17,14 @@ def attach(
     corpus: Session,
     *,
     items: Annotated[
-        Any, About("A table of verb, noun, preposition and object, to answer row for row.", kind="table")
+        UserTable, About("A table of verb, noun, preposition and object, to answer row for row.", kind="table")
     ] = None,
     grammar: Annotated[File | None, About("A grammar file, in place of the built-in one.", kind="file")] = None,
     tuples: Annotated[
-        Any, About("A table of group, head, relation and argument, in place of any grammar.", kind="table")
+        UserTable, About("A table of group, head, relation and argument, in place of any grammar.", kind="table")
     ] = None,
     distances: Annotated[
-        Any, About("A table of word, neighbor and distance, which are held fixed.", kind="table")
+        UserTable, About("A table of word, neighbor and distance, which are held fixed.", kind="table")
     ] = None,
     simsets: Annotated[bool, About("Take distances from the thesaurus that `classes` made.")] = AttachSettings.simsets,
     preset: Preset = AttachSettings.preset,
@@ -76,10 +79,10 @@ def bracket(
     corpus: Session,
     compounds: Annotated[Strings, About("Compounds to answer for, each in quotes.")] = (),
     *,
-    items: Annotated[Any, About("A table with a column compound, to answer row for row.", kind="table")] = None,
+    items: Annotated[UserTable, About("A table with a column compound, to answer row for row.", kind="table")] = None,
     preset: Preset = BracketSettings.preset,
     model: Annotated[ModelName | None, About("By default combined, or for the paper dependency.")] = None,
-    nouns: Annotated[Any, About("A list of the words that are nouns, in place of tags.", kind="table")] = None,
+    nouns: Annotated[UserTable, About("A list of the words that are nouns, in place of tags.", kind="table")] = None,
     window: Annotated[
         int | None, About("Count nouns this near, not the pattern of two alone.", least=2, most=100)
     ] = None,
@@ -87,7 +90,9 @@ def bracket(
         bool, About("Leave the given compounds out of the window counts.")
     ] = BracketSettings.leave_out,
     categories: Annotated[Categories, About("What stands for a noun's concept.")] = BracketSettings.categories,
-    thesaurus: Annotated[Any, About("A table of category and word, to take categories from.", kind="table")] = None,
+    thesaurus: Annotated[
+        UserTable, About("A table of category and word, to take categories from.", kind="table")
+    ] = None,
     left_bias: Annotated[
         float, About("Lauer's models: the factor for left; he tried 2.", least=0.001, most=1000)
     ] = BracketSettings.left_bias,

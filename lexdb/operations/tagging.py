@@ -1,9 +1,12 @@
 """Operations on parts of speech."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
+from lexdb.methods.shared.settings import File, UserTable
 from lexdb.methods.tagging.settings import Distance, TagSettings
-from lexdb.operations.declaration import About, File, Preset, Seed, Table, operation
+from lexdb.operations.declaration import Table, operation
+from lexdb.operations.options import Preset, Seed
+from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 
@@ -15,7 +18,9 @@ def tag(
         File | None, About("A tagged corpus to learn from. By default, the English one.", kind="corpus")
     ] = None,
     vocabulary: Annotated[File | None, About("A larger corpus of the field, for its word list.", kind="corpus")] = None,
-    fixes: Annotated[Any, About("A table of word, pos and perhaps lemma, kept in tag_fixes.", kind="table")] = None,
+    fixes: Annotated[
+        UserTable, About("A table of word, pos and perhaps lemma, kept in tag_fixes.", kind="table")
+    ] = None,
     new: Annotated[bool, About("Tag only the new documents, with the stored model.")] = TagSettings.new,
     adapt: Annotated[bool, About("Adapt to the field. Without this, the source is used as it is.")] = TagSettings.adapt,
     preset: Preset = TagSettings.preset,

@@ -15,7 +15,9 @@ from starlette.responses import JSONResponse, Response
 
 from lexdb.errors import LexdbError, LimitError, UsageError, error_of
 from lexdb.export import row_formats
-from lexdb.operations.declaration import OPERATIONS, Operation, Parameter
+from lexdb.operations.catalog import OPERATIONS
+from lexdb.operations.declaration import Operation
+from lexdb.operations.parameters import Parameter
 from lexdb.server import openapi
 from lexdb.server.access import Refusal, Role, needed_role, require
 from lexdb.server.jobs import Job
@@ -111,10 +113,6 @@ def _rows_response(call: Call, rows: int, format_name: str, limits: Limits) -> R
     return rows_response(call.run(**changes), format_name, call.operation.name, limits)
 
 
-def _gives_file(operation: Operation) -> bool:
-    return any(parameter.about.kind == "output" for parameter in operation.parameters.values())
-
-
 async def _read(
     request: Request,
     service: Service,
@@ -131,7 +129,7 @@ async def _read(
     def work() -> Response:
         call = resolve()
         try:
-            if not _gives_file(call.operation):
+            if not call.operation.gives_file:
                 return _rows_response(call, rows, format_name, limits)
             folders.append(served.uploads.new_folder())
             return _file_response(call, folders[0])
@@ -158,7 +156,7 @@ async def _write(
 
 def _endpoint(service: Service, operation: Operation) -> Callable[..., Coroutine[Any, Any, Response]]:
     # What goes through the whole corpus by its nature has no deadline.
-    is_query = operation.can_read and operation.name != "check" and not _gives_file(operation)
+    is_query = not operation.always_writes and operation.name != "check" and not operation.gives_file
 
     async def endpoint(corpus: str, request: Request) -> Response:
         served, role = service.enter(request, corpus)
@@ -233,7 +231,7 @@ def router(service: Service) -> APIRouter:
         return found.shown()
 
     for operation in OPERATIONS.values():
-        for method in ("POST", "GET") if operation.can_read else ("POST",):
+        for method in ("POST",) if operation.always_writes else ("POST", "GET"):
             routes.add_api_route(
                 f"/{{corpus}}/{operation.name}",
                 _endpoint(service, operation),

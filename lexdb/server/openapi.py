@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from lexdb.operations.declaration import Operation, Parameter
+from lexdb.operations.declaration import Operation
+from lexdb.operations.parameters import Parameter
 from lexdb.server.responses import MEDIA_TYPES
 
 _TYPES = {str: "string", int: "integer", float: "number", bool: "boolean"}

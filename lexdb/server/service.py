@@ -16,7 +16,8 @@ from starlette.requests import HTTPConnection
 from lexdb.client import SENDER_HEADER
 from lexdb.corpus import Corpus
 from lexdb.errors import UsageError, near_miss
-from lexdb.operations.declaration import Operation, Parameter
+from lexdb.operations.declaration import Operation
+from lexdb.operations.parameters import Parameter
 from lexdb.server.access import Access, Refusal, Role, needed_role, require
 from lexdb.server.jobs import Job
 from lexdb.server.limits import Limits

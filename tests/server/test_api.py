@@ -10,7 +10,7 @@ import pytest
 from helpers import column, jsonl, rows, run, state, toy_text
 
 import lexdb
-from lexdb.operations.declaration import OPERATIONS
+from lexdb.operations.catalog import OPERATIONS
 
 ASYNC = {"Prefer": "respond-async"}
 SLOW = "SELECT count(*) FROM range(1000000) a, range(1000000) b WHERE hash(a.range + b.range) = 1"

@@ -1,0 +1,18 @@
+"""The types and the parameters that several operations share."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+from lexdb.methods.shared import settings
+from lexdb.operations.parameters import About
+
+Strings = str | Sequence[str]  # the operation itself always gets a tuple
+
+Query = Annotated[str, About('Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".')]
+Strategy = Annotated[Literal["standard", "shortest", "longest", "all"], About("Which of overlapping matches count.")]
+Subcorpus = Annotated[str | None, About("Only this saved subcorpus.")]
+Where = Annotated[Strings, About("Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*")]
+Limit = Annotated[int | None, About("At most this many rows.", least=0)]
+IgnoreCase = Annotated[bool, About("Count all as lower case.")]
+Seed = Annotated[int, About("The same seed gives the same result.", least=0)]
+Preset = Annotated[settings.Preset, About("The best that we have measured, or the published method.")]
