@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_LONGEST_COMPARED = 200
+_LONGEST_COMPARED = 200  # characters of a wrong name, since comparing takes quadratic time
+_MOST_LISTED = 30
 
 
 class LexdbError(Exception):
@@ -38,27 +39,31 @@ class LimitError(LexdbError):
 
 
 def error_of(code: str, message: str) -> LexdbError:
-    """The error that a server has reported."""
-    kinds = (InputError, QueryError, UsageError, LimitError)
-    error = next((kind for kind in kinds if kind.code == code), LexdbError)(message)
+    """Return the error that a server has reported by its code."""
+    kinds = {kind.code: kind for kind in (InputError, QueryError, UsageError, LimitError)}
+    error = kinds.get(code, LexdbError)(message)
     error.code = code
     return error
 
 
 def bad_file(label: str, problem: str, line: int | None = None) -> InputError:
-    return InputError(f"{label}{f', line {line}' if line else ''}: {problem}")
+    """Return the error for a file, named by `label`, that cannot be read. `problem` gives the cause and the cure."""
+    place = f"{label}, line {line}" if line else label
+    return InputError(f"{place}: {problem}")
 
 
 def near_miss(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known name, or lists them."""
+    """Return a sentence that offers the closest known name, or else lists them."""
     from difflib import get_close_matches
 
     names = sorted(known)
-    if close := get_close_matches(name[:_LONGEST_COMPARED].lower(), names, n=1):
-        return f"Did you mean {close[0]!r}?"
-    return f"There are: {', '.join(names[:30])}." if names else "There are none."
+    if not names:
+        return "There are none."
+    if closest := get_close_matches(name[:_LONGEST_COMPARED].lower(), names, n=1):
+        return f"Did you mean {closest[0]!r}?"
+    return f"There are: {', '.join(names[:_MOST_LISTED])}."
 
 
 def harmless(text: str) -> str:
-    """With the characters that could drive a terminal written as escapes."""
+    """Return a text with the characters that could drive a terminal written as escapes."""
     return _CONTROLS.sub(lambda control: control[0].encode("unicode_escape").decode(), text)

@@ -9,8 +9,13 @@ from typing import NamedTuple
 
 from lexdb.errors import LexdbError, LimitError
 
+# An interrupt that comes between two statements is lost, so it is repeated this often.
+_SECONDS_BETWEEN_INTERRUPTS = 0.05
+
 
 class Budget(NamedTuple):
+    """The most that one query may take."""
+
     seconds: float = 120.0
     hits: int = 200_000_000
     tokens: int = 1_000_000_000  # that are written out as concordance lines
@@ -23,6 +28,7 @@ _budget: ContextVar[Budget] = ContextVar("budget", default=Budget())  # noqa: B0
 
 @contextmanager
 def within(budget: Budget) -> Iterator[None]:
+    """Hold the queries of the block to a budget."""
     token = _budget.set(budget)
     try:
         yield
@@ -45,22 +51,24 @@ class Stop:
         self._finished = threading.Event()
 
     def _insist(self) -> None:
-        # An interrupt that comes between two statements is lost, so it is repeated.
         while not self._finished.is_set():
             for interrupt in list(self.interrupts):
                 interrupt()
-            self._finished.wait(0.05)
+            self._finished.wait(_SECONDS_BETWEEN_INTERRUPTS)
 
     def ask(self) -> None:
+        """Ask the work to stop, and return at once."""
         if not self.is_asked:
             self.is_asked = True
             threading.Thread(target=self._insist, daemon=True).start()
 
     def check(self) -> None:
+        """Raise `Stopped` if the work has been asked to stop."""
         if self.is_asked:
             raise Stopped("The work was stopped.")
 
     def finish(self) -> None:
+        """Note that the work has ended, however it did."""
         self._finished.set()
 
     def wait(self) -> None:
@@ -73,6 +81,7 @@ _stop: ContextVar[Stop | None] = ContextVar("stop", default=None)
 
 @contextmanager
 def stoppable(stop: Stop) -> Iterator[None]:
+    """Make the block the work that `stop` ends."""
     token = _stop.set(stop)
     try:
         yield
@@ -82,6 +91,7 @@ def stoppable(stop: Stop) -> Iterator[None]:
 
 
 def interruptible(interrupt: Callable[[], None]) -> None:
+    """Have `interrupt` called, from another thread, if the work in hand is asked to stop."""
     if stop := _stop.get():
         stop.interrupts.append(interrupt)
 
@@ -111,9 +121,11 @@ class Meter:
         return left
 
     def check_hits(self, hits: int) -> None:
+        """End a query that has too many hits."""
         if hits > self.budget.hits:
             raise LimitError(f"The query has more hits than the limit max_hits ({self.budget.hits:,}). Narrow it.")
 
     def check_tokens(self, tokens: int) -> None:
+        """End a query whose concordance lines would have too many tokens."""
         if tokens > self.budget.tokens:
             raise LimitError("The lines are over the limit max_result_mb. Ask for fewer, or shorter.")

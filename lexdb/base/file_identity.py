@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Identity(NamedTuple):
+    """What the system knows a file by."""
+
     device: int
     inode: int
     name: str  # only on the file systems that give no inodes

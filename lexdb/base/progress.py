@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from lexdb.base import budget
 from lexdb.errors import LexdbError
 
-Listener = Callable[[str, float, float | None], None]
+Listener = Callable[[str, float, float | None], None]  # takes the stage, how much is done, and of how much
 
 log = logging.getLogger("lexdb")
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
@@ -33,7 +33,7 @@ def report(stage: str, done: float = 0, total: float | None = None) -> None:
 
 
 def steps(stage: str, total: int) -> Iterator[int]:
-    """`range(total)`, with a report before each step."""
+    """Yield the numbers of `range(total)`, with a report before each."""
     for step in range(total):
         report(stage, step, total)
         yield step

@@ -16,7 +16,7 @@ _CURES: dict[type, str] = {
 
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
-    """A hidden name beside `path`, which takes its place if all goes well. A device is written to directly."""
+    """Give a hidden file to write, which takes the place of `path` if all goes well. A device is given as it is."""
     if path.exists() and not path.is_file() and not path.is_dir():
         yield path
         return
@@ -38,7 +38,7 @@ def draft_of(path: Path) -> Iterator[Path]:
 
 
 def save_private(path: Path, text: str) -> None:
-    """For its owner alone to read."""
+    """Write a file that its owner alone may read."""
     with draft_of(path) as draft:
         draft.touch(0o600)
         draft.write_text(text, "utf-8")
