@@ -60,7 +60,15 @@ def ingest(
 ) -> None:
     """Add a batch of documents to a token store, making it if there is none."""
     destination, names = rows.Destination(format, output, Path(store)), list(filter(None, columns.split(",")))
-    options = reading_options(language, input_format, encoding, names, tokenizer, sentences, text_column)
+    options = reading_options(
+        language=language,
+        input_format=input_format,
+        encoding=encoding,
+        columns=names,
+        tokenizer=tokenizer,
+        sentences=sentences,
+        text_column=text_column,
+    )
     with _cluster(master, conf) as (cluster, spark):
         model = tagger and cluster.tagger_of(tagger)
         table = cluster.ingest(spark, store, paths, options, tuple(meta or ()), skip_bad, model, part_size)

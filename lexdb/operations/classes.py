@@ -113,7 +113,8 @@ def similar(
     from lexdb.methods.classes import lookup
 
     with corpus._read() as db:
-        return (lookup.similar(db, word) if other is None else lookup.shared_contexts(db, word, other)).slice(0, limit)
+        ranked = lookup.similar(db, word) if other is None else lookup.shared_contexts(db, word, other)
+        return ranked.slice(0, limit)
 
 
 @operation("Methods")

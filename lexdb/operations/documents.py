@@ -21,6 +21,7 @@ InputFormat = Literal[
 
 
 def reading_options(
+    *,
     language: str | None,
     input_format: str | None,
     encoding: str | None,
@@ -29,12 +30,24 @@ def reading_options(
     sentences: str,
     text_column: str | None,
 ) -> "Options":
+    """Return those arguments of `ingest` that say how files are read, as the readers take them.
+
+    `lexdb spark ingest` offers each parameter of this function as an option.
+    """
     from lexdb.text.document import Options
     from lexdb.text.encodings import codec_name
     from lexdb.text.readers.vertical import attribute_name
 
-    names = tuple(map(attribute_name, columns))
-    return Options(language, input_format, encoding and codec_name(encoding), names, tokenizer, sentences, text_column)
+    attributes = tuple(map(attribute_name, columns))
+    return Options(
+        language=language,
+        input_format=input_format,
+        encoding=encoding and codec_name(encoding),
+        columns=attributes,
+        tokenizer=tokenizer,
+        sentences=sentences,
+        text_column=text_column,
+    )
 
 
 @operation("Corpus", writes=True)
@@ -76,15 +89,23 @@ def ingest(
     disk = corpus._disk()
     if not paths and not disk.places:
         raise UsageError("ingest needs a file, a folder or a glob.")
-    options = reading_options(language, input_format, encoding, columns, tokenizer, sentences, text_column)
+    options = reading_options(
+        language=language,
+        input_format=input_format,
+        encoding=encoding,
+        columns=columns,
+        tokenizer=tokenizer,
+        sentences=sentences,
+        text_column=text_column,
+    )
     describer = Describer(meta, metadata, disk)
     not_texts = [corpus.path, *open_files(), *describer.files]
-    found = survey(cast(Sequence[str], paths), disk, not_texts, may_be_empty=sync and corpus.path.exists())
-    if not found.inputs and not (sync and found.places):
+    surveyed = survey(cast(Sequence[str], paths), disk, not_texts, may_be_empty=sync and corpus.path.exists())
+    if not surveyed.inputs and not (sync and surveyed.places):
         raise InputError("No text was found, so nothing was added. Name files other than the corpus and its metadata.")
-    if sync and disk.is_known and not found.places:
+    if sync and disk.is_known and not surveyed.places:
         log.warning("--sync finds the files that have gone from a folder or a quoted glob, and none was named.")
-    request = step.Request(found, disk, options, describer, existing, skip_bad, sync, dry_run)
+    request = step.Request(surveyed, disk, options, describer, existing, skip_bad, sync, dry_run)
     with corpus._read_or_blank() if dry_run else corpus._write(create=True) as db:
         account = step.ingest(db, request)
     account.report(dry_run)

@@ -1,7 +1,7 @@
 """Operations on the corpus as a file: exports, copies and checks."""
 
 from pathlib import Path
-from typing import IO, Annotated, Literal, cast
+from typing import IO, TYPE_CHECKING, Annotated, Literal, NamedTuple, cast
 
 from lexdb.base import progress
 from lexdb.base.file_identity import same_file
@@ -9,12 +9,54 @@ from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.shared.settings import File
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import Subcorpus, Where
+from lexdb.operations.options import Strings, Subcorpus, Where
 from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
+if TYPE_CHECKING:
+    from lexdb.store.database import Database
+
 Form = Literal["conllu", "vertical", "parquet", "newick", "linkage", "paths", "mecab", "sudachi"]
-_SUFFIXES = {".conllu": "conllu", ".vrt": "vertical", ".vert": "vertical", ".parquet": "parquet", ".nwk": "newick"}
+_TOKEN_FORMS = ("conllu", "vertical", "parquet")
+_DICTIONARY_FORMS = ("mecab", "sudachi")
+_FORM_OF_SUFFIX = {
+    ".conllu": "conllu",
+    ".vrt": "vertical",
+    ".vert": "vertical",
+    ".parquet": "parquet",
+    ".nwk": "newick",
+}
+_GZIP_LEVEL = 4
+
+
+class _Check(NamedTuple):
+    """A row of queries/corpus/check.sql."""
+
+    name: str
+    is_repairable: bool
+    faults: int
+
+
+def _form_of(path: Path) -> str | None:
+    uncompressed = Path(path.name.lower().removesuffix(".gz"))
+    return _FORM_OF_SUFFIX.get(uncompressed.suffix)
+
+
+def _write_export(db: "Database", form: str, stream: IO[bytes], subcorpus: str | None, where: Strings) -> int:
+    """Write the corpus, the dictionary or the tree, and return how many tokens or words that was."""
+    from lexdb.export import results, tokens
+    from lexdb.search.index import Index
+    from lexdb.search.subcorpora import scope_of
+
+    if form in _DICTIONARY_FORMS:
+        return results.write_dictionary(db, form, stream)
+    if form not in _TOKEN_FORMS:
+        return results.write_tree(db, form, stream)
+    index = Index(db)
+    written = tokens.write_tokens(index, scope_of(index, subcorpus, where), form, stream)
+    if not written:
+        raise LexdbError("There is no text to export. Check --subcorpus and --where.")
+    return written
 
 
 @operation("Corpus")
@@ -33,29 +75,18 @@ def export(
 
     import pyarrow as pa
 
-    from lexdb.export import results, tokens
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import scope_of
-
     path = Path(file)
-    form = to or _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix)
+    form = to or _form_of(path)
     if form is None or path.suffix == ".lexdb" or same_file(path, corpus.path):
-        raise UsageError(
-            f"What should {path.name} be? Name it .conllu, .vrt or .parquet, or give --to. For a corpus "
-            f"file, see backup."
-        )
+        cure = "Name it .conllu, .vrt or .parquet, or give --to. For a corpus file, see backup."
+        raise UsageError(f"What should {path.name} be? {cure}")
     with (
         corpus._read() as db,
         draft_of(path) as draft,
-        gzip.open(draft, "wb", 4) if path.suffix == ".gz" else draft.open("wb") as opened,
+        gzip.open(draft, "wb", _GZIP_LEVEL) if path.suffix == ".gz" else draft.open("wb") as stream,
     ):
-        stream = cast(IO[bytes], opened)
-        if form in ("conllu", "vertical", "parquet"):
-            if not (count := tokens.write_tokens(Index(db), scope_of(Index(db), subcorpus, where), form, stream)):
-                raise LexdbError("There is no text to export. Check --subcorpus and --where.")
-        else:
-            count = (results.write_dictionary if form in ("mecab", "sudachi") else results.write_tree)(db, form, stream)
-    return pa.table({"file": [path.name], "format": [form], "written": [count]})
+        written = _write_export(db, form, cast(IO[bytes], stream), subcorpus, where)
+    return pa.table({"file": [path.name], "format": [form], "written": [written]})
 
 
 @operation("Corpus")
@@ -89,19 +120,15 @@ def check(
                 upkeep.rebuild_derived(db)
             keep("repair")
         with corpus._read() as db:
-            found = [*db.rows(named("corpus/check")), ("the search index equals the tokens", True, Index(db).faults())]
-    if failed := [row for row in found if row[2]]:
-        cure = (
-            "Run `lexdb check --repair`."
-            if all(row[1] for row in failed)
-            else "Restore a backup, or export what is left."
-        )
-        raise LexdbError(
-            f"{corpus.path.name} fails these checks: "
-            + "; ".join(f"{name} ({n:,} faults)" for name, _, n in failed)
-            + f". {cure}"
-        )
-    return pa.table({"check": [row[0] for row in found], "passed": [True] * len(found)})
+            checks = [_Check(*row) for row in db.rows(named("corpus/check"))]
+            checks.append(_Check("the search index equals the tokens", is_repairable=True, faults=Index(db).faults()))
+    failures = [outcome for outcome in checks if outcome.faults]
+    if failures:
+        listing = "; ".join(f"{failure.name} ({failure.faults:,} faults)" for failure in failures)
+        is_repairable = all(failure.is_repairable for failure in failures)
+        cure = "Run `lexdb check --repair`." if is_repairable else "Restore a backup, or export what is left."
+        raise LexdbError(f"{corpus.path.name} fails these checks: {listing}. {cure}")
+    return pa.table({"check": [outcome.name for outcome in checks], "passed": [True] * len(checks)})
 
 
 @operation("Corpus", writes=True)

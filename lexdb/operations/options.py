@@ -7,6 +7,7 @@ from lexdb.methods.shared import settings
 from lexdb.operations.parameters import About
 
 Strings = str | Sequence[str]  # the operation itself always gets a tuple
+CONTEXT_TOKENS = 8  # on each side of a hit in a concordance, unless more or fewer are asked for
 
 Query = Annotated[str, About('Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".')]
 Strategy = Annotated[Literal["standard", "shortest", "longest", "all"], About("Which of overlapping matches count.")]

@@ -1,13 +1,26 @@
 """Operations that find things: concordances, SQL and subcorpora."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from lexdb.errors import UsageError
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import IgnoreCase, Limit, Query, Seed, Strategy, Strings, Subcorpus, Where
+from lexdb.operations.options import CONTEXT_TOKENS, IgnoreCase, Limit, Query, Seed, Strategy, Strings, Subcorpus, Where
 from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
+
+if TYPE_CHECKING:
+    from lexdb.base.arrays import Array
+    from lexdb.search.index import Index
+    from lexdb.search.matcher import Hits
+
+
+def _have_beside(index: "Index", hits: "Hits", query: str, left: int, right: int, region: str) -> "Array":
+    """Tell, for each hit, whether a query matches at most so many tokens to its left or right, in the same region."""
+    from lexdb.search import concordance
+    from lexdb.search.regions import named_regions
+
+    return concordance.near(index, hits.spans, query, left, right, named_regions(index, region))
 
 
 @operation("Search")
@@ -17,7 +30,7 @@ def search(
     *,
     strategy: Strategy = "standard",
     count: Annotated[bool, About("Give the number of hits alone.")] = False,
-    context: Annotated[int, About("Tokens on each side.", least=0, most=10_000)] = 8,
+    context: Annotated[int, About("Tokens on each side.", least=0, most=10_000)] = CONTEXT_TOKENS,
     sentences: Annotated[bool, About("Give whole sentences as context.")] = False,
     sort: Annotated[Strings, About("By left, right, hit or a metadata field.", commas=True)] = (),
     descending: Annotated[bool, About("Reverse the order.")] = False,
@@ -40,21 +53,20 @@ def search(
     """Give a concordance. The table's metadata has the exact total, whatever the page."""
     import pyarrow as pa
 
+    from lexdb.base.totals import with_total
     from lexdb.search import concordance
     from lexdb.search.finder import find
     from lexdb.search.index import Index
-    from lexdb.search.regions import named_regions
     from lexdb.search.subcorpora import scope_of
-    from lexdb.stats.paging import page
 
     with corpus._read() as db:
         index = Index(db)
         scope = scope_of(index, subcorpus, where)
         hits = find(index, query, strategy, scope)
-        for other, wanted in [*((q, True) for q in near), *((q, False) for q in not_near)]:
-            hits = hits.take(
-                concordance.near(index, hits.spans, other, left, right, named_regions(index, within)) == wanted
-            )
+        for other in near:
+            hits = hits.take(_have_beside(index, hits, other, left, right, within))
+        for other in not_near:
+            hits = hits.take(~_have_beside(index, hits, other, left, right, within))
         if sample is not None:
             hits = concordance.sampled(hits, sample, seed)
         if count:
@@ -63,15 +75,11 @@ def search(
             from lexdb.stats.frequencies import grouped
 
             groups = grouped(index, hits, group_by, scope, ignore_case)
-            return page(groups.slice(min(offset, len(groups))), limit, len(groups))
-        shown = concordance.ordered(index, hits, sort, descending).take(
-            slice(offset, None if limit is None else offset + limit)
-        )
-        return page(
-            concordance.lines(index, shown, concordance.Layout(context, sentences, show, annotate)),
-            None,
-            hits.spans.size,
-        )
+            return with_total(groups.slice(min(offset, len(groups)), limit), len(groups))
+        page = slice(offset, None if limit is None else offset + limit)
+        shown = concordance.ordered(index, hits, sort, descending).take(page)
+        layout = concordance.Layout(context=context, sentences=sentences, show=show, annotate=annotate)
+        return with_total(concordance.lines(index, shown, layout), hits.spans.size)
 
 
 @operation("Search")
@@ -89,7 +97,9 @@ def matches(
         index = Index(db)
         spans, targets = find(index, query, strategy, scope_of(index, subcorpus, where))
     table = pa.Table.from_arrays([pa.array(spans.starts), pa.array(spans.stops)], ["start", "stop"])
-    return table if targets is None else table.append_column("target", pa.array(targets, mask=targets < 0))
+    if targets is None:
+        return table
+    return table.append_column("target", pa.array(targets, mask=targets < 0))
 
 
 @operation("Search", writes_if=lambda given: bool(given.get("write")))
@@ -106,7 +116,7 @@ def sql(
     from lexdb.search.sql import run
 
     with corpus._write() if write else corpus._read() as db:
-        return run(db, query, parameters, write=write, shared=corpus._shared)
+        return run(db, query, parameters, write=write, shared=corpus._is_shared)
 
 
 @operation("Search", writes_if=lambda given: bool(given.get("name")))

@@ -17,18 +17,22 @@ if TYPE_CHECKING:
 
 
 class Session:
+    """A hold on a corpus file. Operations read and write through its private methods, and nothing else may."""
+
     _is_confined = False  # whether its SQL may reach no other file
+    _is_shared = False  # whether its SQL comes from other people
 
     def __init__(self, path: str | os.PathLike[str], *, read_only: bool = False, memory: str | None = None) -> None:
         self.path = Path(path).expanduser().resolve()
-        self._read_only, self._memory = read_only, memory or os.environ.get("LEXDB_MEMORY")
+        self._read_only = read_only
+        self._memory = memory or os.environ.get("LEXDB_MEMORY")
         self._opened: Store | None = None
         self._closed = False
-        self._shared = False  # whether its SQL comes from other people
         if read_only or self.path.exists():
             self._store()
 
-    def _store(self, create: bool = False) -> "Store":
+    def _store(self, *, create: bool = False) -> "Store":
+        """Return the open file. It is opened by the first call, and with `create` it is made if there is none."""
         if self._closed:
             raise LexdbError(f"{self.path.name} has been closed. Open it again.")
         if self._opened is None:
@@ -40,6 +44,7 @@ class Session:
         return self._opened
 
     def _read(self) -> AbstractContextManager["Database"]:
+        """Give one state of the corpus to read."""
         return self._store().read()
 
     @contextmanager
@@ -63,12 +68,12 @@ class Session:
         return Disk(self.path.parent)
 
     @contextmanager
-    def _write(self, create: bool = False) -> Iterator["Database"]:
-        """A file that is made for a write which then fails is taken away again."""
+    def _write(self, *, create: bool = False) -> Iterator["Database"]:
+        """Give a transaction to write in. A file that is made for a write which then fails is taken away again."""
         if self._read_only:
             raise LexdbError(f"{self.path.name} was opened read-only. Open it without read_only to change it.")
         is_new = self._opened is None and not self.path.exists()
-        store = self._store(create)
+        store = self._store(create=create)
         try:
             with store.write() as db:
                 yield db
@@ -79,10 +84,10 @@ class Session:
             raise
 
     @contextmanager
-    def _other(self, path: str | os.PathLike[str] | None, own: "Database") -> Iterator["Database"]:
-        """Another corpus, to read. With no path, or this corpus's own, it is the transaction in hand."""
+    def _other(self, path: str | os.PathLike[str] | None, in_hand: "Database") -> Iterator["Database"]:
+        """Give another corpus to read. With no path, or this corpus's own, it is the transaction in hand."""
         if path is None or same_file(Path(path).expanduser(), self.path):
-            yield own
+            yield in_hand
         else:
             with self._open_other(Path(path).expanduser().resolve()) as other, other._read() as db:
                 yield db
@@ -92,7 +97,9 @@ class Session:
 
     def close(self) -> None:
         """Let go of the file."""
-        opened, self._opened, self._closed = self._opened, None, True
+        opened = self._opened
+        self._opened = None
+        self._closed = True
         if opened:
             opened.close()
 

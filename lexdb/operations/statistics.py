@@ -67,7 +67,8 @@ def ngrams(
 
     with corpus._read() as db:
         index = Index(db)
-        items, scope = items_of(index, attribute, ignore_case), scope_of(index, subcorpus, where)
+        items = items_of(index, attribute, ignore_case)
+        scope = scope_of(index, subcorpus, where)
         return ngrams.ngrams(index, items, n, scope, min_frequency, limit, words_only)
 
 
@@ -99,11 +100,12 @@ def collocates(
 
     with corpus._read() as db:
         index = Index(db)
-        items, scope = items_of(index, attribute, ignore_case), scope_of(index, subcorpus, where)
-        hits, bounds = find(index, query, strategy, scope).spans, named_regions(index, within)
-        return page(
-            association.collocates(index, items, hits, (left, right), bounds, scope, measure, min_frequency), limit
-        )
+        items = items_of(index, attribute, ignore_case)
+        scope = scope_of(index, subcorpus, where)
+        hits = find(index, query, strategy, scope).spans
+        bounds = named_regions(index, within)
+        ranked = association.collocates(index, items, hits, (left, right), bounds, scope, measure, min_frequency)
+        return page(ranked, limit)
 
 
 @operation("Statistics")
@@ -131,16 +133,16 @@ def keywords(
     from lexdb.stats.items import items_of
 
     with corpus._read() as db, corpus._other(reference, db) as reference_db:
-        index, other = Index(db), Index(reference_db)
-        scope, reference_scope = (
-            scope_of(index, subcorpus, where),
-            scope_of(other, reference_subcorpus, reference_where),
-        )
+        index = Index(db)
+        reference_index = Index(reference_db)
+        scope = scope_of(index, subcorpus, where)
+        reference_scope = scope_of(reference_index, reference_subcorpus, reference_where)
         if reference is None and reference_scope is None:
             if scope is None:
                 raise UsageError("Keywords need two things to compare. Give --where or --subcorpus, or --reference.")
             reference_scope = index.documents.without(scope)
         items = items_of(index, attribute, ignore_case)
         focus = association.counted(index, items, scope)
-        rest = association.counted(other, items_of(other, attribute, ignore_case), reference_scope)
+        reference_items = items_of(reference_index, attribute, ignore_case)
+        rest = association.counted(reference_index, reference_items, reference_scope)
         return association.keywords(index, items.attribute, focus, rest, measure, min_frequency, smoothing, limit)

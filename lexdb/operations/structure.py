@@ -7,7 +7,7 @@ from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.bracketing.settings import BracketSettings, Categories, ModelName
 from lexdb.methods.shared.settings import File, UserTable
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import Preset, Strings, Subcorpus, Where
+from lexdb.operations.options import CONTEXT_TOKENS, Preset, Strings, Subcorpus, Where
 from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
@@ -147,16 +147,16 @@ def sketch(
         raise UsageError("--partner needs --relation, as the sketch names it.")
     with corpus._read() as db:
         index = Index(db)
-        items, scope = sketches.lemma_items(index), scope_of(index, subcorpus, where)
+        items = sketches.lemma_items(index)
+        scope = scope_of(index, subcorpus, where)
         links = sketches.links(index, items, word, kind, scope)
         if relation is not None:
-            return concordance.lines(
-                index, sketches.hits(index, items, links, relation, partner), concordance.Layout(8, False, (), ())
-            )
-        table = sketches.sketch(index, items, links, scope, min_frequency)
-        if other is not None:
-            second = sketches.sketch(
-                index, items, sketches.links(index, items, other, links.kind or None, scope), scope, min_frequency
-            )
-            return db.table(named("stats/sketch_difference"), {"limit": top}, a=table, b=second)
-        return sketches.strongest(table, top)
+            hits = sketches.hits(index, items, links, relation, partner)
+            layout = concordance.Layout(context=CONTEXT_TOKENS, sentences=False, show=(), annotate=())
+            return concordance.lines(index, hits, layout)
+        word_sketch = sketches.sketch(index, items, links, scope, min_frequency)
+        if other is None:
+            return sketches.strongest(word_sketch, top)
+        other_links = sketches.links(index, items, other, links.kind or None, scope)
+        other_sketch = sketches.sketch(index, items, other_links, scope, min_frequency)
+        return db.table(named("stats/sketch_difference"), {"limit": top}, a=word_sketch, b=other_sketch)

@@ -54,7 +54,7 @@ class Served:
         self.path = self.trusted.path
         store = self.trusted._store()
         self.corpus = ServedCorpus(path, memory=memory)
-        self.corpus._shared = True
+        self.corpus._is_shared = True
         self.uploads = Uploads(self.path)
         self.trusted._uploads_folder = self.corpus._uploads_folder = self.uploads.folder
         self.jobs = Jobs(self.path, limits.max_jobs, self.scrub)
