@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import lexdb
-from lexdb.client import through_server
+from lexdb.client.remote_corpus import through_server
 from lexdb.operations.catalog import OPERATIONS
 from lexdb.operations.declaration import Operation
 from lexdb.operations.parameters import Parameter

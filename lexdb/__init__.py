@@ -6,7 +6,7 @@ The names in `__all__` are the public Python interface. Every submodule is priva
 import logging
 import os
 
-from lexdb.client import RemoteCorpus
+from lexdb.client.remote_corpus import RemoteCorpus
 from lexdb.corpus import Corpus
 from lexdb.errors import InputError, LexdbError, LimitError, QueryError, UsageError
 

@@ -1,7 +1,6 @@
 """Running the server, and stopping it."""
 
 import asyncio
-import json
 import logging
 import os
 import secrets
@@ -15,8 +14,7 @@ from pathlib import Path
 import uvicorn
 
 from lexdb.base.progress import log
-from lexdb.base.saving import save_private
-from lexdb.client import address_file
+from lexdb.client.address import Address, address_file, save_address
 from lexdb.errors import LexdbError
 from lexdb.server import tokens
 from lexdb.server.access import Access, is_loopback
@@ -124,8 +122,7 @@ def serve(
 
         try:
             for name, served in service.corpora.items():
-                address = {"url": url, "corpus": name, "token": access.owner_token, "instance": service.instance}
-                save_private(address_file(served.path), json.dumps(address))
+                save_address(served.path, Address(url, name, access.owner_token, service.instance))
                 served.warm()
             log.info("Serving %s at %s. Press Ctrl+C to stop.", ", ".join(service.corpora), url)
             app = create_app(service, lambda: _close(service), prefix)

@@ -13,7 +13,7 @@ import duckdb
 import pyarrow as pa
 from starlette.requests import HTTPConnection
 
-from lexdb.client import SENDER_HEADER
+from lexdb.client.remote_corpus import SENDER_HEADER
 from lexdb.corpus import Corpus
 from lexdb.errors import UsageError, near_miss
 from lexdb.operations.declaration import Operation
