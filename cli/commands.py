@@ -1,55 +1,33 @@
 """A command for each operation, made from its declaration."""
 
-import inspect
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import typer
 
 import lexdb
 from lexdb.client.remote_corpus import through_server
 from lexdb.operations.catalog import OPERATIONS
-from lexdb.operations.declaration import Operation
-from lexdb.operations.parameters import Parameter
+from lexdb.operations.declaration import Operation, Table
 
-from . import rows
+from .destination import Destination
 from .interrupting import interruptibly
+from .options import Database, Format, Memory, Output, given_only, taking
+from .tables import TABLE_ROWS
 from .terminal import progress_bar, say
 
-Database = Annotated[Path, typer.Argument(metavar="DB", help="The corpus file.", show_default=False)]
-Format = Annotated[rows.Format | None, typer.Option("--format", help="By default table, or as --output's name says.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write the rows to this file.")]
-_COMMON = {
-    "format": Format,
-    "output": Output,
-    "memory": Annotated[str | None, typer.Option("--memory", help="The SQL engine's memory, such as 4GB.")],
-}
+AnyCorpus = lexdb.Corpus | lexdb.RemoteCorpus
 
 
-def reach(db: Path, *, read_only: bool = False, memory: str | None = None) -> Any:
-    """The corpus itself, or through the server that holds it."""
+def reach(db: Path, *, read_only: bool = False, memory: str | None = None) -> AnyCorpus:
+    """Open a corpus, or connect to the server that holds it."""
     return through_server(db) or lexdb.open(db, read_only=read_only, memory=memory)
 
 
-def _declared(parameter: Parameter) -> inspect.Parameter:
-    flag, about = parameter.name.replace("_", "-"), parameter.about
-    kind: Any = Literal[parameter.choices] if parameter.choices else parameter.type
-    default = parameter.default
-    if parameter.many or about.kind == "values":
-        kind, default = list[str], default if parameter.required else None
-    if parameter.positional:
-        how = typer.Argument(help=about.help, metavar=None if kind == list[str] else flag.upper())
-    else:
-        negatable = kind is bool and default is not False
-        metavar = "FILE" if parameter.is_file else "A,B" if about.commas else None
-        how = typer.Option(f"--{flag}/--no-{flag}" if negatable else f"--{flag}", help=about.help, metavar=metavar)
-    annotation = Annotated[kind | None if default is None else kind, how]  # type: ignore[valid-type]
-    return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-
-
-def _call(corpus: Any, operation: Operation, given: dict[str, Any]) -> Any:
+def _call(corpus: AnyCorpus, operation: Operation, given: dict[str, Any]) -> Table:
+    """Do an operation so that Ctrl+C stops it. If it is cut short, say what stayed."""
     call = partial(getattr(corpus, operation.name), **given)
     try:
         return call() if isinstance(corpus, lexdb.RemoteCorpus) else interruptibly(call)
@@ -60,28 +38,25 @@ def _call(corpus: Any, operation: Operation, given: dict[str, Any]) -> Any:
 
 
 def _command(operation: Operation) -> Callable[..., None]:
-    def command(db: Path, format: rows.Format | None, output: Path | None, memory: str | None, **given: Any) -> None:
-        given = {
-            name: value for name, value in given.items() if value not in (None, operation.parameters[name].default)
-        }
-        destination = rows.Destination(format, output, db)
-        limit = operation.parameters.get("limit")
-        asked = limit is not None and given.get("limit", limit.default) is not None
-        if destination.is_shortened and limit and not asked:
-            given["limit"] = rows.TABLE_ROWS
+    limit = operation.parameters.get("limit")
+
+    @taking(operation, operation.parameters)
+    def command(
+        db: Database, *, format: Format = None, output: Output = None, memory: Memory = None, **arguments: Any
+    ) -> None:
+        given = given_only(operation, arguments)
+        destination = Destination(format, output, db)
+        is_limited = limit is not None and given.get("limit", limit.default) is not None
+        if limit and not is_limited and destination.is_shortened:
+            given["limit"] = TABLE_ROWS  # no more would be shown, so no more are made
         with progress_bar(), reach(db, read_only=not operation.writes(given), memory=memory) as corpus:
             table = _call(corpus, operation, given)
-        destination.write(table, whole=asked)
+        destination.write(table, whole=is_limited)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    common = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in _COMMON.items()]
-    own = map(_declared, operation.parameters.values())
-    signature = inspect.Signature([inspect.Parameter("db", keyword, annotation=Database), *own, *common])
-    command.__signature__ = signature  # type: ignore[attr-defined]
-    command.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
     return command
 
 
 def register(app: typer.Typer) -> None:
+    """Add a command for each operation."""
     for operation in OPERATIONS.values():
         app.command(operation.name, help=operation.help)(_command(operation))

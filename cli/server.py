@@ -9,7 +9,8 @@ from lexdb.errors import LexdbError
 from lexdb.server import tokens
 from lexdb.server.limits import Limits
 
-from .commands import Database
+from .options import Database
+from .tables import show
 from .terminal import say
 
 token_app = typer.Typer(help="Manage the tokens that a server asks for.", no_args_is_help=True, rich_markup_mode=None)
@@ -47,12 +48,23 @@ def serve(
     ] = "",
 ) -> None:
     """Serve the workbench and the HTTP API."""
-    limits = Limits(**{name: value for name, value in locals().items() if name in Limits.__dataclass_fields__})
+    from lexdb.operations.internal.serving import create_if_missing
     from lexdb.server import running
-    from lexdb.store.connection import Store
 
-    for db in dbs if create else []:
-        Store.open(db.resolve(), read_only=False, create=True).close()
+    limits = Limits(
+        max_rows=max_rows,
+        max_download_rows=max_download_rows,
+        max_result_mb=max_result_mb,
+        max_hits=max_hits,
+        max_seconds=max_seconds,
+        max_queries=max_queries,
+        max_upload_mb=max_upload_mb,
+        max_request_kb=max_request_kb,
+        max_jobs=max_jobs,
+    )
+    if create:
+        for db in dbs:
+            create_if_missing(db)
     running.serve(
         dbs,
         host,
@@ -88,15 +100,10 @@ def listing(db: Database) -> None:
     """List the tokens' names and roles."""
     import pyarrow as pa
 
-    from .rows import show
-
     known = tokens.load(_existing(db))
-    show(
-        pa.table(
-            {"name": list(known), **{key: [entry[key] for entry in known.values()] for key in ("role", "created")}}
-        ),
-        whole=True,
-    )
+    roles = [entry["role"] for entry in known.values()]
+    dates = [entry["created"] for entry in known.values()]
+    show(pa.table({"name": list(known), "role": roles, "created": dates}), whole=True)
 
 
 @token_app.command()

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from rich.cells import cell_len
 
-from lexdb.base.arrays import Array
-from lexdb.methods.classes.tree import Tree
+from lexdb.operations.internal.workbench import WordTree
 
 _TIPS, _ROW, _TREE_WIDTH = 36, 22, 380
 _LETTER, _ARC_STEP = 8.4, 17
 
 
-def dendrogram(tree: Tree, words: list[str], frequencies: Array, root: int | None, word: str) -> dict[str, Any]:
+def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
     """The subtree under `root`, or around `word`, opened from the top until it has enough tips."""
-    sizes, parents = tree.sums(np.ones(tree.leaves, int)), np.full(2 * tree.leaves - 1, -1)
+    words = tree.words
+    parents = np.full(len(tree.sizes), -1)
     parents[tree.children] = np.arange(tree.leaves, len(parents))[:, None]
     lowered = [own.lower() for own in words]
     found = words.index(word) if word in words else lowered.index(word.lower()) if word.lower() in lowered else None
@@ -23,7 +23,7 @@ def dendrogram(tree: Tree, words: list[str], frequencies: Array, root: int | Non
     while way and parents[way[-1]] >= 0:
         way.append(int(parents[way[-1]]))
     if root is None or root >= len(parents):
-        root = next((node for node in way if sizes[node] >= _TIPS // 2), len(parents) - 1)
+        root = next((node for node in way if tree.sizes[node] >= _TIPS // 2), len(parents) - 1)
 
     def children(node: int) -> list[int]:
         return [] if node < tree.leaves else list(tree.children[node - tree.leaves].tolist())
@@ -41,7 +41,7 @@ def dendrogram(tree: Tree, words: list[str], frequencies: Array, root: int | Non
         while waiting:
             leaves += [own] if (own := waiting.pop()) < tree.leaves else []
             waiting += children(own)
-        return [words[leaf] for leaf in sorted(leaves, key=lambda leaf: -frequencies[leaf])[:6]]
+        return [words[leaf] for leaf in sorted(leaves, key=lambda leaf: -tree.frequencies[leaf])[:6]]
 
     order, waiting = [], [root]
     while waiting:
@@ -54,7 +54,7 @@ def dendrogram(tree: Tree, words: list[str], frequencies: Array, root: int | Non
             {
                 "node": node,
                 "y": places[node][1],
-                "size": int(sizes[node]),
+                "size": int(tree.sizes[node]),
                 "words": commonest(node),
                 "found": node == found,
             }

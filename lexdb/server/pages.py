@@ -13,6 +13,7 @@ from fastapi import APIRouter, Request
 from markupsafe import Markup, escape
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from lexdb.search.composing import group_query, phrase_query
 from lexdb.server import result_pages, text_pages, tokens
 from lexdb.server.access import COOKIE, Refusal, Role
 from lexdb.server.addresses import root_of
@@ -20,7 +21,7 @@ from lexdb.server.api import read_body
 from lexdb.server.queries import Deadline
 from lexdb.server.responses import checked_format, rows_response
 from lexdb.server.service import Service
-from lexdb.server.view import Download, View, group_query, phrase_query
+from lexdb.server.view import Download, View
 
 # Without a path, the browser keeps the cookie to the folder of /sign-in, wherever a proxy has put that.
 _COOKIE_PATH = ""

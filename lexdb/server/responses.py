@@ -12,6 +12,7 @@ import pyarrow as pa
 from starlette.responses import FileResponse, JSONResponse, Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from lexdb.base.totals import total_of
 from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
 from lexdb.export import row_formats
 from lexdb.server.access import Refusal
@@ -40,10 +41,6 @@ def checked_format(name: Any) -> str:
     if not isinstance(name, str) or name not in MEDIA_TYPES:
         raise UsageError(f"format cannot be {name!r}. {near_miss(str(name), MEDIA_TYPES)}")
     return name
-
-
-def total_of(table: pa.Table) -> int:
-    return int((table.schema.metadata or {}).get(b"total", len(table)))
 
 
 def attachment(name: str) -> dict[str, str]:

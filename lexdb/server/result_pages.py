@@ -6,9 +6,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from lexdb.methods.classes import lookup
+from lexdb.operations.internal import workbench
+from lexdb.search.composing import phrase_query
 from lexdb.server import drawings
-from lexdb.server.view import View, phrase_query
+from lexdb.server.view import View
 
 _LONGEST_DRAWN = 120
 
@@ -17,12 +18,11 @@ def classes(view: View) -> dict[str, Any]:
     if not view.has("classes"):
         return {}
     view.sql("tree", "FROM word_merges ORDER BY node", rows=0)
-    with view.corpus._read() as db:
-        tree = db.derived("tree", lambda: lookup.stored_tree(db))
+    tree = workbench.word_tree(view.corpus)
     members = """SELECT word, frequency, typicality FROM word_classes JOIN vocabulary USING (word)
                  WHERE class_id = ? ORDER BY frequency DESC, word"""
     return {
-        "drawing": drawings.dendrogram(*tree, view.number("node", 0) if view.get("node") else None, view.get("w")),
+        "drawing": drawings.dendrogram(tree, view.number("node", 0) if view.get("node") else None, view.get("w")),
         "classes": view.sql("classes", "FROM classes ORDER BY class_id", rows=2000),
         "members": view.sql("members", members, [view.number("class", 0)], rows=120) if view.get("class") else None,
     }
@@ -36,7 +36,7 @@ def terms(view: View) -> dict[str, Any]:
 def _pairs(view: View, compound: str) -> pa.Table:
     """How often each two of its nouns stand together anywhere."""
     pairs = [" ".join(pair) for pair in combinations(compound.split()[:6], 2)]
-    counts = [view.corpus.search(phrase_query(pair, flags="%c"), count=True)[0][0].as_py() for pair in pairs]
+    counts = [workbench.hit_count(view.corpus, phrase_query(pair, flags="%c")) for pair in pairs]
     return pa.table({"pair": pairs, "frequency": counts})
 
 

@@ -16,6 +16,7 @@ import uvicorn
 from lexdb.base.progress import log
 from lexdb.client.address import Address, address_file, save_address
 from lexdb.errors import LexdbError
+from lexdb.operations.internal import serving
 from lexdb.server import tokens
 from lexdb.server.access import Access, is_loopback
 from lexdb.server.addresses import checked_prefix
@@ -123,7 +124,7 @@ def serve(
         try:
             for name, served in service.corpora.items():
                 save_address(served.path, Address(url, name, access.owner_token, service.instance))
-                served.warm()
+                serving.warm(served.trusted)
             log.info("Serving %s at %s. Press Ctrl+C to stop.", ", ".join(service.corpora), url)
             app = create_app(service, lambda: _close(service), prefix)
             config = uvicorn.Config(

@@ -17,6 +17,7 @@ from lexdb.client.remote_corpus import SENDER_HEADER
 from lexdb.corpus import Corpus
 from lexdb.errors import UsageError, near_miss
 from lexdb.operations.declaration import Operation
+from lexdb.operations.internal import serving
 from lexdb.operations.parameters import Parameter
 from lexdb.server.access import Access, Refusal, Role, needed_role, require
 from lexdb.server.jobs import Job
@@ -115,14 +116,14 @@ class Service:
             served.uploads.drop(call.uploads)
             with suppress(duckdb.Error):
                 if not self.queries.is_stopping:
-                    served.warm()
+                    serving.warm(served.trusted)
 
         return served.jobs.submit(call.operation.name, call.run, after)
 
     def _probe_all(self) -> bool:
         try:
             for served in self.corpora.values():
-                served.probe()
+                serving.probe(served.trusted)
         except Exception as error:
             logging.getLogger("uvicorn.error").error("A corpus cannot be read: %s", error)
             return False

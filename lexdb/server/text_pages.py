@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from typing import Any, cast
 
-import numpy as np
 import pyarrow as pa
 
-from lexdb.search import concordance
-from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
+from lexdb.base.totals import with_total
+from lexdb.operations.internal import workbench
+from lexdb.search.composing import phrase_query
 from lexdb.server.access import Role, require
-from lexdb.server.view import Rows, View, cql_string, phrase_query
-from lexdb.store.conditions import document_field
-from lexdb.store.queries import folder
+from lexdb.server.view import Rows, View
 
 _BINS = 100
 
@@ -30,53 +27,20 @@ def overview(view: View) -> dict[str, Any]:
     }
 
 
-def _examples(view: View) -> list[tuple[str, str]]:
-    """Queries that have hits in this corpus: they are made from a phrase of it."""
-    with view.corpus._read() as db:
-
-        def make() -> list[tuple[str, str]]:
-            best = """SELECT word, lemma, pos, cpos FROM tokens WHERE cpos < (SELECT min(start) + 20000 FROM documents)
-                      AND regexp_full_match(word, '\\pL+')
-                      ORDER BY count(*) OVER (PARTITION BY word) * least(length(word), 9) ^ 6 DESC, cpos LIMIT 1"""
-            if not (rows := db.rows(best)):
-                return []
-            [(word, lemma, pos, _)] = rows
-            found = [
-                (word, "A word, in any case"),
-                (f"{word[:4]}*", "Words that begin so"),
-                (f"{cql_string(word)} []{{0,3}} </s>", "Near the end of a sentence"),
-            ]
-            found += [(f"[lemma={cql_string(lemma)}]", "Every form of a lemma")] if lemma else []
-            found += (
-                [(f'[pos="JJ"]+ [pos={cql_string(pos)}] within s', "Adjectives before a part of speech")] if pos else []
-            )
-            found += [
-                ('a:[] "and|or" b:[] :: a.word = b.word', "The same word twice"),
-                (f"<s/> containing {cql_string(word)}", "Whole sentences"),
-            ]
-            return [(query, note) for query, note in found if _has_hits(view, query)]
-
-        return db.derived("examples", make)
-
-
-def _has_hits(view: View, query: str) -> bool:
-    return bool(view.corpus.search(query, count=True)[0][0].as_py())
-
-
 def _related_lines(view: View, relation: str) -> pa.Table:
     kind = cast(Any, view.get("kind") or None)
     table = view.corpus.sketch(
         view.get("w"), kind=kind, relation=relation, partner=view.get("partner") or None, **view.scope
     )
     offset = 0 if view.downloading else min(view.number("offset", 0), len(table))
-    return table.slice(offset).replace_schema_metadata({"total": str(len(table))})
+    return with_total(table.slice(offset), len(table))
 
 
 def search(view: View) -> dict[str, Any]:
     if relation := view.get("relation"):
         return {"lines": view.table("concordance", lambda _: _related_lines(view, relation))}
     if not (query := view.get("q")):
-        return {"examples": _examples(view)}
+        return {"examples": workbench.example_searches(view.corpus)}
     options: dict[str, Any] = view.scope | {
         name: view.several(name) for name in ("sort", "near", "not_near", "group_by", "show", "annotate")
     }
@@ -87,7 +51,7 @@ def search(view: View) -> dict[str, Any]:
         "offset": 0 if view.downloading else view.number("offset", 0),
     }
     lines = view.table("concordance", lambda rows: view.corpus.search(query, limit=rows, **options))
-    return {"lines": lines, "examples": [] if lines else _examples(view)}
+    return {"lines": lines, "examples": [] if lines else workbench.example_searches(view.corpus)}
 
 
 def context(view: View) -> dict[str, Any]:
@@ -99,56 +63,15 @@ def context(view: View) -> dict[str, Any]:
     ).to_pylist()
     if not about:
         return {}
-    with view.corpus._read() as db:
-        index, stop = Index(db), min(stop, about[0]["stop"])
-        wide = concordance.widened(
-            Ranges(np.array([start]), np.array([max(stop, start + 1)])), width, width, index.documents
-        )
-        first, last = int(wide.starts[0]), int(wide.stops[0])
-        parts = concordance.texts(
-            index, Ranges(np.array([first, start, stop]), np.array([start, stop, last]))
-        ).to_pylist()
-        gaps = [" " * bool(space) for space in index.at("space", np.array([start - 1, stop - 1]))]
-    view.table("text", lambda _: pa.table({"text": [parts[0] + gaps[0] + parts[1] + gaps[1] + parts[2]]}))
-    return {
-        "document": about[0],
-        "parts": parts,
-        "gaps": gaps,
-        "first": first,
-        "last": last,
-        "start": start,
-        "stop": stop,
-    }
-
-
-def _plot_fields(view: View) -> list[str]:
-    """The metadata fields that have a useful number of values, numbers first."""
-    with view.corpus._read() as db:
-
-        def make() -> list[str]:
-            found = []
-            for key in view.listed("metadata")[:30]:
-                value = document_field(db, key).text
-                [(count, numbers, documents)] = db.rows(
-                    f"SELECT count(DISTINCT {value}), count(try_cast({value} AS DOUBLE)), count(*) FROM _documents"
-                )
-                if 1 < count <= 300 and key.lower() != "id":
-                    found.append((numbers < documents / 2, abs(count - 40), key))
-            return [key for *_, key in sorted(found)]
-
-        return db.derived("plot fields", make)
+    document = about[0]
+    excerpt = workbench.excerpt(view.corpus, start, min(stop, document["stop"]), width)
+    view.table("text", lambda _: pa.table({"text": [excerpt.text]}))
+    return {"document": document, "excerpt": excerpt}
 
 
 def _dispersion(view: View, query: str) -> pa.Table:
     starts = view.corpus.matches(query, **view.scope)["start"].to_numpy()
-    with view.corpus._read() as db:
-        documents = Index(db).documents
-    before = np.cumsum(documents.lengths) - documents.lengths
-    own = documents.locate(starts)
-    counts = np.bincount(
-        (before[own] + starts - documents.starts[own]) * _BINS // max(1, documents.lengths.sum()), minlength=_BINS
-    )
-    return pa.table({"per_cent": np.arange(1, _BINS + 1), "frequency": counts, "offset": np.cumsum(counts) - counts})
+    return workbench.dispersion(view.corpus, starts, _BINS)
 
 
 def word(view: View) -> dict[str, Any]:
@@ -156,10 +79,11 @@ def word(view: View) -> dict[str, Any]:
     if not (text := view.get("w")):
         common = (
             "SELECT word FROM vocabulary WHERE regexp_full_match(word, '\\pL+') "
-            "ORDER BY frequency * least(length(word), 9) ^ 6 DESC, word"
+            f"ORDER BY frequency * {workbench.TELLING_WORD} DESC, word"
         )
         return {"suggestions": view.sql("words", common, rows=24)}
-    query, fields = phrase_query(text, flags="%c"), _plot_fields(view)
+    query = phrase_query(text, flags="%c")
+    fields = workbench.fields_to_plot(corpus)
     forms = view.table("forms", lambda rows: corpus.freq(query, limit=rows, **scope), 8)
     if not forms and not view.downloading:
         return {"forms": forms, "text": text}
@@ -217,7 +141,7 @@ def lists(view: View) -> dict[str, Any]:
         return table.slice(min(offset, len(table)))
 
     is_ready = kind != "keywords" or any(view.scope.values())
-    fields = _plot_fields(view)
+    fields = workbench.fields_to_plot(corpus)
     example = None if is_ready or not fields else (fields[-1], corpus.freq(by=[fields[-1]])[0][0].as_py())
     return {
         "kind": kind,
@@ -235,8 +159,5 @@ def sql(view: View) -> dict[str, Any]:
                 FROM duckdb_columns() WHERE NOT internal AND database_name = current_database()
                 AND NOT starts_with(table_name, '_')
                 GROUP BY table_name ORDER BY table_name"""
-    examples = [
-        (path.stem.replace("_", " "), path.read_text("utf-8")) for path in sorted(folder("examples").glob("*.sql"))
-    ]
     rows = view.table("query", lambda _: view.served.corpus.sql(query), 500) if query else None
-    return {"rows": rows, "schema": view.corpus.sql(schema).to_pylist(), "examples": examples}
+    return {"rows": rows, "schema": view.corpus.sql(schema).to_pylist(), "examples": workbench.example_sql()}

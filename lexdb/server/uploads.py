@@ -5,7 +5,6 @@ import secrets
 import shutil
 import time
 from collections.abc import Iterable
-from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -34,15 +33,16 @@ def last_part(name: str) -> str:
 def safe_file_name(name: str) -> str:
     """Return the end of a name, in a form that is an ordinary file on every system."""
     end = last_part(name)[-_LONGEST_FILE_NAME:]
-    safe = "".join(c if c.isalnum() or c in "._- " else "_" for c in end).strip(". ") or "file"
+    characters = (character if character.isalnum() or character in "._- " else "_" for character in end)
+    safe = "".join(characters).strip(". ") or "file"
     return f"_{safe}" if _DEVICE.match(safe) else safe
 
 
 class Uploads:
     """Each file has a folder of its own under `folder`, which a new server empties."""
 
-    def __init__(self, corpus: Path) -> None:
-        self.folder = corpus.with_name(f"{corpus.name}.uploads")
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self._uploads: dict[str, _Upload] = {}
         self.clear()
 
@@ -65,12 +65,12 @@ class Uploads:
 
     def path(self, key: Any, parameter: str) -> NamedPath:
         """Return the file that an id stands for."""
-        if not isinstance(key, str) or (upload := self._uploads.get(key)) is None:
-            if isinstance(key, str) and key.startswith(_PREFIX):
-                raise UsageError(f"The upload for {parameter} has been used, or has expired. Upload the file again.")
-            raise UsageError(
-                f"{parameter} cannot name a path on the server. Upload the file, and give the id that comes back."
-            )
+        if not isinstance(key, str) or not key.startswith(_PREFIX):
+            cure = "Upload the file, and give the id that comes back."
+            raise UsageError(f"{parameter} cannot name a path on the server. {cure}")
+        upload = self._uploads.get(key)
+        if upload is None:
+            raise UsageError(f"The upload for {parameter} has been used, or has expired. Upload the file again.")
         return upload.path
 
     def drop(self, keys: Iterable[str]) -> None:
@@ -82,7 +82,10 @@ class Uploads:
     def drop_old(self) -> None:
         """Delete the uploads that nobody has used in time."""
         oldest = time.monotonic() - _KEPT_SECONDS
-        self.drop([key for key, _ in takewhile(lambda item: item[1].created < oldest, self._uploads.copy().items())])
+        for key, upload in self._uploads.copy().items():  # oldest first
+            if upload.created >= oldest:
+                break
+            self.drop([key])
 
     def clear(self) -> None:
         """Delete everything."""

@@ -9,13 +9,13 @@ from urllib.parse import quote, urlencode
 import pyarrow as pa
 from starlette.requests import Request
 
+from lexdb.base.totals import total_of
 from lexdb.corpus import Corpus
 from lexdb.errors import LexdbError, UsageError
 from lexdb.export import row_formats
-from lexdb.search.syntax import is_cql
+from lexdb.operations.internal import workbench
 from lexdb.server.access import Refusal, Role
 from lexdb.server.addresses import root_of
-from lexdb.server.responses import total_of
 from lexdb.server.served import Served
 from lexdb.server.service import Service
 
@@ -43,39 +43,12 @@ class Rows:
         return bool(self.rows)
 
 
-def cql_string(text: str) -> str:
-    return '"' + re.sub(r'([\\.^$*+?{}\[\]|()"])', r"\\\1", text) + '"'
-
-
-def phrase_query(phrase: str, attribute: str = "word", flags: str = "") -> str:
-    """CQL for some tokens between spaces."""
-    tests = [cql_string(token) + flags for token in str(phrase).split(" ")]
-    return " ".join(test if attribute == "word" else f"[{attribute}={test}]" for test in tests)
-
-
-def group_query(query: str, key: str, value: str) -> str:
-    """The hits of a query that fall in one group, such as word@L1 = "the"."""
-    attribute, _, place = key.partition("@")
-    if not is_cql(query):
-        query = " ".join(
-            "[]"
-            if part == "*"
-            else cql_string(part).replace("\\*", ".*").replace("\\?", ".").replace("\\|", "|") + "%c"
-            for part in query.split()
-        )
-    own = phrase_query(value, attribute)
-    if place in ("L1", "R1") and not re.search(r"within|containing|::", query):
-        return f"{own} ({query})" if place == "L1" else f"({query}) {own}"
-    return own if place else f"{own} within ({query})"
-
-
 class View:
     def __init__(self, request: Request, service: Service, served: Served, role: Role, page: str) -> None:
         self.request, self.service, self.served, self.role, self.page = request, service, served, role, page
         self.corpus: Corpus = served.trusted
         self.downloading = request.query_params.get("download")
-        with self.corpus._read() as db:
-            self.facts = db.derived("facts", lambda: dict(zip(*self.corpus.info().to_pydict().values(), strict=True)))
+        self.facts = workbench.facts(self.corpus)
 
     def listed(self, fact: str) -> list[str]:
         return [item for item in self.facts[fact].split(", ") if item]

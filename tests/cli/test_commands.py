@@ -12,7 +12,7 @@ import pytest
 from helpers import LEXDB, run
 from rich.cells import cell_len
 
-from lexdb.cli.rows import table_lines
+from lexdb.cli.tables import table_lines
 from lexdb.export import row_formats
 
 AWKWARD = pa.table({"text": ["=1+1", 'a "b", c', "tab\there\nline", '"', "京都"], "n": [1, 2, None, -4, 5]})

@@ -1,20 +1,29 @@
 """Spark, with executors in processes of their own, against one machine on the same text."""
 
+import csv
 import gzip
+import importlib
 import json
 import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from helpers import column, jsonl, rows, run, toy_text
 
 import lexdb
+from lexdb.spark import parts
+from lexdb.spark.settings import BatchSettings, CountSettings
 from lexdb.text.document import Options
 
 pyspark = pytest.importorskip("pyspark")
+cluster, count_job, ingest_job, search_job, token_store = (
+    importlib.import_module(f"lexdb.spark.{name}")
+    for name in ("cluster", "count_job", "ingest_job", "search_job", "token_store")
+)
 pytestmark = pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java")
 MASTER = "local-cluster[2,1,1024]"
 ITEMS = [
@@ -24,14 +33,7 @@ ITEMS = [
 
 
 @pytest.fixture(scope="module")
-def cluster():
-    from lexdb.spark import cluster
-
-    return cluster
-
-
-@pytest.fixture(scope="module")
-def spark(cluster):
+def spark():
     settings = {"SPARK_HOME": str(Path(pyspark.__file__).parent), "SPARK_SCALA_VERSION": "2.13"}
     with pytest.MonkeyPatch.context() as patch:
         for name, value in (settings | {"SPARK_LOCAL_IP": "127.0.0.1"}).items():
@@ -59,11 +61,11 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def store(cluster, spark, folder):
-    tagger, store = cluster.tagger_of(folder / "tagger.lexdb"), str(folder / "store")
+def store(spark, folder):
+    store = token_store.TokenStore(spark, str(folder / "store"))
+    settings = BatchSettings(options=Options(), tagger=folder / "tagger.lexdb", part_characters=150_000)
     summaries = [
-        rows(cluster.ingest(spark, store, [str(folder / name)], Options(), (), False, tagger, 150_000))[0][:2]
-        for name in ("first.jsonl", "second.jsonl")
+        rows(ingest_job.run(store, [str(folder / name)], settings))[0][:2] for name in ("first.jsonl", "second.jsonl")
     ]
     assert summaries == [(160, 0), (80, 10)]
     return store
@@ -72,17 +74,17 @@ def store(cluster, spark, folder):
 @pytest.fixture(scope="module")
 def alone(store, folder):
     """The store's tokens in one ordinary file."""
-    from lexdb.spark import parts
-
     with lexdb.open(folder / "alone.lexdb") as corpus:
-        for path in Path(store).glob("*/*.parquet"):
+        for path in Path(store.location).glob("*/*.parquet"):
             parts.load(corpus, parts.rows_of(path.read_bytes()), path.name)
         yield corpus
 
 
 @pytest.fixture(scope="module")
-def counted(cluster, spark, store, folder):
-    cluster.count(spark, store, folder / "counted.lexdb", 1, 20_000, 3, folder / "tagger.lexdb")
+def counted(store, folder):
+    count_job.run(
+        store, folder / "counted.lexdb", CountSettings(floor=1, sample_tokens=20_000, source=folder / "tagger.lexdb")
+    )
     with lexdb.open(folder / "counted.lexdb") as corpus:
         yield corpus
 
@@ -131,8 +133,8 @@ def test_methods_give_the_same_from_supplied_counts(counted, alone, folder, monk
     assert found[0] == pytest.approx(found[1], abs=0.01)
 
 
-def test_a_floor_keeps_what_is_common_and_every_method_runs(cluster, spark, store, folder, alone):
-    cluster.count(spark, store, folder / "floored.lexdb", 3, 20_000, 2, None)
+def test_a_floor_keeps_what_is_common_and_every_method_runs(store, folder, alone):
+    count_job.run(store, folder / "floored.lexdb", CountSettings(floor=3, sample_tokens=20_000, longest_ngram=2))
     with lexdb.open(folder / "floored.lexdb") as corpus:
         assert rows(corpus.ngrams(2)) == rows(alone.ngrams(2, min_frequency=3))
         assert set(corpus.analyze()["outcome"].to_pylist()) <= {"ran", "not needed: the files brought tags and lemmas"}
@@ -143,34 +145,50 @@ def test_a_floor_keeps_what_is_common_and_every_method_runs(cluster, spark, stor
             corpus.ingest(folder / "first.jsonl")
 
 
-def test_search_equals_one_machine(cluster, spark, store, alone):
+def test_search_equals_one_machine(store, alone):
     query = '[pos="JJ"]+ [pos="NN.*"] within <doc year="2001"/>'
-    found = cluster.search(spark, store, query, {"count": False, "limit": None, "strategy": "longest"})
+    found = search_job.run(store, {"query": query, "strategy": "longest"})
     wanted = alone.search(query, strategy="longest")
     assert len(found) > 100
     assert sorted(rows(found.drop_columns(["start", "stop"]))) == sorted(rows(wanted.drop_columns(["start", "stop"])))
 
 
-def test_further_columns_and_clashing_names_are_kept_and_a_bad_file_is_named(cluster, spark, tmp_path):
+def test_further_columns_and_clashing_names_are_kept_and_a_bad_file_is_named(spark, tmp_path):
     for name, word in ("a.vrt", "one"), ("b.vrt", "two"):
         (tmp_path / name).write_text(f'<doc id="x">\n<s>\n{word}\tCD\tred\n</s>\n</doc>\n')
     (tmp_path / "bad.jsonl").write_text('{"text": "Fine."}\n{"text": \n')
-    store, options = str(tmp_path / "store"), Options(columns=("word", "pos", "colour"))
+    store = token_store.TokenStore(spark, str(tmp_path / "store"))
+    settings = BatchSettings(options=Options(columns=("word", "pos", "colour")), part_characters=1000)
     with pytest.raises(Exception, match=r"bad\.jsonl, line 2"):
-        cluster.ingest(spark, store, [str(tmp_path / "*.*")], options, (), False, None, 1000)
-    assert rows(cluster.ingest(spark, store, [str(tmp_path / "*.*")], options, (), True, None, 1000)) == [(2, 0, 2)]
-    found = cluster.search(spark, store, '[colour="red"]', {"count": False, "limit": None})
+        ingest_job.run(store, [str(tmp_path / "*.*")], settings)
+    assert rows(ingest_job.run(store, [str(tmp_path / "*.*")], replace(settings, skip_bad=True))) == [(2, 0, 2)]
+    found = search_job.run(store, {"query": '[colour="red"]'})
     assert sorted(found["hit"].to_pylist()) == ["one", "two"]
     assert len(set(found["document"].to_pylist())) == 2
 
 
 def test_the_command_reports_a_wrong_query(store):
-    done = run("spark", "search", store, '[pso="NN"]', "--master", "local[1]", "--conf", "spark.ui.enabled=false")
+    done = run(
+        "spark", "search", store.location, '[pso="NN"]', "--master", "local[1]", "--conf", "spark.ui.enabled=false"
+    )
     assert done.returncode == 1
     assert "Did you mean 'pos'" in done.stderr
     assert "Traceback" not in done.stderr
 
 
+def test_the_commands_take_the_options_of_one_machine(tmp_path):
+    (tmp_path / "a.vrt").write_text('<doc id="x" year="1999">\n<s>\none\tCD\tred\ntwo\tCD\tblue\n</s>\n</doc>\n')
+    local = ["--master", "local[1]", "--conf", "spark.ui.enabled=false", "--format", "csv"]
+    options = ["--columns", "word,pos,colour", "--meta", "batch=7"]
+    done = run("spark", "ingest", tmp_path / "store", tmp_path / "a.vrt", *options, *local)
+    assert done.stdout == "added,unchanged,tokens\n1,0,2\n", done.stderr
+    options = ["--show", "year,batch", "--where", "year<2000", "--context", "0"]
+    done = run("spark", "search", tmp_path / "store", '[colour="blue"]', *options, *local)
+    [line] = csv.DictReader(done.stdout.splitlines())
+    assert [line[name] for name in ("hit", "left_context", "year", "batch")] == ["two", "", "1999", "7"]
+
+
 def test_the_core_never_imports_spark():
-    code = "import sys, lexdb.cli.main, lexdb.spark.counting; sys.exit('pyspark' in sys.modules)"
+    code = "import sys, lexdb.cli.main, lexdb.spark.parts, lexdb.operations.internal.supplying"
+    code += "; sys.exit('pyspark' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

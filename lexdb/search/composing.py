@@ -1,0 +1,46 @@
+"""Writing CQL from users' text, as the workbench does for its links. Nothing here reads a corpus."""
+
+import re
+
+from lexdb.search.syntax import is_cql
+
+_SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
+# With one of these a query cannot stand inside a longer one.
+_WHOLE_QUERY_SIGNS = re.compile(r"within|containing|::")
+
+
+def cql_string(text: str) -> str:
+    """Return the CQL string that matches exactly this text."""
+    escaped = _SPECIAL.sub(r"\\\1", text)
+    return f'"{escaped}"'
+
+
+def phrase_query(phrase: str, attribute: str = "word", flags: str = "") -> str:
+    """Return CQL for some values of an attribute, which are given between spaces."""
+    tests = [cql_string(token) + flags for token in str(phrase).split(" ")]
+    if attribute == "word":
+        return " ".join(tests)
+    return " ".join(f"[{attribute}={test}]" for test in tests)
+
+
+def _plain_word_as_cql(word: str) -> str:
+    if word == "*":
+        return "[]"
+    pattern = cql_string(word).replace("\\*", ".*").replace("\\?", ".").replace("\\|", "|")
+    return f"{pattern}%c"
+
+
+def group_query(query: str, key: str, value: str) -> str:
+    """Return CQL for the hits of a query that fall in one group, such as word@L1 = "the".
+
+    Where that cannot be said, it is for the group's value alone.
+    """
+    attribute, _, place = key.partition("@")
+    if not is_cql(query):
+        query = " ".join(map(_plain_word_as_cql, query.split()))
+    value_query = phrase_query(value, attribute)
+    if not place:
+        return f"{value_query} within ({query})"
+    if place not in ("L1", "R1") or _WHOLE_QUERY_SIGNS.search(query):
+        return value_query
+    return f"{value_query} ({query})" if place == "L1" else f"({query}) {value_query}"
