@@ -19,7 +19,7 @@ from .terminal import say
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.1  # on Windows, no signal ends a wait
 _SECONDS_TO_STOP = 5.0
-_INTERRUPTED = 130
+_INTERRUPTED = 130  # the exit code that shells give for Ctrl+C
 
 
 def interruptibly(work: Callable[[], _T]) -> _T:
@@ -36,15 +36,15 @@ def interruptibly(work: Callable[[], _T]) -> _T:
             outcome.set_exception(error)
 
     thread = threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True)
-    handlers = {sign: signal.signal(sign, lambda *_: stop.ask()) for sign in (signal.SIGINT, signal.SIGTERM)}
+    handlers = {number: signal.signal(number, lambda *_: stop.ask()) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         thread.start()
         while not outcome.done() and not stop.is_asked:
             wait([outcome], _POLL_SECONDS)
         wait([outcome], _SECONDS_TO_STOP)
     finally:
-        for sign, handler in handlers.items():
-            signal.signal(sign, handler)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
     if outcome.done() and not (stop.is_asked and outcome.exception()):
         return outcome.result()  # also where the signal came too late to undo the work
     if kept:

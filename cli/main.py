@@ -13,6 +13,10 @@ from lexdb.errors import LexdbError, UsageError
 from . import commands, demo, server, spark
 from .terminal import Messages, say
 
+_FAILED = 1
+_WRONG_USAGE = 2
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
+
 app = typer.Typer(
     help="Concordances, statistics and learned structure for the texts of a field, in one DuckDB file.",
     epilog="Begin with `lexdb demo`, or with `lexdb ingest my.lexdb FOLDER`.",
@@ -43,8 +47,9 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
 
 
 def main() -> None:
+    """Run the command that the arguments name."""
     # Much of a short command's time would go to looking for garbage among its imports, as they load and at the exit.
-    gc.set_threshold(10_000)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     logger = logging.getLogger("lexdb")
     logger.addHandler(Messages())
@@ -54,9 +59,10 @@ def main() -> None:
         app(prog_name="lexdb", windows_expand_args=False)
     except LexdbError as error:
         say(f"lexdb: {error}")
-        sys.exit(2 if isinstance(error, UsageError) else 1)
+        sys.exit(_WRONG_USAGE if isinstance(error, UsageError) else _FAILED)
     except MemoryError:
         say("lexdb: the machine ran out of memory, and the step in hand was undone. Ask for less, or lower --memory.")
-        sys.exit(1)
+        sys.exit(_FAILED)
     except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain as it flushes the output at the exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
