@@ -23,7 +23,7 @@ def root_of(scope: Scope) -> str:
 
 
 class Relative:
-    """Takes `prefix` off the requests that have it, and makes redirections relative."""
+    """A middleware that takes `prefix` off the requests that have it, and makes redirections relative."""
 
     def __init__(self, app: ASGIApp, prefix: str) -> None:
         self._app = app
