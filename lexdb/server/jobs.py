@@ -19,18 +19,24 @@ from lexdb.base.saving import save_private
 from lexdb.errors import LexdbError, LimitError
 from lexdb.server.access import Refusal
 
-_KEPT, _RESULTS_KEPT = 50, 5
+_JOBS_KEPT = 50  # of those that are over
+# A large result is kept in memory for the last few jobs alone.
+_LARGE_RESULTS_KEPT = 5
+_LARGE_RESULT_BYTES = 1 << 20
+_MOST_MESSAGES = 200  # of one job
 _SHOWN = ("id", "operation", "state", "stage", "progress", "messages", "error", "submitted", "kept")
 
 
 @dataclass
 class Job:
+    """One operation that writes, from when it is asked for until it is forgotten."""
+
     id: str
     operation: str
-    submitted: float
+    submitted: float  # seconds since 1970
     state: str = "queued"  # then running, and at last done, failed or cancelled
     stage: str = ""
-    progress: float | None = None
+    progress: float | None = None  # the share of the stage that is done
     messages: list[str] = field(default_factory=list)
     error: dict[str, str] | None = None
     kept: list[str] = field(default_factory=list)  # the steps that stay however it ends
@@ -41,6 +47,7 @@ class Job:
 
     @property
     def is_over(self) -> bool:
+        """Whether it has ended, in any way."""
         return self.state not in ("queued", "running")
 
     def cut_short(self, how: str) -> str:
@@ -50,6 +57,7 @@ class Job:
         return f"{how}, and what it had begun was undone."
 
     def shown(self) -> dict[str, Any]:
+        """Return it as clients see it, and as the journal has it."""
         return {name: getattr(self, name) for name in _SHOWN}
 
 
@@ -58,51 +66,69 @@ class _Listener(logging.Handler):
 
     def __init__(self, add: Callable[[str], None]) -> None:
         super().__init__()
-        self._add, self._thread = add, threading.get_ident()
+        self._add = add
+        self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread:
             self._add(record.getMessage())
 
 
+def _read_journal(journal: Path) -> dict[str, Job]:
+    """Return an earlier server's jobs by their ids. Those that it did not finish have failed."""
+    try:
+        entries = json.loads(journal.read_text("utf-8"))
+        jobs = {entry["id"]: Job(**entry) for entry in entries}
+    except (OSError, ValueError, TypeError, KeyError):
+        return {}
+    for job in jobs.values():
+        if not job.is_over:
+            stayed = f" {progress.what_stayed(job.kept)}" if job.kept else ""
+            job.state = "failed"
+            job.error = {"code": "interrupted", "message": f"The server stopped during this job.{stayed} Run it again."}
+    return jobs
+
+
 class Jobs:
+    """A corpus's queue, which takes at most `most` jobs at once. `scrub` takes the server's paths out of messages."""
+
     def __init__(self, corpus: Path, most: int, scrub: Callable[[str], str]) -> None:
-        self._journal, self._most, self._scrub = corpus.with_name(f"{corpus.name}.jobs"), most, scrub
-        self._worker, self._lock = ThreadPoolExecutor(1, thread_name_prefix="job"), threading.Lock()
-        self._jobs: dict[str, Job] = {}
-        with suppress(OSError, ValueError, TypeError, KeyError):
-            self._jobs = {entry["id"]: Job(**entry) for entry in json.loads(self._journal.read_text("utf-8"))}
-        for job in self._jobs.values():
-            if not job.is_over:
-                stayed = f" {progress.what_stayed(job.kept)}" if job.kept else ""
-                message = f"The server stopped during this job.{stayed} Run it again."
-                job.state = "failed"
-                job.error = {"code": "interrupted", "message": message}
+        self._journal = corpus.with_name(f"{corpus.name}.jobs")
+        self._most = most
+        self._scrub = scrub
+        self._worker = ThreadPoolExecutor(1, thread_name_prefix="job")
+        self._lock = threading.Lock()
+        self._jobs = _read_journal(self._journal)
 
     def _save(self) -> None:
+        """Forget what is old, and write the journal."""
         with self._lock, suppress(LexdbError):
             over = [job for job in self._jobs.values() if job.is_over]
-            for job in over[:-_RESULTS_KEPT]:
-                job.result = job.result if job.result is None or job.result.nbytes < 1 << 20 else None
-            for job in over[:-_KEPT]:
+            for job in over[:-_LARGE_RESULTS_KEPT]:
+                if job.result is not None and job.result.nbytes >= _LARGE_RESULT_BYTES:
+                    job.result = None
+            for job in over[:-_JOBS_KEPT]:
                 del self._jobs[job.id]
             save_private(self._journal, json.dumps([job.shown() for job in self._jobs.values()]))
 
     @property
     def are_over(self) -> bool:
+        """Whether none is running or waiting."""
         return all(job.is_over for job in self.all())
 
     def all(self) -> list[Job]:
+        """Return the jobs, oldest first."""
         with self._lock:
             return list(self._jobs.values())
 
     def get(self, job_id: str) -> Job:
+        """Return the job with this id, or refuse."""
         if (job := self._jobs.get(job_id)) is None:
             raise Refusal(404, "not_found", f"There is no job {job_id!r}.")
         return job
 
     def submit(self, operation: str, work: Callable[[], pa.Table], after: Callable[[], None]) -> Job:
-        """`after` runs however the job ends."""
+        """Queue some work, and return its job. `after` runs however the job ends."""
         if sum(not job.is_over for job in self.all()) >= self._most:
             raise LimitError(
                 f"As many jobs are running or waiting as the limit max_jobs ({self._most}) allows. Try again later."
@@ -142,15 +168,18 @@ class Jobs:
         """Do a job's work, and return the state that it ends in."""
 
         def report(stage: str, done: float, total: float | None) -> None:
-            job.stage, job.progress = stage, done / total if total else None
+            job.stage = stage
+            job.progress = done / total if total else None
 
         def keep(step: str) -> None:
             job.kept.append(step)
             self._save()
 
-        listener = _Listener(
-            lambda message: job.messages.append(self._scrub(message)) if len(job.messages) < 200 else None
-        )
+        def note(message: str) -> None:
+            if len(job.messages) < _MOST_MESSAGES:
+                job.messages.append(self._scrub(message))
+
+        listener = _Listener(note)
         progress.log.addHandler(listener)
         try:
             with progress.listening(report), progress.noting_kept(keep), budget.stoppable(job.stop):
@@ -175,9 +204,11 @@ class Jobs:
                 job.stop.ask()
 
     def cancel_all(self) -> None:
+        """End every job, because the server is stopping."""
         for job in self.all():
             self.cancel(job, "The job was ended by the server's stopping")
 
     def close(self) -> None:
+        """End every job, and wait until the running one has stopped."""
         self.cancel_all()
         self._worker.shutdown()

@@ -41,6 +41,7 @@ def in_thread(work: Callable[[], _T]) -> "asyncio.Future[_T]":
 
 
 async def _hang_up(request: Request) -> None:
+    """Return once the client has hung up."""
     while (await request.receive())["type"] != "http.disconnect":
         pass
 
@@ -54,18 +55,21 @@ class _Query:
 class Deadline:
     """The time that one request has, from now. One that is not `timed` has it only to find a place."""
 
-    def __init__(self, limits: Limits, timed: bool = True) -> None:
+    def __init__(self, limits: Limits, *, timed: bool = True) -> None:
         self.timed = timed
         self._seconds = limits.max_seconds
         self._end = time.monotonic() + limits.max_seconds
 
     def left(self) -> float:
+        """Return the seconds that are left."""
         return max(0.0, self._end - time.monotonic())
 
     def left_for_work(self) -> float | None:
+        """Return the seconds that the work itself may take, or None for no end."""
         return self.left() if self.timed else None
 
     def error(self) -> LimitError:
+        """Return the error for a request that has run out of time."""
         return LimitError(f"The query ran over the limit max_seconds ({self._seconds:g}). Narrow it.")
 
 
@@ -80,6 +84,7 @@ class Queries:
 
     @property
     def is_stopping(self) -> bool:
+        """Whether the server takes no more queries."""
         return self._stopping.is_set()
 
     @property
@@ -166,7 +171,8 @@ class Queries:
         await self._take_place(request, deadline)
         has_waited_long = deadline.left() < self._limits.max_seconds / 2
         query = _Query(overdue=time.monotonic() + deadline.left())
-        outcome = self._start(query, work, self._limits.budget(rows) if deadline.timed else budget.Budget())
+        allowed = self._limits.budget(rows) if deadline.timed else budget.Budget()
+        outcome = self._start(query, work, allowed)
         try:
             if not await self._wait(outcome, request, deadline.left_for_work()):
                 raise self._busy() if has_waited_long else deadline.error()
