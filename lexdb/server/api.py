@@ -3,7 +3,7 @@
 import asyncio
 import json
 import shutil
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import Callable, Coroutine
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -13,66 +13,56 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 from starlette.responses import JSONResponse, Response
 
-from lexdb.errors import LexdbError, LimitError, UsageError, error_of
+from lexdb.errors import LimitError, UsageError
 from lexdb.export import row_formats
 from lexdb.operations.catalog import OPERATIONS
 from lexdb.operations.declaration import Operation
 from lexdb.operations.parameters import Parameter
-from lexdb.server import openapi
+from lexdb.server import job_routes, openapi, upload_route
 from lexdb.server.access import Refusal, Role, needed_role, require
-from lexdb.server.jobs import Job
 from lexdb.server.limits import Limits
 from lexdb.server.queries import Deadline
-from lexdb.server.responses import TemporaryFileResponse, attachment, checked_format, rows_response
+from lexdb.server.responses import TemporaryFileResponse, checked_format, download_headers, rows_response
 from lexdb.server.served import Served
 from lexdb.server.service import Call, Service
 from lexdb.server.uploads import last_part
 
-_STALL_SECONDS = 120
 _LONGEST_SUFFIX = 11
 _TRUTH = {"true": True, "1": True, "on": True, "": True, "false": False, "0": False}
 
 
 def _from_text(parameter: Parameter, texts: list[str]) -> Any:
-    if parameter.many or (parameter.about.kind == "values" and not texts[-1].startswith(("[", "{"))):
+    """Return the value that a parameter's occurrences in a query string stand for. Of a single one, the last counts."""
+    last = texts[-1]
+    takes_values = parameter.about.kind == "values"
+    if parameter.many or (takes_values and not last.startswith(("[", "{"))):
         return texts
     try:
-        if parameter.about.kind == "values":
-            return json.loads(texts[-1])
-        return _TRUTH[texts[-1].lower()] if parameter.type is bool else parameter.type(texts[-1])
+        if takes_values:
+            return json.loads(last)
+        return _TRUTH[last.lower()] if parameter.type is bool else parameter.type(last)
     except (ValueError, KeyError, RecursionError):
-        return texts[-1]  # the operation's own check says what is wrong with it
+        return last  # the operation's own check says what is wrong with it
 
 
-def from_query(operation: Operation, query: QueryParams) -> dict[str, Any]:
+def _from_query_string(operation: Operation, query: QueryParams) -> dict[str, Any]:
     known = operation.parameters
     return {name: _from_text(known[name], query.getlist(name)) if name in known else query[name] for name in query}
 
 
 async def read_body(request: Request, service: Service) -> bytes:
+    """Return the body of a request that is no upload, or refuse one that is too long."""
+    most_kb = service.limits.max_request_kb
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > service.limits.max_request_kb * 1000:
-            raise LimitError(
-                f"The request is over the limit max_request_kb ({service.limits.max_request_kb:,}). Upload "
-                f"large tables."
-            )
+        if len(body) > most_kb * 1000:
+            raise LimitError(f"The request is over the limit max_request_kb ({most_kb:,}). Upload large tables.")
     return bytes(body)
 
 
-async def _without_stalling(request: Request) -> AsyncIterator[bytes]:
-    chunks = request.stream()
-    try:
-        while chunk := await asyncio.wait_for(anext(chunks, b""), _STALL_SECONDS):
-            yield chunk
-    except TimeoutError:
-        raise Refusal(
-            408, "stalled", f"Nothing of the file came for {_STALL_SECONDS} seconds. Send it again."
-        ) from None
-
-
 async def _arguments(request: Request, service: Service, operation: Operation, deadline: Deadline) -> dict[str, Any]:
+    """Return the arguments in a request's query string and its body, unchecked."""
     try:
         async with asyncio.timeout(deadline.left_for_work()):
             body = json.loads(await read_body(request, service) or "{}")
@@ -82,30 +72,24 @@ async def _arguments(request: Request, service: Service, operation: Operation, d
         body = None
     if not isinstance(body, dict):
         raise UsageError("The body must be a JSON object of parameters.")
-    return from_query(operation, request.query_params) | body
-
-
-def _job_rows(job: Job, format_name: str, service: Service) -> Response:
-    if job.error:
-        raise error_of(job.error["code"], job.error["message"])
-    if job.result is None:
-        raise Refusal(
-            409, "no_result", f"The job is {job.state}, and has no rows here. The result views have what it wrote."
-        )
-    return rows_response(job.result, format_name, job.operation, service.limits)
+    return _from_query_string(operation, request.query_params) | body
 
 
 def _file_response(call: Call, folder: Path) -> Response:
     """Write the operation's file into `folder`. The caller's `file` only names the download."""
     name = last_part(call.arguments["file"])
-    suffixes = [suffix for suffix in PurePosixPath(name).suffixes[-2:] if suffix[1:].isalnum()]
-    path = folder / "".join(["file", *(suffix for suffix in suffixes if len(suffix) <= _LONGEST_SUFFIX)])
+    # The last two suffixes, as in .conllu.gz, choose the format. Nothing else of the name reaches the disk.
+    suffixes = PurePosixPath(name).suffixes[-2:]
+    safe_suffixes = [suffix for suffix in suffixes if suffix[1:].isalnum() and len(suffix) <= _LONGEST_SUFFIX]
+    path = folder / "".join(["file", *safe_suffixes])
     [summary] = call.run(file=path).to_pylist()
-    headers = attachment(name) | {"Lexdb-Summary": json.dumps(row_formats.plain(summary | {"file": name}))}
+    summary["file"] = name
+    headers = download_headers(name) | {"Lexdb-Summary": json.dumps(row_formats.plain(summary))}
     return TemporaryFileResponse(path, headers)
 
 
 def _rows_response(call: Call, rows: int, format_name: str, limits: Limits) -> Response:
+    """Do an operation that gives rows. If it has a limit, it is asked for no more than `rows`."""
     changes = {}
     if limit := call.operation.parameters.get("limit"):
         asked = call.arguments.get("limit", limit.default)
@@ -121,23 +105,23 @@ async def _read(
     deadline: Deadline,
     format_name: str,
 ) -> Response:
-    limits = service.limits
-    # One row more than may be sent shows whether there were more.
-    rows = 1 + (limits.max_rows if format_name == "json" else limits.max_download_rows)
-    folders: list[Path] = []
+    """Do an operation that only reads, as one of the running queries."""
+    rows = service.limits.rows_to_fetch(is_download=format_name != "json")
+    folder: Path | None = None
 
     def work() -> Response:
+        nonlocal folder
         call = resolve()
         try:
             if not call.operation.gives_file:
-                return _rows_response(call, rows, format_name, limits)
-            folders.append(served.uploads.new_folder())
-            return _file_response(call, folders[0])
+                return _rows_response(call, rows, format_name, service.limits)
+            folder = served.uploads.new_folder()
+            return _file_response(call, folder)
         finally:
             served.uploads.drop(call.uploads)
 
     def undo() -> None:
-        for folder in folders:
+        if folder:
             shutil.rmtree(folder, ignore_errors=True)
 
     return await service.queries.run(request, deadline, work, rows, undo)
@@ -146,15 +130,17 @@ async def _read(
 async def _write(
     request: Request, service: Service, served: Served, resolve: Callable[[], Call], format_name: str
 ) -> Response:
+    """Do an operation that writes, as a job. The answer waits for its end unless the client prefers not to."""
     job = await run_in_threadpool(lambda: service.submit(served, resolve()))
     if "respond-async" in request.headers.get("prefer", ""):
         return JSONResponse(job.shown(), 202)
     assert job.future
     await asyncio.shield(asyncio.wrap_future(job.future))
-    return await run_in_threadpool(_job_rows, job, format_name, service)
+    return await run_in_threadpool(job_routes.job_rows, job, format_name, service.limits)
 
 
 def _endpoint(service: Service, operation: Operation) -> Callable[..., Coroutine[Any, Any, Response]]:
+    """Return the function that answers an operation's routes."""
     # What goes through the whole corpus by its nature has no deadline.
     is_query = not operation.always_writes and operation.name != "check" and not operation.gives_file
 
@@ -175,6 +161,7 @@ def _endpoint(service: Service, operation: Operation) -> Callable[..., Coroutine
 
 
 def router(service: Service) -> APIRouter:
+    """Return all the routes under /api."""
     routes = APIRouter(prefix="/api")
 
     @routes.get("", tags=["Server"])
@@ -182,60 +169,12 @@ def router(service: Service) -> APIRouter:
         """List the corpora that the caller may use."""
         return {"corpora": service.visible(request)}
 
-    @routes.post("/{corpus}/uploads", tags=["Server"], status_code=201, openapi_extra=openapi.UPLOAD)
-    async def upload(corpus: str, name: str, request: Request) -> dict[str, str]:
-        """Send a file as the body. The id that comes back stands for it, once, wherever an operation takes a file."""
-        served, _ = service.enter(request, corpus, Role.ADMIN)
-        if served.jobs.are_over:
-            served.uploads.drop_old()
-        key, path = served.uploads.add(name)
-        try:
-            with path.open("wb") as file:
-                async for chunk in _without_stalling(request):
-                    if file.tell() + len(chunk) > service.limits.max_upload_mb << 20:
-                        raise LimitError(
-                            f"{name} is over the limit max_upload_mb ({service.limits.max_upload_mb:,}). "
-                            f"Split or compress it."
-                        )
-                    file.write(chunk)
-        except BaseException as error:
-            served.uploads.drop([key])
-            if isinstance(error, OSError):
-                raise LexdbError(f"{name} cannot be stored: {error.strerror}. Free some space on the server.") from None
-            raise
-        return {"upload": key}
-
-    @routes.get("/{corpus}/jobs", tags=["Server"])
-    def jobs(corpus: str, request: Request) -> dict[str, Any]:
-        """List the recent jobs."""
-        return {"jobs": [job.shown() for job in service.enter(request, corpus, Role.READER)[0].jobs.all()]}
-
-    @routes.get("/{corpus}/jobs/{job_id}", tags=["Server"])
-    def job(corpus: str, job_id: str, request: Request) -> dict[str, Any]:
-        """Show a job's state and progress."""
-        return service.enter(request, corpus, Role.READER)[0].jobs.get(job_id).shown()
-
-    @routes.get("/{corpus}/jobs/{job_id}/result", tags=["Server"], responses=openapi.RESPONSES)
-    def result(corpus: str, job_id: str, request: Request, format: str = "json") -> Response:
-        """Give the rows of a job that is done."""
-        return _job_rows(
-            service.enter(request, corpus, Role.ADMIN)[0].jobs.get(job_id), checked_format(format), service
-        )
-
-    @routes.post("/{corpus}/jobs/{job_id}/cancel", tags=["Server"])
-    def cancel(corpus: str, job_id: str, request: Request) -> dict[str, Any]:
-        """Stop a job, and undo the step that it is in. Its error says which steps stayed, if any."""
-        queue = service.enter(request, corpus, Role.ADMIN)[0].jobs
-        found = queue.get(job_id)
-        queue.cancel(found)
-        return found.shown()
-
+    upload_route.add_to(routes, service)
+    job_routes.add_to(routes, service)
     for operation in OPERATIONS.values():
-        for method in ("POST",) if operation.always_writes else ("POST", "GET"):
-            routes.add_api_route(
-                f"/{{corpus}}/{operation.name}",
-                _endpoint(service, operation),
-                methods=[method],
-                **openapi.route(operation, method),
-            )
+        methods = ["POST"] if operation.always_writes else ["POST", "GET"]
+        for method in methods:
+            path = f"/{{corpus}}/{operation.name}"
+            description = openapi.route(operation, method)
+            routes.add_api_route(path, _endpoint(service, operation), methods=[method], **description)
     return routes

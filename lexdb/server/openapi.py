@@ -46,36 +46,52 @@ RESPONSES: dict[int | str, dict[str, Any]] = {
 UPLOAD = {"requestBody": {"required": True, "content": {"application/octet-stream": {}}}}
 
 
+def _single_schema(parameter: Parameter) -> dict[str, Any]:
+    """Return the JSON Schema of a plain value."""
+    schema: dict[str, Any] = {"type": _TYPES[parameter.type]}
+    if parameter.choices:
+        schema["enum"] = list(parameter.choices)
+    if parameter.about.least is not None:
+        schema["minimum"] = parameter.about.least
+    if parameter.about.most is not None:
+        schema["maximum"] = parameter.about.most
+    return schema
+
+
 def _schema(parameter: Parameter) -> dict[str, Any]:
     about = parameter.about
-    schema: dict[str, Any] = {"type": _TYPES[parameter.type]}
-    schema |= {
-        key: value
-        for key, value in (("enum", list(parameter.choices) or None), ("minimum", about.least), ("maximum", about.most))
-        if value is not None
-    }
-    if about.kind in ("table", "values", "pairs"):
-        schema = {"type": ["array", "string" if about.kind == "table" else "object"]}
+    schema: dict[str, Any]
+    if about.kind == "table":
+        schema = {"type": ["array", "string"]}
+    elif about.kind in ("values", "pairs"):
+        schema = {"type": ["array", "object"]}
     elif parameter.many:
-        schema = {"type": "array", "items": schema}
+        schema = {"type": "array", "items": _single_schema(parameter)}
+    else:
+        schema = _single_schema(parameter)
     if not parameter.required and parameter.default not in (None, ()):
         schema["default"] = parameter.default
-    return schema | {"description": f"{about.help} {_FILES.get(about.kind or '', '')}".strip()}
+    schema["description"] = f"{about.help} {_FILES[about.kind]}" if about.kind in _FILES else about.help
+    return schema
+
+
+def _request(operation: Operation, method: str) -> dict[str, Any]:
+    """Describe the arguments: in the query string of a GET, or in the body of a POST."""
+    schemas = {name: _schema(parameter) for name, parameter in operation.parameters.items()}
+    schemas["format"] = _FORMAT
+    required = [name for name, parameter in operation.parameters.items() if parameter.required]
+    if method == "GET":
+        in_query = [
+            {"name": name, "in": "query", "required": name in required, "schema": schema}
+            for name, schema in schemas.items()
+        ]
+        return {"parameters": in_query}
+    body = {"type": "object", "properties": schemas, "required": required, "additionalProperties": False}
+    return {"requestBody": {"content": {"application/json": {"schema": body}}}}
 
 
 def route(operation: Operation, method: str) -> dict[str, Any]:
-    schemas = {name: _schema(parameter) for name, parameter in operation.parameters.items()} | {"format": _FORMAT}
-    required = [name for name, parameter in operation.parameters.items() if parameter.required]
-    if method == "GET":
-        extra: dict[str, Any] = {
-            "parameters": [
-                {"name": name, "in": "query", "required": name in required, "schema": schema}
-                for name, schema in schemas.items()
-            ]
-        }
-    else:
-        body = {"type": "object", "properties": schemas, "required": required, "additionalProperties": False}
-        extra = {"requestBody": {"content": {"application/json": {"schema": body}}}}
+    """Return the arguments of FastAPI's `add_api_route` that describe an operation's GET or POST."""
     summary, _, description = operation.help.partition("\n")
     return {
         "operation_id": operation.name if method == "POST" else f"get_{operation.name}",
@@ -83,5 +99,5 @@ def route(operation: Operation, method: str) -> dict[str, Any]:
         "description": description.strip(),
         "tags": [operation.group],
         "responses": RESPONSES,
-        "openapi_extra": extra,
+        "openapi_extra": _request(operation, method),
     }

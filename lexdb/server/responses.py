@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 from collections.abc import Iterator
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,7 +13,7 @@ import pyarrow as pa
 from starlette.responses import FileResponse, JSONResponse, Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from lexdb.base.totals import total_of
+from lexdb.base.totals import has_total, total_of
 from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
 from lexdb.export import row_formats
 from lexdb.server.access import Refusal
@@ -25,26 +26,29 @@ MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
 }
 _STATUSES = {"limit": 413, "cancelled": 409}
+_ROWS_IN_CHUNK = 100_000
 
 
 def status_of(error: LexdbError) -> int:
+    """Return the HTTP status of an error."""
     return error.status if isinstance(error, Refusal) else _STATUSES.get(error.code, 400)
 
 
 def error_response(status: int, code: str, message: str) -> Response:
-    return JSONResponse(
-        {"error": {"code": code, "message": message}}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None
-    )
+    """Return an error as the API gives it."""
+    headers = {"WWW-Authenticate": "Bearer"} if status == HTTPStatus.UNAUTHORIZED else None
+    return JSONResponse({"error": {"code": code, "message": message}}, status, headers)
 
 
 def checked_format(name: Any) -> str:
+    """Return the name of a format that the API gives, or refuse it."""
     if not isinstance(name, str) or name not in MEDIA_TYPES:
         raise UsageError(f"format cannot be {name!r}. {near_miss(str(name), MEDIA_TYPES)}")
     return name
 
 
-def attachment(name: str) -> dict[str, str]:
-    """Encoded, so that no name can break the header."""
+def download_headers(name: str) -> dict[str, str]:
+    """Return the headers that name a download. The name is encoded, so that none can break the header."""
     return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
 
 
@@ -62,16 +66,19 @@ class TemporaryFileResponse(FileResponse):
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _binary(table: pa.Table, format_name: str) -> Iterator[bytes]:
+def _binary_chunks(table: pa.Table, format_name: str) -> Iterator[bytes]:
+    """Yield a table as Parquet or as an Arrow stream, a batch at a time."""
     import pyarrow.parquet as pq
 
     buffer = io.BytesIO()
+    sink = pa.PythonFile(buffer, "w")
     if format_name == "parquet":
         table = table.rename_columns(row_formats.unique(table.column_names))
-    with (pq.ParquetWriter if format_name == "parquet" else pa.ipc.new_stream)(
-        pa.PythonFile(buffer, "w"), table.schema
-    ) as writer:
-        for batch in table.to_batches(100_000):
+        writer = pq.ParquetWriter(sink, table.schema)
+    else:
+        writer = pa.ipc.new_stream(sink, table.schema)
+    with writer:
+        for batch in table.to_batches(_ROWS_IN_CHUNK):
             writer.write_batch(batch)
             yield buffer.getvalue()
             buffer.seek(0)
@@ -80,23 +87,32 @@ def _binary(table: pa.Table, format_name: str) -> Iterator[bytes]:
         yield buffer.getvalue()
 
 
-def rows_response(table: pa.Table, format_name: str, name: str, limits: Limits, spreadsheet: bool = False) -> Response:
-    """JSON is cut at `max_rows`, and says so. The other formats are whole or refused."""
+def _json_response(table: pa.Table, max_rows: int) -> Response:
+    body = {
+        "columns": table.column_names,
+        "rows": list(row_formats.rows(table.slice(0, max_rows))),
+        "truncated": len(table) > max_rows,
+    }
+    if has_total(table):
+        body["total"] = total_of(table)
+    return Response(json.dumps(body, ensure_ascii=False), media_type=MEDIA_TYPES["json"])
+
+
+def rows_response(
+    table: pa.Table, format_name: str, name: str, limits: Limits, *, spreadsheet: bool = False
+) -> Response:
+    """Return a table as JSON, or as a download called `name`.
+
+    JSON is cut at `max_rows`, and says so. The other formats are whole or refused.
+    """
     if format_name == "json":
-        body = {
-            "columns": table.column_names,
-            "rows": list(row_formats.rows(table.slice(0, limits.max_rows))),
-            "truncated": len(table) > limits.max_rows,
-        }
-        total = {"total": total_of(table)} if b"total" in (table.schema.metadata or {}) else {}
-        return Response(json.dumps(body | total, ensure_ascii=False), media_type=MEDIA_TYPES["json"])
+        return _json_response(table, limits.max_rows)
     if len(table) > limits.max_download_rows:
-        raise LimitError(
-            f"The result has more rows than the limit max_download_rows ({limits.max_download_rows:,}). Narrow it."
-        )
-    chunks = (
-        row_formats.delimited(table, ",", spreadsheet=spreadsheet)
-        if format_name == "csv"
-        else _binary(table, format_name)
-    )
-    return StreamingResponse(chunks, media_type=MEDIA_TYPES[format_name], headers=attachment(f"{name}.{format_name}"))
+        limit = f"max_download_rows ({limits.max_download_rows:,})"
+        raise LimitError(f"The result has more rows than the limit {limit}. Narrow it.")
+    if format_name == "csv":
+        chunks = row_formats.delimited(table, ",", spreadsheet=spreadsheet)
+    else:
+        chunks = _binary_chunks(table, format_name)
+    headers = download_headers(f"{name}.{format_name}")
+    return StreamingResponse(chunks, media_type=MEDIA_TYPES[format_name], headers=headers)
