@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from http import HTTPStatus
 from importlib.metadata import version
 from pathlib import Path
 
@@ -32,7 +33,8 @@ class _Guard:
     """Checks Host and Origin before anything else, and adds the protective headers to every response."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access = app, access
+        self._app = app
+        self._access = access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -49,7 +51,24 @@ class _Guard:
         await app(scope, receive, send_with_headers)
 
 
+def _as_refusal(error: Exception, service: Service) -> Refusal:
+    """Return the status, the code and the message with which the client is told of any error."""
+    if isinstance(error, LexdbError):
+        return Refusal(status_of(error), error.code, service.scrub(str(error)))
+    if isinstance(error, ClientDisconnect):
+        return Refusal(400, "cancelled", "The client hung up.")
+    if isinstance(error, HTTPException):
+        code = "not_found" if error.status_code == HTTPStatus.NOT_FOUND else "bad_method"
+        return Refusal(error.status_code, code, f"{error.detail}. /openapi.json lists the routes.")
+    if isinstance(error, RequestValidationError):
+        problems = [f"{problem['loc'][-1]}: {problem['msg']}" for problem in error.errors()]
+        return Refusal(400, "bad_parameter", "; ".join(problems))
+    return Refusal(500, "internal", "lexdb failed in a way that it did not foresee. The server's log has the cause.")
+
+
 def create_app(service: Service, on_stop: Callable[[], None], prefix: str) -> FastAPI:
+    """Return the application. It answers under `prefix` too, and calls `on_stop` once it has stopped."""
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         yield
@@ -68,28 +87,11 @@ def create_app(service: Service, on_stop: Callable[[], None], prefix: str) -> Fa
     app.add_middleware(_Guard, access=service.access)
 
     def refuse(request: Request, error: Exception) -> Response:
-        if isinstance(error, LexdbError):
-            status, code, message = status_of(error), error.code, service.scrub(str(error))
-        elif isinstance(error, ClientDisconnect):
-            status, code, message = 400, "cancelled", "The client hung up."
-        elif isinstance(error, HTTPException):
-            status, code = error.status_code, "not_found" if error.status_code == 404 else "bad_method"
-            message = f"{error.detail}. /openapi.json lists the routes."
-        elif isinstance(error, RequestValidationError):
-            status, code, message = (
-                400,
-                "bad_parameter",
-                "; ".join(f"{e['loc'][-1]}: {e['msg']}" for e in error.errors()),
-            )
-        else:
-            status, code, message = (
-                500,
-                "internal",
-                "lexdb failed in a way that it did not foresee. The server's log has the cause.",
-            )
-        if request.scope["path"].split("/")[1:2] == ["api"]:
-            return error_response(status, code, message)
-        return pages.error_page(request, status, message)
+        refusal = _as_refusal(error, service)
+        is_for_api = request.scope["path"].split("/")[1:2] == ["api"]
+        if is_for_api:
+            return error_response(refusal.status, refusal.code, str(refusal))
+        return pages.error_page(request, refusal.status, str(refusal))
 
     for kind in LexdbError, ClientDisconnect, HTTPException, RequestValidationError, Exception:
         app.add_exception_handler(kind, refuse)

@@ -28,6 +28,9 @@ _SECONDS_FOR_RESPONSES = 3
 _SECONDS_TO_HEAR_OF_JOBS = 1  # for the clients that follow them
 _SECONDS_FOR_CLOSING = 5
 _POLL_SECONDS = 0.05
+_USUAL_MEMORY_SHARE = 0.8  # of the machine's
+_WAITING_CONNECTIONS = 256
+_LOOPBACK_OF_ANY = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 class _Server(uvicorn.Server):
@@ -69,30 +72,42 @@ def _close(service: Service) -> None:
 
 
 def _cap_memory(gigabytes: float | None) -> None:
-    """DuckDB's own limit misses what functions allocate.
+    """Limit the process's memory, on Linux. An allocation over the limit fails, and the server lives on.
 
-    Under this one the allocation fails, and the server lives on.
+    DuckDB's own limit would not do, since it misses what its functions allocate.
     """
     if sys.platform == "linux":
         import resource
 
-        limit = int(gigabytes * 2**30 if gigabytes else 0.8 * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        machine_bytes = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        limit = gigabytes * 2**30 if gigabytes else _USUAL_MEMORY_SHARE * machine_bytes
+        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
         with suppress(ValueError):
-            resource.setrlimit(resource.RLIMIT_DATA, (limit, resource.getrlimit(resource.RLIMIT_DATA)[1]))
+            resource.setrlimit(resource.RLIMIT_DATA, (int(limit), hard_limit))
 
 
 def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=256
-        )
+        listener = socket.create_server((host, port), family=family, backlog=_WAITING_CONNECTIONS)
     except OSError as error:
-        raise LexdbError(
-            f"The server cannot listen at {host}:{port}: {os.strerror(error.errno or 0)}. Give another "
-            f"--port or --host."
-        ) from None
+        cause = os.strerror(error.errno or 0)
+        cure = "Give another --port or --host."
+        raise LexdbError(f"The server cannot listen at {host}:{port}: {cause}. {cure}") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _local_url(host: str, port: int) -> str:
+    """Return the URL by which this machine reaches a server that listens at an address."""
+    reachable = _LOOPBACK_OF_ANY.get(host, host)
+    return f"http://[{reachable}]:{port}" if ":" in reachable else f"http://{reachable}:{port}"
+
+
+def _require_some_token(corpus: Path) -> None:
+    if not tokens.load(corpus.resolve()):
+        cure = f"Make one with `lexdb token add {corpus} NAME --role admin`, or let anyone search with --public."
+        raise LexdbError(f"Beyond this machine the server needs tokens, and {corpus.name} has none. {cure}")
 
 
 def serve(
@@ -109,18 +124,15 @@ def serve(
 ) -> None:
     """Serve some corpora until a signal comes."""
     prefix = checked_prefix(root_path)
-    access = Access(secrets.token_urlsafe(32), require_tokens or public or not is_loopback(host), public)
-    for path in paths:
-        if access.needs_tokens and not public and not tokens.load(path.resolve()):
-            cure = f"Make one with `lexdb token add {path} NAME --role admin`, or let anyone search with --public."
-            raise LexdbError(f"Beyond this machine the server needs tokens, and {path.name} has none. {cure}")
+    needs_tokens = require_tokens or public or not is_loopback(host)
+    access = Access(owner_token=secrets.token_urlsafe(32), needs_tokens=needs_tokens, public=public)
+    if needs_tokens and not public:
+        for path in paths:
+            _require_some_token(path)
     with _listen(host, port) as listener:
         _cap_memory(max_memory_gb)
         service = Service(paths, access, limits, memory)
-        reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        url = f"http://{f'[{reachable}]' if ':' in reachable else reachable}:{listener.getsockname()[1]}"
-        url += prefix
-
+        url = _local_url(host, listener.getsockname()[1]) + prefix
         try:
             for name, served in service.corpora.items():
                 save_address(served.path, Address(url, name, access.owner_token, service.instance))

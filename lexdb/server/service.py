@@ -26,6 +26,7 @@ from lexdb.server.queries import Queries, in_thread
 from lexdb.server.served import Served
 
 _PROBE_SECONDS = 5.0
+_RESERVED_NAMES = {"api", "static", "healthz"}  # which are routes of their own
 
 
 class Call(NamedTuple):
@@ -37,52 +38,73 @@ class Call(NamedTuple):
     uploads: list[str]  # those ids
 
     def run(self, **changes: Any) -> pa.Table:
-        return getattr(self.corpus, self.operation.name)(**self.arguments | changes)
+        """Do the operation, with some of its arguments changed."""
+        return self.operation.run(self.corpus, self.arguments | changes)
+
+
+def _check_names(paths: Sequence[Path]) -> None:
+    names = {path.stem for path in paths}
+    if len(names) < len(paths) or names & _RESERVED_NAMES:
+        raise UsageError(
+            "Corpora are served under their files' names, which must differ, and not be api, static or healthz."
+        )
+
+
+def _upload_ids(value: Any) -> list[str]:
+    """Return the strings in a file's argument, each of which may be the id of an upload."""
+    items = value if isinstance(value, list) else [value]
+    return [item for item in items if isinstance(item, str)]
 
 
 class Service:
+    """All that a running server holds. `instance` tells it from any other server at the same address."""
+
     def __init__(self, paths: Sequence[Path], access: Access, limits: Limits, memory: str | None = None) -> None:
-        if len({path.stem for path in paths}) < len(paths) or {"api", "static", "healthz"} & {
-            path.stem for path in paths
-        }:
-            raise UsageError(
-                "Corpora are served under their files' names, which must differ, and not be api, static or healthz."
-            )
-        self.access, self.limits, self.instance = access, limits, secrets.token_hex(8)
+        _check_names(paths)
+        self.access = access
+        self.limits = limits
+        self.instance = secrets.token_hex(8)
         self.queries = Queries(limits)
+        self.corpora: dict[str, Served] = {}
         self._probe: asyncio.Future[bool] | None = None
-        with ExitStack() as stack:
-            self.corpora: dict[str, Served] = {}
+        with ExitStack() as opened:  # which closes the earlier corpora if a later one cannot be opened
             for path in paths:
-                self.corpora[path.stem] = Served(path, limits, memory)
-                stack.callback(self.corpora[path.stem].close)
-            self.close = stack.pop_all().close
+                served = Served(path, limits, memory)
+                opened.callback(served.close)
+                self.corpora[served.name] = served
+            self.close = opened.pop_all().close
 
     def scrub(self, message: str) -> str:
+        """Return a message without the server's paths."""
         for served in self.corpora.values():
             message = served.scrub(message)
         return message
 
     def visible(self, request: HTTPConnection) -> list[str]:
+        """Return the names of the corpora in which the caller has some role."""
         return [name for name, served in self.corpora.items() if self.access.role(request, served.path)]
 
     def enter(self, request: HTTPConnection, name: str, needed: Role = Role.GUEST) -> tuple[Served, Role]:
+        """Return a corpus and the caller's role in it, or refuse a caller who lacks the needed one."""
         if name not in self.corpora:
-            require(Role.GUEST if (visible := self.visible(request)) else Role.NOBODY, Role.GUEST)
+            visible = self.visible(request)
+            if not visible:
+                require(Role.NOBODY, Role.GUEST)  # a stranger is not told which names there are
             raise Refusal(404, "not_found", f"There is no corpus {name!r}. {near_miss(name, visible)}")
-        role = self.access.role(request, self.corpora[name].path)
+        served = self.corpora[name]
+        role = self.access.role(request, served.path)
         require(role, needed)
-        return self.corpora[name], role
+        return served, role
 
     def _file(self, request: HTTPConnection, served: Served, parameter: Parameter, value: Any) -> Any:
-        if (
-            value is None
-            or parameter.about.kind == "output"
-            or (parameter.about.kind == "table" and isinstance(value, list))
-        ):
+        """Return a file's argument with the server's paths in place of the ids of uploads and the names of corpora."""
+        kind = parameter.about.kind
+        is_rows = kind == "table" and isinstance(value, list)
+        if value is None or kind == "output" or is_rows:
             return value
-        if parameter.about.kind == "corpus" and isinstance(value, str) and value in self.corpora:
-            return self.enter(request, value)[0].path
+        if kind == "corpus" and isinstance(value, str) and value in self.corpora:
+            other, _ = self.enter(request, value)
+            return other.path
         if parameter.many and isinstance(value, list):
             return [served.uploads.path(key, parameter.name) for key in value]
         return served.uploads.path(value, parameter.name)
@@ -101,9 +123,10 @@ class Service:
         resolved = dict(given)
         uploads = []
         for key, value in given.items():
-            if key in operation.parameters and operation.parameters[key].is_file:
-                resolved[key] = self._file(request, served, operation.parameters[key], value)
-                uploads += [own for own in (value if isinstance(value, list) else [value]) if isinstance(own, str)]
+            parameter = operation.parameters.get(key)
+            if parameter and parameter.is_file:
+                resolved[key] = self._file(request, served, parameter, value)
+                uploads += _upload_ids(value)
         if sender := request.headers.get(SENDER_HEADER):
             corpus = corpus.for_sender(self._senders_report(served, sender))
             uploads.append(sender)
