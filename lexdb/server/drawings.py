@@ -10,10 +10,28 @@ from lexdb.operations.internal.workbench import WordTree
 
 _TIPS, _ROW, _TREE_WIDTH = 36, 22, 380
 _LETTER, _ARC_STEP = 8.4, 17
+_WORDS_AT_A_TIP = 6
+
+
+def _children(tree: WordTree, node: int) -> list[int]:
+    return [] if node < tree.leaves else list(tree.children[node - tree.leaves].tolist())
+
+
+def _commonest(tree: WordTree, top: int) -> list[str]:
+    """Return the commonest few words under a node."""
+    leaves = []
+    waiting = [top]
+    while waiting:
+        node = waiting.pop()
+        if node < tree.leaves:
+            leaves.append(node)
+        waiting += _children(tree, node)
+    leaves.sort(key=lambda leaf: -tree.frequencies[leaf])
+    return [tree.words[leaf] for leaf in leaves[:_WORDS_AT_A_TIP]]
 
 
 def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
-    """The subtree under `root`, or around `word`, opened from the top until it has enough tips."""
+    """Lay out the subtree under `root`, or around `word`, opened from the top until it has enough tips."""
     words = tree.words
     parents = np.full(len(tree.sizes), -1)
     parents[tree.children] = np.arange(tree.leaves, len(parents))[:, None]
@@ -25,28 +43,18 @@ def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
     if root is None or root >= len(parents):
         root = next((node for node in way if tree.sizes[node] >= _TIPS // 2), len(parents) - 1)
 
-    def children(node: int) -> list[int]:
-        return [] if node < tree.leaves else list(tree.children[node - tree.leaves].tolist())
-
     opened = {node for node in way[1:] if node <= root}
     while len(opened) < _TIPS and (
-        closed := [n for n in {root, *(c for o in opened for c in children(o))} - opened if n >= tree.leaves]
+        closed := [n for n in {root, *(c for o in opened for c in _children(tree, o))} - opened if n >= tree.leaves]
     ):
         opened.add(max(closed))
     tips: list[dict[str, Any]] = []
     joins: list[dict[str, Any]] = []
 
-    def commonest(node: int) -> list[str]:
-        leaves, waiting = [], [node]
-        while waiting:
-            leaves += [own] if (own := waiting.pop()) < tree.leaves else []
-            waiting += children(own)
-        return [words[leaf] for leaf in sorted(leaves, key=lambda leaf: -tree.frequencies[leaf])[:6]]
-
     order, waiting = [], [root]
     while waiting:
         order.append(node := waiting.pop())
-        waiting += children(node)[::-1] if node in opened else []
+        waiting += _children(tree, node)[::-1] if node in opened else []
     places: dict[int, tuple[int, float]] = {}  # the steps up from the tips, and the height on the page
     for node in (node for node in order if node not in opened):
         places[node] = 0, _ROW * (len(tips) + 0.7)
@@ -55,12 +63,12 @@ def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
                 "node": node,
                 "y": places[node][1],
                 "size": int(tree.sizes[node]),
-                "words": commonest(node),
+                "words": _commonest(tree, node),
                 "found": node == found,
             }
         )
     for node in sorted(opened & set(order)):
-        (a, top), (b, bottom) = (places[child] for child in children(node))
+        (a, top), (b, bottom) = (places[child] for child in _children(tree, node))
         places[node] = max(a, b) + 1, (top + bottom) / 2
         joins.append(
             {
@@ -87,7 +95,7 @@ def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
 
 
 def arcs(tokens: list[dict[str, Any]], links: list[dict[str, Any]]) -> dict[str, Any]:
-    """Words in a row, and an arc from each head to what may attach to it. A longer arc passes above a shorter one."""
+    """Lay out words in a row, and an arc from each head to what may attach to it. Longer arcs pass above."""
     edges = np.cumsum([10, *(_LETTER * max(cell_len(token["word"]), len(token["pos"] or "")) + 14 for token in tokens)])
     middles = {
         token["cpos"]: round((a + b) / 2, 1) for token, (a, b) in zip(tokens, pairwise(edges.tolist()), strict=True)

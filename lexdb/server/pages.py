@@ -1,21 +1,14 @@
 """The workbench's routes. A page is a function and a template of the same name; its address holds all of its state."""
 
-import json
 import re
-from functools import cache
-from itertools import groupby
-from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, quote
 
-import jinja2
 from fastapi import APIRouter, Request
-from markupsafe import Markup, escape
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from lexdb.search.composing import group_query, phrase_query
-from lexdb.server import result_pages, text_pages, tokens
-from lexdb.server.access import COOKIE, Refusal, Role
+from lexdb.server import result_pages, templating, text_pages, tokens
+from lexdb.server.access import COOKIE, COOKIE_SEPARATOR, MOST_COOKIE_TOKENS, Refusal, cookie_tokens
 from lexdb.server.addresses import root_of
 from lexdb.server.api import read_body
 from lexdb.server.queries import Deadline
@@ -25,6 +18,7 @@ from lexdb.server.view import Download, View
 
 # Without a path, the browser keeps the cookie to the folder of /sign-in, wherever a proxy has put that.
 _COOKIE_PATH = ""
+# By its path, each page's title in the menu, and its function.
 PAGES = {
     "": ("Overview", text_pages.overview),
     "search": ("Search", text_pages.search),
@@ -39,74 +33,60 @@ PAGES = {
 }
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, bool) or value is None:
-        return {True: "yes", False: "no", None: ""}[value]
-    if isinstance(value, float):
-        return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:,.{2 if abs(value) < 100 else 0}f}"
-    return (
-        f"{value:,}"
-        if isinstance(value, int)
-        else value
-        if isinstance(value, str)
-        else json.dumps(value, ensure_ascii=False)
-    )
-
-
-def _message(text: str) -> Markup:
-    """What stands between backticks is code."""
-    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(text))))
-
-
-def _is_right_to_left(text: str) -> bool:
-    first = re.search(r"[^\W\d_]", text)
-    return bool(first and re.match("[\u0590-\u08ff\ufb1d-\ufefc]", first[0]))
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
-    environment = jinja2.Environment(
-        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, auto_reload=False
-    )
-    environment.filters |= {
-        "cell": _cell,
-        "message": _message,
-        "from_json": json.loads,
-        "quote": lambda text: quote(text, safe=""),
-    }
-    environment.filters["runs"] = lambda rows, key: [
-        (name, list(own)) for name, own in groupby(rows, lambda row: row[key])
-    ]
-    environment.filters["zip_same"] = lambda values: [(value, value) for value in values]
-    environment.globals["group_query"] = group_query
-    environment.tests["rtl"] = _is_right_to_left
-    environment.globals |= {
-        "phrase_query": phrase_query,
-        "Role": Role,
-        "pages": {path: title for path, (title, _) in PAGES.items() if title},
-    }
-    return environment
+_MENU = {path: title for path, (title, _) in PAGES.items() if title}
 
 
 def _render(request: Request, template: str, status: int = 200, **values: Any) -> Response:
-    page = _templates().get_template(f"{template}.html").render(values, root=root_of(request.scope))
-    return HTMLResponse(page, status, {"Cache-Control": "no-store"})
+    loaded = templating.environment().get_template(f"{template}.html")
+    html = loaded.render(values, root=root_of(request.scope), pages=_MENU)
+    return HTMLResponse(html, status, {"Cache-Control": "no-store"})
 
 
 def error_page(request: Request, status: int, message: str, back: str | None = None) -> Response:
-    """`back` is where signing in leads; by default, to the page that was asked for."""
-    asked = quote(request.scope["path"]) + (f"?{request.url.query}" if request.url.query else "")
-    values = {"message": message, "back": back or asked, "parameters": request.query_params}
+    """Return a page that shows an error. `back` is where signing in leads; by default, to the page asked for."""
+    query = f"?{request.url.query}" if request.url.query else ""
+    back = back or quote(request.scope["path"]) + query
+    values = {"message": message, "back": back, "parameters": request.query_params}
     return _render(request, "error", status, status_code=status, **values)
 
 
+async def _sign_in(request: Request, service: Service) -> Response:
+    """Add the token of a form to the browser's cookie, and lead back to where the form was."""
+    body = await read_body(request, service)
+    form = parse_qs(body.decode("utf-8", "replace"))
+    token = form.get("token", [""])[0].strip()
+    back = form.get("back", ["/"])[0]
+    if not any(tokens.role_of(served.path, token) for served in service.corpora.values()):
+        return error_page(request, 401, "That token is not known here. Check it, or ask for a new one.", back)
+    is_on_this_site = re.match(r"/[\w%]", back)
+    response = RedirectResponse(back if is_on_this_site else "/", 303)
+    held = [token, *filter(None, cookie_tokens(request))]
+    cookie = COOKIE_SEPARATOR.join(held[:MOST_COOKIE_TOKENS])
+    is_https = request.headers.get("origin", "").startswith("https:")
+    response.set_cookie(COOKIE, cookie, path=_COOKIE_PATH, httponly=True, samesite="lax", secure=is_https)
+    return response
+
+
+def _make_page(view: View) -> Response:
+    """Return a page, or else the one of its tables that was asked for as a download."""
+    _, make = PAGES[view.page]
+    try:
+        values = make(view)
+    except Download as download:
+        format_name = checked_format(view.get("format", "csv"))
+        name = f"{view.served.name}-{download.name}"
+        return rows_response(download.table, format_name, name, view.service.limits, spreadsheet=True)
+    return _render(view.request, make.__name__, view=view, **values)
+
+
 def router(service: Service) -> APIRouter:
+    """Return the workbench's routes."""
     routes = APIRouter()
 
     @routes.get("/")
     def home(request: Request) -> Response:
-        if not (names := service.visible(request)):
+        names = service.visible(request)
+        if not names:
             raise Refusal(401, "unauthorized", "Sign in with the token that you were given.")
         if len(names) == 1:
             return RedirectResponse(f"/{quote(names[0], safe='')}/")
@@ -114,21 +94,7 @@ def router(service: Service) -> APIRouter:
 
     @routes.post("/sign-in")
     async def sign_in(request: Request) -> Response:
-        form = parse_qs((await read_body(request, service)).decode("utf-8", "replace"))
-        token, back = form.get("token", [""])[0].strip(), form.get("back", ["/"])[0]
-        if not any(tokens.role_of(served.path, token) for served in service.corpora.values()):
-            return error_page(request, 401, "That token is not known here. Check it, or ask for a new one.", back)
-        response = RedirectResponse(back if re.match(r"/[\w%]", back) else "/", 303)
-        held = [token, *filter(None, request.cookies.get(COOKIE, "").split("."))][:20]
-        response.set_cookie(
-            COOKIE,
-            ".".join(held),
-            path=_COOKIE_PATH,
-            httponly=True,
-            samesite="lax",
-            secure=request.headers.get("origin", "").startswith("https:"),
-        )
-        return response
+        return await _sign_in(request, service)
 
     @routes.post("/sign-out")
     def sign_out() -> Response:
@@ -142,18 +108,11 @@ def router(service: Service) -> APIRouter:
         served, role = service.enter(request, corpus)
         if page not in PAGES:
             raise Refusal(404, "not_found", f"There is no page {page!r}.")
-        limits, make = service.limits, PAGES[page][1]
 
         def work() -> Response:
-            view = View(request, service, served, role, page)
-            try:
-                values = make(view)
-            except Download as download:
-                format_name = checked_format(view.get("format", "csv"))
-                return rows_response(download.table, format_name, f"{corpus}-{download.name}", limits, spreadsheet=True)
-            return _render(request, make.__name__, view=view, **values)
+            return _make_page(View(request, service, served, role, page))
 
-        rows = 1 + (limits.max_download_rows if "download" in request.query_params else limits.max_rows)
-        return await service.queries.run(request, Deadline(limits), work, rows)
+        rows = service.limits.rows_to_fetch(is_download="download" in request.query_params)
+        return await service.queries.run(request, Deadline(service.limits), work, rows)
 
     return routes

@@ -60,6 +60,7 @@ class TemporaryFileResponse(FileResponse):
         self._folder = path.parent
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Send the file."""
         try:
             await super().__call__(scope, receive, send)
         finally:

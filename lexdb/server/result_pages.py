@@ -15,6 +15,7 @@ _LONGEST_DRAWN = 120
 
 
 def classes(view: View) -> dict[str, Any]:
+    """Show a part of the tree of words, the classes, and the members of one."""
     if not view.has("classes"):
         return {}
     view.sql("tree", "FROM word_merges ORDER BY node", rows=0)
@@ -29,18 +30,20 @@ def classes(view: View) -> dict[str, Any]:
 
 
 def terms(view: View) -> dict[str, Any]:
+    """Show the extracted terms."""
     query = "FROM terms WHERE contains(lower(word), lower(?)) AND (is_new OR NOT ?)"
     return {"terms": view.sql("terms", query, [view.get("filter"), bool(view.get("new"))], paged=True)}
 
 
 def _pairs(view: View, compound: str) -> pa.Table:
-    """How often each two of its nouns stand together anywhere."""
+    """Count how often each two of a compound's nouns stand together anywhere."""
     pairs = [" ".join(pair) for pair in combinations(compound.split()[:6], 2)]
     counts = [workbench.hit_count(view.corpus, phrase_query(pair, flags="%c")) for pair in pairs]
     return pa.table({"pair": pairs, "frequency": counts})
 
 
 def compounds(view: View) -> dict[str, Any]:
+    """Show the bracketed compounds, and the evidence for one."""
     query = "FROM bracketings WHERE contains(compound, lower(?)) ORDER BY frequency DESC, compound"
     found, chosen = view.sql("compounds", query, [view.get("filter")], rows=30, paged=True), view.get("c")
     chosen = chosen or (found.rows[0]["compound"] if found else "")
@@ -53,6 +56,7 @@ def compounds(view: View) -> dict[str, Any]:
 
 
 def attachments(view: View) -> dict[str, Any]:
+    """Show attachments that were contested, and the sentence and the evidence of one."""
     contested = """WITH chosen AS (
                        SELECT head, relation, argument, credit, cpos FROM instance_tuples
                        WHERE credit BETWEEN 0.5 AND 0.9999 AND (lower($word) IN (head, relation, argument) OR ($word =

@@ -15,6 +15,7 @@ _BINS = 100
 
 
 def overview(view: View) -> dict[str, Any]:
+    """Show the corpus's documents, its latest runs and its recent jobs."""
     documents = "SELECT name, language, stop - start AS tokens, meta, start FROM documents ORDER BY doc_id"
     return {
         "documents": view.sql("documents", documents, rows=20, paged=True),
@@ -37,6 +38,7 @@ def _related_lines(view: View, relation: str) -> pa.Table:
 
 
 def search(view: View) -> dict[str, Any]:
+    """Show a concordance, of a query or of a sketch's relation, or else some queries to try."""
     if relation := view.get("relation"):
         return {"lines": view.table("concordance", lambda _: _related_lines(view, relation))}
     if not (query := view.get("q")):
@@ -55,7 +57,7 @@ def search(view: View) -> dict[str, Any]:
 
 
 def context(view: View) -> dict[str, Any]:
-    """A stretch of a document around a hit, or from its start."""
+    """Show a stretch of a document around a hit, or from its start."""
     start, width = view.number("start", 0), min(view.number("width", 400), 5000)
     stop = min(max(start, view.number("stop", start)), start + 5000)
     about = view.corpus.sql(
@@ -75,6 +77,7 @@ def _dispersion(view: View, query: str) -> pa.Table:
 
 
 def word(view: View) -> dict[str, Any]:
+    """Show all that is known of a word, or else some words to try."""
     corpus, scope = view.corpus, view.scope
     if not (text := view.get("w")):
         common = (
@@ -125,6 +128,7 @@ def word(view: View) -> dict[str, Any]:
 
 
 def lists(view: View) -> dict[str, Any]:
+    """Show a list of words, n-grams or keywords."""
     corpus, kind, offset = view.corpus, view.get("kind", "words"), 0 if view.downloading else view.number("offset", 0)
     options: dict[str, Any] = view.scope | {
         "attribute": view.get("attribute", "word"),
@@ -152,6 +156,7 @@ def lists(view: View) -> dict[str, Any]:
 
 
 def sql(view: View) -> dict[str, Any]:
+    """Show the rows of the user's SQL, with the views and some examples."""
     require(view.role, Role.READER)
     query = view.get("q")
     schema = """SELECT table_name AS name, list({'name': column_name, 'type': data_type, 'comment': comment}
