@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from helpers import ADJECTIVES, NOUNS, VERBS, column, rows, toy_text, vertical
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,7 +12,9 @@ from scipy.cluster import hierarchy
 from scipy.special import xlogy
 
 import lexdb
-from lexdb.methods.classes import corpus_contexts, exchange, forms, occurrences, paper
+from lexdb.methods.classes import corpus_contexts, exchange, feedback, occurrences, paper, thesaurus
+from lexdb.methods.classes.features import spelling_features
+from lexdb.methods.classes.svd import truncated_svd
 from lexdb.methods.classes.tree import Tree
 from lexdb.search.index import Index
 
@@ -48,6 +51,27 @@ def test_expansion_follows_the_paper():
     assert paper.expansion(similarities, frequencies)[0] == pytest.approx([1 / 3, 2 / 3, 0])
 
 
+def test_positive_pmi_follows_its_formula():
+    counts = np.array([[9, 1, 0], [1, 20, 2], [0, 2, 7]])
+    context_shares = counts.sum(0) ** 0.75 / (counts.sum(0) ** 0.75).sum()
+    expected = np.zeros((3, 3))
+    for word, context in np.argwhere(counts):
+        given_word = counts[word, context] / counts[word].sum()
+        expected[word, context] = max(0, math.log(given_word / context_shares[context]) - 0.7)
+    assert expected.any()
+    assert thesaurus.positive_pmi(sp.csr_array(counts)).toarray() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("size", [20, 90], ids=["exact", "iterated"])
+def test_the_truncated_svd_equals_numpys(size):
+    random = np.random.default_rng(0)
+    matrix = random.standard_normal((size, size)) * 0.9 ** np.arange(size)
+    expected_vectors, expected_values, _ = np.linalg.svd(matrix)
+    vectors, values = truncated_svd(sp.csr_array(matrix, dtype=np.float32), 3)
+    assert values == pytest.approx(expected_values[:3], rel=1e-3)
+    assert abs(vectors.T @ expected_vectors[:, :3]) == pytest.approx(np.eye(3), abs=1e-2)
+
+
 def test_sentences_are_padded_and_numbers_folded(make):
     with make(vertical("a 12 3.5|a|7% 1,000"))._read() as db:
         contexts = corpus_contexts.count(db, "paper", 2).contexts
@@ -70,27 +94,27 @@ def test_relabelled_counts_equal_those_of_relabelled_text(make):
         ]
 
     with make(vertical("x x a x|b x"))._read() as db, make(vertical("p q a p|b q"))._read() as expected:
-        counted, positions = corpus_contexts.count(db, "paper", 2), np.array([0, 1, 3, 5])
+        counted = corpus_contexts.count(db, "paper", 2)
+        positions = np.array([0, 1, 3, 5])
         windows = corpus_contexts.windows_at(Index(db), positions, counted.form_of_id, counted.contexts.size, 2)
-        found = counted.contexts.relabelled(positions, windows, np.array([0, 1, 0, 1]), ["p", "q"])
-        assert named(found) == named(corpus_contexts.count(expected, "paper", 2).contexts)
+        split = feedback.Split(positions, counted.contexts.size + np.array([0, 1, 0, 1]))
+        relabelled = feedback.relabelled(counted.contexts, split, windows, ["p", "q"])
+        assert named(relabelled) == named(corpus_contexts.count(expected, "paper", 2).contexts)
 
 
 def test_exchange_ends_where_no_move_raises_the_bigram_likelihood(make, monkeypatch):
-    monkeypatch.setattr(exchange, "_EXCHANGE_WEIGHTS", np.zeros(6))
+    monkeypatch.setattr(exchange, "_FEATURE_WEIGHTS", np.zeros(6))
     with make(toy_text(300))._read() as db:
         contexts = corpus_contexts.count(db, "default", 2).contexts
-    found = exchange.exchange(contexts, forms.spelling_features(contexts.names, contexts.frequencies), 5)
+    settled = exchange.exchange(contexts, spelling_features(contexts.names, contexts.frequencies), 5)
 
     def likelihood(classes):
-        after, first = (
-            exchange.class_counts(contexts, classes, 5, 1),
-            exchange.class_counts(contexts, classes, 5, -1)[:, -1],
-        )
+        after = contexts.class_counts(classes, 5, 1)
+        first = contexts.class_counts(classes, 5, -1)[:, -1]
         return xlogy(after, after).sum() + xlogy(first, first).sum() - 2 * xlogy(after.sum(1), after.sum(1)).sum()
 
     for form, other in itertools.product(range(contexts.size), range(5)):
-        assert likelihood(np.where(np.arange(contexts.size) == form, other, found)) <= likelihood(found) + 1e-6
+        assert likelihood(np.where(np.arange(contexts.size) == form, other, settled)) <= likelihood(settled) + 1e-6
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])
@@ -157,8 +181,8 @@ def test_words_seen_once_are_clustered(make):
 def test_cuts_and_exports_of_a_tree():
     tree = Tree(np.array([[0, 1], [2, 3], [4, 5]]), np.array([0.75, 0.875, 0.5]))
     assert tree.cut(2).tolist() == [0, 0, 1, 1]
-    assert [tree.clusters_above(similarity, 4) for similarity in (0.8, 0.6, 0.1)] == [4, 2, 1]
-    assert tree.knee(np.array([[9, 0], [8, 1], [0, 9], [1, 8]]), 4) == 2
+    assert [tree.clusters_above(similarity) for similarity in (0.8, 0.6, 0.1)] == [4, 2, 1]
+    assert tree.knee(np.array([[9, 0], [8, 1], [0, 9], [1, 8]])) == 2
     assert tree.paths() == ["00", "01", "10", "11"]
     assert hierarchy.fcluster(tree.linkage(), 2, "maxclust").tolist() == [1, 1, 2, 2]
     quarter = ":0.250000"

@@ -1,79 +1,103 @@
 """The counts of forms beside forms, with the edges of sentences as contexts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array
-from lexdb.base.sparse import Sparse
+from lexdb.base.sparse import Sparse, summing_matrix
+
+# The positions on each side of a word under the default preset. Its models have a weight for each of the four.
+DEFAULT_WINDOW = 2
 
 
 def distances(window: int) -> list[int]:
+    """Return the positions around a word, from left to right: -2, -1, 1 and 2 for a window of 2."""
     return [*range(-window, 0), *range(1, window + 1)]
+
+
+def root_shares(counts: Sparse) -> Sparse:
+    """Return the root of each count's share of its row. Two such rows multiply to their Bhattacharyya coefficient."""
+    shares = sp.diags_array(1 / np.maximum(1, counts.sum(1))) @ counts
+    return shares.sqrt()
 
 
 @dataclass(frozen=True)
 class Contexts:
-    """After the forms come the markers that pad sentences: for each of `distances`, the one that far from the edge."""
+    """How often each form stands at each distance from each other one in a sentence.
 
-    names: list[str]
-    frequencies: Array
-    pairs: list[Sparse]  # at distances 1, 2, ...
+    Sentences count as padded with markers: for each of `distances`, one that stands that far outside the sentence.
+    Markers are contexts and are never classed. They are numbered after the forms, from left to right.
+    """
+
+    names: list[str]  # of the forms
+    frequencies: Array  # (forms,)
+    pairs: list[Sparse]  # for distances 1, 2, ..., (forms, forms): how often the column's form follows the row's
 
     @property
     def window(self) -> int:
+        """The number of positions on each side of a word."""
         return len(self.pairs)
 
     @property
     def size(self) -> int:
+        """The number of forms."""
         return len(self.names)
 
-    def marker(self, distance: int) -> int:
-        return self.size + distances(self.window).index(distance)
-
     @property
-    def with_markers(self) -> Array:
-        """The frequencies of the forms and the markers."""
-        sentences = self.frequencies.sum() - self.pairs[0].sum()
-        return np.append(self.frequencies, np.full(2 * self.window, sentences))
+    def tokens(self) -> float:
+        """The number of tokens that were counted."""
+        return float(self.frequencies.sum())
 
-    def _beyond(self, distance: int) -> Array:
-        """For each form, the tokens whose sentence ends before `distance`."""
-        if not distance:
-            return np.zeros(self.size, np.int64)
-        return np.asarray(self.frequencies - self.pairs[abs(distance) - 1].sum(1 if distance > 0 else 0))
+    def with_markers(self, form_values: Array, marker_value: int) -> Array:
+        """Return a value for each form and marker, given those of the forms and the one that all markers have."""
+        return np.append(form_values, np.full(2 * self.window, marker_value))
+
+    def frequencies_with_markers(self) -> Array:
+        """Return the frequency of each form and marker. A marker occurs once for each sentence."""
+        sentences = self.frequencies.sum() - self.pairs[0].sum()
+        return self.with_markers(self.frequencies, sentences)
+
+    def _form_counts(self, distance: int) -> Sparse:
+        """Return the matrix (forms, forms) of how often the column's form is at `distance` from the row's."""
+        pairs = self.pairs[abs(distance) - 1]
+        return pairs if distance > 0 else pairs.T
+
+    def _marker_counts(self, distance: int) -> Array:
+        """Return the matrix (forms, markers) of how often the column's marker is at `distance` from the row's form.
+
+        A token with n others between it and the edge sees the marker that is n less than `distance` outside.
+        """
+        side = 1 if distance > 0 else -1
+        markers = distances(self.window)
+        counts = np.zeros((self.size, len(markers)), np.int64)
+        nearer_to_edge = np.zeros(self.size, np.int64)
+        for between in range(abs(distance)):
+            # The tokens that have no form one step further on have at most `between` before the edge.
+            this_near_to_edge = self.frequencies - self._form_counts(side * (between + 1)).sum(1)
+            marker = markers.index(distance - side * between)
+            counts[:, marker] = np.maximum(0, this_near_to_edge - nearer_to_edge)
+            nearer_to_edge = this_near_to_edge
+        return counts
 
     def at(self, distance: int) -> Sparse:
-        """Forms by the forms and markers at a distance.
+        """Return the matrix (forms, forms + markers) of what stands at `distance` from each form."""
+        return sp.hstack([self._form_counts(distance), sp.csr_array(self._marker_counts(distance))], "csr")
 
-        A token `n` from the edge sees the marker `distance - n` out.
+    def profiles(self, column_of: Array) -> Sparse:
+        """Return each form's context counts as a row, with a block of columns for each of `distances`.
+
+        `column_of` has, for each form and marker, the column of a block that it is counted in, or -1 for none.
         """
-        side, markers = np.sign(distance), np.zeros((self.size, 2 * self.window), np.int64)
-        for step in range(1, abs(distance) + 1):
-            column = self.marker(distance - side * (step - 1)) - self.size
-            markers[:, column] = np.maximum(0, self._beyond(side * step) - self._beyond(side * (step - 1)))
-        inside = self.pairs[abs(distance) - 1]
-        return sp.hstack([inside if distance > 0 else inside.T, sp.csr_array(markers)], "csr")
+        into_columns = summing_matrix(column_of, column_of.max() + 1).T
+        return sp.hstack([self.at(distance) @ into_columns for distance in distances(self.window)], "csr")
 
-    def relabelled(self, positions: Array, windows: Array, labels: Array, names: list[str]) -> "Contexts":
-        """With some occurrences counted as new forms. `windows` has the forms around each, itself in the middle."""
-        size, middle = self.size + len(names), self.window
-        new = self.size + labels
-        frequencies = np.append(self.frequencies, np.zeros(len(names), np.int64))
-        frequencies += np.bincount(new, minlength=size) - np.bincount(windows[:, middle], minlength=size)
-        pairs = [
-            sp.csr_array(sp.block_diag([pair, sp.csr_array((len(names),) * 2, dtype=np.int64)])) for pair in self.pairs
-        ]
-        for distance in distances(self.window):
-            old, found = (
-                windows[:, middle + distance],
-                np.minimum(positions.searchsorted(positions + distance), len(positions) - 1),
-            )
-            is_split = positions[found] == positions + distance
-            # A pair of two such occurrences is seen from both ends, and moved from the left one.
-            rows = (old < self.size) & ~(is_split & (distance < 0))
-            for sign, own, other in (-1, windows[:, middle], old), (1, new, np.where(is_split, new[found], old)):
-                cells = (own[rows], other[rows])[:: np.sign(distance)]
-                pairs[abs(distance) - 1] += sp.csr_array((np.full(rows.sum(), sign), cells), (size, size))
-        return replace(self, names=self.names + names, frequencies=frequencies, pairs=pairs)
+    def class_counts(self, class_of_form: Array, class_count: int, distance: int) -> Array:
+        """Return the matrix (classes, classes + 1) of what stands at `distance` from each class.
+
+        The last column is the sentence's edge, which stands for all markers.
+        """
+        rows = summing_matrix(class_of_form, class_count)
+        columns = summing_matrix(self.with_markers(class_of_form, class_count), class_count + 1).T
+        return np.asarray((rows @ self.at(distance) @ columns).toarray())

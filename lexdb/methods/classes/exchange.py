@@ -1,166 +1,308 @@
-"""The default classes: many fine ones by exchange, which are then merged by how they behave.
+"""The default's fine classes, found by exchange: each form in turn moves to the class where the text is likeliest.
 
-Exchange alone, like Brown clustering, spends its classes on splitting the commonest kind of word. Merging fine classes
-with little regard to their size puts nouns back together and leaves the small closed classes apart.
+The likelihood is that of class bigrams, with each form's spelling drawn from its class (Clark 2003). Up to a constant,
+the bigrams' part is Σ n(c, d)·log n(c, d) − 2·Σ n(c)·log n(c), where n counts the tokens of classes and their pairs.
+
+The counts have two classes after the real ones: the sentence's edge, and last the forms that have no class yet.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
-import scipy.sparse as sp
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, normalized
-from lexdb.base.kernels import float_kernel
-from lexdb.base.sparse import summing_matrix
+from lexdb.base.arrays import Array
+from lexdb.base.kernels import as_int64, float_kernel
+from lexdb.base.sparse import Compressed, Sparse, summing_matrix
 from lexdb.methods.classes.contexts import Contexts
-from lexdb.methods.classes.tree import Tree
+from lexdb.methods.classes.features import by_feature
 
-# In the order of `spelling_features`.
-_EXCHANGE_WEIGHTS = np.array([1.5, 1.0, 0.6, 0.25, 1.5, 1.0])
-_MERGE_WEIGHTS = np.array([1.0, 0.5, 0.5, 0.0, 2.0, 1.0])
-_POSITION_WEIGHTS = {-2: 0.6, -1: 1.3, 1: 1.0, 2: 0.6}
-_SPELLING_WEIGHT = 0.65
+# There are √tokens / _ROOT_TOKENS_PER_CLASS fine classes, within these bounds.
+_FEWEST_CLASSES = 8
+_MOST_CLASSES = 200
+_ROOT_TOKENS_PER_CLASS = 3
+_EXTRA_CLASSES = 2  # the edge, and no class yet
+
+# How far each feature's log probability in a class counts, beside the bigrams.
+_FEATURE_WEIGHTS = by_feature(
+    shape=1.5, last_letter=1.0, last_two=0.6, last_three=0.25, takes_ending=1.5, has_ending=1.0
+)
+# Spelling counts as frequency to this power, and bigrams as frequency. So spelling decides most for rare forms.
+_SPELLING_POWER = 0.55
+# A class's spellings are smoothed as if it had this many more forms, spelt as all forms are.
+_PRIOR_FORMS = 2
+# A form is drawn to open classes, those of many forms, by this times the log of their number of forms.
 _OPENNESS = 1.3
-_THOROUGH_FORMS = 40_000
+_MOST_OPENNESS_WEIGHT = 2.0  # the pull grows with frequency as spelling does, but only up to this
+_OPENNESS_PRIOR = 0.5  # is added to the number of forms, so that its log is finite
+
+# The commonest forms are let in by stages, each of which sweeps all that are in so far.
+_FIRST_STAGE_FORMS_PER_CLASS = 2
+_STAGE_GROWTH = 3
+_MOST_EARLY_STAGES = 8
+_THOROUGH_FORMS = 40_000  # rarer forms are only swept twice, to save time
+# The most sweeps of an early stage, of the stage of all thorough forms, and of those again after the rare ones are in.
+_EARLY_SWEEPS = 4
+_THOROUGH_SWEEPS = 8
+_CLOSING_SWEEPS = 2
+_SETTLED_ONE_IN = 200  # a stage ends early when fewer than one form in this many moves
+
+_TABULATED_COUNTS = 1 << 20  # n·log n is looked up for counts below this
+
+
+class _Stage(NamedTuple):
+    """A range of forms, which is swept until it settles."""
+
+    start: int
+    stop: int
+    most_sweeps: int
+
+
+class _Evidence(NamedTuple):
+    """What is known of the forms. It does not change."""
+
+    frequencies: Array  # (forms,)
+    following: Compressed  # (forms, forms): how often each form comes next after the line's
+    preceding: Compressed  # (forms, forms): how often each form comes just before the line's
+    sentence_starts: Array  # (forms,): how often each begins a sentence
+    sentence_ends: Array  # (forms,): how often each ends one
+    features: Array  # (forms, features): from `spelling_features`
+    feature_weights: Array  # (features,)
+
+
+class _Mover(NamedTuple):
+    """The form that is being moved."""
+
+    frequency: int
+    features: Array  # (features,): its value of each
+    before: Array  # (classes,): how often each class comes just before it
+    after: Array  # (classes,): how often each comes next after it
+    repeats: int  # how often it follows itself. These pairs move with it, and are in neither of those arrays.
+
+
+class _Tallies(NamedTuple):
+    """The counts of the classes, the two extra ones included. They follow every move."""
+
+    bigrams: Array  # (classes, classes): how often the column's class follows the row's
+    transposed: Array  # the same transposed, so that a column too can be read in order
+    tokens: Array  # (classes,)
+    sizes: Array  # (classes,): the number of forms
+    log_sizes: Array  # (classes,): with _PRIOR_FORMS
+    log_openness: Array  # (classes,): the log of the size with _OPENNESS_PRIOR
+    spellings: Array  # (values of features, classes): the number of forms with the value
+    spelling_priors: Array  # (values of features,): each value's share of _PRIOR_FORMS
+    log_spellings: Array  # (values of features, classes): with those priors
 
 
 @float_kernel
 def _xlogx(count: int, table: Array) -> float:
+    """Return count·log(count), from `_xlogx_table` if that has it. An unsigned index is not checked for its sign."""
     return float(table[np.uint64(count)] if count < len(table) else count * np.log(count))
 
 
 @float_kernel
-def _sweep(
-    classes: Array, first: int, stop: int, frequencies: Array, right: tuple[Array, Array, Array],
-    left: tuple[Array, Array, Array], edges: Array, features: Array, weights: Array, bigrams: Array,
-    spellings: Array, table: Array,
-) -> int:  # fmt: skip
-    """Move each of some forms to the class where it makes the text likeliest, and say how many moved.
+def _tally(class_of_form: Array, bigrams: Array, spellings: Array) -> _Tallies:
+    """Return the tallies that follow from `bigrams` and `spellings`, which are shared and not copied."""
+    sizes = np.zeros(len(bigrams))
+    for form_class in class_of_form:
+        sizes[form_class] += 1
+    spelling_priors = _PRIOR_FORMS * spellings.sum(1) / len(class_of_form)
+    return _Tallies(
+        bigrams=bigrams,
+        transposed=bigrams.T.copy(),
+        tokens=bigrams.sum(1),
+        sizes=sizes,
+        log_sizes=np.log(sizes + _PRIOR_FORMS),
+        log_openness=np.log(sizes + _OPENNESS_PRIOR),
+        spellings=spellings,
+        spelling_priors=spelling_priors,
+        log_spellings=np.log(spellings + spelling_priors.reshape(-1, 1)),
+    )
 
-    The likelihood is that of class bigrams, with each form's spelling drawn from its class (Clark 2003). The last two
-    rows of `bigrams` are the sentence's edge and the forms that have no class yet.
+
+@float_kernel
+def _count_neighbors(form: int, pairs: Compressed, class_of_form: Array, by_class: Array) -> int:
+    """Fill `by_class` with the classes of a form's neighbours on one side.
+
+    Where the form is its own neighbour, both move together. So that count is left out, and returned.
     """
-    k = len(bigrams) - 2
-    backward, totals, sizes = bigrams.T.copy(), bigrams.sum(1), np.zeros(k + 2)
-    for own in classes:
-        sizes[own] += 1
-    prior = 2 * spellings.sum(1) / len(classes)
-    log_spellings, log_sizes = np.log(spellings + prior.reshape(-1, 1)), np.log(sizes + 2)
-    log_openness, all_weights = np.log(sizes + 0.5), weights.sum()
-    after, before, gain, moved = np.zeros(k + 2, np.int64), np.zeros(k + 2, np.int64), np.zeros(k), 0
-    for form in range(first, stop):
-        old, own_count, frequency = classes[form], 0, frequencies[form]
-        if old < k and sizes[old] == 1:
+    by_class[:] = 0
+    repeats = 0
+    for cell in range(pairs.offsets[form], pairs.offsets[form + 1]):
+        neighbor = pairs.indices[cell]
+        if neighbor == form:
+            repeats += pairs.values[cell]
+        else:
+            by_class[class_of_form[neighbor]] += pairs.values[cell]
+    return repeats
+
+
+@float_kernel
+def _add_form(mover: _Mover, to: int, sign: int, tallies: _Tallies) -> None:
+    """Add a form to the tallies of the class `to`, or with a `sign` of -1 take it out of them."""
+    before = mover.before
+    after = mover.after
+    bigrams = tallies.bigrams
+    transposed = tallies.transposed
+    for other in range(len(bigrams)):
+        if after[other] or before[other]:
+            bigrams[to, other] += sign * after[other]
+            bigrams[other, to] += sign * before[other]
+            transposed[other, to] = bigrams[to, other]
+            transposed[to, other] = bigrams[other, to]
+    bigrams[to, to] += sign * mover.repeats
+    transposed[to, to] = bigrams[to, to]
+
+    tallies.tokens[to] += sign * mover.frequency
+    tallies.sizes[to] += sign
+    tallies.log_sizes[to] = np.log(tallies.sizes[to] + _PRIOR_FORMS)
+    tallies.log_openness[to] = np.log(tallies.sizes[to] + _OPENNESS_PRIOR)
+    for value in mover.features:
+        tallies.spellings[value, to] += sign
+        tallies.log_spellings[value, to] = np.log(tallies.spellings[value, to] + tallies.spelling_priors[value])
+
+
+@float_kernel
+def _fill_gains(gains: Array, mover: _Mover, tallies: _Tallies, feature_weights: Array, table: Array) -> None:
+    """Fill `gains` with what the log likelihood would gain if a form that is in no class joined each real class c."""
+    before = mover.before
+    after = mover.after
+    weight = mover.frequency**_SPELLING_POWER
+    all_features_weight = feature_weights.sum()
+    for c in range(len(gains)):
+        # The cell n(c, c) gains from both sides at once. This puts right what the last loop adds for each side alone.
+        within = tallies.bigrams[c, c]
+        gains[c] = _xlogx(within + after[c] + before[c] + mover.repeats, table) + _xlogx(within, table)
+        gains[c] -= _xlogx(within + after[c], table) + _xlogx(within + before[c], table)
+        tokens = tallies.tokens[c]
+        gains[c] -= 2 * (_xlogx(tokens + mover.frequency, table) - _xlogx(tokens, table))
+        openness = _OPENNESS * min(weight, _MOST_OPENNESS_WEIGHT) * tallies.log_openness[c]
+        # P(value | c) is spellings / size. Here are the denominators of all features, and the next loop has the rest.
+        gains[c] += openness - weight * all_features_weight * tallies.log_sizes[c]
+    for feature in range(len(feature_weights)):
+        value = mover.features[feature]
+        for c in range(len(gains)):
+            gains[c] += weight * feature_weights[feature] * tallies.log_spellings[value, c]
+    for other in range(len(after)):
+        if after[other]:
+            for c in range(len(gains)):
+                count = tallies.transposed[other, c]
+                gains[c] += _xlogx(count + after[other], table) - _xlogx(count, table)
+        if before[other]:
+            for c in range(len(gains)):
+                count = tallies.bigrams[other, c]
+                gains[c] += _xlogx(count + before[other], table) - _xlogx(count, table)
+
+
+@float_kernel
+def _sweep(class_of_form: Array, start: int, stop: int, evidence: _Evidence, tallies: _Tallies, table: Array) -> int:
+    """Move each form of a range to its best class, and return how many moved. No class loses its last form."""
+    class_count = len(tallies.sizes) - _EXTRA_CLASSES
+    edge = class_count
+    before = np.zeros(len(tallies.sizes), np.int64)
+    after = np.zeros(len(tallies.sizes), np.int64)
+    gains = np.zeros(class_count)
+    moved = 0
+    for form in range(start, stop):
+        old_class = as_int64(class_of_form[form])
+        if old_class < class_count and tallies.sizes[old_class] == 1:
             continue
-        after[:], before[:] = 0, 0
-        before[k], after[k] = edges[form, 0], edges[form, 1]
-        for at in range(right[0][form], right[0][form + 1]):
-            own_count += right[2][at] * (right[1][at] == form)
-            after[classes[right[1][at]]] += right[2][at] * (right[1][at] != form)
-        for at in range(left[0][form], left[0][form + 1]):
-            before[classes[left[1][at]]] += left[2][at] * (left[1][at] != form)
-        for sign in (-1, 1):
-            if sign > 0:
-                weight = frequency**0.55
-                for c in range(k):
-                    same = bigrams[c, c]
-                    gain[c] = _xlogx(same + after[c] + before[c] + own_count, table) + _xlogx(same, table)
-                    gain[c] -= _xlogx(same + after[c], table) + _xlogx(same + before[c], table)
-                    gain[c] -= 2 * (_xlogx(totals[c] + frequency, table) - _xlogx(totals[c], table))
-                    gain[c] += _OPENNESS * min(weight, 2.0) * log_openness[c] - weight * all_weights * log_sizes[c]
-                for kind in range(len(weights)):
-                    for c in range(k):
-                        gain[c] += weight * weights[kind] * log_spellings[features[form, kind], c]
-                for other in range(k + 2):
-                    for c in range(k if after[other] else 0):
-                        gain[c] += _xlogx(backward[other, c] + after[other], table) - _xlogx(backward[other, c], table)
-                    for c in range(k if before[other] else 0):
-                        gain[c] += _xlogx(bigrams[other, c] + before[other], table) - _xlogx(bigrams[other, c], table)
-                classes[form] = gain.argmax()
-            c = classes[form]
-            for other in range(k + 2):
-                if after[other] or before[other]:
-                    bigrams[c, other] += sign * after[other]
-                    bigrams[other, c] += sign * before[other]
-                    backward[other, c], backward[c, other] = bigrams[c, other], bigrams[other, c]
-            bigrams[c, c] += sign * own_count
-            backward[c, c] = bigrams[c, c]
-            totals[c] += sign * frequency
-            sizes[c] += sign
-            log_sizes[c], log_openness[c] = np.log(sizes[c] + 2), np.log(sizes[c] + 0.5)
-            for value in features[form]:
-                spellings[value, c] += sign
-                log_spellings[value, c] = np.log(spellings[value, c] + prior[value])
-        moved += classes[form] != old
+        repeats = _count_neighbors(form, evidence.following, class_of_form, after)
+        _count_neighbors(form, evidence.preceding, class_of_form, before)
+        after[edge] = evidence.sentence_ends[form]
+        before[edge] = evidence.sentence_starts[form]
+        mover = _Mover(evidence.frequencies[form], evidence.features[form], before, after, repeats)
+
+        _add_form(mover, old_class, -1, tallies)
+        _fill_gains(gains, mover, tallies, evidence.feature_weights, table)
+        new_class = as_int64(gains.argmax())
+        _add_form(mover, new_class, 1, tallies)
+        class_of_form[form] = new_class
+        if new_class != old_class:
+            moved += 1
     return moved
 
 
-def class_counts(contexts: Contexts, classes: Array, k: int, distance: int) -> Array:
-    """Classes by the classes at a distance; the last column is the sentence's edge."""
-    columns = summing_matrix(np.append(classes, np.full(2 * contexts.window, k)), k + 1)
-    return np.asarray((summing_matrix(classes, k) @ contexts.at(distance) @ columns.T).toarray())
+def _lines(pairs: Sparse) -> Compressed:
+    """Return a CSR matrix for the kernels. Unlike `compressed`, this keeps its many indices to 32 bits."""
+    return Compressed(pairs.indptr.astype(np.int64), pairs.indices.astype(np.int32), pairs.data)
 
 
-def exchange(contexts: Contexts, features: Array, k: int) -> Array:
-    """The k commonest forms each begin a class, and rarer ones are let in by stages. Nothing in it is random."""
-    size, right = contexts.size, contexts.pairs[0].tocsr()
-    left = right.T.tocsr()
-    lists = [(m.indptr.astype(np.int64), m.indices.astype(np.int32), m.data) for m in (right, left)]
-    edges = np.maximum(0, contexts.frequencies[:, None] - np.column_stack([left.sum(1), right.sum(1)]))
-    classes = np.where(np.arange(size) < k, np.arange(size), k + 1).astype(np.int32)
-    by_class = summing_matrix(classes, k + 2)
-    bigrams = (by_class @ right @ by_class.T).toarray()
-    bigrams[k], bigrams[:, k] = by_class @ edges[:, 0], by_class @ edges[:, 1]
-    spellings = np.zeros((features.max() + 1, k + 2))
-    np.add.at(spellings, (features, classes[:, None]), 1)
-    table = np.arange(1 << 20) * np.log(np.maximum(1, np.arange(1 << 20)))
-    thorough = min(size, _THOROUGH_FORMS)
-    stages = [(0, stop, 4) for stop in (2 * k * 3**power for power in range(8)) if stop < thorough] + [(0, thorough, 8)]
-    stages += [(thorough, size, 1), (0, thorough, 2), (thorough, size, 1)] * (size > thorough)
-    for stage in progress.steps("Exchanging words", len(stages)):
-        first, stop, sweeps = stages[stage]
-        for _ in range(sweeps):
-            arguments = (
-                contexts.frequencies,
-                lists[0],
-                lists[1],
-                edges,
-                features,
-                _EXCHANGE_WEIGHTS,
-                bigrams,
-                spellings,
-                table,
-            )
-            if _sweep(classes, first, stop, *arguments) < (stop - first) / 200:
+def _gather_evidence(contexts: Contexts, features: Array) -> _Evidence:
+    following = contexts.pairs[0].tocsr()
+    preceding = following.T.tocsr()
+    return _Evidence(
+        frequencies=contexts.frequencies,
+        following=_lines(following),
+        preceding=_lines(preceding),
+        sentence_starts=np.maximum(0, contexts.frequencies - preceding.sum(1)),
+        sentence_ends=np.maximum(0, contexts.frequencies - following.sum(1)),
+        features=features,
+        feature_weights=_FEATURE_WEIGHTS,
+    )
+
+
+def _count_bigrams(contexts: Contexts, evidence: _Evidence, class_of_form: Array, class_count: int) -> Array:
+    """Return `_Tallies.bigrams`."""
+    edge = class_count
+    by_class = summing_matrix(class_of_form, class_count + _EXTRA_CLASSES)
+    bigrams: Array = (by_class @ contexts.pairs[0] @ by_class.T).toarray()
+    bigrams[edge] = by_class @ evidence.sentence_starts
+    bigrams[:, edge] = by_class @ evidence.sentence_ends
+    return bigrams
+
+
+def _count_spellings(features: Array, class_of_form: Array, class_count: int) -> Array:
+    """Return `_Tallies.spellings`."""
+    spellings = np.zeros((features.max() + 1, class_count + _EXTRA_CLASSES))
+    np.add.at(spellings, (features, class_of_form[:, None]), 1)
+    return spellings
+
+
+def _xlogx_table() -> Array:
+    counts = np.arange(_TABULATED_COUNTS)
+    return np.asarray(counts * np.log(np.maximum(1, counts)))
+
+
+def _stages(form_count: int, class_count: int) -> list[_Stage]:
+    """Plan the sweeps, so that the common forms have settled before the rare ones are classed by them."""
+    thorough = min(form_count, _THOROUGH_FORMS)
+    first_stop = _FIRST_STAGE_FORMS_PER_CLASS * class_count
+    early_stops = [first_stop * _STAGE_GROWTH**stage for stage in range(_MOST_EARLY_STAGES)]
+    stages = [_Stage(0, stop, _EARLY_SWEEPS) for stop in early_stops if stop < thorough]
+    stages.append(_Stage(0, thorough, _THOROUGH_SWEEPS))
+    if form_count > thorough:
+        rare_forms = _Stage(thorough, form_count, most_sweeps=1)
+        stages += [rare_forms, _Stage(0, thorough, _CLOSING_SWEEPS), rare_forms]
+    return stages
+
+
+def exchange(contexts: Contexts, features: Array, class_count: int) -> Array:
+    """Return the class of each form. The commonest forms each begin a class, and nothing is random."""
+    evidence = _gather_evidence(contexts, features)
+    no_class_yet = class_count + 1
+    class_of_form = np.full(contexts.size, no_class_yet, np.int32)
+    class_of_form[:class_count] = np.arange(class_count)
+    bigrams = _count_bigrams(contexts, evidence, class_of_form, class_count)
+    spellings = _count_spellings(features, class_of_form, class_count)
+    table = _xlogx_table()
+    stages = _stages(contexts.size, class_count)
+    for step in progress.steps("Exchanging words", len(stages)):
+        start, stop, most_sweeps = stages[step]
+        for _ in range(most_sweeps):
+            moved = _sweep(class_of_form, start, stop, evidence, _tally(class_of_form, bigrams, spellings), table)
+            if moved < (stop - start) / _SETTLED_ONE_IN:
                 break
-    return classes
+    return class_of_form
 
 
-def merge_classes(contexts: Contexts, features: Array, classes: Array, k: int) -> Tree:
-    """Ward's criterion on Hellinger distances, with the square roots of frequencies for sizes.
+def fine_classes(contexts: Contexts, features: Array, at_least: int = 0) -> Array:
+    """Return the fine class of each form. A larger corpus has more of them, and none is empty.
 
-    A class is described by the classes around it, as merged so far, and by the spelling of its forms.
+    `at_least` overrides the usual bound, for a user who wants more classes than that.
     """
-    around = {distance: class_counts(contexts, classes, k, distance).astype(float) for distance in _POSITION_WEIGHTS}
-    values = np.outer(np.sqrt(contexts.frequencies), _MERGE_WEIGHTS).ravel()
-    spelling = sp.coo_array((values, (np.repeat(classes, features.shape[1]), features.ravel()))).toarray()
-    spelling, frequencies = spelling[:, spelling.any(0)], np.bincount(classes, contexts.frequencies, k)
-    groups, nodes, children, similarities = np.arange(k), list(range(k)), [], []
-    while (count := len(nodes)) > 1:
-        rows, columns = summing_matrix(groups, count), summing_matrix(np.append(groups, count), count + 1).T
-        parts = [weight * np.sqrt(normalized(rows @ around[d] @ columns)) for d, weight in _POSITION_WEIGHTS.items()]
-        profiles = np.hstack([*parts, _SPELLING_WEIGHT * np.sqrt(normalized(rows @ spelling))])
-        cosines = profiles @ profiles.T / max(1e-9, (profiles**2).sum(1).max())
-        sizes = np.sqrt(np.maximum(1, rows @ frequencies))
-        costs = (1 - cosines) * np.outer(sizes, sizes) / np.add.outer(sizes, sizes)
-        costs[np.tril_indices(count)] = np.inf
-        target = np.arange(count)
-        # Among very many classes, several pairs are merged before the descriptions are made anew.
-        for _ in range(1 + max(0, count - 256) // 8):
-            a, b = map(int, np.unravel_index(costs.argmin(), costs.shape))
-            children.append((nodes[a], nodes[b]))
-            similarities.append(cosines[a, b])
-            nodes[a], target[b] = k + len(children) - 1, a
-            costs[[a, b]] = costs[:, [a, b]] = np.inf
-        kept, renumbered = np.unique(target, return_inverse=True)
-        nodes, groups = [nodes[at] for at in kept], renumbered[groups]
-    return Tree(np.array(children, np.int64).reshape(-1, 2), np.array(similarities))
+    for_corpus = int(math.sqrt(contexts.tokens) / _ROOT_TOKENS_PER_CLASS)
+    wanted = max(min(for_corpus, _MOST_CLASSES), _FEWEST_CLASSES, at_least)
+    class_of_form = exchange(contexts, features, min(wanted, contexts.size))
+    return np.unique(class_of_form, return_inverse=True)[1]

@@ -1,83 +1,70 @@
 """The forms that are classed. Words that differ only in ways that say nothing of their class share one."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.methods.shared.spelling import shape
 
-_NUMBER = re.compile(r"[-+−]?(\d+(?:,\d{3})*)?(\.\d+)?(%)?")
-_PARADIGM_ENDINGS = 8
+_NUMBER = re.compile(r"[-+−]?(?P<whole>\d+(?:,\d{3})*)?(?P<fraction>\.\d+)?(?P<percent>%)?")
+_SENSE_MARK = " #"
 
 
 class Forms(NamedTuple):
-    """Commonest first."""
+    """The distinct forms of some words, commonest first."""
 
     names: list[str]
-    frequencies: Array
-    of_word: Array  # for each word of the vocabulary
+    frequencies: Array  # (forms,)
+    of_word: Array  # (words,): the form of each word
 
 
-def gather(names: list[str], frequencies: Array) -> Forms:
-    """From each word's form."""
+def gather(name_of_word: list[str], word_frequencies: Array) -> Forms:
+    """Return the forms of some words, given the name of each one's form. Equally common forms keep their order."""
     numbers: dict[str, int] = {}
-    of_word = np.array([numbers.setdefault(name, len(numbers)) for name in names])
-    totals = np.bincount(of_word, frequencies).astype(np.int64)
-    order, distinct = np.argsort(-totals, kind="stable"), list(numbers)
-    return Forms([distinct[form] for form in order], totals[order], np.argsort(order)[of_word].astype(np.int32))
+    number_of_word = np.array([numbers.setdefault(name, len(numbers)) for name in name_of_word])
+    names = list(numbers)
+    frequencies = np.bincount(number_of_word, word_frequencies).astype(np.int64)
+    commonest_first = np.argsort(-frequencies, kind="stable")
+    rank_of_number = np.argsort(commonest_first)
+    return Forms(
+        names=[names[number] for number in commonest_first],
+        frequencies=frequencies[commonest_first],
+        of_word=rank_of_number[number_of_word].astype(np.int32),
+    )
 
 
 def paper_form(word: str) -> str:
-    """Numbers are integers, reals or percentages."""
+    """Return a word's form in the paper: the word itself, unless it is an integer, a real or a percentage."""
     number = _NUMBER.fullmatch(word)
-    if not number or not (number[1] or number[2]):
+    if not number or not (number["whole"] or number["fraction"]):
         return word
-    return "$pct$" if number[3] else "$real$" if number[2] else "$int$"
+    if number["percent"]:
+        return "$pct$"
+    return "$real$" if number["fraction"] else "$int$"
 
 
-def usual_case(inside: dict[str, int]) -> Callable[[str], str]:
-    """A capitalised word is its lower-case twin where that is commoner inside sentences. All numbers are alike."""
+def default_form(word: str, inside_frequencies: dict[str, int]) -> str:
+    """Return a word's form by default.
 
-    def form(word: str) -> str:
-        lower = word.lower()
-        if word != lower and word[1:] == lower[1:]:
-            return lower if inside.get(lower, 0) > inside.get(word, 0) else word
-        return word if lower != word.upper() or word.isalpha() else re.sub(r"\d+", "0", word)
-
-    return form
-
-
-def _paradigms(lower: list[str], frequencies: Array) -> tuple[list[str], list[str]]:
-    """Among the corpus's commonest endings: the one that each word most often takes on, and the one that it has."""
-    counts: Counter[str] = Counter()
-    for word, frequency in zip(lower, frequencies.tolist(), strict=True):
-        counts[word] += frequency
-    pairs = [(w[:-n], w[-n:]) for w in counts if w.isalpha() for n in (1, 2, 3) if len(w) - n > 2 and w[:-n] in counts]
-    common = {ending for ending, _ in Counter(ending for _, ending in pairs).most_common(_PARADIGM_ENDINGS)}
-    takes: dict[str, str] = {}
-    has: dict[str, str] = {}
-    for stem, ending in pairs:
-        if ending in common:
-            has[stem + ending] = ending
-            if counts[stem + ending] > (counts[stem + takes[stem]] if stem in takes else counts[stem] / 50):
-                takes[stem] = ending
-    return [takes.get(word, "") for word in lower], [has.get(word, "") for word in lower]
-
-
-def spelling_features(names: list[str], frequencies: Array, kinds: int = 6) -> Array:
-    """For each form: its shape, its last one, two and three letters, and its paradigm.
-
-    Each value has its own number.
+    A capitalised word is its lower-case twin where that is commoner inside sentences: `inside_frequencies` says how
+    often each word follows another. Numbers are alike but for their punctuation, so "3.14" is "0.0".
     """
-    lower = [name.lower() for name in names]
-    columns = [list(map(shape, names)), *([word[-n:] for word in lower] for n in (1, 2, 3))][:kinds]
-    columns += _paradigms(lower, frequencies) if kinds > 4 else ()
-    numbers: dict[tuple[int, str], int] = {}
-    coded = [
-        [numbers.setdefault((kind, value), len(numbers)) for value in column] for kind, column in enumerate(columns)
-    ]
-    return np.ascontiguousarray(np.array(coded, np.int32).T)
+    lower = word.lower()
+    is_capitalised = word != lower and word[1:] == lower[1:]
+    if is_capitalised:
+        return lower if inside_frequencies.get(lower, 0) > inside_frequencies.get(word, 0) else word
+    has_case = lower != word.upper()
+    if has_case or word.isalpha():
+        return word
+    return re.sub(r"\d+", "0", word)
+
+
+def sense_name(form_name: str, cluster: int) -> str:
+    """Return the name for a cluster of a form's occurrences: cluster 1 of "cloned" is "cloned #2"."""
+    return f"{form_name}{_SENSE_MARK}{cluster + 1}"
+
+
+def without_sense(name: str) -> str:
+    """Return the name of the form that a sense was split from. Any other name stays as it is."""
+    return name.partition(_SENSE_MARK)[0]

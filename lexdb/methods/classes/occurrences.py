@@ -1,139 +1,120 @@
-"""Classes for single occurrences. `windows` holds the contexts around each, a column to a position."""
+"""Clustering single occurrences of words, by the paper's way or by the default.
+
+`windows` has the forms and markers around each occurrence, as `corpus_contexts.windows_at` gives them.
+"""
 
 import numpy as np
-import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, normalized, slices, softmax
-from lexdb.base.kernels import float_kernel
-from lexdb.base.threads import parallel
+from lexdb.base.arrays import Array, normalized, slices
 from lexdb.methods.classes import paper
-from lexdb.methods.classes.contexts import Contexts, distances
-from lexdb.methods.classes.exchange import class_counts
+from lexdb.methods.classes.clusters import membership
+from lexdb.methods.classes.contexts import Contexts
+from lexdb.methods.classes.settings import ClassSettings, DisambiguationSettings
+from lexdb.methods.classes.substitutes import Substitutes
 
 # Only this many occurrences are compared with each other. The rest join the nearest cluster.
 SAMPLE = 3000
-_TEMPERATURE = 0.45
+# They do so this many at a time, which bounds the memory for their vectors.
+_PAPER_BATCH = 5000
+_SUBSTITUTES_BATCH = 20_000
+
+# k-means keeps the best of several random starts. With many clusters a start takes longer, and there are fewer.
+_K_MEANS_STARTS = 20
+_MANY_CLUSTERS = 20
+_K_MEANS_STARTS_FOR_MANY = 3
+_K_MEANS_ROUNDS = 25
 
 
 def _sample(count: int, seed: int) -> Array:
+    """Return at most SAMPLE random numbers below `count`, in order."""
     return np.sort(np.random.default_rng(seed).permutation(count)[:SAMPLE])
 
 
-def cluster_as_paper(windows: Array, expansion: Array, space: paper.Space, clusters: int, seed: int) -> Array:
-    """`windows` holds rows of `expansion`, or -1 for a word that is no context."""
-    spread = np.vstack([expansion, np.zeros(len(expansion))])
-
-    def counts(rows: Array | slice) -> Array:
-        return np.asarray(spread[windows[rows]].reshape(-1, windows.shape[1] * len(expansion)))
-
-    sample = _sample(len(windows), seed)
-    labels = paper.merge(counts(sample), np.ones(len(sample)), space).cut(clusters)
-    members = np.eye(labels.max() + 1)[labels].T
-    centers = space.vectors(members @ counts(sample), members.sum(1))
-    found = np.concatenate(
-        [(space.vectors(counts(part), np.ones(1)) @ centers.T).argmax(1) for part in slices(len(windows), 5000)]
-    )
-    found[sample] = labels
-    return found
+def _context_similarities(contexts: Contexts, column_of: Array, space: paper.Space) -> Array:
+    """Return the cosines (columns, columns) of the context words, as targets. A marker is like nothing but itself."""
+    context_forms = np.flatnonzero(column_of[: contexts.size] >= 0)
+    counts = contexts.profiles(column_of)[context_forms].toarray()
+    vectors = space.vectors(counts, contexts.frequencies[context_forms])
+    columns = column_of[context_forms]
+    similarities = np.eye(len(space.context_frequencies))
+    similarities[np.ix_(columns, columns)] = vectors @ vectors.T
+    return similarities
 
 
-def context_likelihoods(contexts: Contexts, fine: Array, classes: Array) -> Array:
-    """log P(the fine class at a position | class), by position, fine class and class.
+def _cluster_by_merging(columns: Array, expansion: Array, space: paper.Space, cluster_count: int, seed: int) -> Array:
+    """Merge a sample of the occurrences as the paper merges words, and give each other one the nearest cluster.
 
-    The edge is the last fine class.
+    `columns` (occurrences, positions) has the column of each context word, or -1 for a word that has none. A context
+    adds its row of `expansion` to the occurrence's profile.
     """
-    members = np.eye(classes.max() + 1)[classes].T
-    tables = []
-    for distance in distances(2):
-        counts = members @ class_counts(contexts, fine, len(classes), distance)
-        tables.append(np.log(normalized(counts + 5 * normalized(counts.sum(0) + 1e-3))).T)
-    return np.array(tables)
+    block_of_column = np.vstack([expansion, np.zeros(len(expansion))])  # the last row serves -1
+    profile_length = columns.shape[1] * len(expansion)
+
+    def profiles(occurrences: Array | slice) -> Array:
+        return np.asarray(block_of_column[columns[occurrences]].reshape(-1, profile_length))
+
+    sample = _sample(len(columns), seed)
+    sample_labels = paper.merge(profiles(sample), np.ones(len(sample)), space).cut(cluster_count)
+    members = membership(sample_labels, sample_labels.max() + 1)
+    centers = space.vectors(members @ profiles(sample), members.sum(1))
+
+    labels = np.empty(len(columns), np.int64)
+    for batch in slices(len(columns), _PAPER_BATCH):
+        cosines = space.vectors(profiles(batch), np.ones(1)) @ centers.T
+        labels[batch] = cosines.argmax(1)
+    labels[sample] = sample_labels
+    return labels
 
 
-class Substitutes:
-    """Which fine classes could stand in a place, from the two tokens on each side. The word there is not looked at.
-
-    `triples` counts, for the left and the right: the fine class next to a token, the coarse class beyond that, and
-    the token's own fine class. The last fine and coarse classes are the sentence's edge.
-    """
-
-    def __init__(self, triples: Array, coarse: Array) -> None:
-        self._triples, self._coarse = triples, coarse
-        self._prior = normalized(triples[0].sum((0, 1)) + 1e-3)
-        self._next = normalized(triples.sum(2) + 5 * self._prior)
-        self._far_left = normalized(triples[0].sum(0) + 5 * self._prior)
-
-    def __call__(self, windows: Array) -> Array:
-        """Roots of probabilities. `windows` has five fine classes; the middle one is taken out of the counts."""
-        scores = np.log(self._prior) + 0.3 * np.log(self._far_left[self._coarse[windows[:, 0]]] / self._prior)
-        for side, (near, far, weight) in enumerate([(1, 0, 1.0), (3, 4, 0.6)]):
-            counts = self._triples[side, windows[:, near], self._coarse[windows[:, far]]].astype(float)
-            counts[np.arange(len(windows)), windows[:, 2]] -= 1
-            scores += weight * np.log(
-                normalized(np.maximum(0, counts) + 30 * self._next[side, windows[:, near]]) / self._prior
-            )
-        return np.sqrt(softmax(_TEMPERATURE * scores))
+def cluster_as_paper(
+    contexts: Contexts,
+    windows: Array,
+    cluster_count: int,
+    settings: ClassSettings | DisambiguationSettings,
+    *,
+    expand: bool,
+) -> Array:
+    """Return the cluster of each occurrence, by its context words. With `expand`, each stands for its simset."""
+    column_of, space = paper.context_columns(contexts, settings.contexts, settings.formula or paper.OCCURRENCE_FORMULA)
+    if expand:
+        word_space = space._replace(formula=settings.formula or paper.WORD_FORMULA)
+        expansion = paper.expansion(_context_similarities(contexts, column_of, word_space), space.context_frequencies)
+    else:
+        expansion = np.eye(len(space.context_frequencies))
+    columns = column_of[np.delete(windows, contexts.window, axis=1)]
+    return _cluster_by_merging(columns, expansion, space, cluster_count, settings.seed)
 
 
-def _k_means(points: Array, clusters: int, seed: int) -> Array:
-    """The best centres of several starts."""
-    random, best = np.random.default_rng(seed), (np.inf, points[:1])
-    for _ in range(20 if clusters < 20 else 3):
-        centers = points[random.choice(len(points), min(clusters, len(points)), replace=False)]
-        for _ in range(25):
-            costs = (centers**2).sum(1) - 2 * points @ centers.T
-            members = np.eye(len(centers))[costs.argmin(1)].T
+def _costs(points: Array, centers: Array) -> Array:
+    """Return the squared distances (points, centres), each less its point's squared length, which no centre changes."""
+    return np.asarray((centers**2).sum(1) - 2 * points @ centers.T)
+
+
+def _k_means(points: Array, cluster_count: int, seed: int) -> Array:
+    """Return the best centres of several starts. A centre that loses all its points stays where it is."""
+    random = np.random.default_rng(seed)
+    starts = _K_MEANS_STARTS if cluster_count < _MANY_CLUSTERS else _K_MEANS_STARTS_FOR_MANY
+    center_count = min(cluster_count, len(points))
+    best_cost = np.inf
+    best_centers = points[:1]
+    for _ in range(starts):
+        centers = points[random.choice(len(points), center_count, replace=False)]
+        for _ in range(_K_MEANS_ROUNDS):
+            costs = _costs(points, centers)
+            members = membership(costs.argmin(1), center_count)
             centers = np.where(members.any(1, keepdims=True), normalized(members) @ points, centers)
-        best = min(best, (costs.min(1).sum(), centers), key=lambda attempt: attempt[0])
-    return best[1]
+        cost = costs.min(1).sum()
+        if cost < best_cost:
+            best_cost = cost
+            best_centers = centers
+    return best_centers
 
 
-def cluster_by_substitutes(windows: Array, substitutes: Substitutes, clusters: int, seed: int) -> Array:
-    centers = _k_means(substitutes(windows[_sample(len(windows), seed)]), clusters, seed)
-    parts = (substitutes(windows[part]) for part in slices(len(windows), 20_000))
-    return np.concatenate([((centers**2).sum(1) - 2 * part @ centers.T).argmin(1) for part in parts])
-
-
-def spread_tags(labels: Array, known: Array, tags: list[str]) -> list[str | None]:
-    """For each cluster, the commonest of the tags that are known for its members `known`."""
-    names, codes = np.unique(np.array(tags, str), return_inverse=True)
-    votes = sp.coo_array(
-        (np.ones(len(known)), (labels[known], codes)), (labels.max() + 1, max(1, len(names)))
-    ).toarray()
-    return [str(names[row.argmax()]) if row.any() else None for row in votes]
-
-
-def class_priors(classes: Array, features: Array, k: int) -> Array:
-    """For each form, its own class, and a little of those that its spelling suggests."""
-    own = np.eye(k, dtype=np.float32)[classes]
-    scores = np.zeros_like(own)
-    for column, weight in zip(features.T[:3], (0.5, 0.25, 0.25), strict=True):
-        counts = sp.coo_array((np.ones(len(classes), np.float32), (column, classes)), (column.max() + 1, k)).toarray()
-        scores += weight * np.log(normalized(counts + 0.01))[column]
-    return np.asarray(0.92 * own + 0.08 * softmax(scores), np.float32)
-
-
-@float_kernel
-def _likeliest(forms: Array, windows: Array, priors: Array, factors: Array) -> Array:
-    found = np.empty(len(forms), np.int32)
-    for at, form in enumerate(forms):
-        a, b, c, d = (
-            factors[0, windows[at, 0]],
-            factors[1, windows[at, 1]],
-            factors[2, windows[at, 2]],
-            factors[3, windows[at, 3]],
-        )
-        best = -1.0
-        for candidate in range(priors.shape[1]):
-            score = priors[form, candidate] * a[candidate] * b[candidate] * c[candidate] * d[candidate]
-            if score > best:
-                best, found[at] = score, candidate
-    return found
-
-
-def class_tokens(forms: Array, windows: Array, priors: Array, likelihoods: Array) -> Array:
-    """A token leaves its form's class only where its context speaks strongly for another."""
-    factors = np.exp(likelihoods * np.array([0.3, 0.8, 0.8, 0.3])[:, None, None]).astype(np.float32, order="C")
-    return np.concatenate(
-        parallel(lambda part: _likeliest(forms[part], windows[part], priors, factors), slices(len(forms), 1 << 17))
-    )
+def cluster_by_substitutes(substitutes: Substitutes, windows: Array, cluster_count: int, seed: int) -> Array:
+    """Return the cluster of each occurrence, by k-means on the fine classes that could stand in its place."""
+    sample = _sample(len(windows), seed)
+    centers = _k_means(substitutes.describe(windows[sample]), cluster_count, seed)
+    labels = np.empty(len(windows), np.int64)
+    for batch in slices(len(windows), _SUBSTITUTES_BATCH):
+        labels[batch] = _costs(substitutes.describe(windows[batch]), centers).argmin(1)
+    return labels

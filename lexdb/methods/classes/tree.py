@@ -1,4 +1,4 @@
-"""A binary tree over words: cutting it, and writing it for other tools."""
+"""A binary tree over words or classes: cutting it, and writing it for other tools."""
 
 from typing import NamedTuple
 
@@ -8,63 +8,94 @@ from scipy.special import xlogy
 from lexdb.base.arrays import Array
 
 
-class Tree(NamedTuple):
-    """The leaves are numbered from 0, and each merge makes the next node, as in SciPy."""
+def _log_likelihoods(counts: Array) -> Array:
+    """Return, for each row of counts n, their log likelihood under the row's own distribution: Σ n·log(n / Σn)."""
+    totals = counts.sum(1)
+    return np.asarray(xlogy(counts, counts).sum(1) - xlogy(totals, totals))
 
-    children: Array
-    similarities: Array
+
+def _newick_label(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'"
+
+
+class Tree(NamedTuple):
+    """A series of merges. The leaves are numbered from 0 and each merge makes the next node, as in SciPy."""
+
+    children: Array  # (merges, 2): the two nodes that each merge joins
+    similarities: Array  # (merges,): how alike those two are. A later merge may be more similar than an earlier one.
 
     @property
     def leaves(self) -> int:
+        """The number of leaves, which is also the number of the node that the first merge makes."""
         return len(self.children) + 1
 
-    def sums(self, values: Array) -> Array:
-        """For each node, the sum of its leaves' values."""
-        sums = np.concatenate([values, np.zeros_like(values[1:])])
-        for step, (a, b) in enumerate(self.children.tolist()):
-            sums[self.leaves + step] = sums[a] + sums[b]
+    @property
+    def node_count(self) -> int:
+        """The number of leaves and merges together. The last node is the root."""
+        return self.leaves + len(self.children)
+
+    def sums(self, leaf_values: Array) -> Array:
+        """Return, for each node, the sum of its leaves' values. A leaf's value may be a row."""
+        sums = np.concatenate([leaf_values, np.zeros_like(leaf_values[1:])])
+        for node, (left, right) in enumerate(self.children.tolist(), self.leaves):
+            sums[node] = sums[left] + sums[right]
         return sums
 
+    def merge_sizes(self) -> Array:
+        """Return the number of leaves under each merge."""
+        return self.sums(np.ones(self.leaves, int))[self.leaves :]
+
     def cut(self, clusters: int) -> Array:
-        """Each leaf's cluster before the last `clusters - 1` merges, numbered from 0."""
-        top = np.arange(2 * self.leaves - 1)
-        for step in reversed(range(max(0, self.leaves - clusters))):
-            top[self.children[step]] = top[self.leaves + step]
-        return np.unique(top[: self.leaves], return_inverse=True)[1]
+        """Return each leaf's cluster, numbered from 0, as they are before the last `clusters - 1` merges."""
+        merges_below_cut = max(0, self.leaves - clusters)
+        ancestors = np.arange(self.node_count)
+        for merge in reversed(range(merges_below_cut)):
+            ancestors[self.children[merge]] = ancestors[self.leaves + merge]
+        return np.unique(ancestors[: self.leaves], return_inverse=True)[1]
 
-    def clusters_above(self, similarity: float, most: int) -> int:
-        """How many are left at the first merge that is less similar. Later ones may be more similar again."""
-        most = min(most, self.leaves)
-        below = np.flatnonzero(self.similarities[self.leaves - most :] < similarity)
-        return most - int(below[0]) if len(below) else 1
+    def clusters_above(self, similarity: float) -> int:
+        """Return how many clusters are left when the first merge comes that is less similar than `similarity`."""
+        weak_merges = np.flatnonzero(self.similarities < similarity)
+        return self.leaves - int(weak_merges[0]) if len(weak_merges) else 1
 
-    def knee(self, counts: Array, most: int) -> int:
-        """The default cut, from the leaves' context counts.
+    def knee(self, leaf_counts: Array) -> int:
+        """Return the number of clusters for the default cut. `leaf_counts` has a row of context counts for each leaf.
 
         More clusters always tell more about contexts. The knee is where one more begins to tell less than the average
-        one does: the point furthest above the straight line from one cluster to `most`.
+        one does: the point furthest above the straight line from one cluster to a cluster for each leaf.
         """
-        most, sums = min(most, self.leaves), self.sums(counts.astype(float))
-        fit = xlogy(sums, sums).sum(1) - xlogy(sums.sum(1), sums.sum(1))
-        gains = (fit[self.children].sum(1) - fit[self.leaves :])[::-1][: most - 1]
-        return int(np.cumsum(gains - gains.mean()).argmax()) + 2 if most > 2 else most
+        if self.leaves <= 2:
+            return self.leaves
+        fits = _log_likelihoods(self.sums(leaf_counts.astype(float)))
+        loss_of_merge = fits[self.children].sum(1) - fits[self.leaves :]
+        gain_of_split = loss_of_merge[::-1]
+        above_line = np.cumsum(gain_of_split - gain_of_split.mean())
+        splits = int(above_line.argmax()) + 1
+        return splits + 1
 
     def paths(self) -> list[str]:
-        paths = [""] * (2 * self.leaves - 1)
-        for step, (a, b) in reversed(list(enumerate(self.children.tolist()))):
-            paths[a], paths[b] = paths[self.leaves + step] + "0", paths[self.leaves + step] + "1"
+        """Return the way from the root to each leaf, with 0 for a left child and 1 for a right one."""
+        paths = [""] * self.node_count
+        merges = list(enumerate(self.children.tolist(), self.leaves))
+        for node, (left, right) in reversed(merges):
+            paths[left] = paths[node] + "0"
+            paths[right] = paths[node] + "1"
         return paths[: self.leaves]
 
+    def _heights(self) -> Array:
+        """Return 1 − similarity for each merge, raised where needed so that it never falls."""
+        return np.maximum.accumulate(np.maximum(0, 1 - self.similarities))
+
     def linkage(self) -> Array:
-        """SciPy's matrix. The height is 1 − similarity, raised where needed so that it never falls."""
-        heights = np.maximum.accumulate(np.maximum(0, 1 - self.similarities))
-        return np.column_stack([self.children, heights, self.sums(np.ones(self.leaves))[self.leaves :]])
+        """Return SciPy's linkage matrix, which has a row for each merge: its two children, its height and its size."""
+        return np.column_stack([self.children, self._heights(), self.merge_sizes()])
 
     def newick(self, names: list[str]) -> str:
-        heights = np.append(np.zeros(self.leaves), self.linkage()[:, 2])
-        texts = {leaf: "'" + name.replace("'", "''") + "'" for leaf, name in enumerate(names)}
-        for node, pair in enumerate(self.children.tolist(), self.leaves):
-            texts[node] = (
-                "(" + ",".join(f"{texts.pop(child)}:{heights[node] - heights[child]:.6f}" for child in pair) + ")"
-            )
-        return texts.popitem()[1] + ";\n"
+        """Return the tree in Newick's format, with `names` for its leaves."""
+        heights = np.append(np.zeros(self.leaves), self._heights())
+        subtrees = dict(enumerate(map(_newick_label, names)))
+        for node, children in enumerate(self.children.tolist(), self.leaves):
+            branches = [f"{subtrees.pop(child)}:{heights[node] - heights[child]:.6f}" for child in children]
+            subtrees[node] = f"({','.join(branches)})"
+        [whole_tree] = subtrees.values()
+        return whole_tree + ";\n"
