@@ -1,4 +1,8 @@
-"""Results against the annotation that the files brought, or against a labelled list."""
+"""Scoring the methods' results against the annotation that the files brought, or against a labelled list.
+
+`evaluate` calls the public function that is named for the method. The methods' steps are slow to import, so they are
+imported only where they are run.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -8,84 +12,100 @@ import pyarrow as pa
 from lexdb.errors import LexdbError
 from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.bracketing.settings import BracketSettings
+from lexdb.methods.shared.settings import UserTable
 from lexdb.stats import relations
 from lexdb.store import runs
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 from lexdb.text.tables import read_sheet
 
-
-def _latest(db: Database, method: str) -> dict[str, Any]:
-    if (settings := runs.latest(db, method)) is None:
-        raise LexdbError(f"There is nothing to evaluate yet. Run `lexdb {method}`.")
-    return settings
+_NO_GOLD = "There is nothing to compare with. Ingest files with dependencies, or give a labelled list as --items."
+_TIED_CONFIDENCE = 0.5  # three nouns have two trees, so at this share neither is the better
 
 
-def _decisions(db: Database, answers: pa.Table, trivial: str) -> pa.Table:
-    query = """SELECT 'all' AS decisions, count(*) AS count, 100 * avg((answer = gold AND NOT tie)::INT) AS correct,
-                      100 * avg((answer != gold AND NOT tie)::INT) AS incorrect, 100 * avg(tie::INT) AS indefinite,
-                      100 * avg((gold = ?)::INT) AS baseline FROM answers HAVING count(*) > 0"""
-    return db.table(query, [trivial], answers=answers)
+def attach(db: Database, items: UserTable) -> pa.Table:
+    """Score the latest attachments against imported dependencies, or run `attach` anew on labelled `items`."""
+    from lexdb.methods.attachment import step, user_tables
 
-
-def _labelled(items: Any, columns: tuple[str, ...], labels: tuple[str, str]) -> tuple[pa.Table, list[str]]:
-    """The questions without their labels, which the method never sees."""
-    sheet = read_sheet(items, [*columns, "gold"])
-    gold = [label.lower() for label in sheet.columns["gold"]]
-    for row in (row for row, label in enumerate(gold) if label not in labels):
-        raise sheet.error(row, f"gold must be {labels[0]} or {labels[1]}. Mend it.")
-    return pa.table({name: pa.array(sheet.columns[name], pa.string()) for name in columns}), gold
-
-
-def _or_advice(table: pa.Table) -> pa.Table:
-    if not len(table):
-        raise LexdbError(
-            "There is nothing to compare with. Ingest files with dependencies, or give a labelled list as --items."
-        )
-    return table
-
-
-def attach(db: Database, items: Any) -> pa.Table:
-    from lexdb.methods.attachment import step
-
-    settings = AttachSettings(**_latest(db, "attach"))
+    settings = AttachSettings(**_latest_parameters(db, "attach"))
     if items is None:
-        return _or_advice(db.table(named("attachment/evaluate"), gold=relations.imported(db)))
-    questions, gold = _labelled(items, step.ITEM_COLUMNS, ("verb", "noun"))
-    found = step.run(db, replace(settings, items=questions))
-    return _or_advice(
-        _decisions(db, pa.table({"answer": found["attachment"], "tie": found["tie"], "gold": gold}), "noun")
-    )
+        scores = db.table(named("attachment/evaluate"), gold=relations.imported(db))
+        return _refuse_empty(scores, _NO_GOLD)
+    questions, gold = _read_labelled(items, user_tables.ITEM_COLUMNS, labels=("verb", "noun"))
+    attached = step.run(db, replace(settings, items=questions))
+    answers = pa.table({"answer": attached["attachment"], "tie": attached["tie"], "gold": gold})
+    return _score_answers(db, answers, baseline="noun")
 
 
-def bracket(db: Database, items: Any) -> pa.Table:
+def bracket(db: Database, items: UserTable) -> pa.Table:
+    """Score the latest bracketings against imported dependencies, or run `bracket` anew on labelled `items`."""
     from lexdb.methods.bracketing import step
 
-    settings = BracketSettings(**_latest(db, "bracket"))
+    settings = BracketSettings(**_latest_parameters(db, "bracket"))
     if items is None:
-        return _or_advice(_decisions(db, db.table(named("bracketing/gold")), "left"))
-    questions, gold = _labelled(items, ("compound",), ("left", "right"))
-    found = step.run(db, replace(settings, items=questions))
-    ties = [
-        c == 0.5 and s.count(" ") == 2
-        for c, s in zip(found["confidence"].to_pylist(), found["structure"].to_pylist(), strict=True)
-    ]
-    return _or_advice(_decisions(db, pa.table({"answer": found["branching"], "tie": ties, "gold": gold}), "left"))
+        return _score_answers(db, db.table(named("bracketing/gold")), baseline="left")
+    questions, gold = _read_labelled(items, ("compound",), labels=("left", "right"))
+    bracketed = step.run(db, replace(settings, items=questions))
+    ties = [_is_tied(row["structure"], row["confidence"]) for row in bracketed.to_pylist()]
+    answers = pa.table({"answer": bracketed["branching"], "tie": ties, "gold": gold})
+    return _score_answers(db, answers, baseline="left")
 
 
 def classes(db: Database) -> pa.Table:
-    _latest(db, "classes")
-    table = db.table(named("classes/evaluate"))
-    if not len(table):
-        raise LexdbError("The files brought no tags to compare with. Ingest CoNLL-U or vertical files with tags.")
-    return table
+    """Score the word classes against the files' own tags."""
+    _latest_parameters(db, "classes")
+    advice = "The files brought no tags to compare with. Ingest CoNLL-U or vertical files with tags."
+    return _refuse_empty(db.table(named("classes/evaluate")), advice)
 
 
 def extract(db: Database) -> pa.Table:
-    _latest(db, "extract")
-    table = db.table(named("extraction/evaluate"))
-    if not len(table):
-        raise LexdbError(
-            "No candidate is a tagged word of this corpus. Ingest tagged text, and extract with --unit character."
-        )
-    return table
+    """Score the extracted words against the corpus's tagged words."""
+    _latest_parameters(db, "extract")
+    advice = "No candidate is a tagged word of this corpus. Ingest tagged text, and extract with --unit character."
+    return _refuse_empty(db.table(named("extraction/evaluate")), advice)
+
+
+def _latest_parameters(db: Database, method: str) -> dict[str, Any]:
+    """Return the parameters of a method's latest run, and refuse to go on if it has none."""
+    parameters = runs.latest(db, method)
+    if parameters is None:
+        raise LexdbError(f"There is nothing to evaluate yet. Run `lexdb {method}`.")
+    return parameters
+
+
+def _read_labelled(items: UserTable, columns: tuple[str, ...], labels: tuple[str, str]) -> tuple[pa.Table, list[str]]:
+    """Return the questions of a labelled list, and apart from them their labels, which the method never sees."""
+    sheet = read_sheet(items, [*columns, "gold"])
+    gold = [label.lower() for label in sheet.columns["gold"]]
+    for row, label in enumerate(gold):
+        if label not in labels:
+            raise sheet.error(row, f"gold must be {' or '.join(labels)}. Mend it.")
+    questions = pa.table({name: pa.array(sheet.columns[name], pa.string()) for name in columns})
+    return questions, gold
+
+
+def _is_tied(structure: str, confidence: float) -> bool:
+    noun_count = structure.count(" ") + 1
+    return noun_count == 3 and confidence == _TIED_CONFIDENCE
+
+
+def _score_answers(db: Database, answers: pa.Table, baseline: str) -> pa.Table:
+    """Score a table of `answer`, `tie` and `gold` in per cent, beside always giving the answer `baseline`."""
+    query = """
+        SELECT 'all' AS decisions,
+               count(*) AS count,
+               100 * avg((answer = gold AND NOT tie)::INT) AS correct,
+               100 * avg((answer != gold AND NOT tie)::INT) AS incorrect,
+               100 * avg(tie::INT) AS indefinite,
+               100 * avg((gold = ?)::INT) AS baseline
+        FROM answers
+        HAVING count(*) > 0
+    """
+    return _refuse_empty(db.table(query, [baseline], answers=answers), _NO_GOLD)
+
+
+def _refuse_empty(scores: pa.Table, advice: str) -> pa.Table:
+    """Return the scores, or raise `advice` if there are none."""
+    if not len(scores):
+        raise LexdbError(advice)
+    return scores

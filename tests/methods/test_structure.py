@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -6,6 +8,8 @@ from helpers import column, rows, vertical
 import lexdb
 from lexdb.methods.attachment.decisions import decide
 from lexdb.methods.bracketing import chart, lauer
+from lexdb.methods.shared.hypotheses import Coder, Hypotheses, Triples
+from lexdb.methods.shared.word_nearness import learned_nearness
 
 SEVEN = """I saw a girl with a telescope. I saw a girl with a scarf. I saw a girl with a necklace.
 I saw the moon with a telescope. I meet a girl with a telescope. A girl with a scarf saw me. I saw a girl without a
@@ -58,6 +62,25 @@ def test_sekines_tables_3_and_4(seven):
     pairs = [("telescope", "scarf"), ("telescope", "necklace"), ("scarf", "necklace")]
     assert [found[pair] for pair in pairs] == pytest.approx([0.54, 0.52, 0.26], abs=0.09)
     assert len(column(seven, "FROM run_steps")) == 5
+
+
+@pytest.mark.parametrize("beta", [0.5, 2.0])
+def test_learned_distances_follow_the_formula(beta):
+    random = np.random.default_rng(0)
+    size = 7
+    plausibility = random.random((size, size)) * (random.random((size, size)) < 0.4)  # by head and argument
+    heads, arguments = np.nonzero(plausibility)
+    relations = np.zeros_like(heads)
+    coder = Coder(size, relations)
+    hypotheses = Hypotheses(coder.pack(Triples(heads, relations, arguments)), plausibility[heads, arguments])
+
+    expected = np.ones((size, size))
+    for a, b in itertools.permutations(range(size), 2):
+        of_a = plausibility[:, a]
+        of_b = plausibility[:, b]
+        if (of_a * of_b).any():
+            expected[a, b] = np.mean(np.abs(of_a - of_b)[of_a + of_b > 0] ** beta)
+    assert 1 - learned_nearness(hypotheses, coder, np.arange(size), beta).toarray() == pytest.approx(expected)
 
 
 def test_ties_own_tuples_and_convergence(make):
@@ -147,7 +170,8 @@ def test_lauers_equations_on_a_case_worked_by_hand():
     assert probabilities.toarray() == pytest.approx(np.array([[1, 0.4], [0, 0.6]]))
 
     def sides(dependency, triple=(0, 1, 2), **options):
-        return np.ravel(lauer.Lauer(probabilities, CATEGORIES, dependency, **options).sides(np.array([triple])))
+        model = lauer.Lauer(probabilities, CATEGORIES, dependency=dependency, **options)
+        return np.ravel(model.sides(np.array([triple])))
 
     assert sides(False) == pytest.approx([1 + 0.4, 0.4 + 0.6])
     assert sides(True) == pytest.approx([1 * 0.4 + 0.4 * 0.6, 0.4 * 0.4 + 0.4 * 0.6])

@@ -3,49 +3,80 @@
 Plain counts measured better than cosines or conditional probabilities: a pair that is common is a unit.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.base.sparse import Sparse, cells_at
+from lexdb.base.sparse import cells_at
 from lexdb.methods.bracketing.chart import Scorer
+from lexdb.methods.bracketing.evidence import Evidence
 
-_DEPENDENCY, _RELATIONAL = 0.3, 0.5
+# The weights of two of the terms. All others have 1.
+_DEPENDENCY_WEIGHT = 0.3  # of the count of a modifier with its head, which every constituent has, however wide
+_RELATIONAL_WEIGHT = 0.5
+_UNSEEN_PAIR = 0.5  # is added to the count of a pair, so that one that was never seen is not impossible
+
+# A noun's choosiness is the logarithm of its uses as a modifier for each noun that it modifies. One that modifies many
+# different nouns, such as "mouse" or "control", has little, and tends to stand outside.
+_PRIOR_USES = 2  # with one noun, which every noun is taken to have had
+_NEUTRAL_CHOOSINESS = 1.2  # above it, a noun is drawn to the next one
+
+# A noun is as relational as the logarithm of the share of its tokens that "of" follows. One that is very relational
+# tends to take the noun before it.
+_PRIOR_TOKENS = 10  # with one "of" among them, which every noun is taken to have had
+_NEUTRAL_RELATIONALITY = -2.5  # a share of about 8%; above it, a noun draws the one before
 
 
-@dataclass
-class Evidence:
-    ending: Sparse  # a word and a noun that end a noun phrase
-    alone: Sparse  # those of them with no noun before
-    joined: Sparse  # written with a hyphen or as one word
-    adjacent: Sparse  # any two nouns in a row
-    before_of: Array  # the share of each noun's tokens that "of" follows
-    paraphrases: Mapping[Any, int]  # is_left and three nouns, as in "formation of actin filaments"
+class Combined:
+    """The model. Its nouns are numbers that index the arrays of the evidence."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence = evidence
+        self._choosiness = _choosiness(evidence) - _NEUTRAL_CHOOSINESS
+        self._relationality = _relationality(evidence) - _NEUTRAL_RELATIONALITY
 
     def scorer(self, compounds: Array) -> Scorer:
-        # A noun that modifies many different nouns, such as "mouse" or "control", tends to stand outside.
-        choosiness = np.log((self.adjacent.sum(1) + 2) / (np.diff(self.adjacent.indptr) + 1)) - 1.2
-        relational = np.log(self.before_of) + 2.5
+        """Return the scorer for an array (compounds, length) of nouns."""
+        return partial(self._score, compounds)
 
-        def score(first: int, cut: int, last: int) -> Array:
-            a, b = compounds[:, cut], compounds[:, last]
-            found = _DEPENDENCY * np.log(cells_at(self.ending, a, b) + 0.5)
-            if last - first == 1:
-                is_final = last == compounds.shape[1] - 1
-                found += np.log(cells_at(self.alone if is_final else self.ending, a, b) + 0.5) + np.log1p(
-                    cells_at(self.joined, a, b)
-                )
-                found += 0 if is_final else choosiness[a] + _RELATIONAL * relational[b]
-            elif last - first == 2:
-                found += np.log1p(
-                    [
-                        self.paraphrases.get((cut > first, *nouns), 0)
-                        for nouns in compounds[:, first : last + 1].tolist()
-                    ]
-                )
-            return np.asarray(found)
+    def _score(self, compounds: Array, first: int, cut: int, last: int) -> Array:
+        modifiers = compounds[:, cut]
+        heads = compounds[:, last]
+        endings = cells_at(self._evidence.ending, modifiers, heads)
+        scores: Array = _DEPENDENCY_WEIGHT * np.log(endings + _UNSEEN_PAIR)
+        noun_count = last - first + 1
+        is_final = last == compounds.shape[1] - 1
+        if noun_count == 2:
+            scores += self._unity(modifiers, heads, is_final=is_final)
+        if noun_count == 2 and not is_final:
+            scores += self._choosiness[modifiers] + _RELATIONAL_WEIGHT * self._relationality[heads]
+        if noun_count == 3:
+            scores += self._paraphrasing(compounds[:, first : last + 1], is_left=cut > first)
+        return scores
 
-        return score
+    def _unity(self, modifiers: Array, heads: Array, *, is_final: bool) -> Array:
+        """Return the log score of each pair of neighboring nouns as a unit.
+
+        The last two nouns of a compound end a phrase whatever its structure, so for them only standing alone counts.
+        """
+        phrases = self._evidence.alone if is_final else self._evidence.ending
+        as_phrase = cells_at(phrases, modifiers, heads)
+        as_word = cells_at(self._evidence.joined, modifiers, heads)
+        return np.asarray(np.log(as_phrase + _UNSEEN_PAIR) + np.log1p(as_word))
+
+    def _paraphrasing(self, triples: Array, *, is_left: bool) -> Array:
+        """Return the log score from the paraphrases that show each row of three nouns to branch one way."""
+        paraphrases = self._evidence.left_paraphrases if is_left else self._evidence.right_paraphrases
+        counts = [paraphrases.get(tuple(nouns), 0) for nouns in triples.tolist()]
+        return np.asarray(np.log1p(counts))
+
+
+def _choosiness(evidence: Evidence) -> Array:
+    uses = evidence.adjacent.sum(1)
+    distinct_heads = np.diff(evidence.adjacent.indptr)
+    return np.asarray(np.log((uses + _PRIOR_USES) / (distinct_heads + 1)))
+
+
+def _relationality(evidence: Evidence) -> Array:
+    return np.asarray(np.log((evidence.before_of + 1) / (evidence.frequencies + _PRIOR_TOKENS)))

@@ -1,9 +1,10 @@
-"""The counts that bracketing reads. Nouns are counted by their lemmas in lower case, where there are lemmas."""
+"""The runs and the pairs of nouns in a corpus. Nouns are counted by their lemmas in lower case, where there are any."""
 
-import itertools
 import re
 from collections import Counter
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,148 +13,185 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.sparse import Sparse
-from lexdb.methods.bracketing.combined import Evidence
-from lexdb.methods.shared.count_queries import CountQuery
+from lexdb.methods.shared.count_queries import CountQuery, KeyColumn
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
-from lexdb.stats.items import whole_frequencies
 from lexdb.stats.relations import tag_patterns
 from lexdb.store.queries import named
 from lexdb.text import languages
 
+Words = tuple[str, ...]  # some nouns in a row, as they are written but in lower case
+Nouns = tuple[int, ...]  # the same, as the numbers in `Reader.names` of what is counted for them
+Compounds = dict[Words, Nouns]
+
+# The `sign` of queries/counts/_nouns.sql for each kind of word. Any other kind has "other".
+_SIGN_OF_KIND = {"determiner": "determiner", "preposition": "preposition", "noun": "", "adjective": "", "verb": ""}
+
 
 class Runs(NamedTuple):
-    frequencies: Counter[tuple[str, ...]]  # by their words in lower case
-    items: dict[tuple[str, ...], tuple[int, ...]]
+    """The distinct runs of two or more nouns between non-nouns."""
+
+    frequencies: Counter[Words]
+    nouns: dict[Words, Nouns]
 
 
 class Reader:
-    def __init__(self, index: Index, nouns: list[str] | None) -> None:
+    """The counts of a corpus's nouns. Those are the words in `listed_nouns`, or without such a list, as tags tell.
+
+    A matrix of pairs has a row and a column for each name, so all words must be in `names` before the first is made.
+    """
+
+    def __init__(self, index: Index, listed_nouns: list[str] | None) -> None:
         self.index = index
         self.names = Names(index, "lemma" if len(index.values("lemma")) > 1 else "word")
-        tag, patterns = tag_patterns(index) if nouns is None or len(index.values("pos")) > 1 else ("pos", {})
-        self._of_word, self._lowered = index.values("word").lowered
-        tags, words = index.values(tag).strings.to_pylist(), pc.utf8_lower(index.values("word").strings)
-        kinds = [next((kind for kind, pattern in patterns.items() if re.fullmatch(pattern, name)), "") for name in tags]
-        signs = [
-            kind if kind in ("determiner", "preposition") else "" if kind in ("noun", "adjective", "verb") else "other"
-            for kind in kinds
-        ]
-        is_noun = (
-            pc.match_substring_regex(words, r"\pL")
-            if nouns is None
-            else pc.is_in(words, string_array(n.lower() for n in nouns))
-        )
-        of = languages.data(main_language(index.db), "language").get("of", "")
-        word_signs = pc.if_else(pc.equal(words, "-"), "hyphen", pc.if_else(pc.equal(words, of), "of", None))
+        self._by_list = listed_nouns is not None
+        has_tags = len(index.values("pos")) > 1
+        tag_attribute, patterns = ("pos", {}) if self._by_list and not has_tags else tag_patterns(index)
         self._tables = {
-            "word_kinds": pa.table(
-                {"word": np.arange(len(words), dtype=np.int32), "noun": is_noun, "sign": word_signs}
-            ),
-            "tag_kinds": pa.table(
-                {
-                    "tag": np.arange(len(tags), dtype=np.int32),
-                    "noun": [nouns is not None or kind == "noun" for kind in kinds],
-                    "sign": signs,
-                }
-            ),
+            "word_kinds": _word_kinds(index, listed_nouns),
+            "tag_kinds": _tag_kinds(index, tag_attribute, patterns, by_list=self._by_list),
         }
-        self._nouns = named("counts/_nouns").format(item=self.names.attribute, tag=tag)
-        self._untagged = nouns is not None
-
-    def _query(self, name: str, file: str, columns: dict[str, str], **tables: Any) -> CountQuery:
-        text = named(f"counts/{file}").format(nouns=self._nouns)
-        name += " by a list of nouns" * self._untagged
-        return CountQuery(name, text, columns, {"untagged": self._untagged}, self._tables | tables)
+        self._marked_tokens = named("counts/_nouns").format(item=self.names.attribute, tag=tag_attribute)
 
     @property
     def runs_query(self) -> CountQuery:
-        return self._query("noun runs", "noun_runs", {"words": "word[]", "items": f"{self.names.attribute}[]"})
+        """The query of the runs of nouns."""
+        keys = [KeyColumn("words", "word", has_lists=True), KeyColumn("items", self.names.attribute, has_lists=True)]
+        return self._query("noun runs", "noun_runs", keys)
 
     @property
     def signs_query(self) -> CountQuery:
-        return self._query("noun patterns", "noun_signs", {"pattern": ""} | dict.fromkeys("abc", self.names.attribute))
+        """The query of the patterns that `evidence` is made of."""
+        nouns = [KeyColumn(name, self.names.attribute) for name in ("noun1", "noun2", "noun3")]
+        return self._query("noun patterns", "noun_signs", [KeyColumn("pattern"), *nouns])
 
-    def matrix(self, rows: Any, columns: Any, values: Any) -> Sparse:
-        """With a last row and column for the nouns that the corpus lacks."""
-        size = len(self.names) + 1
-        return sp.csr_array(
-            (np.asarray(values, float), (np.asarray(rows, int), np.asarray(columns, int))), (size, size)
-        )
+    def _query(self, name: str, file: str, keys: Sequence[KeyColumn], **tables: pa.Table) -> CountQuery:
+        if self._by_list:  # so that supplied counts, which go by tags, are not taken for these
+            name += " by a list of nouns"
+        text = named(f"counts/{file}").format(nouns=self._marked_tokens)
+        return CountQuery(name, text, keys, {"untagged": self._by_list}, self._tables | tables)
+
+    @property
+    def noun_count(self) -> int:
+        """The number of rows, and of columns, in a matrix of pairs: any name so far may be a noun."""
+        return len(self.names)
+
+    def nouns_of(self, ids: pa.Array | pa.ChunkedArray) -> Array:
+        """Return the number in `names` for each of the ids that a query gave."""
+        return np.asarray(self.names.of_id[to_numpy(ids)])
+
+    def matrix(self, modifiers: Array, heads: Array, values: Array) -> Sparse:
+        """Return the matrix (modifiers, heads) of some values. Those for one cell are added."""
+        coordinates = (np.asarray(modifiers, int), np.asarray(heads, int))
+        return sp.csr_array((np.asarray(values, float), coordinates), (self.noun_count, self.noun_count))
+
+    def matrix_of(self, cells: Sequence[tuple[int, int, int]]) -> Sparse:
+        """Return the same from cells that are each a modifier, a head and a count."""
+        modifiers, heads, counts = np.array(cells, int).reshape(-1, 3).T
+        return self.matrix(modifiers, heads, counts)
 
     def runs(self) -> Runs:
-        found, lowered = Runs(Counter(), {}), self._lowered.to_pylist()
+        """Count the runs of nouns."""
+        lowered_of_id, lowered = self.index.values("word").lowered
+        lowered_words = lowered.to_pylist()
+        runs = Runs(Counter(), {})
         for table in self.runs_query.rows(self.index.db):
-            words, items = (table[name].combine_chunks() for name in ("words", "items"))
-            flat_words = [lowered[word] for word in self._of_word[to_numpy(words.flatten())].tolist()]
-            flat_items, start = self.names.of_id[to_numpy(items.flatten())].tolist(), 0
-            for length, frequency in zip(
-                to_numpy(words.value_lengths()).tolist(), table["frequency"].to_pylist(), strict=True
-            ):
-                key, own = tuple(flat_words[start : start + length]), tuple(flat_items[start : start + length])
-                found.frequencies[key] += frequency
-                # The same words may have been given other lemmas elsewhere; the choice must not depend on the order
-                # of rows.
-                if (other := found.items.setdefault(key, own)) != own:
-                    found.items[key] = min(own, other, key=lambda items: list(map(self.names.name, items)))
-                start += length
-        return found
+            word_lists = table["words"].combine_chunks()
+            lowered_numbers = lowered_of_id[to_numpy(word_lists.flatten())]
+            all_words = [lowered_words[number] for number in lowered_numbers.tolist()]
+            all_nouns = self.nouns_of(table["items"].combine_chunks().flatten()).tolist()
+            lengths = to_numpy(word_lists.value_lengths()).tolist()
+            self._add_runs(runs, all_words, all_nouns, lengths, table["frequency"].to_pylist())
+        return runs
 
-    def pattern_pairs(self, runs: Runs, any_length: bool = False) -> Sparse:
-        """Exactly two nouns between non-nouns; or any two in a row."""
-        found = [
-            (a, b, runs.frequencies[key])
-            for key, items in runs.items.items()
-            if any_length or len(items) == 2
-            for a, b in itertools.pairwise(items)
+    def _add_runs(
+        self, runs: Runs, all_words: list[str], all_nouns: list[int], lengths: list[int], frequencies: list[int]
+    ) -> None:
+        """Add to `runs` those that stand end to end in `all_words` and `all_nouns`, given each one's length."""
+        start = 0
+        for length, frequency in zip(lengths, frequencies, strict=True):
+            stop = start + length
+            words = tuple(all_words[start:stop])
+            nouns = tuple(all_nouns[start:stop])
+            runs.frequencies[words] += frequency
+            earlier = runs.nouns.setdefault(words, nouns)
+            if earlier != nouns:
+                # The same words were given other lemmas elsewhere. The choice must not depend on the order of rows.
+                runs.nouns[words] = min(nouns, earlier, key=self._spellings)
+            start = stop
+
+    def _spellings(self, nouns: Nouns) -> list[str]:
+        return [self.names.name(noun) for noun in nouns]
+
+    def pattern_pairs(self, runs: Runs) -> Sparse:
+        """Return how often each pair is exactly two nouns between non-nouns: Lauer's pattern scheme."""
+        return self._neighbors(runs, (words for words in runs.nouns if len(words) == 2))
+
+    def adjacent_pairs(self, runs: Runs) -> Sparse:
+        """Return how often each pair is any two nouns in a row."""
+        return self._neighbors(runs, runs.nouns)
+
+    def _neighbors(self, runs: Runs, chosen: Iterable[Words]) -> Sparse:
+        cells = [
+            (modifier, head, runs.frequencies[words])
+            for words in chosen
+            for modifier, head in pairwise(runs.nouns[words])
         ]
-        return self.matrix(*np.array(found, int).reshape(-1, 3).T)
+        return self.matrix_of(cells)
 
     def window_pairs(self, window: int) -> Sparse:
-        total = self.matrix([], [], [])
-        columns, distances = dict.fromkeys("ab", self.names.attribute), pa.table({"distance": np.arange(1, window)})
-        for table in self._query("noun windows", "noun_windows", columns, distances=distances).rows(self.index.db):
-            total += self.matrix(
-                self.names.of_id[to_numpy(table["a"])],
-                self.names.of_id[to_numpy(table["b"])],
-                to_numpy(table["frequency"]),
-            )
+        """Return how often one noun stands before another within `window` words: Lauer's window scheme."""
+        keys = [KeyColumn(name, self.names.attribute) for name in ("modifier", "head")]
+        distances = pa.table({"distance": np.arange(1, window)})
+        query = self._query("noun windows", "noun_windows", keys, distances=distances)
+        total = self.matrix_of([])
+        for table in query.rows(self.index.db):
+            modifiers = self.nouns_of(table["modifier"])
+            heads = self.nouns_of(table["head"])
+            total += self.matrix(modifiers, heads, to_numpy(table["frequency"]))
         return total
 
-    def _written_together(self, frequencies: Array, adjacent: Sparse) -> Sparse:
-        """Pairs that the vocabulary also has as one word, with a hyphen or without."""
-        pairs, every = adjacent.tocoo(), pa.concat_arrays([self.names.strings, string_array([""])])
-        found = np.zeros(pairs.nnz)
-        for joiner in "-", "":
-            places = pc.index_in(
-                pc.binary_join_element_wise(every.take(pairs.row), every.take(pairs.col), joiner), every
-            )
-            found += frequencies[to_numpy(pc.fill_null(places, 0))]
-        return self.matrix(pairs.row, pairs.col, found)
+    def window_pairs_inside(self, compounds: Compounds, runs: Runs, window: int) -> Sparse:
+        """Return the part of `window_pairs` that comes from inside the occurrences of some compounds."""
+        lengths = set(map(len, compounds))
+        cells = []
+        for words, nouns in runs.nouns.items():
+            places: set[tuple[int, int]] = set()  # so that a pair counts once where occurrences overlap
+            for length in lengths:
+                for start in range(len(words) - length + 1):
+                    if words[start : start + length] in compounds:
+                        places.update(combinations(range(start, start + length), 2))
+            for modifier, head in places:
+                if head - modifier < window:
+                    cells.append((nouns[modifier], nouns[head], runs.frequencies[words]))
+        return self.matrix_of(cells)
 
-    def evidence(self, runs: Runs, wanted: set[tuple[int, ...]], extra: Sparse) -> Evidence:
-        """Paraphrases are kept for the `wanted` triples only.
 
-        `extra` has the pairs of compounds from outside the corpus.
-        """
-        totals = {name: self.matrix([], [], []) for name in ("ending", "alone", "hyphen", "of")}
-        paraphrases, size = Counter[tuple[bool, int, int, int]](), len(self.names) + 1
-        hashes = np.array([(a * size + b) * 1_000_003 + c for a, b, c in wanted], np.int64)
-        for table in self.signs_query.rows(self.index.db):
-            a, b, c = (self.names.of_id[to_numpy(table[name])].astype(np.int64) for name in "abc")
-            frequency, pattern = to_numpy(table["frequency"]), table["pattern"]
-            for name in totals:
-                own = to_numpy(pc.equal(pattern, name))
-                totals[name] += self.matrix(a[own], b[own], frequency[own])
-            own = np.isin((a * size + b) * 1_000_003 + c, hashes) & (c > 0)
-            for *key, count in zip(
-                *(column[own].tolist() for column in (to_numpy(pc.equal(pattern, "left")), a, b, c, frequency)),
-                strict=True,
-            ):
-                paraphrases[key[0], key[1], key[2], key[3]] += count
-        frequencies: Array = np.bincount(self.names.of_id, whole_frequencies(self.index, self.names.attribute), size)
-        adjacent = self.pattern_pairs(runs, any_length=True)
-        joined = totals["hyphen"] + self._written_together(frequencies, adjacent + extra)
-        before_of = (totals["of"].sum(1) + 1) / (frequencies + 10)
-        return Evidence(totals["ending"] + totals["alone"], totals["alone"], joined, adjacent, before_of, paraphrases)
+def _word_kinds(index: Index, listed_nouns: list[str] | None) -> pa.Table:
+    """Return, for each id of `word`, whether it may be a noun, and its sign if it is a hyphen or the word for "of"."""
+    words = pc.utf8_lower(index.values("word").strings)
+    if listed_nouns is None:
+        may_be_noun = pc.match_substring_regex(words, r"\pL")
+    else:
+        may_be_noun = pc.is_in(words, string_array(noun.lower() for noun in listed_nouns))
+    word_for_of = languages.data(main_language(index.db), "language").get("of", "")
+    signs = pc.if_else(pc.equal(words, word_for_of), "of", None)
+    signs = pc.if_else(pc.equal(words, "-"), "hyphen", signs)
+    return pa.table({"word": np.arange(len(words), dtype=np.int32), "noun": may_be_noun, "sign": signs})
+
+
+def _tag_kinds(index: Index, attribute: str, patterns: dict[str, str], *, by_list: bool) -> pa.Table:
+    """Return, for each id of the tags' attribute, whether it may be a noun, and its sign.
+
+    `patterns` has a regular expression over tags for each kind of word. Where nouns go `by_list`, any tag may be one.
+    """
+    kinds = [_kind_of(tag, patterns) for tag in index.values(attribute).strings.to_pylist()]
+    may_be_noun = [by_list or kind == "noun" for kind in kinds]
+    signs = [_SIGN_OF_KIND.get(kind, "other") for kind in kinds]
+    return pa.table({"tag": np.arange(len(kinds), dtype=np.int32), "noun": may_be_noun, "sign": signs})
+
+
+def _kind_of(tag: str, patterns: dict[str, str]) -> str:
+    """Return the first kind whose pattern a tag fits, or "" for none."""
+    return next((kind for kind, pattern in patterns.items() if re.fullmatch(pattern, tag)), "")

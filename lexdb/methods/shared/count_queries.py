@@ -1,7 +1,7 @@
 """The queries under queries/counts/. Their rows come from the file's own tokens, or as another engine supplied them."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,59 +17,85 @@ from lexdb.store import shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 
-_TOKENS_AT_ONCE = 1 << 22
+_TOKENS_AT_ONCE = 1 << 22  # in one query, so that its memory does not grow with the corpus
+
+
+@dataclass(frozen=True)
+class KeyColumn:
+    """One of the columns that say what a row counts.
+
+    Ids differ from file to file, so supplied counts have their strings, and the counts of different files can be added.
+    """
+
+    name: str
+    attribute: str | None = None  # whose ids the column holds; None for plain text
+    _: KW_ONLY
+    has_lists: bool = False  # whether each cell is a list of ids
+
+    def as_text(self, index: Index, cells: pa.Array) -> pa.Array:
+        """Return the column with one string in each cell."""
+        if self.attribute is None:
+            return cells
+        strings = index.values(self.attribute).strings
+        if not self.has_lists:
+            return strings.take(cells)
+        lists = pa.ListArray.from_arrays(cells.offsets, strings.take(cells.values))
+        return pc.binary_join(lists, supplied.ITEMS)
+
+    def from_text(self, index: Index, texts: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray | Array:
+        """Return the column that `as_text` was given, with this file's ids, and -1 for a string that it lacks."""
+        if self.attribute is None:
+            return texts
+        strings = index.values(self.attribute).strings
+        if not self.has_lists:
+            return index_in(texts, strings)
+        lists = pc.split_pattern(unchunked(texts), supplied.ITEMS)
+        return pa.ListArray.from_arrays(lists.offsets, index_in(lists.values, strings))
 
 
 @dataclass(frozen=True)
 class CountQuery:
-    name: str
+    """A query that counts something in the tokens from `$start` to `$stop`. It yields its keys and `frequency`."""
+
+    name: str  # in reports of progress, and among supplied counts
     text: str
-    # For each column but `frequency`, the attribute whose ids it holds: "word", "word[]" for lists, "" for plain text.
-    columns: Mapping[str, str]
-    parameters: Mapping[str, Any]
-    tables: Mapping[str, Any] = field(default_factory=dict)
+    keys: Sequence[KeyColumn]
+    parameters: Mapping[str, Any]  # besides `start` and `stop`
+    tables: Mapping[str, pa.Table] = field(default_factory=dict)  # that the query reads by these names
 
     def rows(self, db: Database, start: int | None = None) -> Iterator[pa.Table]:
-        """In parts, which the caller adds up. They are of the whole corpus, or of the file's text from `start` on."""
+        """Yield the counts in parts, which the caller adds up.
+
+        They are of the whole corpus, or of the file's own text from the position `start` on.
+        """
         if start is None and supplied.totals(db):
-            yield self._as_ids(Index(db), supplied.read(db, self.name))
+            yield self._supplied_rows(Index(db))
             return
         ranges = shards.ranges(db, _TOKENS_AT_ONCE, start or 0)
         for step in progress.steps(f"Counting {self.name}", len(ranges)):
-            first, stop = ranges[step]
-            yield db.table(self.text, {"start": first, "stop": stop, **self.parameters}, **self.tables)
+            part_start, part_stop = ranges[step]
+            parameters = {"start": part_start, "stop": part_stop, **self.parameters}
+            yield db.table(self.text, parameters, **self.tables)
 
     def to_supply(self, index: Index) -> Iterator[pa.Table]:
-        """With strings for ids, so that the counts of different files can be added."""
+        """Yield the counts as rows of `store.supplied`, in which a row's keys are joined into one string."""
         for table in self.rows(index.db):
-            fields = []
-            for name, attribute in self.columns.items():
-                column = unchunked(table[name])
-                if attribute.endswith("[]"):
-                    values = index.values(attribute[:-2]).strings.take(column.values)
-                    column = pc.binary_join(pa.ListArray.from_arrays(column.offsets, values), supplied.ITEMS)
-                elif attribute:
-                    column = index.values(attribute).strings.take(column)
-                fields.append(column)
-            yield supplied.rows(self.name, pc.binary_join_element_wise(*fields, supplied.FIELDS), table["frequency"])
+            fields = [key.as_text(index, unchunked(table[key.name])) for key in self.keys]
+            joined = pc.binary_join_element_wise(*fields, supplied.FIELDS)
+            yield supplied.rows(self.name, joined, table["frequency"])
 
-    def _as_ids(self, index: Index, table: pa.Table) -> pa.Table:
-        fields, columns = pc.split_pattern(table["key"], supplied.FIELDS), {}
-        for number, (name, attribute) in enumerate(self.columns.items()):
-            column = pc.list_element(fields, number)
-            if attribute.endswith("[]"):
-                lists = pc.split_pattern(unchunked(column), supplied.ITEMS)
-                ids = index_in(lists.values, index.values(attribute[:-2]).strings)
-                column = pa.ListArray.from_arrays(lists.offsets, ids)
-            elif attribute:
-                column = index_in(column, index.values(attribute).strings)
-            columns[name] = column
+    def _supplied_rows(self, index: Index) -> pa.Table:
+        """Return the supplied counts as the query itself would have given them."""
+        table = supplied.read(index.db, self.name)
+        fields = pc.split_pattern(table["key"], supplied.FIELDS)
+        columns = {key.name: key.from_text(index, pc.list_element(fields, n)) for n, key in enumerate(self.keys)}
         return pa.table(columns | {"frequency": table["frequency"]})
 
 
 def contexts(distance: int) -> CountQuery:
-    columns = {"word": "word", "context": "word"}
-    return CountQuery(f"contexts at {distance}", named("counts/contexts"), columns, {"distance": distance})
+    """Return the query of how often each word has each other word `distance` places after it."""
+    keys = [KeyColumn("word", "word"), KeyColumn("context", "word")]
+    return CountQuery(f"contexts at {distance}", named("counts/contexts"), keys, {"distance": distance})
 
 
 def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int | None = None) -> Sparse:
