@@ -1,10 +1,25 @@
-"""A reader turns one source into documents. To add a format, list it here and give `detection` its signs."""
+"""The readers: each turns one source, which is a file or a member of an archive, into documents.
+
+A reader is a module of this package with a function `read(text: Text) -> Iterator[Document]`. The module's docstring
+says what it takes, what it yields and what it refuses. It refuses by raising `bad_file` with the cause and the cure.
+It fills in only what its format knows, since `read_source` does the rest for all of them: it cleans running text and
+metadata, drops empty values and empty documents, names the nameless, and guesses the language.
+
+To add a format, write its module (`pdf` is a short one), list it in `READERS`, give `detection` its signs, and add its
+name to the operations' `InputFormat`. These modules are there to build on:
+
+- `stream`: the source's text in blocks, in lines or whole, and the limit on a document's size.
+- `records`: documents from records that have a text field.
+- `markup`: running text and metadata from a tree of elements.
+- `lines`: columns and sentences from text with a token to a line.
+- `hyphenation`: words that were broken at the end of a line.
+"""
 
 import math
 from collections.abc import Iterator
 from hashlib import sha256
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from lexdb.base.progress import log
 from lexdb.errors import bad_file
@@ -17,77 +32,119 @@ from lexdb.text.languages import guess_language
 from lexdb.text.readers.detection import detect
 from lexdb.text.readers.stream import Text
 
-# The module and the function of each reader. Most are loaded only when a file needs them.
+
+class Reader(NamedTuple):
+    """How one format is read."""
+
+    module: str  # in this package; named and not imported, so that its libraries load only when a file needs them
+    has_records: bool = False  # if so, the first nameless document is FILE#1, and not FILE
+
+
 READERS = {
-    "text": ("stream", "read_plain"),
-    **dict.fromkeys(("jsonl", "json"), ("records", "read_json")),
-    "conllu": ("conllu", "read"),
-    "vertical": ("vertical", "read"),
-    **dict.fromkeys(("csv", "tsv", "xlsx", "parquet"), ("tabular", "read")),
-    "html": ("web", "read_html"),
-    "markdown": ("web", "read_markdown"),
-    "docx": ("office", "read_docx"),
-    "pdf": ("office", "read_pdf"),
-    "xml": ("xml", "read"),
-    "tagged": ("inline", "read_tagged"),
-    "aozora": ("inline", "read_aozora"),
+    "text": Reader("plain"),
+    "jsonl": Reader("records", has_records=True),
+    "json": Reader("records", has_records=True),
+    "conllu": Reader("conllu"),
+    "vertical": Reader("vertical"),
+    "csv": Reader("tabular", has_records=True),
+    "tsv": Reader("tabular", has_records=True),
+    "xlsx": Reader("tabular", has_records=True),
+    "parquet": Reader("tabular", has_records=True),
+    "html": Reader("html"),
+    "markdown": Reader("markdown"),
+    "docx": Reader("docx"),
+    "pdf": Reader("pdf"),
+    "xml": Reader("xml"),
+    "tagged": Reader("tagged"),
+    "aozora": Reader("aozora"),
 }
+
+# The layouts that hold running text. The others have a token to a line, and are cleaned value by value when parsed.
+_RUNNING_LAYOUTS = ("text", "paragraphs")
+# The language is guessed from this much running text, or from the words of this many lines of tokens.
+_SAMPLE_CHARACTERS = 1000
+_SAMPLE_LINES = 300
+_SAMPLE_LINES_CHARACTERS = 10_000
+# Below this, a float holds every whole number exactly, so 1999.0 can be stored as 1999.
+_EXACT_FLOATS = 1e15
+_DIGITS_OF_STREAM_NAME = 12
+
+
+def read_source(source: Source, options: Options, *, quiet: bool = False) -> Iterator[Document]:
+    """Yield the source's documents that have text, cleaned, named and with a language.
+
+    Unless `quiet`, warn at the end of a guessed encoding and of the documents that had no text.
+    """
+    text = Text(source, options)
+    count = 0
+    empty_count = 0
+    with reading(source.label):
+        reader = READERS[options.input_format or detect(text)]
+        module = import_module(f"{__name__}.{reader.module}")
+        for document in module.read(text):
+            count += 1
+            if document.layout in _RUNNING_LAYOUTS:
+                document.body = clean(document.body)
+            if not document.body or document.body.isspace():
+                empty_count += 1
+                continue
+            identifier = clean_value(document.name or "")
+            document.name = identifier or _default_name(source, document, count, reader)
+            document.has_id = bool(identifier) or is_stream(source.name)
+            document.meta = _clean_metadata(document.meta, source.label)
+            document.language = options.language or document.language or guess_language(_language_sample(document))
+            document.source = source.name
+            document.label = source.label
+            document.encoding = text.encoding
+            yield document
+    if not quiet:
+        text.report_guess("--encoding names another")
+        _report_empty(source.label, empty_count, count)
+
+
+def _default_name(source: Source, document: Document, number: int, reader: Reader) -> str:
+    """Return a name for a document that brought none. `number` is its place in the source, from 1."""
+    if is_stream(source.name):
+        # Standard input has no name by which one run could tell its documents from another's.
+        content = ascii((document.body, document.meta))
+        digest = sha256(content.encode()).hexdigest()
+        return f"stdin-{digest[:_DIGITS_OF_STREAM_NAME]}"
+    if number == 1 and not reader.has_records:
+        return source.name
+    return f"{source.name}#{number}"
 
 
 def _clean_metadata(value: Any, label: str, depth: int = 0) -> Any:
+    """Return a value as JSON can hold it, with its strings cleaned and without the fields that are empty."""
     if depth > limits.MAX_NESTING:
         raise bad_file(label, f"metadata is nested over {limits.MAX_NESTING} deep, the limit. Flatten it.")
     if isinstance(value, dict):
         return {
-            clean_value(str(k)): _clean_metadata(v, label, depth + 1)
-            for k, v in value.items()
-            if v is not None and v != ""
+            clean_value(str(key)): _clean_metadata(item, label, depth + 1)
+            for key, item in value.items()
+            if item is not None and item != ""
         }
     if isinstance(value, list):
         return [_clean_metadata(item, label, depth + 1) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+    if isinstance(value, float) and value.is_integer() and abs(value) < _EXACT_FLOATS:
         return int(value)
-    return value if isinstance(value, int | float | None) else clean_value(str(value))
+    if isinstance(value, int | float | None):
+        return value
+    return clean_value(str(value))
 
 
-def _sample(document: Document) -> str:
-    if document.layout in ("text", "paragraphs"):
-        return document.body[:1000]
-    return document.running_text("\n".join(document.body[:10_000].split("\n")[:300]))
+def _language_sample(document: Document) -> str:
+    """Return a document's first words, without annotation."""
+    if document.layout in _RUNNING_LAYOUTS:
+        return document.body[:_SAMPLE_CHARACTERS]
+    lines = document.body[:_SAMPLE_LINES_CHARACTERS].split("\n")
+    return document.running_text("\n".join(lines[:_SAMPLE_LINES]))
 
 
-def read_source(source: Source, options: Options, *, quiet: bool = False) -> Iterator[Document]:
-    """The source's documents that have text, cleaned and named. Those without are reported."""
-    text = Text(source, options)
-    count = empty = 0
-    with reading(source.label):
-        module, function = READERS[options.input_format or detect(text)]
-        for count, document in enumerate(getattr(import_module(f"{__name__}.{module}"), function)(text), 1):
-            if document.layout in ("text", "paragraphs"):
-                document.body = clean(document.body)
-            if not document.body or document.body.isspace():
-                empty += 1
-                continue
-            own_id = clean_value(document.name or "")
-            document.name = own_id or _default_name(source, document, count, module)
-            document.has_id = bool(own_id) or is_stream(source.name)
-            document.meta = _clean_metadata(document.meta, source.label)
-            document.language = options.language or document.language or guess_language(_sample(document))
-            document.source, document.label, document.encoding = source.name, source.label, text.encoding
-            yield document
-    if quiet:
-        return
-    text.report_guess("--encoding names another")
-    if empty == count:
-        log.warning("%s: there is no text in this file.", source.label)
-    elif empty:
-        log.warning("%s: %d of its %d records have no text.", source.label, empty, count)
-
-
-def _default_name(source: Source, document: Document, number: int, module: str) -> str:
-    if is_stream(source.name):
-        # Standard input has no name by which one run could tell its documents from another's.
-        return f"stdin-{sha256(ascii((document.body, document.meta)).encode()).hexdigest()[:12]}"
-    return source.name if number == 1 and module not in ("records", "tabular") else f"{source.name}#{number}"
+def _report_empty(label: str, empty_count: int, count: int) -> None:
+    if empty_count == count:
+        log.warning("%s: there is no text in this file.", label)
+    elif empty_count:
+        log.warning("%s: %d of its %d records have no text.", label, empty_count, count)

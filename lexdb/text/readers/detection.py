@@ -1,14 +1,23 @@
-"""Telling a file's format: by its first bytes, by what its text begins with, and by its name."""
+"""Telling a file's format: by its first bytes, by its name, and by what its text begins with.
+
+The evidence is tried from the surest to the weakest, and the first that fits decides. The tables below are in that
+order, and a format is called by its name in `READERS`.
+"""
 
 import re
 
 from lexdb.errors import bad_file
 from lexdb.text.files import office_format
-from lexdb.text.readers.inline import tag_separator
-from lexdb.text.readers.records import TEXT_FIELDS, field_key
+from lexdb.text.readers.records import field_key, possible_text_fields
 from lexdb.text.readers.stream import Text
+from lexdb.text.readers.tagged import tag_separator
 
-_MAGIC = {b"%PDF-": "pdf", b"PAR1": "parquet"}
+# How much of a file is looked at.
+_MAGIC_BYTES = 8
+_HEAD_CHARACTERS = 100_000
+_HEAD_LINES = 200
+
+# The first bytes of the files that no reader takes, with what such a file is and the cure.
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old Office file, or one with a password. Save it as .docx or .xlsx",
     b"{\\rtf": "RTF. Save it as .docx or as text",
@@ -16,62 +25,113 @@ _UNREADABLE = {
     b"Rar!\x1a": "a RAR archive. Unpack it",
     b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it",
 }
-_SUFFIXES = {
-    "jsonl": ".jsonl .ndjson .json",
-    "conllu": ".conllu",
-    "vertical": ".vrt .vert",
-    "csv": ".csv .tsv .tab",
-    "markdown": ".md .markdown",
+_MAGIC = {b"%PDF-": "pdf", b"PAR1": "parquet"}
+
+# Suffixes that are believed whatever the text is.
+_SURE_SUFFIXES = {
+    "jsonl": [".jsonl", ".ndjson", ".json"],
+    "conllu": [".conllu"],
+    "vertical": [".vrt", ".vert"],
+    "csv": [".csv", ".tsv", ".tab"],
+    "markdown": [".md", ".markdown"],
 }
-_MARKUP_SUFFIXES = {"html": ".html .htm .xhtml", "xml": ".xml .nxml .tei"}
+
+# What may stand before a root element: space, processing instructions and comments.
 _PROLOGUE = r"\s*+(?:<\?[^>]*>\s*+|<!--[\s\S]*?-->\s*+)*+"
-_TOKEN_LINE = r"[^\s<][^\t\n ]*+(?:\t[^\n]*+)? *+\n"
+# What the text of each format begins with.
 _SIGNS = {
-    "conllu": r"(?:[ \t]*(?:#.*)?\n)*+\d+(?:-\d+)?(?:\t[^\t\n]+){9}\s*\n",
-    "json": r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
+    "conllu": (
+        r"(?:[ \t]*(?:#.*)?\n)*+"  # comments and blank lines,
+        r"\d+(?:-\d+)?(?:\t[^\t\n]+){9}\s*\n"  # then a number and nine more fields
+    ),
+    "json": r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:',  # an object's first key, perhaps in an array
     "html": rf"(?i){_PROLOGUE}<(?:!doctype html|html|head|body)[\s>]",
     "xml": rf"{_PROLOGUE}(?:<!DOCTYPE[^>]*>\s*)?<(?:TEI|teiCorpus|PubmedArticleSet|article|pmc-articleset)[\s>.]",
-    "vertical": rf"(?:[ \t]*+(?:<[^<\n]*>)?[ \t]*+\n)*+(?<=\n)(?:{_TOKEN_LINE}(?:<[^<\n]*> *\n)*+){{2}}",
+    "vertical": (
+        r"(?=\s*<[?!\w][^<]*>)"  # a tag comes first;
+        r"(?:[ \t]*+(?:<[^<\n]*>)?[ \t]*+\n)*+(?<=\n)"  # lines with a tag or nothing,
+        r"(?:[^\s<][^\t\n ]*+(?:\t[^\n]*+)? *+\n"  # then a token's line
+        r"(?:<[^<\n]*> *\n)*+){2}"  # and any tags after it, twice
+    ),
+    # The heading of the key to its signs, a typist's note, or a reading after a kanji.
     "aozora": r"[\s\S]{0,3000}?(?:【テキスト中に現れる記号について】|［＃|[一-鿿]《[ぁ-ゟ]+》)",
 }
 
+# Suffixes that yield to the signs, since a vertical file or XHTML may be called .xml.
+_MARKUP_SUFFIXES = {"html": [".html", ".htm", ".xhtml"], "xml": [".xml", ".nxml", ".tei"]}
+_XML_DECLARATION = re.compile(r"\s*<\?xml")
 
-def _by_suffix(text: Text, table: dict[str, str]) -> str | None:
-    return next((name for name, suffixes in table.items() if text.source.suffix in suffixes.split()), None)
+_DELIMITERS = "\t,;"
+_COLUMN_NAME = re.compile(r"\w{0,30}")
+_TOKEN_WITH_COLUMNS = re.compile(r"\S+(\t\S+)+\s*")
+_FEWEST_TOKEN_LINES = 3
+
+
+def detect(text: Text) -> str:
+    """Return the name of a file's format, which is "text" where nothing tells of another.
+
+    Refuse a file that is known to be in a format that no reader takes.
+    """
+    if input_format := _by_first_bytes(text) or _by_suffix(text, _SURE_SUFFIXES):
+        return input_format
+    head = text.head[:_HEAD_CHARACTERS] + "\n"
+    return _by_signs(head) or _by_hints_of_markup(text, head) or _by_lines(text, head) or "text"
+
+
+def _by_first_bytes(text: Text) -> str | None:
+    first_bytes = text.source.head(_MAGIC_BYTES)
+    for magic, description in _UNREADABLE.items():
+        if first_bytes.startswith(magic):
+            raise bad_file(text.label, f"this is {description}, or use --skip-bad.")
+    for magic, input_format in _MAGIC.items():
+        if first_bytes.startswith(magic):
+            return input_format
+    return office_format(text.source)
+
+
+def _by_suffix(text: Text, suffixes_of_format: dict[str, list[str]]) -> str | None:
+    for input_format, suffixes in suffixes_of_format.items():
+        if text.source.suffix in suffixes:
+            return input_format
+    return None
+
+
+def _by_signs(head: str) -> str | None:
+    for input_format, sign in _SIGNS.items():
+        if re.match(sign, head):
+            return input_format
+    return None
+
+
+def _by_hints_of_markup(text: Text, head: str) -> str | None:
+    """Return the format of markup whose root element is none of the known ones."""
+    named_format = _by_suffix(text, _MARKUP_SUFFIXES)
+    if named_format and "<" in head:
+        return named_format
+    return "xml" if _XML_DECLARATION.match(head) else None
 
 
 def _by_lines(text: Text, head: str) -> str | None:
-    lines = [line for line in head.split("\n")[:-1][:200] if line.strip()]
-    wanted = {*TEXT_FIELDS, field_key(text.options.text_column)}
-    for delimiter in "\t,;" if len(lines) > 1 else "":
-        cells = [field_key(cell.strip('" ')) for cell in lines[0].split(delimiter)]
-        if (
-            len(cells) > 1
-            and wanted & set(cells)
-            and all(re.fullmatch(r"\w{0,30}", cell) for cell in cells)
-            and delimiter in lines[1]
-        ):
-            return "csv"
-    if len(lines) > 2 and all(re.fullmatch(r"\S+(\t\S+)+\s*", line) for line in lines):
+    """Return the format of text without markup, by the shape of its first lines or because columns were named."""
+    if text.options.columns:
+        return "vertical"
+    first_lines = head.split("\n")[:_HEAD_LINES]
+    lines = [line for line in first_lines if line.strip()]
+    if _begins_with_header(lines, possible_text_fields(text.options)):
+        return "csv"
+    if len(lines) >= _FEWEST_TOKEN_LINES and all(map(_TOKEN_WITH_COLUMNS.fullmatch, lines)):
         return "vertical"
     return "tagged" if tag_separator(head) else None
 
 
-def detect(text: Text) -> str:
-    start = text.source.head(8)
-    for magic, what in _UNREADABLE.items():
-        if start.startswith(magic):
-            raise bad_file(text.label, f"this is {what}, or use --skip-bad.")
-    found = next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None) or office_format(
-        text.source
-    )
-    if found := found or _by_suffix(text, _SUFFIXES):
-        return found
-    head = text.head[:100_000] + "\n"
-    is_markup = bool(re.match(r"\s*<[?!\w][^<]*>", head))
-    signs = (name for name, sign in _SIGNS.items() if (name != "vertical" or is_markup) and re.match(sign, head))
-    if found := next(signs, None) or (_by_suffix(text, _MARKUP_SUFFIXES) if "<" in head else None):
-        return found
-    if re.match(r"\s*<\?xml", head):
-        return "xml"
-    return "vertical" if text.options.columns else _by_lines(text, head) or "text"
+def _begins_with_header(lines: list[str], text_fields: set[str]) -> bool:
+    """Tell whether the first line names some columns, one of them for text, and the second has the same delimiter."""
+    if len(lines) < 2:
+        return False
+    header, first_row = lines[:2]
+    for delimiter in _DELIMITERS:
+        if delimiter in header and delimiter in first_row:
+            names = {field_key(cell.strip('" ')) for cell in header.split(delimiter)}
+            if names & text_fields and all(map(_COLUMN_NAME.fullmatch, names)):
+                return True
+    return False

@@ -1,4 +1,10 @@
-"""What the two formats with a token to a line share. Lines are handled as arrays, never one by one."""
+"""What the two formats with a token to a line share: vertical files and CoNLL-U.
+
+For speed, lines are handled as arrays and never one by one. A line is known by its index among all the lines of the
+pieces that are parsed together. So `token_lines`, wherever it stands, has for each token the index of its line.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,70 +15,111 @@ from lexdb.errors import InputError, bad_file
 from lexdb.text.cleaning import clean_values
 from lexdb.text.document import Piece
 
+_NO_NUMBER = -1  # for a head that is not written as a number
+_MOST_HEAD_DIGITS = 9  # so that it fits in 32 bits
+
+
+class Sentences(NamedTuple):
+    """How the tokens of some pieces fall into sentences."""
+
+    owners: Array  # (sentences,): the index of each one's piece
+    lengths: Array  # (sentences,): in tokens
+
 
 class Lines:
     """The lines of some pieces, with the way back from each to its place in a file."""
 
     def __init__(self, pieces: list[Piece]) -> None:
-        split = pc.split_pattern(string_array(piece.text for piece in pieces), "\n")
-        self.values = split.flatten()
-        self._pieces, self.firsts = pieces, to_numpy(split.offsets)
+        lines_by_piece = pc.split_pattern(string_array(piece.text for piece in pieces), "\n")
+        self.texts = lines_by_piece.flatten()  # (lines,): without their line breaks
+        self._pieces = pieces
+        self._piece_starts = to_numpy(lines_by_piece.offsets)  # (pieces + 1,): the index of each one's first line
 
     def owners(self, lines: Array) -> Array:
-        return np.searchsorted(self.firsts, lines, "right") - 1
+        """Return, for each of some lines, the index of its piece."""
+        return np.searchsorted(self._piece_starts, lines, "right") - 1
 
     def error(self, line: int, problem: str) -> InputError:
-        owner = int(np.searchsorted(self.firsts, line, "right")) - 1
+        """Return the error for a line, which names its file and its number there."""
+        [owner] = self.owners(np.array([line]))
         piece = self._pieces[owner]
-        return bad_file(piece.document.label, problem, piece.line + int(line - self.firsts[owner]))
+        lines_into_piece = int(line - self._piece_starts[owner])
+        return bad_file(piece.document.label, problem, piece.line + lines_into_piece)
 
-    def sentences(self, tokens: Array, breaks: Array) -> tuple[Array, Array]:
-        """Each sentence's piece and length, from the numbers of the token lines and of the lines that part them."""
-        starts = np.unique(np.searchsorted(tokens, np.concatenate([breaks, self.firsts])))
-        starts = starts[starts < len(tokens)]
-        return self.owners(tokens[starts]), np.diff(starts, append=len(tokens))
+    def sentences(self, token_lines: Array, break_lines: Array) -> Sentences:
+        """Return the sentences. One begins in each piece, and at the first token on or after each of `break_lines`."""
+        breaks = np.concatenate([break_lines, self._piece_starts])
+        starts = np.unique(np.searchsorted(token_lines, breaks))
+        starts = starts[starts < len(token_lines)]
+        return Sentences(self.owners(token_lines[starts]), np.diff(starts, append=len(token_lines)))
 
 
 def cells(rows: pa.ListArray, column: int) -> pa.Array:
-    """One column of split lines; null where a line is too short."""
+    """Return one column of lines that have been split into cells, with null where a line is too short."""
     offsets = to_numpy(rows.offsets)
-    return rows.values.take(pa.array(offsets[:-1] + column, mask=np.diff(offsets) <= column))
+    is_too_short = np.diff(offsets) <= column
+    return rows.values.take(pa.array(offsets[:-1] + column, mask=is_too_short))
 
 
 def attribute(values: pa.Array, *, empty: tuple[str, ...] = ("", "_")) -> pa.DictionaryArray:
-    """Coded and cleaned, with null for the values that stand for none."""
+    """Return a column coded and cleaned, with null for the `empty` values, which stand for none."""
     coded = values if isinstance(values, pa.DictionaryArray) else values.dictionary_encode()
     cleaned = clean_values(coded.dictionary)
-    recoded = pc.if_else(pc.is_in(cleaned, string_array(empty)), None, cleaned).dictionary_encode()
+    is_empty = pc.is_in(cleaned, string_array(empty))
+    # Cleaning can make two values the same, so they are coded again.
+    recoded = pc.if_else(is_empty, None, cleaned).dictionary_encode()
     return pa.DictionaryArray.from_arrays(recoded.indices.take(coded.indices), recoded.dictionary)
 
 
 def word_attribute(values: pa.Array) -> pa.DictionaryArray:
-    """Every position needs a word, so one that is blank when cleaned becomes "_"."""
+    """Return the column of words, coded and cleaned. Every position needs a word, so a blank one becomes "_"."""
     words = attribute(values, empty=("",))
-    return pc.fill_null(words.dictionary_decode(), "_").dictionary_encode() if words.null_count else words
+    if not words.null_count:
+        return words
+    return pc.fill_null(words.dictionary_decode(), "_").dictionary_encode()
 
 
 def sentence_texts(words: pa.DictionaryArray, spaces: Array, lengths: Array) -> pa.Array:
-    forms = pa.concat_arrays([words.dictionary, pc.binary_join_element_wise(words.dictionary, " ", "")])
+    """Return each sentence's words as one string.
+
+    `spaces` tells for each token whether a space follows it, and `lengths` has the tokens of each sentence.
+    """
     offsets = offsets_of(lengths)
-    spaced = spaces.copy()
-    spaced[offsets[1:] - 1] = False
-    tokens = forms.take(to_numpy(words.indices) + spaced * len(words.dictionary))
+    is_spaced = spaces.copy()
+    is_spaced[offsets[1:] - 1] = False
+    # Each distinct word is there twice: bare in the first half, and with a space in the second.
+    forms = pa.concat_arrays([words.dictionary, pc.binary_join_element_wise(words.dictionary, " ", "")])
+    tokens = forms.take(to_numpy(words.indices) + is_spaced * len(words.dictionary))
     return pc.binary_join(pa.ListArray.from_arrays(offsets.astype(np.int32), tokens), "")
 
 
-def head_distances(heads: pa.Array, lengths: Array, lines: Lines, tokens: Array) -> pa.Array | None:
-    """From the head's number in its sentence, 0 for a root, to its distance from the token."""
+def head_distances(heads: pa.Array, lengths: Array, lines: Lines, token_lines: Array) -> pa.Array | None:
+    """Return how far after each token its head is: 0 for a root, and null for no head. Return None if none has one.
+
+    `heads` has each token's cell, which is the head's number in the sentence, from 1, or 0 for a root. `lengths` has
+    the tokens of each sentence. A head that is no token of its sentence is refused.
+    """
     coded = attribute(heads)
     if coded.null_count == len(coded):
         return None
-    table = np.array([int(v) if v.isdecimal() and len(v) < 10 else -1 for v in coded.dictionary.to_pylist()])
-    missing = to_numpy(coded.is_null())
-    numbers = np.where(missing, 0, table[to_numpy(pc.fill_null(coded.indices, 0))])
-    wrong = (numbers < 0) | (numbers > np.repeat(lengths, lengths))
-    if wrong.any():
-        at = int(wrong.argmax())
-        raise lines.error(tokens[at], f"the head {heads[at].as_py()!r} is no token of this sentence. Mend it.")
-    own = np.arange(len(numbers)) - np.repeat(offsets_of(lengths)[:-1], lengths) + 1
-    return pa.array(np.where(numbers > 0, numbers - own, 0).astype(np.int32), mask=missing)
+    is_missing = to_numpy(coded.is_null())
+    head_numbers = np.where(is_missing, 0, _as_numbers(coded))
+    is_wrong = (head_numbers == _NO_NUMBER) | (head_numbers > np.repeat(lengths, lengths))
+    if is_wrong.any():
+        token = int(is_wrong.argmax())
+        problem = f"the head {heads[token].as_py()!r} is no token of this sentence. Mend it."
+        raise lines.error(token_lines[token], problem)
+    sentence_starts = offsets_of(lengths)[:-1]
+    token_numbers = np.arange(len(coded)) - np.repeat(sentence_starts, lengths) + 1
+    distances = np.where(head_numbers > 0, head_numbers - token_numbers, 0)
+    return pa.array(distances.astype(np.int32), mask=is_missing)
+
+
+def _as_numbers(heads: pa.DictionaryArray) -> Array:
+    """Return each cell as a number, or `_NO_NUMBER`. What a null gives has no meaning."""
+    number_of_code = [
+        int(cell) if cell.isdecimal() and len(cell) <= _MOST_HEAD_DIGITS else _NO_NUMBER
+        for cell in heads.dictionary.to_pylist()
+    ]
+    codes = to_numpy(pc.fill_null(heads.indices, 0))
+    return np.array(number_of_code).take(codes)

@@ -1,4 +1,4 @@
-"""What the readers of text formats share: a source's text in blocks, in lines, or whole."""
+"""What every reader is handed: a source's text in blocks, in lines, or whole."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -6,62 +6,75 @@ from itertools import chain
 from lexdb.base.progress import log
 from lexdb.errors import InputError, bad_file
 from lexdb.text import limits
-from lexdb.text.document import Document, Options
+from lexdb.text.document import Options
 from lexdb.text.encodings import Decoder
 from lexdb.text.files import Source
 
+# Control-Z, with which DOS programs end a text file. It and NULs are padding, which the readers pass over.
+END_OF_FILE = "\x1a"
+PADDING = f"\0{END_OF_FILE}"
+
 
 class Text:
-    """A source that is decoded on demand. Its text can be gone through once."""
+    """A source that is decoded on demand, with the user's options for reading it.
+
+    Look at `head` as often as you like, and then go through the text once, by `blocks`, `lines` or `whole`. Every line
+    ends in a line feed, whatever the file has. Binary data, bytes that do not fit the encoding, and more text at once
+    than a document may have are refused. A reader of a binary format takes `source.stream` and decodes nothing.
+    """
 
     def __init__(self, source: Source, options: Options) -> None:
-        self.source, self.options, self.label = source, options, source.label
-        self.decoder = Decoder(source.stream, source.label, options.encoding)
-        self._blocks = iter(self.decoder)
-        self._first: str | None = None
+        self.source = source
+        self.options = options
+        self.label = source.label  # what messages call the source
+        self._decoder = Decoder(source.stream, source.label, options.encoding)
+        self._decoded = iter(self._decoder)
+        self._head: str | None = None
 
     @property
     def head(self) -> str:
-        if self._first is None:
+        """The first block that was decoded: about a megabyte, which may end inside a line."""
+        if self._head is None:
             self.source.stream.seek(0)
-            self._first = next(self._blocks)
-        return self._first
+            self._head = next(self._decoded)
+        return self._head
 
     @property
     def encoding(self) -> str | None:
-        return None if self._first is None else self.decoder.encoding
+        """The encoding that the text is read in, or None if nothing has been decoded."""
+        return None if self._head is None else self._decoder.encoding
 
     def report_guess(self, cure: str) -> None:
-        if self.decoder.guessed:
+        """Warn if the encoding was guessed. `cure` tells the user what to do about a wrong guess."""
+        if self._decoder.guessed:
             log.warning("%s: read as %s, which is a guess; %s.", self.label, self.encoding, cure)
 
     def blocks(self) -> Iterator[str]:
-        """Blocks of whole lines."""
-        rest = Buffer(self.label)
-        for block in chain([self.head], self._blocks):
-            if cut := block.rfind("\n") + 1:
-                yield rest.take() + block[:cut]
-            rest.add(block[cut:])
-        if last := rest.take():
-            yield last + "\n"
+        """Yield the text in blocks of whole lines. Each ends in a line break, even where the file does not."""
+        unfinished_line = Buffer(self.label)
+        for block in chain([self.head], self._decoded):
+            end_of_lines = block.rfind("\n") + 1
+            if end_of_lines:
+                yield unfinished_line.take() + block[:end_of_lines]
+            unfinished_line.add(block[end_of_lines:])
+        if last_line := unfinished_line.take():
+            yield last_line + "\n"
 
     def lines(self) -> Iterator[str]:
+        """Yield each line, without its line break."""
         for block in self.blocks():
             yield from block[:-1].split("\n")
 
     def whole(self) -> str:
+        """Return all the text."""
         buffer = Buffer(self.label)
-        for block in chain([self.head], self._blocks):
+        for block in chain([self.head], self._decoded):
             buffer.add(block)
         return buffer.take()
 
 
-def too_large(label: str) -> InputError:
-    return bad_file(label, f"a document is over {limits.MAX_DOCUMENT_CHARACTERS:,} characters, the limit. Split it.")
-
-
 class Buffer:
-    """Text that is gathered up to the size of a document."""
+    """Text that is gathered part by part, up to the size that a document may have."""
 
     def __init__(self, label: str) -> None:
         self._label = label
@@ -69,16 +82,20 @@ class Buffer:
         self._size = 0
 
     def add(self, text: str) -> None:
+        """Append some text, and refuse the file if that makes too much."""
         self._parts.append(text)
         self._size += len(text)
         if self._size > limits.MAX_DOCUMENT_CHARACTERS:
             raise too_large(self._label)
 
     def take(self) -> str:
+        """Return what has been gathered, and begin anew."""
         text = "".join(self._parts)
-        self._parts, self._size = [], 0
+        self._parts = []
+        self._size = 0
         return text
 
 
-def read_plain(text: Text) -> Iterator[Document]:
-    yield Document(text.whole())
+def too_large(label: str) -> InputError:
+    """Return the error for a document beyond the limit."""
+    return bad_file(label, f"a document is over {limits.MAX_DOCUMENT_CHARACTERS:,} characters, the limit. Split it.")

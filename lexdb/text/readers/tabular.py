@@ -1,50 +1,51 @@
-"""Tables with a text column, and lexdb's own Parquet export, which has a row to a token."""
+"""The reader of tables with a text column.
+
+Takes: CSV, TSV, xlsx or Parquet, whichever the content shows it to be. `lexdb.text.tables` finds the delimiter, the
+sheet and the header. lexdb's own Parquet export, which has a row to a token, is handed on to `exported_tokens`.
+
+Yields: a document of raw text for each row. Its text and its name are found as a record's are (see `records`).
+Metadata: the other columns, with numbers stored as numbers.
+
+Refuses: a table with no text column, a row with more cells than the header, wrong quotes, and a damaged file.
+"""
 
 from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
-from lexdb.errors import bad_file
-from lexdb.text import tables, writing
+from lexdb.errors import InputError, bad_file
+from lexdb.text import tables
 from lexdb.text.document import Document
-from lexdb.text.readers.records import TEXT_FIELDS, field_key, from_records, typed
-from lexdb.text.readers.stream import Buffer, Text
+from lexdb.text.readers import exported_tokens
+from lexdb.text.readers.records import documents_of, field_key, text_fields, typed
+from lexdb.text.readers.stream import Text
 
-
-def _read_tokens(text: Text) -> Iterator[Document]:
-    import pyarrow.parquet as pq
-
-    buffer, description = Buffer(text.label), ""
-    try:
-        file = pq.ParquetFile(text.source.stream)
-        columns = tuple(name for name in file.schema_arrow.names if name not in writing.FRAME)
-        for batch in file.iter_batches(100_000):
-            starts = np.flatnonzero(np.asarray(batch["description"].is_valid()))
-            for start, stop in zip([0, *starts], [*starts, len(batch)], strict=True):
-                if start < stop and batch["description"][start].is_valid:
-                    if description:
-                        yield writing.described(Document(buffer.take(), "vertical", columns=columns), description)
-                    description = batch["description"][start].as_py()
-                buffer.add(writing.joined(writing.vertical_lines(pa.table(batch.slice(start, stop - start)))).decode())
-    except (pa.ArrowException, KeyError, ValueError) as error:
-        raise bad_file(text.label, f"this export has been damaged or changed ({error}). Export it again.") from None
-    yield writing.described(Document(buffer.take(), "vertical", columns=columns), description)
+# How much of the first row a message shows.
+_CELLS_SHOWN = 12
+_CHARACTERS_SHOWN = 30
 
 
 def read(text: Text) -> Iterator[Document]:
-    wanted = (field_key(text.options.text_column),) if text.options.text_column else TEXT_FIELDS
-    first, rows = tables.peek(tables.rows_of(text, wanted))
-    if text.source.head(4) == b"PAR1" and set(first) >= set(writing.FRAME):
-        yield from _read_tokens(text)
+    """Yield a document for each row below the header."""
+    wanted = text_fields(text.options)
+    first_row, rows = tables.peek(tables.rows_of(text, wanted))
+    if exported_tokens.is_export(text, first_row):
+        yield from exported_tokens.read(text)
         return
     header, rows = tables.split_header(rows, wanted)
-    if header is None and first:
-        names = ", ".join(str(cell)[:30] for cell in first[:12] if cell is not None)
-        raise bad_file(
-            text.label, f"no column is called {wanted[0]!r}; its first row is: {names}. Name one with --text-column."
-        )
+    if header is None and first_row:
+        raise _no_text_column(text.label, wanted[0], first_row)
     records = tables.as_records(header or [], rows, text.label)
-    yield from from_records(
-        ((line, {k: v if field_key(k) in wanted else typed(v) for k, v in r.items()}) for line, r in records), text
-    )
+    yield from documents_of(_with_numbers(records, wanted), text)
+
+
+def _with_numbers(
+    records: Iterator[tuple[int, dict[str, Any]]], wanted: tuple[str, ...]
+) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Yield the records with their numbers as numbers, except in the `wanted` columns, which hold text."""
+    for line, record in records:
+        yield line, {column: cell if field_key(column) in wanted else typed(cell) for column, cell in record.items()}
+
+
+def _no_text_column(label: str, column: str, first_row: list[Any]) -> InputError:
+    cells = ", ".join(str(cell)[:_CHARACTERS_SHOWN] for cell in first_row[:_CELLS_SHOWN] if cell is not None)
+    return bad_file(label, f"no column is called {column!r}; its first row is: {cells}. Name one with --text-column.")

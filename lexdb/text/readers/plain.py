@@ -1,0 +1,18 @@
+"""The reader of plain text, which gets every file that shows no sign of another format.
+
+Takes: any text.
+
+Yields: the file as one document. Its paragraphs and sentences are found when it is parsed.
+
+Refuses: only what `Text` refuses for every reader.
+"""
+
+from collections.abc import Iterator
+
+from lexdb.text.document import Document
+from lexdb.text.readers.stream import Text
+
+
+def read(text: Text) -> Iterator[Document]:
+    """Yield the file as one document."""
+    yield Document(text.whole())
