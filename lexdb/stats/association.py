@@ -1,4 +1,10 @@
-"""Collocates and keywords: both ask how much commoner a word is in a sample than in the whole."""
+"""Collocates and keywords: both ask how much commoner a word is in a sample than in the whole.
+
+This file does the counting. The measures are SQL macros of four counts: the word in the sample (f), the tokens in the
+sample (f1), the word in the whole (f2), and the tokens in the whole (n).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,8 +18,11 @@ from lexdb.stats.paging import page
 from lexdb.store.queries import named, quoted
 
 
-def _ranked(query: str, attribute: str, measure: str) -> str:
-    return f"SELECT * RENAME (item AS {quoted(attribute)}) FROM ({named(query)}) ORDER BY {measure} DESC NULLS LAST, 1"
+class WordList(NamedTuple):
+    """One side of a comparison for keywords."""
+
+    table: pa.Table  # `item` and its frequency `f`, for the items that occur
+    size: int  # the tokens in all
 
 
 def collocates(
@@ -26,39 +35,56 @@ def collocates(
     measure: str,
     least: int,
 ) -> pa.Table:
-    """Each position counts once, however many hits it is near, and the hits' own tokens do not count."""
-    windows = widened(hits, *widths, bounds if scope is None else bounds.intersection(scope)).merged().without(hits)
-    inside = frequencies(index, items, windows)
-    rows = np.flatnonzero(inside >= max(1, least))
-    counts = {"item": items.names.take(rows), "f": inside[rows], "f2": frequencies(index, items, scope)[rows]}
+    """Return the items that stand near the hits at least `least` times, with every measure, ranked by one.
+
+    A window reaches `widths` tokens to the left and to the right, and stops at the edges of `bounds` and of the scope.
+    Each position counts once, however many hits it is near, and the hits' own tokens do not count.
+    """
+    left, right = widths
+    if scope is not None:
+        bounds = bounds.intersection(scope)
+    windows = widened(hits, left, right, bounds).merged().without(hits)
+    in_windows = frequencies(index, items, windows)
+    in_scope = frequencies(index, items, scope)
+    listed = np.flatnonzero(in_windows >= max(1, least))
+    counts = {"item": items.names.take(listed), "f": in_windows[listed], "f2": in_scope[listed]}
     sizes = {"f1": size_of(index, windows), "n": size_of(index, scope)}
     return index.db.table(_ranked("stats/collocates", items.attribute, measure), sizes, counts=counts)
 
 
-def counted(index: Index, items: Items, scope: Ranges | None) -> tuple[pa.Table, int]:
-    """The values that occur, with their frequencies, and the tokens in all."""
+def counted(index: Index, items: Items, scope: Ranges | None) -> WordList:
+    """Return the word list of a scope. It names its items, so that it can be compared with another corpus's."""
     counts, size = listed_frequencies(index, items, scope)
-    rows = np.flatnonzero(counts)
-    return pa.table({"item": items.names.take(rows), "f": counts[rows]}), size
+    occurring = np.flatnonzero(counts)
+    return WordList(pa.table({"item": items.names.take(occurring), "f": counts[occurring]}), size)
 
 
 def keywords(
     index: Index,
     attribute: str,
-    focus: tuple[pa.Table, int],
-    reference: tuple[pa.Table, int],
+    focus: WordList,
+    reference: WordList,
     measure: str,
     least: int,
-    k: float,
+    smoothing: float,
     limit: int | None,
 ) -> pa.Table:
-    for side, (_, size) in ("focus", focus), ("reference", reference):
-        if not size:
-            raise LexdbError(f"The {side} has no tokens, so there is nothing to compare. Choose another.")
-    parameters = {"f1": focus[1], "rest": reference[1], "least": least, "k": k}
-    return page(
-        index.db.table(
-            _ranked("stats/keywords", attribute, measure), parameters, focus=focus[0], reference=reference[0]
-        ),
-        limit,
-    )
+    """Return the items that either side has at least `least` times, with every measure, ranked by one.
+
+    `smoothing` is the constant of simple maths.
+    """
+    if not focus.size or not reference.size:
+        side = "reference" if focus.size else "focus"
+        raise LexdbError(f"The {side} has no tokens, so there is nothing to compare. Choose another.")
+    query = _ranked("stats/keywords", attribute, measure)
+    parameters = {"focus_size": focus.size, "reference_size": reference.size, "least": least, "smoothing": smoothing}
+    table = index.db.table(query, parameters, focus=focus.table, reference=reference.table)
+    return page(table, limit)
+
+
+def _ranked(query_name: str, attribute: str, measure: str) -> str:
+    """Return a named query ranked by a measure, with its column `item` called after the attribute."""
+    return f"""
+        SELECT * RENAME (item AS {quoted(attribute)})
+        FROM ({named(query_name)})
+        ORDER BY {measure} DESC NULLS LAST, 1"""

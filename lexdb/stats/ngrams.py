@@ -1,102 +1,217 @@
-"""N-grams inside sentences. Each is packed into 64-bit words, which are sorted and counted, a share at a time."""
+"""N-grams inside sentences, counted by sorting.
+
+Each item that can be in a listed n-gram gets a small code, and the codes of an n-gram are packed into a key of one or
+more 64-bit integers. Sorting the keys brings equal ones together. They are dealt into shares by a hash, and each share
+is sorted and counted alone, so that all cores work and the keys are not all in memory at once.
+
+A key's first integer holds the n-gram's last tokens, with the very last in its lowest bits; the next integer holds the
+tokens before those, and so on.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array
-from lexdb.base.kernels import kernel
+from lexdb.base.kernels import as_int64, kernel
 from lexdb.base.threads import CORES, parallel
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.items import Items, frequencies, size_of
+from lexdb.stats.items import Items, frequencies, per_million, size_of, uses_supplied_counts
 from lexdb.stats.paging import page, top
 from lexdb.store import supplied
 
-_SHARE_TOKENS = 1 << 24
+_SHARE_TOKENS = 1 << 24  # about the most that one share has; more shares need less memory and more passes
+_KEY_BITS = 63  # of each integer; the sign is left alone
+# Multiplicative hashing: 2**64 over the golden ratio, without its top bit. The high bits of a product are best mixed.
+_HASH_MULTIPLIER = 0x1E3779B97F4A7C15
+_HASH_SHIFT = 40
+_LETTER_OR_DIGIT = r"[\pL\pN]"
 
 
-@kernel
-def _pack(ids: Array, starts: Array, stops: Array, codes: Array, n: int, bits: int, share: int, shares: int) -> Array:
-    """The n-grams without a code of 0 whose hash falls in one share. `shares` is a power of two."""
-    per_word = 63 // bits
-    words = (n + per_word - 1) // per_word
-    keys, count = np.empty(((stops - starts).sum() + 1, words), np.int64), 0
-    mask = (1 << bits * min(n, per_word)) - 1
-    for at in range(len(starts)):
-        key = run = 0
-        for position in range(starts[at], stops[at]):
-            code = codes[ids[position]]
-            key, run = (key << bits | code) & mask, (run + 1) * (code > 0)
-            keys[count, 0] = key
-            for word in range(1, words if run >= n else 1):
-                keys[count, word] = 0
-                for back in range(word * per_word, min(n, (word + 1) * per_word)):
-                    keys[count, word] |= np.int64(codes[ids[position - back]]) << bits * (back - word * per_word)
-            count += (run >= n) & ((key * 0x1E3779B97F4A7C15 >> 40) & (shares - 1) == share)
-    return keys[:count]
+class _Packing(NamedTuple):
+    """How n-grams are written as keys."""
+
+    n: int
+    codes: Array  # (ids,): the code of each value, from 1; 0 for one that is in no listed n-gram
+    names: pa.Array  # (codes,): the text of each
+    bits: int  # of one code
+
+    @property
+    def codes_per_integer(self) -> int:
+        """How many codes one integer of a key holds."""
+        return _KEY_BITS // self.bits
+
+    @property
+    def width(self) -> int:
+        """How many integers a key has."""
+        return math.ceil(self.n / self.codes_per_integer)
 
 
-@kernel
-def _repeated(keys: Array, least: int) -> tuple[Array, Array]:
-    """In sorted rows, where each that occurs `least` times or more ends, and how often it occurs."""
-    ends, counts, found, run = np.empty(len(keys) + 1, np.int64), np.empty(len(keys) + 1, np.int64), 0, 0
-    for at in range(len(keys)):
-        last = at + 1 == len(keys)
-        for word in range(keys.shape[1]):
-            last |= keys[at, word] != keys[min(at + 1, len(keys) - 1), word]
-        ends[found], counts[found] = at, run + 1
-        found += last & (run + 1 >= least)
-        run = (run + 1) * (not last)
-    return ends[:found], counts[:found]
+class _Share(NamedTuple):
+    """The commonest n-grams of one share."""
 
-
-def _supplied(index: Index, items: Items, n: int, least: int, words_only: bool) -> pa.Table:
-    query = f"""SELECT {"key" if items.of_id is None else "lower(key)"} AS ngram, sum(frequency)::BIGINT AS frequency,
-                       1e6 * sum(frequency) / {supplied.totals(index.db)["tokens"]} AS per_million
-                FROM counts WHERE NOT ({words_only} AND regexp_matches(key, '(^| )[^\\pL\\pN ]+( |$)'))
-                GROUP BY 1 HAVING sum(frequency) >= {least} ORDER BY 2 DESC, 1"""
-    return supplied.read(index.db, f"{n}-grams of {items.attribute}", query)
+    keys: Array  # (n-grams, width)
+    counts: Array  # (n-grams,)
+    total: int  # how many of the share's n-grams are frequent enough, with those that the limit left out
 
 
 def ngrams(
     index: Index, items: Items, n: int, scope: Ranges | None, least: int, limit: int | None, words_only: bool
 ) -> pa.Table:
-    if scope is None and supplied.totals(index.db):
-        return page(_supplied(index, items, n, least, words_only), limit)
+    """Return the n-grams that occur at least `least` times in a scope, the commonest first.
+
+    With `words_only`, leave out those with a token that has no letter or digit.
+    """
+    if uses_supplied_counts(index, scope):
+        return page(_supplied_ngrams(index, items, n, least, words_only=words_only), limit)
+    packing = _packing(index, items, n, scope, least, words_only=words_only)
+    sentences = index.sentences if scope is None else index.sentences.intersection(scope)
+    shards = list(index.parts(items.attribute, sentences))
+    size = size_of(index, scope)
+    share_count = _power_of_two_from(max(CORES, size // _SHARE_TOKENS))
+    shares = parallel(partial(_count_share, shards, packing, least, limit, share_count), range(share_count))
+
+    keys = np.concatenate([share.keys for share in shares])
+    counts = np.concatenate([share.counts for share in shares])
+    table = pa.table({"ngram": _unpacked(keys, packing), "frequency": counts, "per_million": per_million(counts, size)})
+    ranked = table.sort_by([("frequency", "descending"), ("ngram", "ascending")])
+    return page(ranked, limit, sum(share.total for share in shares))
+
+
+def _supplied_ngrams(index: Index, items: Items, n: int, least: int, *, words_only: bool) -> pa.Table:
+    """Return the list from counts that another engine made."""
+    ngram = "lower(key)" if items.ignores_case else "key"
+    size = supplied.totals(index.db)["tokens"]
+    has_mark = r"regexp_matches(key, '(^| )[^\pL\pN ]+( |$)')"
+    query = f"""
+        SELECT {ngram} AS ngram, sum(frequency)::BIGINT AS frequency, 1e6 * sum(frequency) / {size} AS per_million
+        FROM counts
+        WHERE NOT ({words_only} AND {has_mark})
+        GROUP BY 1
+        HAVING sum(frequency) >= {least}
+        ORDER BY 2 DESC, 1"""
+    return supplied.read(index.db, f"{n}-grams of {items.attribute}", query)
+
+
+def _packing(index: Index, items: Items, n: int, scope: Ranges | None, least: int, *, words_only: bool) -> _Packing:
+    """Give codes to the items that can be in a listed n-gram."""
     # No n-gram is commoner than its rarest word, and fewer words need fewer bits.
-    usable = frequencies(index, items, scope) >= max(1, least)
+    is_usable = frequencies(index, items, scope) >= max(1, least)
     if words_only:
-        usable &= np.asarray(pc.match_substring_regex(items.names, r"[\pL\pN]"))
-    names = items.names.take(np.append(0, np.flatnonzero(usable)))
-    codes, bits = (np.cumsum(usable) * usable).astype(np.int32)[items.mapping], len(names).bit_length()
-    parts = list(
-        index.parts(items.attribute, index.sentences if scope is None else index.sentences.intersection(scope))
-    )
-    shares = 1 << (max(CORES, size_of(index, scope) // _SHARE_TOKENS) - 1).bit_length()
-    per_word = 63 // bits
+        is_usable &= np.asarray(pc.match_substring_regex(items.names, _LETTER_OR_DIGIT))
+    code_of_item = np.where(is_usable, np.cumsum(is_usable), 0).astype(np.int32)
+    names = items.names.take(np.append(0, np.flatnonzero(is_usable)))
+    return _Packing(n=n, codes=code_of_item[items.mapping], names=names, bits=len(names).bit_length())
 
-    def count(share: int) -> tuple[Array, Array, int]:
-        packed = [_pack(*part, codes, n, bits, share, shares) for part in parts] or [
-            np.zeros((0, -(-n // per_word)), np.int64)
-        ]
-        keys = packed[0] if len(packed) == 1 else np.concatenate(packed)
-        if keys.shape[1] == 1:
-            keys.ravel().sort()
-        else:
-            keys = keys[np.lexsort(keys.T)]
-        ends, counts = _repeated(keys, least)
-        best = top(counts, limit)
-        return keys[ends[best]], counts[best], len(counts)
 
-    found, counted, totals = zip(*parallel(count, range(shares)), strict=True)
-    keys, counts = np.concatenate(found), np.concatenate(counted)
-    words = [
-        names.take(keys[:, back // per_word] >> bits * (back % per_word) & (1 << bits) - 1)
-        for back in reversed(range(n))
+def _power_of_two_from(least: int) -> int:
+    """Return the smallest power of two that is at least `least`."""
+    return 1 << (least - 1).bit_length()
+
+
+def _count_share(
+    shards: Sequence[tuple[Array, Array, Array]],
+    packing: _Packing,
+    least: int,
+    limit: int | None,
+    share_count: int,
+    share: int,
+) -> _Share:
+    """Count the n-grams of one share. `shards` has the ids and the sentences of each, as `Index.parts` gives them."""
+    keys = _sorted(_keys_of_share(shards, packing, share, share_count))
+    last_rows, counts = _repeated(keys, least)
+    best = top(counts, limit)
+    return _Share(keys=keys[last_rows[best]], counts=counts[best], total=len(counts))
+
+
+def _keys_of_share(
+    shards: Sequence[tuple[Array, Array, Array]], packing: _Packing, share: int, share_count: int
+) -> Array:
+    """Return a key for each occurrence of an n-gram of one share, in an array of shape (occurrences, width)."""
+    parts = [
+        _pack(ids, starts, stops, packing.codes, packing.n, packing.bits, packing.width, share, share_count)
+        for ids, starts, stops in shards
     ]
-    per_million = 1e6 * counts / max(1, size_of(index, scope))
-    table = pa.table(
-        {"ngram": pc.binary_join_element_wise(*words, " "), "frequency": counts, "per_million": per_million}
-    )
-    return page(table.sort_by([("frequency", "descending"), ("ngram", "ascending")]), limit, sum(totals))
+    if not parts:
+        return np.zeros((0, packing.width), np.int64)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+@kernel
+def _pack(
+    ids: Array, starts: Array, stops: Array, codes: Array, n: int, bits: int, width: int, share: int, share_count: int
+) -> Array:
+    """Return the keys of a shard's n-grams that have no code of 0 and whose hash falls in one share.
+
+    `ids` has the id at each position, and `starts` and `stops` are the sentences. `share_count` is a power of two.
+    """
+    codes_per_integer = _KEY_BITS // bits
+    mask = (1 << (bits * min(n, codes_per_integer))) - 1
+    keys = np.empty(((stops - starts).sum() + 1, width), np.int64)
+    count = 0
+    for sentence in range(len(starts)):
+        latest_codes = 0  # the first integer of the key that ends here
+        run = 0  # how many tokens in a row have had a code
+        for position in range(starts[sentence], stops[sentence]):
+            code = codes[ids[position]]
+            latest_codes = ((latest_codes << bits) | code) & mask
+            run = (run + 1) * (code > 0)
+            is_whole = run >= n
+            # Every key is written, and kept only by moving on: a branch on the hash could not be predicted.
+            keys[count, 0] = latest_codes
+            for column in range(1, width if is_whole else 1):
+                nearest = column * codes_per_integer
+                packed = 0
+                for back in range(nearest, min(n, nearest + codes_per_integer)):
+                    packed |= as_int64(codes[ids[position - back]]) << (bits * (back - nearest))
+                keys[count, column] = packed
+            hashed = (latest_codes * _HASH_MULTIPLIER) >> _HASH_SHIFT
+            is_in_share = (hashed & (share_count - 1)) == share
+            count += is_whole & is_in_share
+    return keys[:count]
+
+
+def _sorted(keys: Array) -> Array:
+    """Return the keys with equal ones together. Keys of one integer are sorted in place."""
+    if keys.shape[1] > 1:
+        return keys[np.lexsort(keys.T)]
+    keys.ravel().sort()
+    return keys
+
+
+@kernel
+def _repeated(keys: Array, least: int) -> tuple[Array, Array]:
+    """Return the last row and the frequency of each key that occurs `least` times or more among sorted keys."""
+    last_rows = np.empty(len(keys) + 1, np.int64)
+    counts = np.empty(len(keys) + 1, np.int64)
+    kept = 0
+    run = 0
+    for row in range(len(keys)):
+        run += 1
+        next_row = min(row + 1, len(keys) - 1)
+        ends_run = row + 1 == len(keys)
+        for column in range(keys.shape[1]):
+            ends_run |= keys[row, column] != keys[next_row, column]
+        # As in `_pack`, every row is written, and kept only by moving on.
+        last_rows[kept] = row
+        counts[kept] = run
+        kept += ends_run & (run >= least)
+        run *= not ends_run
+    return last_rows[:kept], counts[:kept]
+
+
+def _unpacked(keys: Array, packing: _Packing) -> pa.Array:
+    """Return the text of each key's n-gram, with spaces between its tokens."""
+    mask = (1 << packing.bits) - 1
+    tokens = []
+    for back in reversed(range(packing.n)):
+        column, slot = divmod(back, packing.codes_per_integer)
+        codes = (keys[:, column] >> (packing.bits * slot)) & mask
+        tokens.append(packing.names.take(codes))
+    return pc.binary_join_element_wise(*tokens, " ")

@@ -7,12 +7,19 @@ from lexdb.base.arrays import Array
 
 
 def page(table: pa.Table, limit: int | None, total: int | None = None) -> pa.Table:
-    """The first rows, with the number that there are in all in the table's metadata."""
-    return table.slice(0, limit).replace_schema_metadata({"total": str(len(table) if total is None else total)})
+    """Return a table's first `limit` rows, with the number that there are in all as "total" in its metadata.
+
+    Give `total` where the table is itself only a part of the result.
+    """
+    if total is None:
+        total = len(table)
+    return table.slice(0, limit).replace_schema_metadata({"total": str(total)})
 
 
 def top(counts: Array, limit: int | None) -> Array:
-    """Which counts can be among the `limit` largest, ties included."""
+    """Return the indices of the counts that can be among the `limit` largest, ties included, in their own order."""
     if limit is None or limit >= len(counts):
         return np.arange(len(counts))
-    return np.flatnonzero(counts >= np.partition(counts, -max(1, limit))[-max(1, limit)])
+    rank = max(1, limit)
+    threshold = np.partition(counts, -rank)[-rank]
+    return np.flatnonzero(counts >= threshold)

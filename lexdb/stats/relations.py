@@ -1,4 +1,4 @@
-"""Relations between tokens: those that the files brought, and elsewhere those that `attach` credited."""
+"""What relations between tokens rest on: the kinds of word that tags stand for, and the dependencies in the files."""
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +13,7 @@ from lexdb.store.queries import named
 from lexdb.text import grammar as grammars
 from lexdb.text.grammar import Grammar
 
-_UNIVERSAL = {
+_UNIVERSAL_TAGS = {
     "noun": "NOUN|PROPN",
     "verb": "VERB|AUX",
     "adjective": "ADJ",
@@ -21,22 +21,29 @@ _UNIVERSAL = {
     "determiner": "DET",
     "preposition": "ADP",
 }
+# The English grammar has the Penn tags of the other kinds.
+_PENN_FUNCTION_TAGS = {"determiner": "DT", "preposition": "IN"}
 
 
 def tag_patterns(index: Index) -> tuple[str, dict[str, str]]:
-    """The attribute that tells the kinds of word, and their patterns. Universal tags tell them in any language."""
+    """Return the attribute that tells the kinds of word, and for each kind a pattern of its tags.
+
+    Universal tags tell them in any language. Without `upos`, the tags in `pos` may be Penn's or universal ones.
+    """
     if len(index.values("upos")) > 1:
-        return "upos", _UNIVERSAL
-    penn = english_grammar().kinds | {"determiner": "DT", "preposition": "IN"}
-    return index.attribute("pos"), {kind: f"{tags}|{_UNIVERSAL[kind]}" for kind, tags in penn.items()}
+        return "upos", _UNIVERSAL_TAGS
+    penn_tags = english_grammar().kinds | _PENN_FUNCTION_TAGS
+    patterns = {kind: f"{tags}|{_UNIVERSAL_TAGS[kind]}" for kind, tags in penn_tags.items()}
+    return index.attribute("pos"), patterns
 
 
 def english_grammar() -> Grammar:
+    """Return the built-in grammar of English."""
     return grammars.parse(grammars.text_of(None, "en"), "the built-in grammar")
 
 
 def kinds_of_tags(index: Index, grammar: Grammar) -> Array:
-    """For each id of `pos`, its kind's place in the grammar, from 1; 0 for none."""
+    """Return, for each id of `pos`, the place of its kind in a grammar, from 1, or 0 for none. The last fit holds."""
     tags = index.values("pos")
     kinds = np.zeros(len(tags), np.int8)
     for number, (kind, pattern) in enumerate(grammar.kinds.items(), 1):
@@ -48,7 +55,11 @@ def kinds_of_tags(index: Index, grammar: Grammar) -> Array:
 
 
 def imported(db: Database) -> pa.Table:
-    """head_cpos, relation, argument_cpos, and cpos, which is the preposition's where there is one."""
-    labels = english_grammar().dependencies
-    table = {"label": string_array(labels), "relation": string_array(labels.values())}
-    return db.derived("dependencies", lambda: db.table(named("attachment/dependencies"), labels=table))
+    """Return the relations in the dependencies that the files brought, named as the English grammar names them.
+
+    The columns are head_cpos, relation, argument_cpos and cpos. The last is the preposition's position where there is
+    one, and else the argument's.
+    """
+    relation_of_label = english_grammar().dependencies
+    labels = {"label": string_array(relation_of_label), "relation": string_array(relation_of_label.values())}
+    return db.derived("dependencies", lambda: db.table(named("attachment/dependencies"), labels=labels))

@@ -1,4 +1,5 @@
 -- Every measure for the words in `counts`, which occur f times in the windows and f2 times in all.
+-- $f1 is the tokens in the windows, and $n the tokens in all.
 SELECT
     item,
     f AS frequency,

@@ -1,16 +1,25 @@
--- Every keyness measure for the words that are frequent enough in `focus` or in `reference`.
+-- Every keyness measure for the words that `focus` or `reference` has at least $least times.
+-- For the measures, the sample is the focus, and the whole is both sides together.
 WITH both_sides AS (
-    SELECT item, coalesce(focus.f, 0) AS f, coalesce(reference.f, 0) AS g, $f1::BIGINT AS f1, $rest::BIGINT AS rest
+    SELECT
+        item,
+        coalesce(focus.f, 0) AS f,
+        coalesce(reference.f, 0) AS reference_f,
+        $focus_size::BIGINT AS f1,
+        $reference_size::BIGINT AS reference_size
     FROM focus FULL JOIN reference USING (item)
+),
+with_whole AS (
+    SELECT *, f + reference_f AS f2, f1 + reference_size AS n FROM both_sides
 )
 SELECT
     item,
     f AS frequency,
-    g AS reference_frequency,
+    reference_f AS reference_frequency,
     1e6 * f / f1 AS per_million,
-    1e6 * g / rest AS reference_per_million,
-    log_likelihood(f, f1, f + g, f1 + rest) AS log_likelihood,
-    log_ratio(f, f1, f + g, f1 + rest) AS log_ratio,
-    simple_maths(f, f1, f + g, f1 + rest, k := $k::DOUBLE) AS simple_maths
-FROM both_sides
-WHERE greatest(f, g) >= $least
+    1e6 * reference_f / reference_size AS reference_per_million,
+    log_likelihood(f, f1, f2, n) AS log_likelihood,
+    log_ratio(f, f1, f2, n) AS log_ratio,
+    simple_maths(f, f1, f2, n, k := $smoothing::DOUBLE) AS simple_maths
+FROM with_whole
+WHERE greatest(f, reference_f) >= $least

@@ -1,12 +1,31 @@
--- The relations of `tokens_of_word`, named from its side: from `given` where the document is parsed, else as credited.
-WITH credited AS (SELECT head_cpos, r.value AS relation, argument_cpos, cpos, credit FROM _instance_tuples JOIN _values('tuple') r ON r.id = relation WHERE credit > 0.02),
-every AS NOT MATERIALIZED (
+-- The relations that `tokens_of_word` are in: from `imported` where the document is parsed, else as `attach` credited them.
+-- Each is named from the word's side. In the name of one with a preposition, ~ is the word and X is its partner.
+WITH credited AS (
+    SELECT head_cpos, names.value AS relation, argument_cpos, cpos, credit
+    FROM _instance_tuples JOIN _values('tuple') names ON names.id = relation
+    WHERE credit > 0.02  -- a tuple with less has lost to its rivals, and adds next to nothing
+),
+all_links AS NOT MATERIALIZED (
     SELECT *, false AS is_parsed FROM credited
     UNION ALL
-    SELECT head_cpos, relation, argument_cpos, cpos, 1, true FROM given
+    SELECT head_cpos, relation, argument_cpos, cpos, 1 AS credit, true AS is_parsed FROM imported
 )
-SELECT CASE WHEN cpos != argument_cpos THEN '~ ' || relation || ' X' ELSE relation END AS relation, own, argument_cpos AS other, credit
-FROM every JOIN tokens_of_word t ON own = head_cpos AND t.is_parsed = every.is_parsed
+-- The word as the head. `cpos` is not the argument's where it is a preposition's.
+SELECT
+    CASE WHEN cpos != argument_cpos THEN '~ ' || relation || ' X' ELSE relation END AS relation,
+    word_cpos,
+    argument_cpos AS partner_cpos,
+    credit
+FROM all_links JOIN tokens_of_word ON word_cpos = head_cpos AND tokens_of_word.is_parsed = all_links.is_parsed
 UNION ALL
-SELECT CASE WHEN cpos != argument_cpos THEN 'X ' || relation || ' ~' WHEN relation = 'and/or' THEN relation ELSE relation || ' of' END, own, head_cpos, credit
-FROM every JOIN tokens_of_word t ON own = argument_cpos AND t.is_parsed = every.is_parsed
+-- The word as the argument.
+SELECT
+    CASE
+        WHEN cpos != argument_cpos THEN 'X ' || relation || ' ~'
+        WHEN relation = 'and/or' THEN relation
+        ELSE relation || ' of'
+    END AS relation,
+    word_cpos,
+    head_cpos AS partner_cpos,
+    credit
+FROM all_links JOIN tokens_of_word ON word_cpos = argument_cpos AND tokens_of_word.is_parsed = all_links.is_parsed

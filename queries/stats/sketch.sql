@@ -1,10 +1,25 @@
 -- The partners in `links` by relation, the fullest relation first. Each row of `links` has its partner's frequency, f2.
+-- A partner needs $least credit in all, a link with $line_credit to show in the concordance, and a letter in its name.
 WITH pairs AS (
-    SELECT relation, partner, sum(credit) AS f, count(*) FILTER (credit >= 0.5) AS lines, any_value(f2) AS f2
-    FROM links GROUP BY relation, partner
+    SELECT
+        relation,
+        partner,
+        sum(credit) AS f,
+        count(*) FILTER (credit >= $line_credit) AS lines,
+        any_value(f2) AS f2
+    FROM links
+    GROUP BY relation, partner
 ),
-totals AS (SELECT *, sum(f) OVER (PARTITION BY relation) AS f1 FROM pairs)
-SELECT relation, partner, round(f, 1) AS frequency, lines, round(log_dice(f, f1, f2, 0), 3) AS log_dice, round(f1, 1) AS relation_frequency
-FROM totals
+with_relation_totals AS (
+    SELECT *, sum(f) OVER (PARTITION BY relation) AS f1 FROM pairs
+)
+SELECT
+    relation,
+    partner,
+    round(f, 1) AS frequency,
+    lines,
+    round(log_dice(f, f1, f2, 0), 3) AS log_dice,  -- logDice makes no use of the corpus's size
+    round(f1, 1) AS relation_frequency
+FROM with_relation_totals
 WHERE f >= $least AND lines > 0 AND regexp_matches(partner, '\pL')
 ORDER BY relation_frequency DESC, relation, log_dice DESC, partner
