@@ -14,13 +14,18 @@ from lexdb.store import runs
 from lexdb.store.database import Database
 from lexdb.text import languages
 
+# The cost that every entry of a user dictionary gets. The lower it is, the more readily the analyser picks the word.
+_MECAB_COST = 4000
+_SUDACHI_COST = 3000
+_UNSPECIFIED = "*"
+_SUDACHI_OPTIONAL_FIELDS = 5  # the last of an entry, for the dictionary form and the splits into shorter units
+
 
 def write_tree(db: Database, form: str, stream: IO[bytes]) -> int:
+    """Write the tree of words as "paths", "newick" or "linkage", and return the number of words written."""
     tree, words, _ = lookup.stored_tree(db)
     if form == "paths":
-        table = lookup.bit_paths(db)
-        stream.write("".join("\t".join(map(str, row.values())) + "\n" for row in table.to_pylist()).encode())
-        return len(table)
+        return _write_bit_paths(db, stream)
     if form == "newick":
         stream.write(tree.newick(words).encode())
     else:
@@ -28,26 +33,50 @@ def write_tree(db: Database, form: str, stream: IO[bytes]) -> int:
     return tree.leaves
 
 
+def _write_bit_paths(db: Database, stream: IO[bytes]) -> int:
+    """Write each word's path, the word and its frequency, as Brown clustering does, and return the number of words."""
+    rows = lookup.bit_paths(db).to_pylist()
+    lines = [f"{row['path']}\t{row['word']}\t{row['frequency']}\n" for row in rows]
+    stream.write("".join(lines).encode())
+    return len(lines)
+
+
 def write_dictionary(db: Database, form: str, stream: IO[bytes]) -> int:
-    """The source of a user dictionary."""
+    """Write the extracted words as the source of a user dictionary for "mecab" or "sudachi", and return their number.
+
+    The Japanese language file says which kind of entry each tag gets. A word whose tag gets none is left out.
+    """
     if runs.latest(db, "extract") is None:
         raise LexdbError("No words have been extracted yet. Run `lexdb extract`.")
-    kinds, text = languages.data("ja", "language")["dictionary"], io.StringIO()
-    rows, writer, count = db.rows("SELECT word, pos FROM terms"), csv.writer(text, lineterminator="\n"), 0
-    for word, pos in rows:
-        if kind := next((kind for kind in kinds if re.search(kind["tags"], pos)), None):
-            (context, parts), count = kind[form], count + 1
-            costs = [context, context, 4000 if form == "mecab" else 3000]
-            rest = (
-                [*parts.split(","), word, "*", "*"]
-                if form == "mecab"
-                else [word, *parts.split(","), "*", word, *"*****"]
-            )
-            writer.writerow([word, *costs, *rest])
-    if count < len(rows):
+    kinds = languages.data("ja", "language")["dictionary"]
+    entry_of = _mecab_entry if form == "mecab" else _sudachi_entry
+    terms = db.rows("SELECT word, pos FROM terms")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    left_out = 0
+    for word, tag in terms:
+        kind = next((kind for kind in kinds if re.search(kind["tags"], tag)), None)
+        if kind is None:
+            left_out += 1
+        else:
+            context_id, part_of_speech = kind[form]
+            writer.writerow(entry_of(word, context_id, part_of_speech.split(",")))
+    if left_out:
         log.warning(
-            "%d stems of verbs and adjectives were left out, since a dictionary needs their conjugation.",
-            len(rows) - count,
+            "%d stems of verbs and adjectives were left out, since a dictionary needs their conjugation.", left_out
         )
     stream.write(text.getvalue().encode())
-    return count
+    return len(terms) - left_out
+
+
+def _mecab_entry(word: str, context_id: int, part_of_speech: list[str]) -> list[str | int]:
+    """Return a word's fields as IPADIC has them. It has one context on both sides, and is its own base form."""
+    reading_and_pronunciation = [_UNSPECIFIED, _UNSPECIFIED]
+    return [word, context_id, context_id, _MECAB_COST, *part_of_speech, word, *reading_and_pronunciation]
+
+
+def _sudachi_entry(word: str, context_id: int, part_of_speech: list[str]) -> list[str | int]:
+    """Return a word's fields for Sudachi. It has one context on both sides, and is its own headword and normal form."""
+    reading = _UNSPECIFIED
+    optional_fields = [_UNSPECIFIED] * _SUDACHI_OPTIONAL_FIELDS
+    return [word, context_id, context_id, _SUDACHI_COST, word, *part_of_speech, reading, word, *optional_fields]

@@ -1,144 +1,127 @@
-"""The corpus, with lexdb's annotation, in formats that other tools read."""
+"""The corpus, with lexdb's annotation, in formats that other tools read: "vertical", "conllu" and "parquet".
 
-import json
-from collections import defaultdict
+Each is made from tables with a row to a token. Parquet holds them as they are, and `lexdb.text.writing` turns them into
+the lines of the other two.
+"""
+
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, string_array
-from lexdb.methods.shared.passages import passages
+from lexdb.base.arrays import Array
+from lexdb.export.frame import frame_of
+from lexdb.methods.shared.passages import Passage, passages
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.store.database import Database
 from lexdb.text import writing
 
-
-def _attributes(index: Index) -> list[str]:
-    """Tags before lemmas, as CWB and Sketch Engine have them."""
-    names = dict.fromkeys(["word", "pos", "lemma", *index.attributes()])
-    present = [name for name in names if name == "word" or (name != "class" and len(index.values(name)) > 1)]
-    return present + ["head"] * bool(index.db.value("SELECT count(head) FROM _tokens"))
+_TOKENS_AT_ONCE = 1 << 19
 
 
-def _sparse(size: int, texts: dict[int, list[str]]) -> pa.Array:
-    places = np.full(size, -1)
-    places[list(texts)] = np.arange(len(texts))
-    return string_array(map("".join, texts.values())).take(pa.array(places, mask=places < 0))
+def write_tokens(index: Index, scope: Ranges | None, form: str, stream: IO[bytes]) -> int:
+    """Write the sentences that a scope touches, whole, and return the number of tokens written."""
+    if form == "parquet":
+        return _write_parquet(tables(index, scope, form), stream)
+    if form == "vertical":
+        stream.write(f"<!-- #vrt positional-attributes: {' '.join(_attributes(index))} -->\n".encode())
+    lines_of = writing.conllu_lines if form == "conllu" else writing.vertical_lines
+    count = 0
+    for table in tables(index, scope, form):
+        stream.write(writing.joined(lines_of(table)))
+        count += len(table)
+    return count
 
 
-def _regions(db: Database, positions: Array) -> Iterator[tuple[str, int, int, dict[str, Any]]]:
-    """Outer ones first, with the places of their first and last tokens among the positions."""
-    query = (
-        "SELECT name, start, stop, attributes FROM _regions WHERE stop >= ? AND start <= ? "
-        "ORDER BY start, stop DESC, rowid DESC"
-    )
-    for name, start, stop, attributes in db.rows(query, [int(positions[0]), int(positions[-1])]):
-        first, last = positions.searchsorted((start, stop)).tolist()
-        if first < last or (start == stop and positions[min(first, len(positions) - 1)] == start):
-            yield name, first, last - 1, json.loads(attributes)
+def _write_parquet(token_tables: Iterator[pa.Table], stream: IO[bytes]) -> int:
+    """Write the tables as one file, or nothing if there are none, and return the number of their rows."""
+    import pyarrow.parquet as pq
 
-
-def _frame(index: Index, positions: Array, bounds: Array, form: str) -> dict[str, Any]:
-    """What stands before and after tokens: tags, or in CoNLL-U comments."""
-    db, size = index.db, len(positions)
-    before, after, descriptions = (
-        defaultdict[int, list[str]](list),
-        defaultdict[int, list[str]](list),
-        dict[int, list[str]](),
-    )
-    span, owners = [int(positions[0]), int(positions[-1])], np.zeros(size, np.int32)
-    documents = db.rows(
-        "SELECT start, stop, name, language, meta FROM _documents WHERE stop > ? AND start <= ? ORDER BY start", span
-    )
-    for number, (start, stop, name, language, meta) in enumerate(documents):
-        first, last = positions.searchsorted((start, stop)).tolist()
-        if first < last:
-            owners[first:last], descriptions[first] = number, [writing.description(name, language, json.loads(meta))]
-            if form == "conllu":
-                before[first].append(f"# newdoc id = {name}\n# lexdb = {descriptions[first][0]}\n")
-            elif form == "vertical":
-                before[first].append(
-                    writing.start_tag("doc", json.loads(meta) | {"id": name, "lexdb": descriptions[first][0]})
-                )
-                after[last - 1].append("</doc>\n")
-    regions = list(_regions(db, positions))
-    own = {first: attributes for name, first, _, attributes in regions if name == "s"}
-    sentences = [("s", a, b - 1, own.get(a, {})) for a, b in zip(bounds.tolist(), bounds[1:].tolist(), strict=False)]
-    texts = (
-        dict(db.rows("SELECT start, text FROM _sentences WHERE start BETWEEN ? AND ?", span))
-        if form == "conllu"
-        else {}
-    )
-    ordered = sorted([r for r in regions if r[0] != "s"] + sentences, key=lambda r: (r[1], -r[2]))
-    for name, first, last, attributes in ordered:
-        if form != "conllu":
-            before[first].append(writing.start_tag(name, attributes).replace(">\n", "/>\n" if last < first else ">\n"))
-            after[last].insert(0, f"</{name}>\n" * (last >= first))
-        elif name == "p" and positions[first] in texts:
-            before[first].append(f"# newpar id = {attributes['id']}\n" if "id" in attributes else "# newpar\n")
-        elif name == "s":
-            comments = {"sent_id" if key == "id" else key: value for key, value in attributes.items()} | {
-                "text": texts[positions[first]]
-            }
-            before[first] += [f"# {key} = {value}\n" for key, value in comments.items()]
-            after[last].append("\n")
-    after.pop(-1, None)
-    names = string_array(row[2] for row in documents).take(owners)
-    return {
-        "document": names,
-        "description": _sparse(size, descriptions),
-        "before": _sparse(size, before),
-        "after": _sparse(size, after),
-    }
+    writer = None
+    count = 0
+    for table in token_tables:
+        if writer is None:
+            writer = pq.ParquetWriter(stream, table.schema, compression="zstd")
+        writer.write_table(table)
+        count += len(table)
+    if writer is not None:
+        writer.close()
+    return count
 
 
 def tables(index: Index, scope: Ranges | None, form: str) -> Iterator[pa.Table]:
-    sentences, attributes = index.sentences, _attributes(index)
-    if scope is not None:
-        sentences = sentences.take(np.unique(sentences.locate(sentences.intersection(scope).starts)))
-    for positions, bounds in passages(index, "Exporting", 1 << 19, sentences, whole_documents=True):
-        numbers = np.arange(len(positions)) - np.repeat(bounds[:-1], np.diff(bounds)) + 1
-        columns = {}
-        for name in attributes:
-            if name == "head":
-                query = "SELECT cpos FROM _tokens WHERE cpos BETWEEN ? AND ? AND head NOT NULL"
-                [places] = index.db.arrays(query, [int(positions[0]), int(positions[-1])])
-                distances = index.at("head", positions)
-                columns[name] = pa.array((numbers + distances) * (distances != 0), mask=~np.isin(positions, places))
-            else:
-                ids = index.at(name, positions)
-                columns[name] = index.values(name).strings.take(pa.array(ids, mask=ids == 0))
-        frame = _frame(index, positions, bounds, form)
+    """Yield the tokens of the sentences that a scope touches, some documents at a time.
+
+    A table has a row to a token, with its attributes and the columns of `writing.FRAME`.
+    """
+    sentences = _touched_sentences(index, scope)
+    attributes = _attributes(index)
+    for passage in passages(index, "Exporting", _TOKENS_AT_ONCE, sentences, whole_documents=True):
+        positions = passage.positions
+        numbers = _numbers_in_sentences(passage)
+        columns = {
+            name: _head_numbers(index, positions, numbers) if name == "head" else _values(index, name, positions)
+            for name in attributes
+        }
+        frame = frame_of(index.db, passage, form)
         yield pa.table(
             {
-                "document": frame.pop("document"),
+                "document": frame.document,
                 "number": numbers,
                 **columns,
                 "space_after": index.at("space", positions) > 0,
-                **frame,
+                "description": frame.description,
+                "before": frame.before,
+                "after": frame.after,
             }
         )
 
 
-def write_tokens(index: Index, scope: Ranges | None, form: str, stream: IO[bytes]) -> int:
-    """Whole sentences. Returns the tokens written."""
-    import pyarrow.parquet as pq
+def _touched_sentences(index: Index, scope: Ranges | None) -> Ranges:
+    sentences = index.sentences
+    if scope is None:
+        return sentences
+    overlaps = sentences.intersection(scope)
+    return sentences.take(np.unique(sentences.locate(overlaps.starts)))
 
-    count, parquet = 0, None
-    if form == "vertical":
-        stream.write(f"<!-- #vrt positional-attributes: {' '.join(_attributes(index))} -->\n".encode())
-    for table in tables(index, scope, form):
-        count += len(table)
-        if form == "parquet":
-            parquet = parquet or pq.ParquetWriter(stream, table.schema, compression="zstd")
-            parquet.write_table(table)
-        else:
-            stream.write(
-                writing.joined(writing.conllu_lines(table) if form == "conllu" else writing.vertical_lines(table))
-            )
-    if parquet:
-        parquet.close()
-    return count
+
+def _attributes(index: Index) -> list[str]:
+    """Return the attributes to write: those that have values, but for the classes.
+
+    Tags come before lemmas, as CWB and Sketch Engine have them.
+    """
+    attributes = ["word"]
+    for name in ("pos", "lemma", *index.attributes()):
+        # Every attribute has the value 0, which is none.
+        if name not in attributes and name != "class" and len(index.values(name)) > 1:
+            attributes.append(name)
+    if index.db.value("SELECT count(head) FROM _tokens"):
+        attributes.append("head")
+    return attributes
+
+
+def _numbers_in_sentences(passage: Passage) -> Array:
+    """Return each token's number in its sentence, from 1."""
+    sentence_starts = np.repeat(passage.bounds[:-1], np.diff(passage.bounds))
+    numbers: Array = np.arange(len(passage.positions)) - sentence_starts + 1
+    return numbers
+
+
+def _values(index: Index, attribute: str, positions: Array) -> pa.Array:
+    """Return an attribute's value at each position, or null where it has none."""
+    ids = index.at(attribute, positions)
+    return index.values(attribute).strings.take(pa.array(ids, mask=ids == 0))
+
+
+def _head_numbers(index: Index, positions: Array, numbers: Array) -> pa.Array:
+    """Return the number of each token's head in its sentence: 0 for a root, and null for a token that is not parsed.
+
+    `numbers` has the number of the token at each of `positions`.
+    """
+    # The index has the distance 0 both for a root and for no head, so only the table tells them apart.
+    query = "SELECT cpos FROM _tokens WHERE cpos BETWEEN ? AND ? AND head NOT NULL"
+    [parsed_positions] = index.db.arrays(query, [int(positions[0]), int(positions[-1])])
+    distances = index.at("head", positions)
+    head_numbers = np.where(distances == 0, 0, numbers + distances)
+    return pa.array(head_numbers, mask=~np.isin(positions, parsed_positions))
