@@ -1,4 +1,7 @@
-"""Plain words to the same tree as CQL gives. Case is ignored, and * ? | are the only signs."""
+"""Plain words to the same tree as CQL gives. Case is ignored, and * ? | are the only signs.
+
+A stretch is what stands between spaces. It may be several tokens in the corpus, so each way to read it is an option.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -11,53 +14,74 @@ from lexdb.text.cleaning import clean
 from lexdb.text.languages import unspaced
 from lexdb.text.tokenizer import readings
 
-_MOST_READINGS = 32
-_LONGEST_WORD = 24
+# Text in a script without spaces can be divided into words in very many ways. These bound the search for them.
+_MOST_DIVISIONS = 32
+_LONGEST_WORD = 24  # characters
+_TOO_LONG_TO_DIVIDE = 200  # characters
+
+# The regular expressions for characters that stand for more than themselves.
+_APOSTROPHES = {"'": "['’]", "’": "['’]"}
+_APOSTROPHES_AND_WILDCARDS = _APOSTROPHES | {"*": ".*", "?": "."}
 
 
-def _word(word: str, wildcards: bool = True) -> tree.Token:
+def parse(query: str, is_word: Callable[[str], bool]) -> Query:
+    """Return the tree of a query in plain words. `is_word` tells whether the corpus has a word."""
+    stretches = clean(query).split()
+    if not stretches:
+        raise Misplaced("The query is empty. Give a word, a phrase or CQL.")
+    items = []
+    for stretch in stretches:
+        alternatives = list(filter(None, stretch.split("|"))) or [stretch]  # a | alone is a word
+        options = []
+        for alternative in alternatives:
+            options += _readings(alternative, is_word)
+        items.append(tree.choice(options))
+    return Query(tree.Sequence(tuple(items)))
+
+
+def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
+    """Return the patterns for a stretch as one token, and as the tokens that ingestion could have made of it."""
+    budget.check()
+    wildcards = stretch != "?"  # alone, it is a question mark
+    has_wildcard = wildcards and ("*" in stretch or "?" in stretch)
+    is_unspaced = unspaced.search(stretch)
+    if has_wildcard and not is_unspaced:
+        return [_token(stretch, wildcards=True)]
+    divisions = [[stretch], *readings(stretch)]
+    if is_unspaced and len(stretch) < _TOO_LONG_TO_DIVIDE:
+        divisions.append(list(stretch))
+        divisions += islice(_divisions(stretch, is_word), _MOST_DIVISIONS)
+    patterns: list[Pattern] = []
+    for words in dict.fromkeys(map(tuple, divisions)):
+        tokens = [_token(word, wildcards=wildcards) for word in words]
+        if tokens:
+            patterns.append(tokens[0] if len(tokens) == 1 else tree.Sequence(tuple(tokens)))
+    return patterns
+
+
+def _token(word: str, *, wildcards: bool) -> tree.Token:
+    """Return the pattern for one word, in any case and with either apostrophe."""
     if word == "*" and wildcards:
         return tree.Token()
-    signs = {"'": "['’]", "’": "['’]"} | ({"*": ".*", "?": "."} if wildcards else {})
-    return tree.word_test(Text("".join(signs.get(c) or (c if c.isalnum() else re.escape(c)) for c in word), "c"))
+    signs = _APOSTROPHES_AND_WILDCARDS if wildcards else _APOSTROPHES
+    pieces = [character if character.isalnum() else signs.get(character) or re.escape(character) for character in word]
+    return tree.word_test(Text("".join(pieces), "c"))
 
 
 def _divisions(text: str, is_word: Callable[[str], bool]) -> Iterator[list[str]]:
-    """The ways to write unspaced text as words of the corpus, longest words first."""
-    ends: list[list[int]] = [[] for _ in text]
+    """Yield the ways to write unspaced text as words of the corpus, longest words first."""
+    # For each start, the stops of the words there after which the rest can be divided too.
+    stops_from: list[list[int]] = [[] for _ in text]
     for start in reversed(range(len(text))):
-        stops = range(min(len(text), start + _LONGEST_WORD), start, -1)
-        ends[start] = [stop for stop in stops if (stop == len(text) or ends[stop]) and is_word(text[start:stop])]
+        for stop in range(min(len(text), start + _LONGEST_WORD), start, -1):
+            can_go_on = stop == len(text) or stops_from[stop]
+            if can_go_on and is_word(text[start:stop]):
+                stops_from[start].append(stop)
+    # Depth first. Each item is how far a division has got, and its words so far.
     waiting: list[tuple[int, list[str]]] = [(0, [])]
     while waiting:
         start, words = waiting.pop()
         if start == len(text):
             yield words
         else:
-            waiting += [(stop, [*words, text[start:stop]]) for stop in reversed(ends[start])]
-
-
-def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
-    """As one token, or as the tokens that ingestion would make of it."""
-    budget.check()
-    if re.search(r"[*?]", stretch) and stretch != "?" and not unspaced.search(stretch):
-        return [_word(stretch)]
-    found = [[stretch], *readings(stretch)]
-    if unspaced.search(stretch) and len(stretch) < 200:
-        found += [list(stretch), *islice(_divisions(stretch, is_word), _MOST_READINGS)]
-    wild = stretch != "?"
-    sequences = [[_word(word, wild) for word in words] for words in dict.fromkeys(map(tuple, found)) if words]
-    return [tokens[0] if len(tokens) == 1 else tree.Sequence(tuple(tokens)) for tokens in sequences]
-
-
-def parse(query: str, is_word: Callable[[str], bool]) -> Query:
-    stretches = clean(query).split()
-    if not stretches:
-        raise Misplaced("The query is empty. Give a word, a phrase or CQL.")
-    items = [
-        tree.choice(
-            [reading for option in list(filter(None, s.split("|"))) or [s] for reading in _readings(option, is_word)]
-        )
-        for s in stretches
-    ]
-    return Query(tree.Sequence(tuple(items)))
+            waiting += [(stop, [*words, text[start:stop]]) for stop in reversed(stops_from[start])]
