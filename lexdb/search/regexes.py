@@ -1,0 +1,167 @@
+"""Users' regular expressions: what can be read off their text, and the two engines that run them.
+
+A pattern must cover a value whole. `fold` says that case is ignored.
+"""
+
+import re
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lexdb.base.arrays import Array, string_array, to_numpy
+from lexdb.base.budget import Meter
+from lexdb.errors import LimitError
+from lexdb.search.tree import Misplaced
+from lexdb.search.value_lookup import EDGE, GAP
+from lexdb.store.conditions import is_too_large_for_re2
+
+if TYPE_CHECKING:
+    import regex
+
+_SPECIAL = r"\\.^$*+?{}\[\]|()"
+_ONLY_LITERALS = re.compile(rf"(?:[^{_SPECIAL}]|\\\W|\|)*", re.S)  # plain characters, escaped signs and |
+_ALTERNATIVE = re.compile(r"(?:\\.|[^|])+", re.S)
+_ATOM = re.compile(
+    r"""
+    (?P<atom>
+        \\ (?P<escaped_sign> \W )
+      | \\ [dswDSW]
+      | \[ \^? \]? (?: [^\]\[\\] | \\. )* \]    # a class
+      | \( [^()\[\\]* \)                        # a group with no group, class or escape in it
+      | [^\\\[(){}|]                            # any other character
+    )
+    (?P<quantifier> [*+?] | \{ [\d,]+ \} )?
+    \??                                         # which makes a quantifier lazy
+    """,
+    re.S | re.X,
+)
+
+# A class that is never closed takes the rest, or it would be looked for anew from every [ in it.
+_ESCAPE_OR_CLASS = re.compile(r"\\.|\[\^?\]?(?:[^\]\\]|\\.)*+\]?")
+_UNICODE_CLASSES = {"w": r"\pL\pM\pN_", "d": r"\p{Nd}"}
+
+# The backtracking engine cannot be interrupted while it compiles, so it is spared large and recursive patterns.
+_MOST_REPEATS = 100_000  # the product of all the counts in braces
+_MOST_DIGITS = 9  # that are read of a count, which is by then far over the limit
+_COUNTS = re.compile(r"\{(\d*+),?(\d*+)\}")
+_UNBOUNDED_SYNTAX = re.compile(
+    r"""
+      \(\? [R&P+\-\d] | \\g     # a call of a group
+    | \(\? \w* x                # the verbose flag, under which spaces could hide the others
+    | \{ [^{}]* [eids] <        # fuzzy matching
+    """,
+    re.X,
+)
+# A match cannot be interrupted, so these bound how long it holds up other threads, and a query that is to stop.
+_SECONDS_WITH_GIL = 0.01
+_SECONDS_FOR_A_VALUE = 3.0
+
+
+def literal_words(pattern: str, *, fold: bool) -> list[str] | None:
+    """Return the words of a pattern such as `cat|dog`, which can be looked up. Return None for any other pattern."""
+    if not _ONLY_LITERALS.fullmatch(pattern):
+        return None
+    if fold and not pattern.isascii():  # the lookup knows the case of ASCII alone
+        return None
+    return [re.sub(r"\\(.)", r"\1", word, flags=re.S) for word in _ALTERNATIVE.findall(pattern)]
+
+
+def required_text(pattern: str, *, fold: bool) -> str:
+    """Return text that every match must hold, between two EDGEs, and with a GAP where anything may stand.
+
+    It is empty where the pattern is too subtle.
+    """
+    characters = []
+    at = 0
+    while at < len(pattern):
+        piece = _ATOM.match(pattern, at)
+        if not piece:
+            return ""
+        atom, escaped_sign, quantifier = piece.groups()
+        if atom.startswith("(?") or atom in "*+?":
+            return ""
+        character = escaped_sign or atom
+        is_literal = len(character) == 1 and atom not in ".^$"
+        is_required = is_literal and not quantifier and (character.isascii() or not fold)
+        characters.append(character if is_required else chr(GAP))
+        at = piece.end()
+    return chr(EDGE) + "".join(characters) + chr(EDGE)
+
+
+def for_re2(pattern: str) -> str:
+    r"""Return a pattern as RE2 must be given it.
+
+    RE2 keeps \w and \d to ASCII, which no linguist expects, and wants a \ before ASCII signs only.
+    """
+    return _ESCAPE_OR_CLASS.sub(_piece_for_re2, pattern)
+
+
+def _piece_for_re2(escape_or_class: re.Match[str]) -> str:
+    piece = escape_or_class[0]
+    if piece[0] == "\\":
+        return _escape_for_re2(piece, in_class=False)
+    return re.sub(r"\\.", lambda escape: _escape_for_re2(escape[0], in_class=True), piece)
+
+
+def _escape_for_re2(escape: str, *, in_class: bool) -> str:
+    sign = escape[1]
+    if sign in _UNICODE_CLASSES:
+        return _UNICODE_CLASSES[sign] if in_class else f"[{_UNICODE_CLASSES[sign]}]"
+    if sign.lower() in _UNICODE_CLASSES and not in_class:
+        return f"[^{_UNICODE_CLASSES[sign.lower()]}]"
+    return escape if sign.isascii() else sign
+
+
+def match_by_re2(values: pa.Array, pattern: str, *, fold: bool) -> Array | None:
+    """Tell, for each value, whether a pattern covers it. Return None if RE2 cannot take the pattern."""
+    translated = for_re2(pattern)
+    if is_too_large_for_re2(translated):
+        return None
+    try:
+        # Alone first, so that "a)(b" is not mended by the brackets put around it, and no values hide no fault.
+        if ")" in pattern or not len(values):
+            pc.match_substring_regex(string_array([""]), translated)
+        return to_numpy(pc.match_substring_regex(values, f"^(?:{translated})$", ignore_case=fold))
+    except (pa.ArrowInvalid, UnicodeError):
+        return None
+
+
+def match_by_backtracking(values: pa.Array, pattern: str, at: int, meter: Meter, *, fold: bool) -> Array:
+    """Tell, for each value, whether a pattern covers it, under the query's time limit.
+
+    This engine has back-references and look-around, which RE2 lacks. `at` is the pattern's place in the query.
+    """
+    import regex
+
+    without_names = pattern.replace("(?P<", "")  # to name a group is not to call one
+    if _repeats_in(pattern) > _MOST_REPEATS or _UNBOUNDED_SYNTAX.search(without_names):
+        raise Misplaced("This regular expression is too large, or calls itself. Simplify it.", at)
+    try:
+        compiled = regex.compile(pattern, regex.IGNORECASE if fold else 0)
+    except (regex.error, ValueError, KeyError, OverflowError) as error:
+        cure = "Put \\ before a literal sign, or add %l."
+        raise Misplaced(f"This is not a regular expression: {getattr(error, 'msg', error)}. {cure}", at) from None
+    return np.array([_covers(compiled, value, meter) for value in values.to_pylist()], bool)
+
+
+def _repeats_in(pattern: str) -> int:
+    """Return how many copies a pattern's counted repetitions would make if each stood inside the one before."""
+    repeats = 1
+    for counts in _COUNTS.findall(pattern):
+        repeats *= max(1, *(int(count[:_MOST_DIGITS] or 1) for count in counts))
+    return repeats
+
+
+def _covers(pattern: "regex.Pattern[str]", value: str, meter: Meter) -> bool:
+    """Match one value. Giving up the GIL costs more than most matches, so only a slow one is run again without it."""
+    for seconds, concurrent in (_SECONDS_WITH_GIL, False), (_SECONDS_FOR_A_VALUE, True):
+        with suppress(TimeoutError):
+            return pattern.fullmatch(value, timeout=min(seconds, meter.remaining()), concurrent=concurrent) is not None
+    meter.remaining()  # if it is the query's time that ran out, that is the error
+    raise LimitError(
+        f"This regular expression takes over {_SECONDS_FOR_A_VALUE:g} seconds on the word {value[:40]!r}, the limit. "
+        f"Simplify it: a repetition inside another is the usual cause."
+    )
