@@ -1,4 +1,8 @@
-"""Arrays kept in files beside the corpus. They are disposable: one that is missing or damaged is made again."""
+"""Arrays kept in files beside the corpus. They are disposable: one that is missing or damaged is made again.
+
+A file is 64-bit words: a mark, a checksum of the rest, the number of arrays, each array's item size and length, and
+then the arrays. Each is padded to a whole word and one word more, since the kernels read a little past an id.
+"""
 
 import mmap
 import os
@@ -11,66 +15,33 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 
-# The file is 64-bit words: this mark, a checksum of the rest, the number of arrays, each array's item size and
-# length, and then the arrays, each padded to a whole word and one word more.
 _MARK = int.from_bytes(b"lexdbix1", "little")
-_TYPES = {1: np.uint8, 2: np.uint16, 4: np.int32}
+_TYPE_OF_SIZE = {1: np.uint8, 2: np.uint16, 4: np.int32}
+
+# Places among a file's words.
+_MARK_AT = 0
+_CHECKSUM_AT = 1
+_COUNT_AT = 2
+_SHAPES_AT = 3
 
 
 def folder_of(corpus: Path) -> Path:
+    """Return the folder that holds a corpus's index."""
     return corpus.with_name(f"{corpus.name}.index")
 
 
-def _words(width: int, length: int) -> int:
-    return (width * length + 7) // 8 + 1
-
-
-def _pack(arrays: list[Array]) -> Array:
-    shapes = [number for array in arrays for number in (array.itemsize, len(array))]
-    words = np.zeros(3 + len(shapes) + sum(_words(array.itemsize, len(array)) for array in arrays), np.uint64)
-    words[: 3 + len(shapes)] = [_MARK, 0, len(arrays), *shapes]
-    for view, array in zip(_unpack(words), arrays, strict=True):
-        view[:] = array
-    words[1] = words[2:].sum()
-    return words
-
-
-def _unpack(words: Array) -> list[Array]:
-    at, arrays = 3 + 2 * int(words[2]), []
-    for width, length in words[3:at].reshape(-1, 2).tolist():
-        arrays.append(words[at : at + _words(width, length)].view(_TYPES[width])[:length])
-        at += _words(width, length)
-    return arrays
-
-
-def _load(path: Path) -> Array | None:
-    with suppress(OSError, ValueError), path.open("rb") as file:
-        words = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
-        if len(words) > 3 and words[0] == _MARK and words[1] == words[2:].sum():
-            return words
-    return None
-
-
-def _save(path: Path, words: Array) -> None:
-    draft = path.with_name(f"{path.name}.{os.getpid()}-{threading.get_ident()}")
-    with suppress(OSError):
-        try:
-            path.parent.mkdir(exist_ok=True)
-            words.tofile(draft)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
 def cached(path: Path, build: Callable[[], list[Array]]) -> list[Array]:
-    """Mapped from the file, or held in memory where it cannot be written. Either way the arrays are read-only."""
+    """Return the arrays of a file, which are built and saved first if need be.
+
+    They are mapped from the file, or held in memory where it cannot be written. Either way they are read-only.
+    """
     words = _load(path)
     if words is None:
         built = _pack(build())
         built.flags.writeable = False
         _save(path, built)
-        words = _load(path)
-        words = built if words is None else words
+        mapped = _load(path)
+        words = built if mapped is None else mapped
     return _unpack(words)
 
 
@@ -82,3 +53,60 @@ def prune(folder: Path, wanted: Iterable[str]) -> None:
             if not path.name.startswith(prefixes):
                 with suppress(OSError):
                     path.unlink()
+
+
+def _words_for(item_size: int, length: int) -> int:
+    """Return how many words an array takes, with its padding."""
+    return (item_size * length + 7) // 8 + 1
+
+
+def _checksum(words: Array) -> int:
+    return int(words[_CHECKSUM_AT + 1 :].sum())
+
+
+def _pack(arrays: list[Array]) -> Array:
+    """Return the words of the file that holds some arrays."""
+    header = [_MARK, 0, len(arrays)]
+    for array in arrays:
+        header += [array.itemsize, len(array)]
+    body_words = sum(_words_for(array.itemsize, len(array)) for array in arrays)
+    words = np.zeros(len(header) + body_words, np.uint64)
+    words[: len(header)] = header
+    for view, array in zip(_unpack(words), arrays, strict=True):
+        view[:] = array
+    words[_CHECKSUM_AT] = _checksum(words)
+    return words
+
+
+def _unpack(words: Array) -> list[Array]:
+    """Return the arrays in a file's words, as views of them."""
+    start = _SHAPES_AT + 2 * int(words[_COUNT_AT])
+    shapes = words[_SHAPES_AT:start].reshape(-1, 2)
+    arrays = []
+    for item_size, length in shapes.tolist():
+        stop = start + _words_for(item_size, length)
+        arrays.append(words[start:stop].view(_TYPE_OF_SIZE[item_size])[:length])
+        start = stop
+    return arrays
+
+
+def _load(path: Path) -> Array | None:
+    """Map a file's words into memory. Return None if it is missing or damaged."""
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        words = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
+        has_header = len(words) > _SHAPES_AT and words[_MARK_AT] == _MARK
+        if has_header and int(words[_CHECKSUM_AT]) == _checksum(words):
+            return words
+    return None
+
+
+def _save(path: Path, words: Array) -> None:
+    """Write a file if that can be done, under another name first, so that no reader sees half of it."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}-{threading.get_ident()}")
+    with suppress(OSError):
+        try:
+            path.parent.mkdir(exist_ok=True)
+            words.tofile(draft)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -9,98 +9,78 @@ import threading
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lexdb.base import budget, progress
-from lexdb.base.arrays import Array, concatenated_ranges, string_array
-from lexdb.base.kernels import kernel
+from lexdb.base.arrays import Array, string_array
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
-from lexdb.search.ranges import Ranges
+from lexdb.search.columns import Column, invert
+from lexdb.search.ranges import NO_POSITIONS, Ranges
 from lexdb.search.values import Values
 from lexdb.store import lexicon, supplied
 from lexdb.store.database import Database
 from lexdb.store.shards import Shard, shards
 
-DOCUMENT = ("doc", "text")
+DOCUMENT = ("doc", "text")  # the names of the region that is a document
 _ALIASES = {"tag": "pos"}
+# These columns hold no ids, and have no postings: the distance to a token's head, and whether a space follows it.
+_PLAIN_COLUMNS = ("head", "space")
+_ONE_FOR_EACH_STAMP = ("word", "pos", "class")
+_CURES = {"class": "Run `lexdb classes`.", "deprel": "Ingest files with dependencies."}  # for having no values
+_FILE_NAMES_KEPT = 1024
 _building = threading.RLock()
 
 
-class Column(NamedTuple):
-    """Positions count from the shard's start. Those of removed documents have id 0 and no postings."""
+class ShardPart(NamedTuple):
+    """A shard's ids, with some ranges that lie in it, counted from its start."""
 
-    ids: Array
-    postings: Array
-    offsets: Array  # where each id's postings begin
-    address: int  # of `ids`, for the kernels
-
-
-@kernel
-def _invert(ids: Array) -> tuple[Array, Array]:
-    offsets = np.zeros(ids.max() + 2, np.int32)
-    for value in ids:
-        offsets[value + 1] += value > 0
-    offsets = np.cumsum(offsets).astype(np.int32)
-    postings, filled = np.empty(offsets[-1], np.int32), offsets.copy()
-    for position, value in enumerate(ids):
-        if value:
-            postings[filled[value]] = position
-            filled[value] += 1
-    return postings, offsets
-
-
-def _safe(name: str) -> str:
-    """Return a name from the corpus as part of a file's name, which leads nowhere else on any system."""
-    return name if re.fullmatch("[a-z0-9_]{0,49}", name) else hashlib.sha256(name.encode()).hexdigest()[:16]
-
-
-def _stamp(shard: Shard, attribute: str) -> str:
-    extra = (
-        shard.tag_stamp if attribute in lexicon.TAGGED_ATTRIBUTES else shard.class_stamp if attribute == "class" else ""
-    )
-    return f"{_safe(shard.stamp)}-{_safe(extra)}-"
-
-
-@lru_cache(1024)
-def _file_name(shard: Shard, attribute: str) -> str:
-    return f"{_stamp(shard, attribute)}{_safe(attribute)}.ids"
+    ids: Array  # (positions of the shard,)
+    starts: Array  # (ranges,)
+    stops: Array  # (ranges,)
 
 
 class Index:
+    """The index as one transaction sees it. It is cheap to make, since the database keeps what has been loaded."""
+
     def __init__(self, db: Database) -> None:
         self.db = db
         self.shards = db.derived("shards", self._open)
 
     def _open(self) -> list[Shard]:
-        found = shards(self.db)
-        wanted = tuple({_stamp(shard, attribute) for shard in found for attribute in ("word", "pos", "class")})
+        """Return the shards, and drop the columns that were built for other states of the corpus."""
+        current = shards(self.db)
+        wanted = tuple({_stamp(shard, attribute) for shard in current for attribute in _ONE_FOR_EACH_STAMP})
         for name in list(self.db.kept):
             if not name.startswith(wanted):
                 self.db.kept.pop(name, None)
-        # Only now, since Windows deletes no file that is mapped.
+        # Only after that, since Windows deletes no file that is mapped.
         cache.prune(cache.folder_of(self.db.path), wanted)
-        return found
+        return current
+
+    # Attributes and their values
 
     def attributes(self) -> list[str]:
+        """Return the names of the tokens' attributes, whether or not any token has a value for them."""
         return self.db.derived("attributes", lambda: [*lexicon.CORE_ATTRIBUTES, "class", *lexicon.extra_slots(self.db)])
 
     def attribute(self, name: str) -> str:
-        """The attribute's proper name. It must have values."""
+        """Return the proper name of an attribute that a user named. It must have values."""
         budget.check()
         name = _ALIASES.get(name.lower(), name.lower())
         if name not in self.attributes():
             raise UsageError(f"There is no attribute {name!r}. {near_miss(name, self.attributes())}")
-        if name != "word" and len(self.values(name)) == 1:
-            cure = {"class": "Run `lexdb classes`.", "deprel": "Ingest files with dependencies."}.get(
-                name, "Run `lexdb tag`."
-            )
+        if name != "word" and len(self.values(name)) == 1:  # id 0 alone
+            cure = _CURES.get(name, "Run `lexdb tag`.")
             raise UsageError(f"No token has a {name} yet. {cure}")
         return name
 
     def values(self, attribute: str) -> Values:
+        """Return an attribute's distinct values. That of a word class is its number, which is one less than its id."""
+
         def load() -> Values:
             if attribute != "class":
                 return Values(lexicon.values_of(self.db, attribute))
@@ -109,52 +89,8 @@ class Index:
 
         return self.db.derived(("values", attribute), load)
 
-    def read_ids(self, shard: Shard, attribute: str) -> Array:
-        """From the file. The tagger's values go in first, so that the files' own replace them."""
-        if attribute == "class":
-            sources = [("_token_classes", "class_id + 1")]
-        elif attribute in (*lexicon.CORE_ATTRIBUTES, "head", "space"):
-            tables = ("_token_tags", "_tokens") if attribute in lexicon.TAGGED_ATTRIBUTES else ("_tokens",)
-            sources = [(table, attribute) for table in tables]
-        else:
-            sources = [("_tokens", f"extras[{lexicon.extra_slots(self.db)[attribute]}]")]
-        ids = np.zeros(shard.stop - shard.start, np.int32)
-        for table, value in sources:
-            query = f"""SELECT (cpos - $start)::INTEGER, ({value})::INTEGER FROM {table}
-                        WHERE cpos >= $start AND cpos < $stop AND {value} IS NOT NULL"""
-            places, values = self.db.arrays(query, {"start": shard.start, "stop": shard.stop})
-            ids[places] = values
-        return ids
-
-    def _build(self, shard: Shard, attribute: str) -> list[Array]:
-        progress.report(f"Indexing {attribute}", self.shards.index(shard), len(self.shards))
-        ids = self.read_ids(shard, attribute)
-        lists = (ids[:0], ids[:0]) if attribute in ("head", "space") else _invert(ids)
-        largest = 1 << 31 if attribute == "head" else ids.max()
-        return [ids.astype(np.uint8 if largest < 1 << 8 else np.uint16 if largest < 1 << 16 else np.int32), *lists]
-
-    def column(self, shard: Shard, attribute: str) -> Column:
-        name = _file_name(shard, attribute)
-        found: Column | None = self.db.kept.get(name)
-        if found is None:
-            with _building:
-                found = self.db.kept.get(name)
-                if found is None:
-                    path = cache.folder_of(self.db.path) / name
-                    ids, postings, offsets = cache.cached(path, lambda: self._build(shard, attribute))
-                    found = self.db.kept[name] = Column(ids, postings, offsets, ids.ctypes.data)
-        return found
-
-    def faults(self) -> int:
-        """How many of the parts that have been built differ from what the file now gives."""
-        count = 0
-        for shard, attribute in product(self.shards, [*self.attributes(), "head", "space"]):
-            if (cache.folder_of(self.db.path) / _file_name(shard, attribute)).exists():
-                count += not all(map(np.array_equal, self.column(shard, attribute)[:3], self._build(shard, attribute)))
-        return count
-
     def frequencies(self, attribute: str) -> Array:
-        """Of the file's own tokens, by id."""
+        """Return how many of the file's own tokens have each id. Supplied counts are left out."""
 
         def count() -> Array:
             counts = np.zeros(len(self.values(attribute)), np.int64)
@@ -169,52 +105,156 @@ class Index:
 
         return self.db.derived(("frequencies", attribute), count)
 
+    # Columns
+
+    def column(self, shard: Shard, attribute: str) -> Column:
+        """Return an attribute's column for a shard: from memory, or else from its file, or else built anew."""
+        name = _file_name(shard, attribute)
+        column: Column | None = self.db.kept.get(name)
+        if column is not None:
+            return column
+        with _building:
+            column = self.db.kept.get(name)  # another thread may have built it meanwhile
+            if column is None:
+                path = self._path(shard, attribute)
+                ids, postings, offsets = cache.cached(path, lambda: self._build(shard, attribute))
+                column = Column(ids, postings, offsets, ids.ctypes.data)
+                self.db.kept[name] = column
+        return column
+
+    def _path(self, shard: Shard, attribute: str) -> Path:
+        return cache.folder_of(self.db.path) / _file_name(shard, attribute)
+
+    def _build(self, shard: Shard, attribute: str) -> list[Array]:
+        """Return a column's ids, postings and offsets, made from the corpus's tables."""
+        progress.report(f"Indexing {attribute}", self.shards.index(shard), len(self.shards))
+        ids = self._read_ids(shard, attribute)
+        if attribute in _PLAIN_COLUMNS:
+            nothing = np.zeros(0, np.int32)
+            # A distance may be negative, and the kernels read it as 32 bits.
+            return [ids if attribute == "head" else _narrowed(ids), nothing, nothing]
+        postings, offsets = invert(ids)
+        return [_narrowed(ids), postings, offsets]
+
+    def _read_ids(self, shard: Shard, attribute: str) -> Array:
+        """Return the id at each position of a shard, from the corpus's tables."""
+        ids = np.zeros(shard.stop - shard.start, np.int32)
+        for table, expression in self._sources(attribute):
+            query = f"""
+                SELECT (cpos - $start)::INTEGER, ({expression})::INTEGER
+                FROM {table}
+                WHERE cpos >= $start AND cpos < $stop AND {expression} IS NOT NULL
+            """
+            places, values = self.db.arrays(query, {"start": shard.start, "stop": shard.stop})
+            ids[places] = values
+        return ids
+
+    def _sources(self, attribute: str) -> list[tuple[str, str]]:
+        """Return each table that has ids of an attribute, with the SQL for the id. A later one overrides an earlier."""
+        if attribute == "class":
+            return [("_token_classes", "class_id + 1")]
+        if attribute in lexicon.TAGGED_ATTRIBUTES:  # the files' own values replace the tagger's
+            return [("_token_tags", attribute), ("_tokens", attribute)]
+        if attribute in (*lexicon.CORE_ATTRIBUTES, *_PLAIN_COLUMNS):
+            return [("_tokens", attribute)]
+        return [("_tokens", f"extras[{lexicon.extra_slots(self.db)[attribute]}]")]
+
+    def faults(self) -> int:
+        """Return how many of the columns that have been built differ from what the corpus's tables give."""
+        count = 0
+        for shard, attribute in product(self.shards, [*self.attributes(), *_PLAIN_COLUMNS]):
+            if self._path(shard, attribute).exists():
+                column = self.column(shard, attribute)
+                stored = [column.ids, column.postings, column.offsets]
+                if not all(map(np.array_equal, stored, self._build(shard, attribute))):
+                    count += 1
+        return count
+
+    # Tokens, across the shards
+
     def at(self, attribute: str, positions: Array) -> Array:
-        """The ids at positions in any order; 0 at one that is in no shard."""
+        """Return the ids at some positions, which may be in any order. It is 0 at one that is in no shard."""
         budget.check()
         ids = np.zeros(len(positions), np.int32)
         if not len(positions):
             return ids
-        low, high = positions.min(), positions.max()
+        lowest = positions.min()
+        highest = positions.max()
         for shard in self.shards:
-            if shard.start <= low and high < shard.stop:
+            if shard.start <= lowest and highest < shard.stop:  # it has them all
                 ids[:] = self.column(shard, attribute).ids[positions - shard.start]
-            elif shard.start <= high and low < shard.stop:
+            elif shard.start <= highest and lowest < shard.stop:
                 inside = (positions >= shard.start) & (positions < shard.stop)
                 ids[inside] = self.column(shard, attribute).ids[positions[inside] - shard.start]
         return ids
 
     def positions(self, attribute: str, ids: Array) -> Array:
-        """Where some ids are, in corpus order."""
-        found = [np.zeros(0, np.int64)]
+        """Return the positions of the tokens that have one of some ids, in corpus order."""
+        by_shard = [NO_POSITIONS]
         for shard in self.shards:
-            _, postings, offsets, _ = self.column(shard, attribute)
-            own = ids[ids + 1 < len(offsets)]
-            found.append(
-                np.sort(postings[concatenated_ranges(offsets[own], offsets[own + 1] - offsets[own])]).astype(np.int64)
-                + shard.start
-            )
-        return np.concatenate(found)
+            by_shard.append(self.column(shard, attribute).positions_of(ids) + shard.start)
+        return np.concatenate(by_shard)
 
-    def parts(self, attribute: str, ranges: Ranges) -> Iterator[tuple[Array, Array, Array]]:
-        """For each shard that some of the ranges lie in: its ids, and those ranges' starts and stops within it."""
+    def parts(self, attribute: str, ranges: Ranges) -> Iterator[ShardPart]:
+        """Yield a part for each shard that any of the ranges lie in."""
         for shard in self.shards:
-            if (part := ranges.between(shard.start, shard.stop)).size:
-                yield self.column(shard, attribute).ids, part.starts - shard.start, part.stops - shard.start
+            inside = ranges.between(shard.start, shard.stop)
+            if inside.size:
+                ids = self.column(shard, attribute).ids
+                yield ShardPart(ids, inside.starts - shard.start, inside.stops - shard.start)
+
+    # Regions
 
     def select(self, table: str, condition: str = "true") -> Ranges:
+        """Return, in order, the ranges of a table's rows that meet a condition in SQL and are not empty."""
         starts, stops = self.db.arrays(f"SELECT start, stop FROM {table} WHERE {condition} AND stop > start")
-        found = Ranges(starts.copy(), stops.copy())
-        return found if (np.diff(starts) > 0).all() else found.take(np.lexsort((stops, starts)))
+        # Arrow's arrays are read-only, and numba would compile the kernels once more for such arrays.
+        ranges = Ranges(starts.copy(), stops.copy())
+        is_in_order = (np.diff(starts) > 0).all()
+        return ranges if is_in_order else ranges.take(np.lexsort((stops, starts)))
 
     @property
     def documents(self) -> Ranges:
+        """The ranges of all the documents."""
         return self.db.derived("documents", lambda: self.select("_documents"))
 
     @property
     def sentences(self) -> Ranges:
+        """The ranges of all the sentences."""
         return self.db.derived("sentences", lambda: self.select("_sentences"))
 
     def region_names(self) -> list[str]:
+        """Return the names of all the kinds of region, with those of sentences and documents."""
         query = "SELECT DISTINCT name FROM _regions"
         return self.db.derived("region names", lambda: sorted({"s", *DOCUMENT, *self.db.column(query)}))
+
+
+def _narrowed(ids: Array) -> Array:
+    """Return ids in the narrowest type that holds them all."""
+    largest = ids.max()
+    if largest < 1 << 8:
+        return ids.astype(np.uint8)
+    if largest < 1 << 16:
+        return ids.astype(np.uint16)
+    return ids
+
+
+def _safe(name: str) -> str:
+    """Return a name from the corpus as part of a file's name, which leads nowhere else on any system."""
+    return name if re.fullmatch("[a-z0-9_]{0,49}", name) else hashlib.sha256(name.encode()).hexdigest()[:16]
+
+
+def _stamp(shard: Shard, attribute: str) -> str:
+    """Return how a column's file name begins. It changes with the shard's tokens, and with a method's new results."""
+    if attribute in lexicon.TAGGED_ATTRIBUTES:
+        method_stamp = shard.tag_stamp
+    elif attribute == "class":
+        method_stamp = shard.class_stamp
+    else:
+        method_stamp = ""
+    return f"{_safe(shard.stamp)}-{_safe(method_stamp)}-"
+
+
+@lru_cache(_FILE_NAMES_KEPT)
+def _file_name(shard: Shard, attribute: str) -> str:
+    return f"{_stamp(shard, attribute)}{_safe(attribute)}.ids"

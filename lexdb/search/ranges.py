@@ -6,79 +6,112 @@ import numpy as np
 
 from lexdb.base.arrays import Array, concatenated_ranges
 
+BEYOND_ALL = 1 << 62  # a position after that of any token
+
 
 class Ranges(NamedTuple):
-    starts: Array
-    stops: Array
+    """Ranges such as documents, sentences or hits, in order of their starts.
+
+    `reach`, `around` and `intersection` also need the stops to be in order: no range may lie inside another.
+    """
+
+    starts: Array  # (ranges,)
+    stops: Array  # (ranges,): the position after each one's last token
 
     @property
     def size(self) -> int:
+        """The number of ranges."""
         return len(self.starts)
 
     @property
     def lengths(self) -> Array:
+        """The number of tokens in each range."""
         return np.asarray(self.stops - self.starts)
 
     def take(self, which: Array | slice) -> "Ranges":
+        """Return the ranges that a mask, some numbers or a slice picks."""
         return Ranges(self.starts[which], self.stops[which])
 
-    def positions(self) -> Array:
-        return concatenated_ranges(self.starts, self.lengths)
-
-    def locate(self, positions: Array) -> Array:
-        """The last range that starts at or before each position; -1 where none does."""
-        return np.searchsorted(self.starts, positions, "right") - 1
-
-    def reach(self, positions: Array) -> Array:
-        """How far the ranges that start at or before each position go."""
-        if not self.size:
-            return np.full(len(positions), -1)
-        found = self.locate(positions)
-        return np.where(found >= 0, self.stops[found], -1)
-
-    def around(self, positions: Array) -> "Ranges":
-        """The range that holds each position, or the position alone."""
-        inside = self.reach(positions) > positions
-        if not inside.any():
-            return Ranges(positions, positions + 1)
-        found = self.take(self.locate(positions))
-        return Ranges(np.where(inside, found.starts, positions), np.where(inside, found.stops, positions + 1))
-
-    def outermost(self) -> "Ranges":
-        """Without the empty ones and those inside another, so that the stops are in order too."""
-        found = self.take(self.stops > self.starts)
-        found = found.take(np.lexsort((-found.stops, found.starts)))
-        return found.take(found.stops > np.maximum.accumulate(np.append(-1, found.stops))[:-1])
-
-    def innermost(self) -> "Ranges":
-        found = self.take(np.lexsort((-self.stops, self.starts)))
-        return found.take(found.stops < np.minimum.accumulate(np.append(found.stops, 1 << 62)[::-1])[::-1][1:])
-
-    def merged(self) -> "Ranges":
-        """Those that overlap become one."""
-        found = self.take(self.stops > self.starts)
-        if not found.size:
-            return found
-        found = found.take(np.argsort(found.starts, kind="stable"))
-        reach = np.maximum.accumulate(found.stops)
-        gap = found.starts[1:] >= reach[:-1]
-        return Ranges(found.starts[np.append(True, gap)], reach[np.append(gap, True)])
-
-    def intersection(self, other: "Ranges") -> "Ranges":
-        """What lies inside one range of each. Neither may have a range inside another."""
-        starts = np.sort(np.concatenate([self.starts, other.starts]), kind="stable")
-        stops = np.minimum(self.reach(starts), other.reach(starts))
-        return Ranges(starts, stops).take((stops > starts) & (stops > np.append(-1, stops[:-1])))
-
-    def without(self, other: "Ranges") -> "Ranges":
-        holes = other.merged()
-        gaps = Ranges(np.append(0, holes.stops), np.append(holes.starts, 1 << 62))
-        return self.intersection(gaps.take(gaps.stops > gaps.starts))
-
     def between(self, start: int, stop: int) -> "Ranges":
-        """Those that start in a range of whole documents."""
+        """Return the ranges that start from `start` to `stop`. Between bounds of documents, they end there too."""
         first, last = self.starts.searchsorted((start, stop))
         return self.take(slice(first, last))
 
+    def positions(self) -> Array:
+        """Return all the positions, one range after another."""
+        return concatenated_ranges(self.starts, self.lengths)
 
-NOWHERE = Ranges(np.zeros(0, np.int64), np.zeros(0, np.int64))
+    def locate(self, positions: Array) -> Array:
+        """Return the number of the last range that starts at or before each position, or -1 where none does."""
+        return np.searchsorted(self.starts, positions, "right") - 1
+
+    def reach(self, positions: Array) -> Array:
+        """Return how far the ranges that start at or before each position go, or -1 where none does."""
+        if not self.size:
+            return np.full(len(positions), -1)
+        numbers = self.locate(positions)
+        return np.where(numbers >= 0, self.stops[numbers], -1)
+
+    def around(self, positions: Array) -> "Ranges":
+        """Return the range that holds each position, or the position alone where none does."""
+        is_inside = self.reach(positions) > positions
+        if not is_inside.any():
+            return Ranges(positions, positions + 1)
+        holders = self.take(self.locate(positions))
+        starts = np.where(is_inside, holders.starts, positions)
+        stops = np.where(is_inside, holders.stops, positions + 1)
+        return Ranges(starts, stops)
+
+    def lie_inside(self, outer: "Ranges") -> Array:
+        """Tell, for each range, whether one of `outer` holds it. None of those may lie inside another."""
+        return np.asarray(outer.reach(self.starts) >= self.stops)
+
+    def contain(self, inner: "Ranges") -> Array:
+        """Tell, for each range, whether it holds one of `inner`."""
+        inner = inner.innermost()
+        # Of those that start late enough, the first also ends first.
+        stops = np.append(inner.stops, BEYOND_ALL)
+        return np.asarray(stops[inner.starts.searchsorted(self.starts)] <= self.stops)
+
+    def outermost(self) -> "Ranges":
+        """Return the ranges without the empty ones and those inside another, so that the stops are in order too."""
+        ranges = self.take(self.stops > self.starts)
+        ranges = ranges.take(np.lexsort((-ranges.stops, ranges.starts)))
+        latest_before = np.maximum.accumulate(np.append(-1, ranges.stops))[:-1]
+        return ranges.take(ranges.stops > latest_before)
+
+    def innermost(self) -> "Ranges":
+        """Return the ranges without those that hold another, so that the stops are in order too."""
+        ranges = self.take(np.lexsort((-self.stops, self.starts)))
+        earliest_from = np.minimum.accumulate(np.append(ranges.stops, BEYOND_ALL)[::-1])[::-1]
+        return ranges.take(ranges.stops < earliest_from[1:])
+
+    def merged(self) -> "Ranges":
+        """Return the ranges with those that overlap as one. Those that only touch stay apart, and empty ones go."""
+        ranges = self.take(self.stops > self.starts)
+        if not ranges.size:
+            return ranges
+        ranges = ranges.take(np.argsort(ranges.starts, kind="stable"))
+        reach = np.maximum.accumulate(ranges.stops)
+        is_apart_from_next = ranges.starts[1:] >= reach[:-1]
+        starts = ranges.starts[np.append(True, is_apart_from_next)]
+        stops = reach[np.append(is_apart_from_next, True)]
+        return Ranges(starts, stops)
+
+    def intersection(self, other: "Ranges") -> "Ranges":
+        """Return what lies inside one range of each. Neither may have a range inside another."""
+        starts = np.sort(np.concatenate([self.starts, other.starts]), kind="stable")
+        stops = np.minimum(self.reach(starts), other.reach(starts))
+        is_kept = stops > starts
+        is_kept &= stops > np.append(-1, stops[:-1])  # or it lies inside the one before
+        return Ranges(starts, stops).take(is_kept)
+
+    def without(self, other: "Ranges") -> "Ranges":
+        """Return the pieces of the ranges that lie outside all of `other`."""
+        holes = other.merged()
+        gaps = Ranges(np.append(0, holes.stops), np.append(holes.starts, BEYOND_ALL))
+        return self.intersection(gaps.take(gaps.stops > gaps.starts))
+
+
+NO_POSITIONS = np.zeros(0, np.int64)
+NOWHERE = Ranges(NO_POSITIONS, NO_POSITIONS)
