@@ -1,8 +1,12 @@
-"""Users' SQL, in which `cql('query')` and `subcorpus('name')` are tables of start and stop."""
+"""Users' SQL, in which `cql('query')` and `subcorpus('name')` are tables of start and stop.
+
+The calls are read from the SQL's text and answered before it runs. Their spans go into one table, from which a macro of
+each name picks its own. The matcher is imported only then, since numba is slow to load.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, cast, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, cast, get_args
 
 import duckdb
 import numpy as np
@@ -14,7 +18,10 @@ from lexdb.errors import LimitError, QueryError, UsageError
 from lexdb.store import guard
 from lexdb.store.database import Database, Parameters
 
-_CALL = re.compile(r"\b(cql|subcorpus)\s*\(", re.I)
+if TYPE_CHECKING:
+    from lexdb.search.matcher import Strategy
+
+_ROWS_AT_ONCE = 2048  # between checks of a result's size
 _MACROS = """
 CREATE OR REPLACE TEMP MACRO cql(query, strategy := 'standard') AS TABLE
 SELECT start, stop FROM _spans WHERE _kind = strategy AND _text = query;
@@ -22,99 +29,155 @@ CREATE OR REPLACE TEMP MACRO subcorpus(name) AS TABLE
 SELECT start, stop FROM _spans WHERE _kind = 'subcorpus' AND _text = name;
 """
 
-
-def _tokens(query: str, parameters: Parameters) -> Iterator[tuple[str, Any]]:
-    """DuckDB's own tokens, each as its text and, for a string or a parameter, its value."""
-    data, marks = query.encode(), 0
-    given = parameters if isinstance(parameters, Mapping) else {str(n): v for n, v in enumerate(parameters or [], 1)}
-    places = [place for place, _ in duckdb.tokenize(query)]
-    # $name is two tokens, so each is read together with the one after it.
-    for place, end in zip(places, [*places[2:], len(data), len(data)], strict=False):
-        budget.check()
-        text = data[place:end].decode(errors="ignore")
-        if string := re.match(r"'((?:[^']|'')*+)'|\$\$(.*?)\$\$", text, re.S):
-            yield "'", string[2] if string[1] is None else string[1].replace("''", "'")
-        elif name := re.match(r"\?|\$(\w+)", text):
-            marks += 1
-            yield "'", given.get(name[1] or str(marks))
-        else:
-            yield cast(re.Match[str], re.match(r"\w+|.?", text))[0].lower(), None
+_MAY_CALL = re.compile(r"\b(cql|subcorpus)\s*\(", re.I)
+_STRING = re.compile(r"'(?P<in_quotes>(?:[^']|'')*+)'|\$\$(?P<in_dollars>.*?)\$\$", re.S)
+_PARAMETER = re.compile(r"\?|\$(?P<name>\w+)")
+_WORD_OR_SIGN = re.compile(r"\w+|.?")
+_ALLOWED_IN_CALL = re.compile(r"\w+|[',:=]")  # values, and `strategy :=`; no expression
+_VALUE = "'"  # stands for the text of any string or parameter
 
 
-def _calls(query: str, parameters: Parameters) -> set[tuple[str, str]]:
-    from lexdb.search.matcher import Strategy
-
-    tokens, calls = list(_tokens(query, parameters)), set()
-    for at, (name, _) in enumerate(tokens[:-1]):
-        if name in ("cql", "subcorpus") and tokens[at + 1][0] == "(":
-            stop = next((n for n in range(at, len(tokens)) if tokens[n][0] == ")"), len(tokens))
-            arguments = [value for text, value in tokens[at + 2 : stop] if text == "'"]
-            kind = "subcorpus" if name == "subcorpus" else arguments[1] if len(arguments) > 1 else "standard"
-            plain = all(re.fullmatch(r"\w+|[',:=]", text) for text, _ in tokens[at + 2 : stop])
-            if not (plain and arguments and isinstance(arguments[0], str) and kind in (*get_args(Strategy), name)):
-                raise QueryError(
-                    f"{name}() takes a string or a parameter, as in cql('\"gene\" []', strategy := 'longest')."
-                )
-            calls.add((kind, arguments[0]))
-    return calls
+class _Token(NamedTuple):
+    text: str  # a word in lower case, a sign's first character, or _VALUE
+    value: Any = None  # of a string or a parameter
 
 
-def _provide_spans(db: Database, query: str, parameters: Parameters) -> None:
-    from lexdb.search.finder import find
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import saved
-
-    tables = []
-    for kind, text in _calls(query, parameters):
-        spans = saved(Index(db), text) if kind == "subcorpus" else find(Index(db), text, cast(Any, kind)).spans
-        same = np.zeros(spans.size, np.int8)
-        labels = {
-            name: pa.DictionaryArray.from_arrays(same, string_array([v]))
-            for name, v in (("_kind", kind), ("_text", text))
-        }
-        tables.append(pa.table({"start": spans.starts, "stop": spans.stops, **labels}))
-    if tables:
-        db.cursor.register("_spans", pa.concat_tables(tables))
-        db.run(_MACROS)
-
-
-def _execute(db: Database, query: str, parameters: Parameters, write: bool, shared: bool) -> pa.Table:
-    if not write:
-        guard.check(db, query, shared=shared)
-    elif not (statements := db.cursor.extract_statements(query)):
-        raise QueryError("The query is empty. Give a statement.")
-    elif any(statement.type == duckdb.StatementType.TRANSACTION for statement in statements):
-        raise QueryError("The statements already run as one transaction. Leave out BEGIN and COMMIT.")
-    if _CALL.search(query):
-        _provide_spans(db, query, parameters)
-    return _within_budget(db.cursor.execute(query, parameters))
-
-
-def _within_budget(cursor: duckdb.DuckDBPyConnection) -> pa.Table:
-    allowed = budget.Meter().budget
-    if allowed.rows is None:
-        return cursor.to_arrow_table()
-    reader, batches, rows, size = cursor.to_arrow_reader(2048), [], 0, 0
-    for batch in reader:
-        batches.append(batch)
-        rows, size = rows + len(batch), size + batch.nbytes
-        if size > allowed.result_bytes:
-            raise LimitError(
-                f"The result is over the limit max_result_mb ({allowed.result_bytes >> 20:,}). Ask for less."
-            )
-        if rows >= allowed.rows:
-            break
-    return pa.Table.from_batches(batches, reader.schema).slice(0, allowed.rows)
+class _Call(NamedTuple):
+    kind: str  # "subcorpus", or the strategy of a query
+    text: str  # the subcorpus's name, or the query
 
 
 def run(db: Database, query: str, parameters: Parameters, *, write: bool, shared: bool) -> pa.Table:
+    """Run a user's SQL and return its result. Without `write` it must pass the guard.
+
+    With `shared` it comes from another person, and may reach nothing but the public relations.
+    """
     if not isinstance(parameters, list | tuple | dict | None):
         raise UsageError("parameters must be a list for ?, or a dictionary for $name.")
     try:
-        return _execute(db, query, parameters, write, shared)
+        if write:
+            _check_statements(db, query)
+        else:
+            guard.check(db, query, shared=shared)
+        if _MAY_CALL.search(query):
+            _provide_spans(db, query, parameters)
+        return _fetch_within_budget(db.cursor.execute(query, parameters))
     except (duckdb.OutOfMemoryException, duckdb.FatalException):
         raise
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         if "Out of Memory" in str(error) or "bad_alloc" in str(error):
             raise MemoryError from None
         raise QueryError(str(error)) from None
+
+
+def _check_statements(db: Database, query: str) -> None:
+    """Refuse SQL for writing that is empty, or that would begin or end a transaction."""
+    statements = db.cursor.extract_statements(query)
+    if not statements:
+        raise QueryError("The query is empty. Give a statement.")
+    if any(statement.type == duckdb.StatementType.TRANSACTION for statement in statements):
+        raise QueryError("The statements already run as one transaction. Leave out BEGIN and COMMIT.")
+
+
+def _fetch_within_budget(cursor: duckdb.DuckDBPyConnection) -> pa.Table:
+    """Return a result. Where the budget limits its rows, it is cut there, and refused if it has too many bytes."""
+    allowed = budget.Meter().budget
+    if allowed.rows is None:
+        return cursor.to_arrow_table()
+    reader = cursor.to_arrow_reader(_ROWS_AT_ONCE)
+    batches = []
+    row_count = 0
+    byte_count = 0
+    for batch in reader:
+        batches.append(batch)
+        row_count += len(batch)
+        byte_count += batch.nbytes
+        if byte_count > allowed.result_bytes:
+            megabytes = allowed.result_bytes >> 20
+            raise LimitError(f"The result is over the limit max_result_mb ({megabytes:,}). Ask for less.")
+        if row_count >= allowed.rows:
+            break
+    return pa.Table.from_batches(batches, reader.schema).slice(0, allowed.rows)
+
+
+def _provide_spans(db: Database, query: str, parameters: Parameters) -> None:
+    """Answer the calls in some SQL, and define the macros that give their answers."""
+    tables = [_answer(db, call) for call in _calls(query, parameters)]
+    if tables:
+        db.cursor.register("_spans", pa.concat_tables(tables))
+        db.run(_MACROS)
+
+
+def _answer(db: Database, call: _Call) -> pa.Table:
+    """Return a call's rows of the table `_spans`."""
+    from lexdb.search.finder import find
+    from lexdb.search.index import Index
+    from lexdb.search.subcorpora import saved
+
+    if call.kind == "subcorpus":
+        spans = saved(Index(db), call.text)
+    else:
+        spans = find(Index(db), call.text, cast("Strategy", call.kind)).spans
+    zeros = np.zeros(spans.size, np.int8)  # each row points at the one string of a dictionary
+    kinds = pa.DictionaryArray.from_arrays(zeros, string_array([call.kind]))
+    texts = pa.DictionaryArray.from_arrays(zeros, string_array([call.text]))
+    return pa.table({"start": spans.starts, "stop": spans.stops, "_kind": kinds, "_text": texts})
+
+
+def _calls(query: str, parameters: Parameters) -> set[_Call]:
+    """Return the distinct calls of `cql` and `subcorpus` in some SQL."""
+    tokens = list(_tokens(query, parameters))
+    texts = [token.text for token in tokens]
+    calls = set()
+    for at, name in enumerate(texts[:-1]):
+        if name in ("cql", "subcorpus") and texts[at + 1] == "(":
+            closing = next((later for later in range(at, len(texts)) if texts[later] == ")"), len(texts))
+            calls.add(_read_call(name, tokens[at + 2 : closing]))
+    return calls
+
+
+def _read_call(name: str, inside: list[_Token]) -> _Call:
+    """Return what a call asks for, given the function's name and the tokens inside its brackets."""
+    from lexdb.search.matcher import Strategy
+
+    arguments = [token.value for token in inside if token.text == _VALUE]
+    if name == "subcorpus":
+        kind = "subcorpus"
+    elif len(arguments) > 1:
+        kind = arguments[1]
+    else:
+        kind = "standard"
+    is_simple = all(_ALLOWED_IN_CALL.fullmatch(token.text) for token in inside)
+    has_text = arguments and isinstance(arguments[0], str)
+    if not (is_simple and has_text and kind in (*get_args(Strategy), name)):
+        raise QueryError(f"{name}() takes a string or a parameter, as in cql('\"gene\" []', strategy := 'longest').")
+    return _Call(kind, arguments[0])
+
+
+def _tokens(query: str, parameters: Parameters) -> Iterator[_Token]:
+    """Yield the tokens of some SQL, cut where DuckDB cuts them, and with the values of strings and parameters."""
+    utf8 = query.encode()
+    values = _by_name(parameters)
+    parameter_count = 0
+    starts = [start for start, _ in duckdb.tokenize(query)]
+    # $name is two tokens, so each is read together with the one after it.
+    stops = [*starts[2:], len(utf8), len(utf8)]
+    for start, stop in zip(starts, stops, strict=False):
+        budget.check()
+        text = utf8[start:stop].decode(errors="ignore")
+        if string := _STRING.match(text):
+            in_quotes = string["in_quotes"]
+            yield _Token(_VALUE, string["in_dollars"] if in_quotes is None else in_quotes.replace("''", "'"))
+        elif parameter := _PARAMETER.match(text):
+            parameter_count += 1
+            yield _Token(_VALUE, values.get(parameter["name"] or str(parameter_count)))
+        else:
+            word_or_sign = cast(re.Match[str], _WORD_OR_SIGN.match(text))
+            yield _Token(word_or_sign[0].lower())
+
+
+def _by_name(parameters: Parameters) -> Mapping[str, Any]:
+    """Return the parameters' values by name. Those of a list are named "1", "2" and so on."""
+    if isinstance(parameters, Mapping):
+        return parameters
+    return {str(number): value for number, value in enumerate(parameters or [], 1)}

@@ -1,6 +1,6 @@
 """Parts of the corpus. A saved one is a definition, evaluated on use, so it never goes out of date."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -16,38 +16,44 @@ from lexdb.store.database import Database
 
 
 def evaluate(index: Index, conditions: Sequence[str], query: str | None = None, unit: str = "doc") -> Ranges:
-    found = index.select("_documents", documents_where(index.db, conditions)) if conditions else index.documents
+    """Return the documents that meet some conditions or, with a query, the places in them where it matches.
+
+    `unit` names the region that a hit brings in, or is "hit" for the hit alone.
+    """
+    documents = index.select("_documents", documents_where(index.db, conditions)) if conditions else index.documents
     if query is None:
-        return found
-    hits = find(index, query, "longest", found).spans
+        return documents
+    spans = find(index, query, "longest", documents).spans
     if unit != "hit":
         units = named_regions(index, unit)
-        hits = Ranges(units.around(hits.starts).starts, units.around(hits.stops - 1).stops)
-    return hits.merged()
+        spans = Ranges(units.around(spans.starts).starts, units.around(spans.stops - 1).stops)
+    return spans.merged()
 
 
 def saved(index: Index, name: str) -> Ranges:
+    """Return the ranges of a saved subcorpus."""
+
     def load() -> Ranges:
-        definitions = {
-            row[0]: row[1:] for row in index.db.rows("SELECT name, conditions, query, unit FROM _subcorpora")
-        }
+        rows = index.db.rows("SELECT name, conditions, query, unit FROM _subcorpora")
+        definitions = {saved_name: definition for saved_name, *definition in rows}
         if name not in definitions:
-            raise UsageError(
-                f"There is no subcorpus {name!r}. {near_miss(name, definitions)} `lexdb subcorpus` saves one."
-            )
-        return evaluate(index, *definitions[name])
+            raise UsageError(f"{_not_among(name, definitions)} `lexdb subcorpus` saves one.")
+        conditions, query, unit = definitions[name]
+        return evaluate(index, conditions, query, unit)
 
     return index.db.derived(("subcorpus", name), load)
 
 
 def scope_of(index: Index, subcorpus: str | None, where: Sequence[str]) -> Ranges | None:
-    """None for the whole corpus."""
+    """Return the ranges that the options `subcorpus` and `where` leave, or None for the whole corpus."""
     if subcorpus is None:
         return evaluate(index, where) if where else None
-    return saved(index, subcorpus).intersection(evaluate(index, where)) if where else saved(index, subcorpus)
+    scope = saved(index, subcorpus)
+    return scope.intersection(evaluate(index, where)) if where else scope
 
 
 def save(index: Index, name: str, conditions: Sequence[str], query: str | None, unit: str) -> None:
+    """Store a definition, in place of any with that name. It is evaluated first, so that a wrong one is refused."""
     if not evaluate(index, conditions, query, unit).size:
         log.warning("Nothing in the corpus fits %r yet.", name)
     index.db.run("DELETE FROM _subcorpora WHERE name = ?", [name])
@@ -55,25 +61,31 @@ def save(index: Index, name: str, conditions: Sequence[str], query: str | None, 
 
 
 def forget(db: Database, name: str) -> None:
-    if not db.value("DELETE FROM _subcorpora WHERE name = ?", [name]):
-        raise UsageError(
-            f"There is no subcorpus {name!r}. {near_miss(name, db.column('SELECT name FROM _subcorpora'))}"
-        )
+    """Delete a definition."""
+    deleted_count = db.value("DELETE FROM _subcorpora WHERE name = ?", [name])
+    if not deleted_count:
+        raise UsageError(_not_among(name, db.column("SELECT name FROM _subcorpora")))
 
 
-def _usable(index: Index, name: str) -> Ranges:
-    """A definition may name a field that went with the last document that had it."""
+def listing(index: Index) -> pa.Table:
+    """Return the saved definitions, each with its numbers of documents and tokens."""
+    table = index.db.table(
+        "SELECT name, array_to_string(conditions, ' & ') AS conditions, query, unit FROM _subcorpora ORDER BY name"
+    )
+    scopes = [_saved_or_nowhere(index, name) for name in table["name"].to_pylist()]
+    document_counts = [len(np.unique(index.documents.locate(scope.starts))) for scope in scopes]
+    token_counts = [int(scope.lengths.sum()) for scope in scopes]
+    table = table.append_column("documents", pa.array(document_counts, pa.int64()))
+    return table.append_column("tokens", pa.array(token_counts, pa.int64()))
+
+
+def _saved_or_nowhere(index: Index, name: str) -> Ranges:
+    """Return a subcorpus, or nothing if its definition fails. That may name a field that no document has any more."""
     try:
         return saved(index, name)
     except (UsageError, QueryError):
         return NOWHERE
 
 
-def listing(index: Index) -> pa.Table:
-    table = index.db.table(
-        "SELECT name, array_to_string(conditions, ' & ') AS conditions, query, unit FROM _subcorpora ORDER BY name"
-    )
-    parts = [_usable(index, name) for name in table["name"].to_pylist()]
-    documents = [len(np.unique(index.documents.locate(part.starts))) for part in parts]
-    table = table.append_column("documents", pa.array(documents, pa.int64()))
-    return table.append_column("tokens", pa.array([int(part.lengths.sum()) for part in parts], pa.int64()))
+def _not_among(name: str, saved_names: Iterable[str]) -> str:
+    return f"There is no subcorpus {name!r}. {near_miss(name, saved_names)}"
