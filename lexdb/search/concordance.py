@@ -9,114 +9,174 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, offsets_of, slices, to_numpy
 from lexdb.base.budget import Meter
-from lexdb.search.finder import contain, find
+from lexdb.search.finder import find
 from lexdb.search.index import Index
 from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
 from lexdb.store.conditions import document_field
 
-_SORT_TOKENS = 6
+# How many tokens a sort compares. Each is a column with a number for every hit.
+_CONTEXT_TOKENS_SORTED = 6
+_HIT_TOKENS_SORTED = 24
+# Lines are written in batches, which bound the memory and let the time limit be checked.
 _LINES_AT_ONCE = 50_000
+_TOKENS_AT_ONCE = 5_000_000
+_ANY_WIDTH = 1 << 40  # more tokens than a sentence has
 
 
 @dataclass(frozen=True)
 class Layout:
-    context: int
-    sentences: bool
-    show: Sequence[str]
-    annotate: Sequence[str]
+    """What the lines of a concordance hold."""
+
+    context: int  # tokens on each side
+    sentences: bool  # whether the context is whole sentences instead
+    show: Sequence[str]  # metadata fields to add as columns
+    annotate: Sequence[str]  # attributes to write after each word
 
 
 def widened(hits: Ranges, left: int, right: int, bounds: Ranges) -> Ranges:
+    """Return the hits with some tokens more on each side, but not past the ranges of `bounds` that hold their ends."""
     starts = np.maximum(hits.starts - left, bounds.around(hits.starts).starts)
-    return Ranges(starts, np.minimum(hits.stops + right, bounds.around(hits.stops - 1).stops))
+    stops = np.minimum(hits.stops + right, bounds.around(hits.stops - 1).stops)
+    return Ranges(starts, stops)
 
 
 def near(index: Index, hits: Ranges, query: str, left: int, right: int, bounds: Ranges) -> Array:
-    """Which hits have a match of `query` beside them."""
-    others, window = find(index, query, "shortest").spans, widened(hits, left, right, bounds)
-    return np.asarray(
-        contain(Ranges(window.starts, hits.starts), others) | contain(Ranges(hits.stops, window.stops), others)
-    )
+    """Tell, for each hit, whether a match of `query` lies beside it, in the window that `widened` gives."""
+    others = find(index, query, "shortest").spans
+    windows = widened(hits, left, right, bounds)
+    before = Ranges(windows.starts, hits.starts)
+    after = Ranges(hits.stops, windows.stops)
+    return np.asarray(before.contain(others) | after.contain(others))
 
 
 def sampled(hits: Hits, size: int, seed: int) -> Hits:
+    """Return a random sample of the hits in their order, or all of them where there are no more than `size`."""
     count = hits.spans.size
-    return hits.take(np.sort(np.random.default_rng(seed).choice(count, min(size, count), replace=False)))
+    chosen = np.random.default_rng(seed).choice(count, min(size, count), replace=False)
+    return hits.take(np.sort(chosen))
+
+
+def ordered(index: Index, hits: Hits, keys: Sequence[str], descending: bool) -> Hits:
+    """Sort hits by some keys, each of which is "left", "right", "hit" or a metadata field. Ties keep their order.
+
+    With no keys, `descending` reverses the hits.
+    """
+    if not keys or not hits.spans.size:
+        return hits.take(slice(None, None, -1)) if descending else hits
+    columns = [column for key in dict.fromkeys(keys) for column in _sort_columns(index, hits.spans, key)]
+    table = pa.table({str(number): column for number, column in enumerate(columns)})
+    direction = "descending" if descending else "ascending"
+    order = pc.sort_indices(table, [(name, direction) for name in table.column_names])
+    return hits.take(to_numpy(order))
+
+
+def _sort_columns(index: Index, hits: Ranges, key: str) -> list[Array]:
+    """Return the columns of ranks, with one for each hit, that sort by a key. The first column counts most."""
+    if key == "hit":
+        length = min(int(hits.lengths.max()), _HIT_TOKENS_SORTED)
+        return [_word_ranks(index, hits.starts + offset, hits) for offset in range(length)]
+    if key in ("left", "right"):
+        documents = index.documents.around(hits.starts)
+        offsets = range(_CONTEXT_TOKENS_SORTED)
+        if key == "left":
+            return [_word_ranks(index, hits.starts - 1 - offset, documents) for offset in offsets]
+        return [_word_ranks(index, hits.stops + offset, documents) for offset in offsets]
+    return [_document_ranks(index, key)[index.documents.locate(hits.starts)]]
+
+
+def _word_ranks(index: Index, positions: Array, limits: Ranges) -> Array:
+    """Return the alphabetical rank of the word at each position, with case and accents ignored.
+
+    Each position has a range in `limits`. Outside it there is no word, which sorts first.
+    """
+    is_inside = (positions >= limits.starts) & (positions < limits.stops)
+    ids = np.where(is_inside, index.at("word", positions), 0)
+    values = index.values("word")
+    present_ids = np.flatnonzero(np.bincount(ids))
+    spellings = pc.utf8_lower(values.bare.strings.take(present_ids))
+    rank_of_id = np.zeros(len(values), np.int32)
+    rank_of_id[present_ids] = to_numpy(pc.rank(spellings, tiebreaker="dense"))
+    return np.asarray(rank_of_id[ids])
+
+
+def _document_ranks(index: Index, key: str) -> Array:
+    """Return each document's rank by a metadata field, in corpus order. Numbers sort as numbers, and before text."""
+    value = document_field(index.db, key).text
+    query = f"SELECT dense_rank() OVER (ORDER BY try_cast({value} AS DOUBLE), {value}) FROM _documents ORDER BY start"
+    [ranks] = index.db.arrays(query)
+    return ranks
 
 
 def field_values(index: Index, key: str) -> pa.Array:
-    """A metadata field for each document, in corpus order."""
+    """Return a metadata field for each document, in corpus order."""
     query = f"SELECT {document_field(index.db, key).text} FROM _documents ORDER BY start"
     return index.db.derived(("field", key), lambda: index.db.table(query)[0].combine_chunks())
 
 
-def _word_ranks(index: Index, positions: Array, limits: Ranges) -> Array:
-    """Alphabetical, with case and accents ignored. Beyond the limits there is nothing, which sorts first."""
-    ids = np.where((positions >= limits.starts) & (positions < limits.stops), index.at("word", positions), 0)
-    values = index.values("word")
-    present = np.flatnonzero(np.bincount(ids))
-    ranks = np.zeros(len(values), np.int32)
-    ranks[present] = to_numpy(pc.rank(pc.utf8_lower(values.bare.strings.take(present)), tiebreaker="dense"))
-    return np.asarray(ranks[ids])
-
-
-def _sort_keys(index: Index, hits: Ranges, key: str) -> list[Array]:
-    documents = index.documents.around(hits.starts)
-    if key == "left":
-        return [_word_ranks(index, hits.starts - 1 - n, documents) for n in range(_SORT_TOKENS)]
-    if key == "right":
-        return [_word_ranks(index, hits.stops + n, documents) for n in range(_SORT_TOKENS)]
-    if key == "hit":
-        return [
-            _word_ranks(index, hits.starts + n, hits) for n in range(min(int(hits.lengths.max()), 4 * _SORT_TOKENS))
-        ]
-    value = document_field(index.db, key).text
-    query = f"SELECT dense_rank() OVER (ORDER BY try_cast({value} AS DOUBLE), {value}) FROM _documents ORDER BY start"
-    return [index.db.arrays(query)[0][index.documents.locate(hits.starts)]]
-
-
-def ordered(index: Index, hits: Hits, keys: Sequence[str], descending: bool) -> Hits:
-    if keys and hits.spans.size:
-        columns = [column for key in dict.fromkeys(keys) for column in _sort_keys(index, hits.spans, key)]
-        table = pa.table({str(n): column for n, column in enumerate(columns)})
-        order = [(name, "descending" if descending else "ascending") for name in table.column_names]
-        return hits.take(to_numpy(pc.sort_indices(table, order)))
-    return hits.take(slice(None, None, -1)) if descending else hits
-
-
 def texts(index: Index, spans: Ranges, annotate: Sequence[str] = ()) -> pa.Array:
-    """Spaced as in the source; with annotation, as word/tag with a space after each."""
-    positions, offsets = spans.positions(), offsets_of(spans.lengths)
+    """Return the text of each span, spaced as in the source.
+
+    With attributes to annotate, each token is written as word/tag, and there is a space between all of them.
+    """
+    positions = spans.positions()
+    offsets = offsets_of(spans.lengths)
     columns = [index.values(name).strings.take(index.at(name, positions)) for name in ("word", *annotate)]
-    spaces = np.ones(len(positions), bool) if annotate else index.at("space", positions) > 0
-    spaces[offsets[1:][spans.lengths > 0] - 1] = False
-    tokens = pc.binary_join_element_wise(*columns, "/") if annotate else columns[0]
-    tokens = pc.binary_join_element_wise(tokens, pc.if_else(spaces, " ", ""), "")
+    if annotate:
+        tokens = pc.binary_join_element_wise(*columns, "/")
+        has_space = np.ones(len(positions), bool)
+    else:
+        tokens = columns[0]
+        has_space = index.at("space", positions) > 0
+    last_tokens = offsets[1:][spans.lengths > 0] - 1
+    has_space[last_tokens] = False
+    tokens = pc.binary_join_element_wise(tokens, pc.if_else(has_space, " ", ""), "")
     return pc.binary_join(pa.ListArray.from_arrays(offsets.astype(np.int32), tokens), "")
 
 
 def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
-    spans, annotate, meter = hits.spans, [index.attribute(name) for name in layout.annotate], Meter()
+    """Return a row for each hit: its place, its document's metadata, its text and context, and its target if any."""
+    spans = hits.spans
+    annotate = [index.attribute(name) for name in layout.annotate]
+    meter = Meter()
     if layout.sentences:
-        wide = widened(spans, 1 << 40, 1 << 40, index.sentences)
+        whole_lines = widened(spans, _ANY_WIDTH, _ANY_WIDTH, index.sentences)
     else:
-        wide = widened(spans, layout.context, layout.context, index.documents)
-    meter.check_tokens(int(wide.lengths.sum()))
-    documents = index.documents.locate(spans.starts)
-    columns = {"start": spans.starts, "stop": spans.stops, "document": field_values(index, "doc.name").take(documents)}
-    columns |= {
-        key if key not in columns else f"doc.{key}": field_values(index, key).take(documents) for key in layout.show
-    }
+        whole_lines = widened(spans, layout.context, layout.context, index.documents)
+    meter.check_tokens(int(whole_lines.lengths.sum()))
+
+    columns = _source_columns(index, spans, layout.show)
     parts = {
-        "left_context": Ranges(wide.starts, spans.starts),
+        "left_context": Ranges(whole_lines.starts, spans.starts),
         "hit": spans,
-        "right_context": Ranges(spans.stops, wide.stops),
+        "right_context": Ranges(spans.stops, whole_lines.stops),
     }
-    step = max(1, min(_LINES_AT_ONCE, 100 * _LINES_AT_ONCE // int(wide.lengths.mean() if spans.size else 1)))
+    batches = _batches(whole_lines)
     for name, part in parts.items():
-        chunks = [texts(index, part.take(some), annotate) for some in slices(spans.size, step) if meter.remaining()]
+        chunks = []
+        for batch in batches:
+            meter.remaining()
+            chunks.append(texts(index, part.take(batch), annotate))
         columns[name] = pa.chunked_array(chunks, pa.string())
     if hits.targets is not None:
         columns["target"] = index.values("word").strings.take(index.at("word", hits.targets))
     return pa.table(columns)
+
+
+def _source_columns(index: Index, spans: Ranges, show: Sequence[str]) -> dict[str, Array | pa.Array]:
+    """Return the columns that say where each span is from. A field named like a fixed one gets "doc." before it."""
+    documents = index.documents.locate(spans.starts)
+    names = field_values(index, "doc.name").take(documents)
+    fixed_columns = {"start": spans.starts, "stop": spans.stops, "document": names}
+    columns = dict(fixed_columns)
+    for key in show:
+        name = f"doc.{key}" if key in fixed_columns else key
+        columns[name] = field_values(index, key).take(documents)
+    return columns
+
+
+def _batches(whole_lines: Ranges) -> list[slice]:
+    """Return the slices of some lines that are written at once. The longer the lines, the fewer are in each."""
+    mean_length = int(whole_lines.lengths.mean()) if whole_lines.size else 1
+    lines_at_once = min(_LINES_AT_ONCE, _TOKENS_AT_ONCE // mean_length)
+    return slices(whole_lines.size, max(1, lines_at_once))

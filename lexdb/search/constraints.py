@@ -2,7 +2,7 @@
 
 import operator
 from functools import reduce
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 import numpy as np
 import pyarrow as pa
@@ -13,79 +13,115 @@ from lexdb.base.budget import Meter
 from lexdb.errors import near_miss
 from lexdb.search import tree
 from lexdb.search.index import Index
-from lexdb.search.planner import resolve_path
 from lexdb.search.regions import regions
+from lexdb.search.resolution import resolve_path
 from lexdb.search.tree import Comparison, Misplaced, Path, Test, Text
 
-_ORDER = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_OPERATORS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+Labels = dict[str, Array]  # for each label, its position in each match
+
+
+class _Operand(NamedTuple):
+    """What a path such as a.head or a.head.lemma leads to."""
+
+    positions: Array  # (matches,): of a token, or -1
+    attribute: str | None  # None where the path ends at the token itself
 
 
 class Constraint:
-    """A label that a match has not set, such as that of an optional token, is at -1 and fails every comparison."""
+    """A test on labelled tokens, which is tried on many matches at once.
+
+    A label that a match has not set, such as that of an optional token, is at -1 and fails every comparison.
+    """
 
     def __init__(self, index: Index, test: Test, meter: Meter) -> None:
-        self._index, self._test, self._meter = index, test, meter
-        self._found: dict[Comparison, Array] = {}
+        self._index = index
+        self._test = test
+        self._meter = meter
+        self._passing_ids: dict[Comparison, Array] = {}
 
-    def __call__(self, labels: dict[str, Array]) -> Array:
-        return self._holds(self._test, labels)
+    def holds(self, labels: Labels) -> Array:
+        """Tell, for each match, whether it meets the constraint."""
+        return self._passes(self._test, labels)
 
-    def _holds(self, test: Test, labels: dict[str, Array]) -> Array:
+    def _passes(self, test: Test, labels: Labels) -> Array:
         match test:
             case tree.Not(inner):
-                return ~self._holds(inner, labels)
+                return ~self._passes(inner, labels)
             case tree.All(parts) | tree.Some(parts):
                 join = np.logical_and if isinstance(test, tree.All) else np.logical_or
-                return np.asarray(reduce(join, (self._holds(part, labels) for part in parts)))
+                return np.asarray(reduce(join, (self._passes(part, labels) for part in parts)))
             case Comparison():
-                return (
-                    self._with_text(test, test.right, labels)
-                    if isinstance(test.right, Text)
-                    else self._between(test, test.right, labels)
-                )
+                if isinstance(test.right, Path):
+                    return self._compare_tokens(test, test.right, labels)
+                if self._is_region_field(test.left.names[-1]):
+                    return self._compare_region(test, labels)
+                return self._compare_text(test, test.right, labels)
         assert_never(test)
 
-    def _place(self, path: Path, labels: dict[str, Array]) -> tuple[Array, str | None]:
-        """The positions that a path leads to, and the attribute that it ends in, if any."""
+    def _follow(self, path: Path, labels: Labels) -> _Operand:
+        """Go from a path's label up through the heads that it names."""
         label, *rest = path.names
         if label not in labels:
             raise Misplaced(f"No token is labelled {label!r}. {near_miss(label, labels)}", path.at)
         positions = labels[label]
         while rest and rest[0] == "head":
             distances = self._index.at("head", positions)
-            positions, rest = np.where(distances != 0, positions + distances, -1), rest[1:]
-        return positions, resolve_path(self._index, Path(tuple(rest), path.at))[0] if rest else None
+            positions = np.where(distances != 0, positions + distances, -1)
+            rest = rest[1:]
+        if not rest:
+            return _Operand(positions, None)
+        attribute, _ = resolve_path(self._index, Path(tuple(rest), path.at))
+        return _Operand(positions, attribute)
 
-    def _with_text(self, test: Comparison, text: Text, labels: dict[str, Array]) -> Array:
-        path, index = test.left, self._index
-        region, _, key = path.names[-1].partition("_")
-        if key and region in index.region_names() and path.names[-1] not in index.attributes():
-            positions, _ = self._place(Path(path.names[:-1] or ("match",), path.at), labels)
-            fitting = regions(index, tree.Region(region, Comparison(Path((key,), path.at), test.operator, text)))
-            return np.asarray(fitting.reach(positions) > positions)
-        positions, attribute = self._place(path, labels)
+    def _is_region_field(self, name: str) -> bool:
+        """Tell whether a name such as text_year is that of a region and its field, and of no attribute of tokens."""
+        region, _, key = name.partition("_")
+        return bool(key) and region in self._index.region_names() and name not in self._index.attributes()
+
+    def _compare_region(self, test: Comparison, labels: Labels) -> Array:
+        """Test the region that holds a token, as in match.text_year = "2001". With no label, `match` is meant."""
+        at = test.left.at
+        *token_path, name = test.left.names
+        positions = self._follow(Path(tuple(token_path) or ("match",), at), labels).positions
+        region, _, key = name.partition("_")
+        field_test = Comparison(Path((key,), at), test.operator, test.right)
+        passing = regions(self._index, tree.Region(region, field_test))
+        return np.asarray(passing.reach(positions) > positions)
+
+    def _compare_text(self, test: Comparison, text: Text, labels: Labels) -> Array:
+        """Test a token's attribute by a regular expression, as in a.lemma = "take"."""
+        positions, attribute = self._follow(test.left, labels)
         if attribute is None or test.operator != "=":
-            raise Misplaced('Compare an attribute with = or !=, as in a.lemma = "take".', path.at)
-        if test not in self._found:
-            self._found[test] = index.values(attribute).matching(text, self._meter)
-        return np.isin(index.at(attribute, positions), self._found[test])
+            raise Misplaced('Compare an attribute with = or !=, as in a.lemma = "take".', test.left.at)
+        if test not in self._passing_ids:
+            self._passing_ids[test] = self._index.values(attribute).matching(text, self._meter)
+        return np.isin(self._index.at(attribute, positions), self._passing_ids[test])
+
+    def _compare_tokens(self, test: Comparison, right_path: Path, labels: Labels) -> Array:
+        """Compare two tokens' positions, as in a.head = b, or their attributes, as in a.lemma = b.lemma."""
+        left = self._follow(test.left, labels)
+        right = self._follow(right_path, labels)
+        if left.attribute is None and right.attribute is None:
+            is_in_order = _OPERATORS[test.operator](left.positions, right.positions)
+            return np.asarray(is_in_order & (left.positions >= 0) & (right.positions >= 0))
+        if left.attribute is None or right.attribute is None or test.operator != "=":
+            raise Misplaced("Compare two attributes with = or !=, as in a.lemma = b.lemma.", test.left.at)
+        left_ids = self._index.at(left.attribute, left.positions)
+        right_ids = self._index.at(right.attribute, right.positions)
+        if left.attribute == right.attribute and not test.flags:
+            is_equal = left_ids == right_ids
+        else:
+            left_strings = self._strings(left.attribute, left_ids, test.flags)
+            right_strings = self._strings(right.attribute, right_ids, test.flags)
+            is_equal = to_numpy(pc.equal(left_strings, right_strings))
+        return np.asarray(is_equal & (left_ids > 0) & (right_ids > 0))
 
     def _strings(self, attribute: str, ids: Array, flags: str) -> pa.Array:
+        """Return the values of some ids, without the accents or the case that the flags ignore."""
         values = self._index.values(attribute)
-        found = (values.bare if "d" in flags else values).strings.take(ids)
-        return pc.utf8_lower(found) if "c" in flags else found
-
-    def _between(self, test: Comparison, right: Path, labels: dict[str, Array]) -> Array:
-        (a, first), (b, second) = self._place(test.left, labels), self._place(right, labels)
-        if first is None and second is None:
-            return np.asarray(_ORDER[test.operator](a, b) & (a >= 0) & (b >= 0))
-        if first is None or second is None or test.operator != "=":
-            raise Misplaced("Compare two attributes with = or !=, as in a.lemma = b.lemma.", test.left.at)
-        x, y = self._index.at(first, a), self._index.at(second, b)
-        plain = first == second and not test.flags
-        same = (
-            x == y
-            if plain
-            else to_numpy(pc.equal(self._strings(first, x, test.flags), self._strings(second, y, test.flags)))
-        )
-        return np.asarray(same & (x > 0) & (y > 0))
+        if "d" in flags:
+            values = values.bare
+        strings = values.strings.take(ids)
+        return pc.utf8_lower(strings) if "c" in flags else strings

@@ -10,64 +10,52 @@ import numpy as np
 from lexdb.base.arrays import Array
 from lexdb.base.budget import Meter
 from lexdb.base.threads import CORES, parallel
-from lexdb.errors import LimitError
-from lexdb.search import kernels
-from lexdb.search.automaton import Automaton, members
+from lexdb.search import bit_runner, thread_runner
+from lexdb.search.automaton import Automaton
+from lexdb.search.candidates import attributes_needed, find_anchors, possible_starts
+from lexdb.search.columns import Column
 from lexdb.search.constraints import Constraint
-from lexdb.search.index import Column, Index
-from lexdb.search.planner import Member, Plan, Resolved
-from lexdb.search.ranges import NOWHERE, Ranges
-from lexdb.search.tree import Edge, Misplaced, Test
+from lexdb.search.index import Index
+from lexdb.search.planner import Plan, Resolved
+from lexdb.search.program import Program, build_program
+from lexdb.search.ranges import NO_POSITIONS, NOWHERE, Ranges
+from lexdb.search.runners import FINISHED, Candidates, place_chain
+from lexdb.search.tree import TARGET, Misplaced, Test
 from lexdb.store.shards import Shard
 
 Strategy = Literal["standard", "shortest", "longest", "all"]
 MAX_LABELS = 16
-_WORTH_THREADS = 50_000  # candidates
+_WORTH_THREADS = 50_000  # tokens of the anchor; a search with no more is not shared among the system's threads
+_JOBS_PER_CORE = 2  # in each shard; more even out the work, and each costs some Python
+# Which matches from one start a strategy looks at, where that is not the first.
+_ENDS_WANTED = {"longest": thread_runner.LAST_END, "all": thread_runner.EVERY_END}
 
 
 class Hits(NamedTuple):
+    """What a query found."""
+
     spans: Ranges
-    targets: Array | None = None  # -1 where the target was not matched
+    # (hits,): the target's position, or -1 where it was not matched. None if the query has no target.
+    targets: Array | None = None
 
     def take(self, which: Array | slice) -> "Hits":
+        """Return the hits that a mask, some numbers or a slice picks."""
         return Hits(self.spans.take(which), None if self.targets is None else self.targets[which])
 
 
 class _Job(NamedTuple):
     """Whole documents of one shard, with all that is needed to search them away from the transaction's thread."""
 
-    shard: Shard
-    low: int
-    high: int
-    columns: dict[str, Column]
-    program: Array
-    entries: Array
-    alive: list[Array]  # what the program points to
-
-
-def _apply(strategy: Strategy, hits: Hits) -> Hits:
-    """On one end for each start, in order of the starts."""
-    stops = hits.spans.stops
-    if strategy == "all" or (stops[1:] > stops[:-1]).all():
-        return hits
-    if strategy == "longest":
-        return hits.take(np.append(True, stops[1:] > np.maximum.accumulate(stops)[:-1]))
-    if strategy == "shortest":
-        return hits.take(np.append(stops[:-1] < np.minimum.accumulate(stops[::-1])[-2::-1], True))
-    if (stops[1:] >= stops[:-1]).all():
-        return hits.take(np.flatnonzero(np.append(True, stops[1:] > stops[:-1])))
-    return hits.take(np.sort(np.unique(stops, return_index=True)[1]))
-
-
-def _joined(parts: list[Hits], has_targets: bool) -> Hits:
-    if len(parts) == 1:
-        return parts[0]
-    spans = Ranges(*map(np.concatenate, zip(NOWHERE, *(part.spans for part in parts), strict=True)))
-    targets = [part.targets for part in parts if part.targets is not None and len(part.targets)]
-    return Hits(spans, np.concatenate(targets) if targets else NOWHERE.starts if has_targets else None)
+    shard_start: int
+    start: int  # counted from `shard_start`
+    stop: int
+    columns: dict[str, Column]  # by attribute
+    program: Program | None  # None where no automaton need run
 
 
 class Matcher:
+    """One search for a pattern, inside the ranges of `scope`. Call `run` or `bindings`, once."""
+
     def __init__(
         self,
         index: Index,
@@ -80,158 +68,164 @@ class Matcher:
     ) -> None:
         if len(automaton.labels) > MAX_LABELS:
             raise Misplaced(f"A query may have at most {MAX_LABELS} labels.")
-        self._index, self._automaton, self._scope, self._strategy, self._meter = (
-            index,
-            automaton,
-            scope,
-            strategy,
-            meter,
-        )
+        self._index = index
+        self._automaton = automaton
+        self._scope = scope
+        self._strategy = strategy
+        self._meter = meter
         self._plan = Plan(index, automaton, meter, resolved)
-        self._nearby = list(self._plan.nearby_tests())
         self._constraint = Constraint(index, constraint, meter) if constraint else None
-        self._settled = self._plan.is_settled and not constraint
-        self._found, self._every_binding = 0, False
+        self._is_settled = self._plan.is_settled and not constraint
+        self._is_large = self._plan.anchor.tokens > _WORTH_THREADS
+        self._hit_count = 0
+        self._every_binding = False
         if self._constraint:  # a wrong constraint is an error even where nothing matches
-            self._constraint(dict.fromkeys([*automaton.labels, "match", "matchend"], NOWHERE.starts))
+            self._constraint.holds(dict.fromkeys([*automaton.labels, "match", "matchend"], NO_POSITIONS))
 
     def run(self) -> Hits:
+        """Return the hits, in corpus order."""
         jobs = list(self._jobs())
         # A constraint may need the transaction, which belongs to this thread.
-        threaded = self._plan.anchor.tokens > _WORTH_THREADS and not self._constraint
-        parts = parallel(self._search, jobs) if threaded else list(map(self._search, jobs))
-        return _joined(parts, "target" in self._automaton.labels)
+        if self._is_large and not self._constraint:
+            return self._joined(parallel(self._search, jobs))
+        return self._joined(list(map(self._search, jobs)))
 
     def bindings(self) -> dict[str, Array]:
-        """Every way in which the labels can be set, by label."""
-        self._every_binding, names = True, list(self._automaton.labels)
-        found = self.run().targets
-        rows = np.zeros((0, len(names)), np.int64) if found is None else found.reshape(-1, len(names))
+        """Return every way in which the labels can be set: for each label, its position in each of them, or -1."""
+        names = list(self._automaton.labels)
+        self._every_binding = True  # so that each hit has a row of all the labels in place of a target
+        targets = self.run().targets
+        rows = np.zeros((0, len(names)), np.int64) if targets is None else targets.reshape(-1, len(names))
         return dict(zip(names, rows.T, strict=True))
 
     def _jobs(self) -> Iterator[_Job]:
-        plan = self._plan
-        attributes = {member.attribute for member in [*(plan.anchor.sources or []), *(m for *_, m in self._nearby)]}
-        for shard in self._index.shards if plan.anchor.tokens else []:
-            if not (scope := self._scope.between(shard.start, shard.stop)).size:
+        """Yield the stretches that the scope covers, in corpus order."""
+        if not self._plan.anchor.tokens:
+            return
+        attributes = attributes_needed(self._plan)
+        for shard in self._index.shards:
+            scope = self._scope.between(shard.start, shard.stop)
+            if not scope.size:
                 continue
-            first, stop = int(scope.starts[0]), int(scope.stops[-1])
+            start = int(scope.starts[0])
+            stop = int(scope.stops[-1])
             columns = {attribute: self._index.column(shard, attribute) for attribute in attributes}
-            program = (NOWHERE.starts, NOWHERE.starts, []) if self._settled else plan.program(shard, first, stop)
-            cuts = [first - shard.start, stop - shard.start]
-            if plan.anchor.tokens > _WORTH_THREADS and not (self._settled and len(self._automaton.steps) == 1):
-                starts = np.append(self._index.documents.between(first, stop).starts, stop) - shard.start
-                even = np.linspace(cuts[0], cuts[1], 2 * CORES + 1)[1:-1]
-                cuts = sorted({*cuts, *starts[starts.searchsorted(even)].tolist()})
-            yield from (_Job(shard, low, high, columns, *program) for low, high in pairwise(cuts))
+            program = None if self._is_settled else build_program(self._plan, shard, start, stop)
+            for job_start, job_stop in pairwise(self._cuts(shard, start, stop)):
+                yield _Job(shard.start, job_start, job_stop, columns, program)
 
-    @staticmethod
-    def _positions(job: _Job, member: Member) -> Array:
-        column = job.columns[member.attribute]
-        if len(member.ids) > 1 and kernels.count_postings(column.offsets, member.ids) > len(column.ids) / 8:
-            return kernels.scan_column(column.address, column.ids.itemsize, member.table, job.low, job.high)
-        found = kernels.gather_postings(column.postings, column.offsets, member.ids, job.low, job.high)
-        if len(member.ids) > 1:
-            found.sort()
-        return found
-
-    def _anchors(self, job: _Job) -> Array:
-        if (sources := self._plan.anchor.sources) is None:
-            found: Array = np.arange(job.low, job.high, dtype=np.int32)
-        elif len(sources) == 1:
-            found = self._positions(job, sources[0])
-        else:
-            found = np.sort(np.concatenate([self._positions(job, member) for member in sources]))
-            found = found[np.diff(found, prepend=-1) > 0]
-        for near, far, member in self._nearby:
-            self._meter.remaining()
-            ids, _, _, address = job.columns[member.attribute]
-            found = found[: kernels.sift(found, address, ids.itemsize, len(ids), member.table, near, far)]
-        return found
+    def _cuts(self, shard: Shard, start: int, stop: int) -> list[int]:
+        """Return the bounds of the jobs between two positions of the corpus, counted from the shard's start."""
+        outer_cuts = [start - shard.start, stop - shard.start]
+        is_mere_lookup = self._is_settled and len(self._automaton.steps) == 1
+        if not self._is_large or is_mere_lookup:
+            return outer_cuts
+        documents = self._index.documents.between(start, stop)
+        allowed_cuts = np.append(documents.starts, stop) - shard.start
+        even_cuts = np.linspace(outer_cuts[0], outer_cuts[1], _JOBS_PER_CORE * CORES + 1)[1:-1]
+        inner_cuts = allowed_cuts[allowed_cuts.searchsorted(even_cuts)]
+        return sorted({*outer_cuts, *inner_cuts.tolist()})
 
     def _search(self, job: _Job) -> Hits:
-        anchors, step, base = self._anchors(job), self._plan.anchor.step, job.shard.start
-        scope = self._scope.between(base + job.low, base + job.high)
+        """Return the hits of one job."""
+        anchors = find_anchors(self._plan, job.columns, job.start, job.stop, self._meter)
+        scope = self._scope.between(job.shard_start + job.start, job.shard_start + job.stop)
         if not scope.size or not len(anchors):
-            return _joined([], "target" in self._automaton.labels)
-        if self._settled:
-            hits = Hits(Ranges(*kernels.place_chain(anchors, base - step.earliest, len(self._automaton.steps), *scope)))
-            self._count(hits.spans.size)
-            return hits
-        if step.earliest == step.latest:
-            starts = anchors - np.int32(step.earliest)
-        else:
-            before = np.unique(job.entries[members(step.earlier_states & ~self._automaton.edges)])
-            starts = kernels.walk_back(
-                anchors, step.earliest, int(min(step.latest, 1 << 40)), job.low, job.program.ctypes.data, before
-            )
-        small = len(self._automaton.tests) < 64 and not (
-            self._automaton.labels or self._constraint or self._strategy == "all"
+            return self._joined([])
+        if job.program is None:
+            shift = job.shard_start - self._plan.anchor.step.earliest
+            spans = Ranges(*place_chain(anchors, shift, len(self._automaton.steps), scope.starts, scope.stops))
+            self._count(spans)
+            return Hits(spans)
+        starts = possible_starts(self._plan, job.program, anchors, job.start)
+        hits = self._run_automaton(Candidates(starts, job.shard_start, scope, job.program))
+        return _apply_strategy(self._strategy, hits)
+
+    def _run_automaton(self, candidates: Candidates) -> Hits:
+        """Return the match that the strategy wants at each start, or all of them. The limits are checked at pauses."""
+        needs_general_runner = (
+            len(self._automaton.tests) > bit_runner.MOST_STATES
+            or self._automaton.labels
+            or self._constraint
+            or self._strategy == "all"
         )
-        parts, begin = [], 0
-        while begin != kernels.FINISHED:
+        runner = self._run_threads if needs_general_runner else self._run_bits
+        parts = []
+        resume_at = 0
+        while resume_at != FINISHED:
             self._meter.remaining()
-            part, begin = (self._run_bits if small else self._run_threads)(job, starts, begin, scope)
-            self._count(part.spans.size)
+            part, resume_at = runner(candidates, resume_at)
+            self._count(part.spans)
             parts.append(part)
-        return _apply(self._strategy, _joined(parts, "target" in self._automaton.labels))
+        return self._joined(parts)
 
-    def _count(self, hits: int) -> None:
-        self._found += hits
-        self._meter.check_hits(self._found)
-
-    @cached_property
-    def _kinds(self) -> list[int]:
-        edge = {True: kernels.START_EDGE, False: kernels.END_EDGE}
-        return [edge[test.is_start] if isinstance(test, Edge) else kernels.TOKEN for test in self._automaton.tests]
-
-    def _run_bits(self, job: _Job, starts: Array, begin: int, scope: Ranges) -> tuple[Hits, int]:
-        whole = self._automaton.whole
-        states = np.column_stack([job.entries, self._kinds, self._automaton.follow])
-        found, begin = kernels.run_bits(
-            starts, begin, job.shard.start, *scope, job.program.ctypes.data, states, whole.first,
-            self._strategy == "longest", whole.longest > 16,
-        )  # fmt: skip
-        return Hits(Ranges(*found)), begin
+    def _run_bits(self, candidates: Candidates, begin: int) -> tuple[Hits, int]:
+        wants_longest = self._strategy == "longest"
+        spans, resume_at = bit_runner.run_bits(self._automaton, candidates, begin, wants_longest=wants_longest)
+        return Hits(spans), resume_at
 
     @cached_property
-    def _links(self) -> tuple[Array, Array]:
-        automaton = self._automaton
-        # Later states first: where a target could be in several places, the thread that has got furthest keeps it.
-        lists = [members(states)[::-1] for states in [automaton.whole.first, *automaton.follow[1:]]]
-        bounds = np.cumsum([0, *map(len, lists)])
-        labels = [
-            sum((at >> state & 1) << n for n, at in enumerate(automaton.labels.values())) for state in range(len(lists))
-        ]
-        return np.column_stack([self._kinds, labels, bounds[:-1], bounds[1:]]), np.concatenate(lists).astype(np.int64)
+    def _thread_runner(self) -> thread_runner.ThreadRunner:
+        ends = _ENDS_WANTED.get(self._strategy, thread_runner.FIRST_END)
+        return thread_runner.ThreadRunner(self._automaton, self._constraint, ends, every_binding=self._every_binding)
 
-    def _run_threads(self, job: _Job, starts: Array, begin: int, scope: Ranges) -> tuple[Hits, int]:
-        names, (states, links) = list(self._automaton.labels), self._links
-        ends = {"all": kernels.EVERY_END, "longest": kernels.LAST_END}.get(self._strategy, kernels.FIRST_END)
-        found, begin = kernels.run_threads(
-            starts,
-            begin,
-            job.shard.start,
-            *scope,
-            job.program.ctypes.data,
-            np.column_stack([job.entries, states]),
-            links,
-            len(names),
-            kernels.EVERY_END if self._constraint else ends,
-            bool(self._constraint) or self._every_binding,
-        )
-        if begin in (kernels.TOO_AMBIGUOUS, kernels.TOO_LARGE):
-            raise LimitError(
-                "The query can match at one place in too many ways. Add `within s`, or bound its repetitions."
-            )
-        if self._constraint:
-            labels = dict(zip(names, found.T[2:], strict=True)) | {"match": found[:, 0], "matchend": found[:, 1] - 1}
-            found = found[self._constraint(labels)]
+    def _run_threads(self, candidates: Candidates, begin: int) -> tuple[Hits, int]:
+        matches, resume_at = self._thread_runner.run(candidates, begin)
+        starts = matches[:, thread_runner.START]
+        stops = matches[:, thread_runner.STOP]
+        labels = matches[:, thread_runner.FIRST_LABEL :]
         if self._every_binding:
-            return Hits(Ranges(found[:, 0], found[:, 1]), found[:, 2:]), begin
-        if self._constraint:
-            changes = (np.diff(found[:, : 2 if ends == kernels.EVERY_END else 1], axis=0) != 0).any(1)
-            keep = np.append(changes, True) if ends == kernels.LAST_END else np.append(True, changes)
-            found = found[keep[: len(found)]]
-        targets = found[:, 2 + names.index("target")].copy() if "target" in names else None
-        return Hits(Ranges(found[:, 0].copy(), found[:, 1].copy()), targets), begin
+            return Hits(Ranges(starts, stops), labels), resume_at
+        # Copies, so that the other columns can be freed.
+        names = list(self._automaton.labels)
+        targets = labels[:, names.index(TARGET)].copy() if TARGET in names else None
+        return Hits(Ranges(starts.copy(), stops.copy()), targets), resume_at
+
+    def _count(self, spans: Ranges) -> None:
+        """Add some hits to the total, and end the search if that is over the limit."""
+        self._hit_count += spans.size
+        self._meter.check_hits(self._hit_count)
+
+    def _joined(self, parts: list[Hits]) -> Hits:
+        """Return several lots of hits, or none, as one."""
+        if len(parts) == 1:
+            return parts[0]
+        lots = [NOWHERE, *(part.spans for part in parts)]
+        starts = np.concatenate([spans.starts for spans in lots])
+        stops = np.concatenate([spans.stops for spans in lots])
+        targets = [part.targets for part in parts if part.targets is not None and len(part.targets)]
+        if targets:
+            return Hits(Ranges(starts, stops), np.concatenate(targets))
+        return Hits(Ranges(starts, stops), NO_POSITIONS if TARGET in self._automaton.labels else None)
+
+
+def _apply_strategy(strategy: Strategy, hits: Hits) -> Hits:
+    """Drop the hits that a strategy rules out. They come in order and, except under "all", one to a start."""
+    stops = hits.spans.stops
+    if strategy == "all" or (stops[1:] > stops[:-1]).all():  # then no hit is inside another
+        return hits
+    if strategy == "longest":
+        return hits.take(_is_inside_none(stops))
+    if strategy == "shortest":
+        return hits.take(_contains_none(stops))
+    return hits.take(_first_with_each_stop(stops))
+
+
+def _is_inside_none(stops: Array) -> Array:
+    """Tell, for each hit, whether it ends after all those that start before it."""
+    latest_so_far = np.maximum.accumulate(stops)
+    return np.append(True, stops[1:] > latest_so_far[:-1])
+
+
+def _contains_none(stops: Array) -> Array:
+    """Tell, for each hit, whether it ends before all those that start after it."""
+    earliest_to_come = np.minimum.accumulate(stops[::-1])[::-1]
+    return np.append(stops[:-1] < earliest_to_come[1:], True)
+
+
+def _first_with_each_stop(stops: Array) -> Array:
+    """Return, in order, the numbers of the hits that share their stop with no earlier one."""
+    if (stops[1:] >= stops[:-1]).all():  # equal stops are then neighbours, which saves a sort
+        return np.flatnonzero(np.append(True, stops[1:] > stops[:-1]))
+    _, firsts = np.unique(stops, return_index=True)
+    return np.sort(firsts)
