@@ -200,8 +200,10 @@ ATOMS = ["a", "B", "é", "s", "ſ", ".", ".*", "a?", "[ab]", "\\.", "(a|b)", "|"
 )
 def test_the_shortcuts_on_the_vocabulary_equal_a_plain_scan(words, atoms, fold):
     pattern = "".join(atoms)
-    found = Values(string_array(["", *words])).matching(Text(pattern, "c" * fold), budget.Meter())
-    assert found.tolist() == [n for n, word in enumerate(words, 1) if regex.fullmatch(pattern, word, regex.I * fold)]
+    values = Values(string_array(["", *words]))
+    ids = values.matching(Text(pattern, "c" if fold else ""), budget.Meter())
+    flags = regex.I if fold else 0
+    assert ids.tolist() == [word_id for word_id, word in enumerate(words, 1) if regex.fullmatch(pattern, word, flags)]
 
 
 def test_cql_joins_with_the_views(corpus):

@@ -21,13 +21,18 @@ DOCUMENTS = [
     ]
     for _ in range(7)
 ]
-TOKENS, SENTENCES, TEXTS = [], [], []
+REMOVED = 3  # the number of a document
+TOKENS = []  # the word and tag at each position
+SENTENCES = []  # the start and stop of each one that is not removed
+TEXTS = []  # the same for documents
 for number, document in enumerate(DOCUMENTS):
-    first = len(TOKENS)
+    document_start = len(TOKENS)
     for sentence in document:
-        SENTENCES += [(len(TOKENS), len(TOKENS) + len(sentence))] * (number != 3)
+        if number != REMOVED:
+            SENTENCES.append((len(TOKENS), len(TOKENS) + len(sentence)))
         TOKENS += sentence
-    TEXTS += [(first, len(TOKENS))] * (number != 3)
+    if number != REMOVED:
+        TEXTS.append((document_start, len(TOKENS)))
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +45,7 @@ def corpus(tmp_path_factory):
         patch.setattr(shards, "SHARD_TOKENS", 60)
         patch.setattr(matcher, "_WORTH_THREADS", 30)
         corpus.ingest(folder / "a.vrt")
-        corpus.remove("d3")
+        corpus.remove(f"d{REMOVED}")
         yield corpus
 
 
@@ -60,20 +65,30 @@ def sequence(parts):
 
 
 def choice(parts):
-    return "(" + "|".join(text for text, _ in parts) + ")", lambda *at: {end for _, part in parts for end in part(*at)}
+    def ends(at, low, high):
+        return {end for _, part in parts for end in part(at, low, high)}
+
+    return "(" + "|".join(text for text, _ in parts) + ")", ends
 
 
 def repeat(part, bounds):
+    text, ends_of_one = part
     least, most = bounds
 
     def ends(at, low, high):
-        reached, found, count = {at}, set(), 0
-        while reached and (most is None or count <= most) and not (count >= least and reached <= found):
-            found |= reached if count >= least else set()
-            reached, count = {end for place in reached for end in part[1](place, low, high)}, count + 1
-        return found
+        accepted = set()
+        reached = {at}  # by `count` repetitions
+        count = 0
+        while reached and (most is None or count <= most):
+            if count >= least:
+                if reached <= accepted:
+                    break
+                accepted |= reached
+            reached = {end for place in reached for end in ends_of_one(place, low, high)}
+            count += 1
+        return accepted
 
-    return f"({part[0]}){{{least},{'' if most is None else most}}}", ends
+    return f"({text}){{{least},{'' if most is None else most}}}", ends
 
 
 LEAVES = [
@@ -99,45 +114,52 @@ patterns = st.recursive(
 )
 
 
-def naive(ends, regions, strategy, keep=lambda start, stop: True):
-    spans = sorted(
-        (at, end) for low, high in regions for at in range(low, high) for end in ends(at, low, high) if keep(at, end)
-    )
+# For each strategy: whether a span is dropped because of another.
+IS_BEATEN = {
+    "standard": lambda start, stop, other_start, other_stop: other_start < start and other_stop == stop,
+    "shortest": lambda start, stop, other_start, other_stop: start < other_start and other_stop <= stop,
+    "longest": lambda start, stop, other_start, other_stop: other_start < start and stop <= other_stop,
+}
+# What may be put around a pattern, and the test on a span that does the same.
+EXTRAS = {
+    "{}": lambda start, stop: True,
+    "<s> {}": lambda start, stop: start in dict(SENTENCES),
+    "{} </s>": lambda start, stop: stop in dict(SENTENCES).values(),
+    "{} :: match.word = matchend.word": lambda start, stop: TOKENS[start][0] == TOKENS[stop - 1][0],
+}
+
+
+def naive(ends, regions, strategy, keep):
+    """Return the hits of a pattern, by trying it at every position and comparing every pair of spans."""
+    spans = []
+    for low, high in regions:
+        for start in range(low, high):
+            spans += [(start, stop) for stop in sorted(ends(start, low, high)) if keep(start, stop)]
     if strategy == "all":
         return spans
-    one_each = sorted(dict(spans if strategy == "longest" else spans[::-1]).items())
-    if strategy == "standard":
-        return [(a, b) for a, b in one_each if not any(c < a and d == b for c, d in one_each)]
-    if strategy == "shortest":
-        return [(a, b) for a, b in one_each if not any(a < c and d <= b for c, d in one_each)]
-    return [(a, b) for a, b in one_each if not any(c < a and b <= d for c, d in one_each)]
+    stop_of = dict(spans if strategy == "longest" else spans[::-1])  # the last one for each start stays
+    one_each = sorted(stop_of.items())
+    return [span for span in one_each if not any(IS_BEATEN[strategy](*span, *other) for other in one_each)]
 
 
 @settings(max_examples=max(500, settings().max_examples))
-@given(patterns, st.booleans(), st.sampled_from(["", "<s>", "</s>", "::"]))
+@given(patterns, st.booleans(), st.sampled_from(list(EXTRAS)))
 def test_every_strategy_equals_the_naive_matcher(corpus, pattern, within_s, extra):
     text, ends = pattern
-    keep = {
-        "": lambda a, b: True,
-        "<s>": lambda a, b: a in dict(SENTENCES),
-        "</s>": lambda a, b: b in dict(SENTENCES).values(),
-        "::": lambda a, b: TOKENS[a][0] == TOKENS[b - 1][0],
-    }[extra]
-    query = {"": text, "<s>": f"<s> {text}", "</s>": f"{text} </s>", "::": f"{text} :: match.word = matchend.word"}[
-        extra
-    ]
-    query += " within s" * within_s
+    query = extra.format(text)
+    if within_s:
+        query += " within s"
     if ends(0, 0, 0):
         with pytest.raises(lexdb.QueryError, match=r"no tokens at all|over 2000"):
             corpus.matches(query)
         return
     for strategy in "standard", "shortest", "longest", "all":
         try:
-            found = rows(corpus.matches(query, strategy=strategy))
+            spans = rows(corpus.matches(query, strategy=strategy))
         except lexdb.QueryError as error:
             assert re.search("over 2000 tokens", str(error))
             return
-        assert found == naive(ends, SENTENCES if within_s else TEXTS, strategy, keep), strategy
+        assert spans == naive(ends, SENTENCES if within_s else TEXTS, strategy, EXTRAS[extra]), strategy
 
 
 def test_an_open_gap_in_one_long_document_takes_linear_time(make):
@@ -154,5 +176,5 @@ def test_the_answers_are_those_of_cqp(data, tmp_path):
         corpus.ingest(data / "gold/craft.conllu.gz")
         for row in csv.DictReader(answers, delimiter="\t", quoting=csv.QUOTE_NONE):
             hits = corpus.matches(row["query"], strategy=row["strategy"]).to_pydict()
-            found = [len(hits["start"]), sum(hits["start"]), sum(hits["stop"])]
-            assert found == [int(row[name]) for name in ("hits", "sum_start", "sum_stop")], row["query"]
+            figures = [len(hits["start"]), sum(hits["start"]), sum(hits["stop"])]
+            assert figures == [int(row[name]) for name in ("hits", "sum_start", "sum_stop")], row["query"]
