@@ -1,10 +1,16 @@
--- The tokens of the sentences that have tags, up to about $most of them.
-WITH sentences AS (
+-- The tokens of the sentences that have tags, up to about $most_tokens of them. The caller fills in the table's name.
+WITH tagged_sentences AS (
     SELECT sent_id, count(*) AS size FROM {tokens} GROUP BY sent_id HAVING count(pos) > 0
 ),
-chosen AS (SELECT sent_id FROM sentences QUALIFY sum(size) OVER (ORDER BY hash(sent_id), sent_id) - size < $most)
+-- The hash spreads the sample over the corpus, and makes it the same each time.
+sampled AS (
+    SELECT sent_id
+    FROM tagged_sentences
+    QUALIFY sum(size) OVER (ORDER BY hash(sent_id), sent_id) - size < $most_tokens
+)
 SELECT t.sent_id, word.value AS word, pos.value AS pos, lemma.value AS lemma, upos.value AS upos
-FROM {tokens} t SEMI JOIN chosen USING (sent_id)
+FROM {tokens} t
+SEMI JOIN sampled USING (sent_id)
 LEFT JOIN _values('word') word ON word.id = t.word
 LEFT JOIN _values('pos') pos ON pos.id = t.pos
 LEFT JOIN _values('lemma') lemma ON lemma.id = t.lemma

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, index_in, offsets_of
+from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.passages import transition_pairs
@@ -13,45 +15,59 @@ from lexdb.methods.shared.source import Source
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 
-_MOST_TOKENS = 3_000_000
-
-
-_MOST_TAGS = 1000
+_MOST_TOKENS = 3_000_000  # of a larger corpus, a sample of whole sentences is read
+_MOST_TAGS = 1000  # more than these suggest that the wrong column was read as the tags
 
 
 class Tagged(NamedTuple):
-    words: Array
-    tags: Array  # -1 where a token has none
-    bounds: Array
+    """The sentences of a source, with words and tags numbered as the `Source` has them."""
+
+    words: Array  # (tokens,)
+    tags: Array  # (tokens,): -1 where a token has none
+    bounds: Array  # (sentences + 1,): where each sentence begins among the tokens, and where the last one ends
 
 
-def read_source(db: Database) -> tuple[Source, Tagged]:
-    """The files' own tags where there are any, else the tagger's."""
+def _tagged_tokens(db: Database) -> pa.Table:
+    """Return the tokens of the tagged sentences, with the files' own tags where there are any, else the tagger's."""
     table = "_tokens" if db.value("SELECT count(pos) FROM _tokens") else "_annotated"
-    found = db.table(named("tagging/source").format(tokens=table), {"most": _MOST_TOKENS})
-    if not len(found):
+    tokens = db.table(named("tagging/source").format(tokens=table), {"most_tokens": _MOST_TOKENS})
+    if not len(tokens):
         raise LexdbError(
             f"{db.path.name} has no tags, so it cannot be a source. Ingest CoNLL-U or vertical files with tags."
         )
-    words = db.column("SELECT word FROM found GROUP BY word ORDER BY count(*) DESC, word", found=found)
-    tags = db.column("SELECT DISTINCT pos FROM found WHERE pos NOT NULL ORDER BY pos", found=found)
+    return tokens
+
+
+def _pair_counts(rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
+    """Return the matrix of how often each pair (rows[n], columns[n]) occurs. A pair with a -1 is left out."""
+    is_known = (rows >= 0) & (columns >= 0)
+    ones = np.ones(is_known.sum(), np.int64)
+    return sp.csr_array((ones, (rows[is_known], columns[is_known])), shape)
+
+
+def read_source(db: Database) -> tuple[Source, Tagged]:
+    """Return a tagged corpus as a source that has no network yet, and the sentences that it was counted from."""
+    tokens = _tagged_tokens(db)
+    words = db.column("SELECT word FROM tagged GROUP BY word ORDER BY count(*) DESC, word", tagged=tokens)
+    tags = db.column("SELECT DISTINCT pos FROM tagged WHERE pos NOT NULL ORDER BY pos", tagged=tokens)
     if len(tags) > _MOST_TAGS:
         raise LexdbError(f"{db.path.name} has {len(tags):,} tags, over the limit of {_MOST_TAGS}. Check its --columns.")
-    word_ids, tag_ids = index_in(found["word"], words), index_in(found["pos"], tags)
-    bounds = offsets_of(np.unique(found["sent_id"].to_numpy(), return_counts=True)[1])
-    known, edge = tag_ids >= 0, len(tags)
-    by_word = sp.csr_array((np.ones(known.sum(), np.int64), (word_ids[known], tag_ids[known])), (len(words), len(tags)))
-    before, after = transition_pairs(tag_ids, bounds, edge)
-    both = (before >= 0) & (after >= 0)
-    transitions = sp.coo_array(
-        (np.ones(both.sum(), np.int64), (before[both], after[both])), (edge + 1, edge + 1)
-    ).toarray()
-    source = Source(
-        main_language(db),
-        tags,
-        words,
-        by_word,
-        transitions,
-        db.column(named("tagging/annotations"), found=found),
+    _, sentence_lengths = np.unique(tokens["sent_id"].to_numpy(), return_counts=True)
+    tagged = Tagged(
+        words=index_in(tokens["word"], words),
+        tags=index_in(tokens["pos"], tags),
+        bounds=offsets_of(sentence_lengths),
     )
-    return source, Tagged(word_ids, tag_ids, bounds)
+    edge = len(tags)
+    before, after = transition_pairs(tagged.tags, tagged.bounds, edge)
+    transitions = _pair_counts(before, after, (edge + 1, edge + 1)).toarray()
+    counts = _pair_counts(tagged.words, tagged.tags, (len(words), len(tags)))
+    source = Source(
+        language=main_language(db),
+        tags=tags,
+        words=words,
+        counts=counts,
+        transitions=transitions,
+        annotations=db.column(named("tagging/annotations"), tagged=tokens),
+    )
+    return source, tagged
