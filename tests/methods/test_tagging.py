@@ -8,9 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lexdb
-from lexdb.base.arrays import normalized
-from lexdb.methods.tagging import affixes, hmm, neighbors, network
-from lexdb.methods.tagging.features import Described
+from lexdb.base.arrays import normalized, offsets_of
+from lexdb.methods.tagging import affixes, distances, hmm, lexicon, network
+from lexdb.methods.tagging.backpropagation import Batch, Dropout, tag_gradients
+from lexdb.methods.tagging.features import NO_NAME, Described
+from lexdb.methods.tagging.optimizer import Adam
 from lexdb.text import languages
 
 TEXT = "The kinases are phosphorylated in the nuclei. A nucleus binds two mice. " * 6
@@ -34,10 +36,11 @@ def test_forward_backward_and_viterbi_equal_brute_force(seed, symbols):
         posteriors[range(len(symbols)), path] += probability / total
         np.add.at(moves, ([3, *path], [*path, 3]), probability / total)
     twice, bounds = np.array(symbols * 2), np.array([0, 1, 2]) * len(symbols)
-    found = hmm.forward_backward(model, twice, bounds)
-    assert found[0] == pytest.approx(np.vstack([posteriors] * 2))
-    assert found[1:] == (pytest.approx(2 * moves), pytest.approx(2 * np.log(total)))
-    assert paths[tuple(hmm.viterbi(twice, bounds, *model)[len(symbols) :])] == pytest.approx(max(paths.values()))
+    computed = hmm.forward_backward(model, twice, bounds)
+    assert computed.tags == pytest.approx(np.vstack([posteriors] * 2))
+    assert computed.transitions == pytest.approx(2 * moves)
+    assert computed.log_likelihood == pytest.approx(2 * np.log(total))
+    assert paths[tuple(hmm.viterbi(model, twice, bounds)[len(symbols) :])] == pytest.approx(max(paths.values()))
 
 
 def test_a_sentence_of_ten_thousand_tokens_does_not_underflow():
@@ -46,7 +49,7 @@ def test_a_sentence_of_ten_thousand_tokens_does_not_underflow():
     posteriors, _, log_likelihood = hmm.forward_backward(model, symbols, bounds)
     assert posteriors.sum(1) == pytest.approx(1)
     assert -1e5 < log_likelihood < -1000
-    assert (model.emissions[symbols, hmm.viterbi(symbols, bounds, *model)] > 0).all()
+    assert (model.emissions[symbols, hmm.viterbi(model, symbols, bounds)] > 0).all()
 
 
 def test_undamped_em_never_lowers_the_likelihood(make):
@@ -59,14 +62,14 @@ def test_undamped_em_never_lowers_the_likelihood(make):
 
 
 def test_the_papers_smoothings():
-    assert neighbors.square_root_smoothing(np.array([0.1, 0, 0.7, 0.2])) == pytest.approx(
+    assert lexicon.square_root_smoothing(np.array([0.1, 0, 0.7, 0.2])) == pytest.approx(
         [0.241, 0, 0.418, 0.341], abs=5e-4
     )
-    assert neighbors.cut_off(np.array([0.01, 0.33, 0.66]), 0.02) == pytest.approx([0, 1 / 3, 2 / 3])
+    assert lexicon.cut_off(np.array([0.01, 0.33, 0.66]), 0.02) == pytest.approx([0, 1 / 3, 2 / 3])
     assert hmm.smoothed_transitions(np.array([[2, 0], [1, 1]]))[0] == pytest.approx([0.9 + 0.075, 0.025])
 
 
-@given(st.integers(0, 9999), st.sampled_from(neighbors.DISTANCES))
+@given(st.integers(0, 9999), st.sampled_from(list(distances.DISTANCES)))
 def test_the_nearest_source_words_equal_a_plain_search(seed, kind):
     random = np.random.default_rng(seed)
     a, b = (random.integers(1, 9, (n, 6)) * (random.random((n, 6)) > 0.5) + np.eye(6)[0] for n in (3, 9))
@@ -74,9 +77,9 @@ def test_the_nearest_source_words_equal_a_plain_search(seed, kind):
     both, one = (x > 0) & (y > 0), (x > 0) != (y > 0)
     rf, binary = (abs(x - y) * (both + 2 * one)).sum(2), one.sum(2)
     expected = {"frequency": rf, "binary": binary, "hybrid": rf / 4 + binary / ((x > 0).sum(2) + (y > 0).sum(1))}[kind]
-    found, distances = neighbors.nearest(sp.csr_array(a), sp.csr_array(b), kind, 5)
-    assert distances == pytest.approx(np.sort(expected)[:, :5])
-    assert distances == pytest.approx(np.take_along_axis(expected, found, 1))
+    nearest = distances.nearest(sp.csr_array(a), sp.csr_array(b), kind, 5)
+    assert nearest.distances == pytest.approx(np.sort(expected)[:, :5])
+    assert nearest.distances == pytest.approx(np.take_along_axis(expected, nearest.exemplars, 1))
 
 
 def test_related_words_as_in_the_papers_examples(make):
@@ -115,33 +118,44 @@ def test_affixes_are_learned_from_a_vocabulary():
 
 
 def small_network():
+    """Return weights, a batch of three sentences with no dropout, and its tags."""
     random = np.random.default_rng(0)
     weights = network.initial(6, 3, 4, random)
     described = Described(random.integers(0, 6, (9, 2)), random.random((9, 3)))
-    return weights, described, np.array([1, 6, 2]), random.integers(0, 4, 9), np.ones((5, 99, network.WIDTH))
+    no_dropout = Dropout(vectors=np.ones((99, network.WIDTH)), layers=np.ones((4, 99, network.WIDTH)))
+    return weights, Batch(described, np.array([1, 6, 2]), no_dropout), random.integers(0, 4, 9)
 
 
 def test_the_networks_gradients_equal_finite_differences():
-    weights, *rest = small_network()
+    weights, batch, tags = small_network()
     weights = {name: value.astype(float) for name, value in weights.items()}
-    _, found, used = network.gradients(weights, *rest)
-    assert used.tolist() == list(range(6))
+    _, gradients = tag_gradients(weights, batch, tags)
+    assert gradients.rows["names"].tolist() == list(range(6))
     for name, value in weights.items():
         step = 1e-6 * np.random.default_rng(1).standard_normal(value.shape)
-        step[0] *= name != "names"
-        up, down = (network.gradients(weights | {name: value + sign * step}, *rest)[0] for sign in (1, -1))
-        assert (found[name] * step).sum() == pytest.approx((up - down) / 2, rel=1e-3), name
+        if name == "names":
+            step[NO_NAME] = 0
+        up, _ = tag_gradients(weights | {name: value + step}, batch, tags)
+        down, _ = tag_gradients(weights | {name: value - step}, batch, tags)
+        assert (gradients.values[name] * step).sum() == pytest.approx((up - down) / 2, rel=1e-3), name
 
 
 def test_the_fast_forward_pass_equals_that_of_training():
-    weights, described, lengths, tags, keep = small_network()
-    found = np.zeros((9, 4), np.float32)
-    network.forward(
-        network.Frozen.of(weights), network.embed(weights, described), np.arange(9), np.array([0, 1, 7, 9]), found
-    )
-    assert -np.log(found[range(9), tags]).mean() == pytest.approx(
-        network.gradients(weights, described, lengths, tags, keep)[0], 1e-3
-    )
+    weights, batch, tags = small_network()
+    layers = network.Layers.of(weights)
+    vectors = network.embed(weights, batch.tokens)
+    bounds = offsets_of(batch.lengths)
+    probabilities = np.zeros((9, 4), np.float32)
+    network.forward(layers, weights["out"], weights["out_bias"], vectors, np.arange(9), bounds, probabilities)
+    loss, _ = tag_gradients(weights, batch, tags)
+    assert -np.log(probabilities[range(9), tags]).mean() == pytest.approx(loss, 1e-3)
+
+
+def test_a_step_of_adam_equals_its_formula_and_moves_only_the_given_rows():
+    weights = {"table": np.full((3, 1), 2.0)}
+    Adam(weights).step({"table": np.array([[4.0]])}, {"table": np.array([1])}, rate=0.5)
+    direction = 0.1 * 4 / np.sqrt(0.01 * 4**2)
+    assert weights["table"].ravel() == pytest.approx([2, 2 - 0.5 * (direction + 0.05 * 2), 2])
 
 
 def test_raw_text_gets_tags_and_lemmas_that_cql_sees(make):

@@ -12,37 +12,57 @@ from lexdb.search.index import Index
 from lexdb.stats.relations import kinds_of_tags
 from lexdb.store import runs
 from lexdb.store.database import Database
+from lexdb.store.queries import named
 from lexdb.text.grammar import Grammar
+
+# The lemmatizer is told that each word of the corpus has this frequency, so it only prefers lemmas that occur at all.
+_NOMINAL_FREQUENCY = 5
 
 
 def stored_source(db: Database) -> Source:
+    """Return the source of the latest run of `tag`, without its network."""
     stored = db.derived("tag source", lambda: runs.load_model(db, "tag"))
     if stored is None:
         raise LexdbError("The corpus has not been tagged. Run `lexdb tag`.")
-    return db.derived(
-        "tag source counts", lambda: Source.of({k: v for k, v in stored.items() if not k.startswith("weights.")})
-    )
+    return db.derived("tag source counts", lambda: Source.of(stored, with_weights=False))
 
 
-def lemma_finder(index: Index, grammar: Grammar, attribute: str) -> Callable[[str, str], str]:
-    """A function from a word out of context, and its kind, to the lemma that the corpus or else the tagger gives it."""
-    if attribute == "word":
-        return lambda word, kind: word
+def _corpus_lemmas(index: Index, grammar: Grammar) -> dict[tuple[str, str], str]:
+    """Return the lemma that the corpus gives each word in lower case, as each of the grammar's kinds of word."""
     kinds = {
         "pos": np.arange(len(index.values("pos"))),
         "kind": string_array(["", *grammar.kinds]).take(kinds_of_tags(index, grammar)),
     }
-    query = """WITH counted AS (SELECT word, pos, lemma, count(*) AS n FROM _annotated GROUP BY ALL)
-               SELECT lower(w.value), kind, arg_max(l.value, (n, l.value)) FROM counted JOIN kinds USING (pos)
-               JOIN _values('word') w ON w.id = word JOIN _values('lemma') l ON l.id = lemma GROUP BY ALL"""
-    known = {(word, kind): lemma for word, kind, lemma in index.db.rows(query, kinds=kinds)}
-    source = stored_source(index.db) if runs.latest(index.db, "tag") else None
-    lemmatizer = source and Lemmatizer(source, {word: 5 for word, _ in known})
+    rows = index.db.rows(named("tagging/corpus_lemmas"), kinds=kinds)
+    return {(word, kind): lemma for word, kind, lemma in rows}
+
+
+def _likeliest_tag(source: Source, grammar: Grammar, word: str, kind: str) -> str:
+    """Return the likeliest of a word's tags among those of a kind. A kind that the grammar lacks has all tags."""
+    pattern = grammar.kinds.get(kind, ".*")
+    fits_kind = [grammar.fits(pattern, tag) for tag in source.tags]
+    probabilities = source.guesses([word])[0] * fits_kind
+    return source.tags[int(probabilities.argmax())]
+
+
+def lemma_finder(index: Index, grammar: Grammar, attribute: str) -> Callable[[str, str], str]:
+    """Return a function from a word and its kind in the grammar, such as a verb, to its lemma.
+
+    The lemma is the corpus's, or else the stored tagger's, or else the word itself. It is always the word itself where
+    `attribute`, by which the caller counts, is "word".
+    """
+    if attribute == "word":
+        return lambda word, _kind: word
+    corpus_lemmas = _corpus_lemmas(index, grammar)
+    if not runs.latest(index.db, "tag"):
+        return lambda word, kind: corpus_lemmas.get((word.lower(), kind), word)
+    source = stored_source(index.db)
+    lemmatizer = Lemmatizer(source, {word: _NOMINAL_FREQUENCY for word, _ in corpus_lemmas})
 
     def lemma(word: str, kind: str) -> str:
-        if (word.lower(), kind) in known or not (source and lemmatizer):
-            return str(known.get((word.lower(), kind), word))
-        fitting = [grammar.fits(grammar.kinds.get(kind, ".*"), tag) for tag in source.tags]
-        return lemmatizer(word, source.tags[(source.guesses([word])[0] * fitting).argmax()])[0] or word
+        if (word.lower(), kind) in corpus_lemmas:
+            return corpus_lemmas[word.lower(), kind]
+        tag = _likeliest_tag(source, grammar, word, kind)
+        return lemmatizer.annotate(word, tag).lemma or word
 
     return lemma

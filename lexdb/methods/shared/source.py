@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import regex
@@ -14,107 +15,177 @@ from lexdb.methods.shared.spelling import shape
 from lexdb.store.runs import pack, unpack
 from lexdb.text import languages
 
-_RARE = 10
-_TEXTS = ("tags", "words", "annotations", "features", "changes")
+# Words up to this frequency show which tags go with an ending, since unknown words are more like them than like others.
+_RARE_FREQUENCY = 10
+_ENDING_LENGTHS = (1, 2, 3)
+# How much a more general estimate weighs against a more specific one. More makes the guesses more cautious.
+_SHORTER_ENDING_WEIGHT = 3  # in words that have the longer ending
+_ENDING_WEIGHT = 2  # in tokens of the word itself
+# A word that the source has this often needs no spelling code.
+_TRUSTED_FREQUENCY = 3
+# Longer words are not matched against the codes' patterns, which may backtrack.
+_LONGEST_CODED_WORD = 100
+
+_WEIGHT_PREFIX = "weights."  # of the network's arrays among the stored ones
+_MATCHES_NOTHING = "(?!)"
 
 
-def ending_keys(word: str) -> list[str]:
-    """From the most general to the most telling."""
-    kind = shape(word)
-    return [kind, *(f"{kind[:1]} {word[-n:].lower()}" for n in (1, 2, 3) if len(word) > n)]
+class Lowered(NamedTuple):
+    """A source's counts, with the words that are the same in lower case taken as one."""
+
+    rows: dict[str, int]  # each word's row of `counts`, in the order of the rows
+    counts: Array  # (words in lower case, tags)
 
 
-@dataclass
+class SpellingCode(NamedTuple):
+    """A kind of spelling that tells a word's tags, such as that of numbers. A language's tagging.toml lists them."""
+
+    name: str
+    probabilities: Array  # (tags,): P(tag | code)
+    overrides_source: bool  # whether it holds even for a word that the source has often
+
+
+def _ending_keys(word: str) -> tuple[str, ...]:
+    """Return a word's shape and then its endings, from the most general to the most telling."""
+    word_shape = shape(word)
+    endings = [f"{word_shape[:1]} {word[-length:].lower()}" for length in _ENDING_LENGTHS if len(word) > length]
+    return word_shape, *endings
+
+
+@dataclass(frozen=True, kw_only=True)
 class Source:
+    """What was learned from a tagged corpus. A word or a tag is numbered by its place in `words` or `tags`."""
+
     language: str
     tags: list[str]
     words: list[str]  # as written, commonest first
-    counts: Sparse  # words by tags
-    transitions: Array  # tags by tags; the last row and column are the sentence's edge
-    annotations: list[str]  # the commonest lemma and universal tag of each word and tag, as four fields between tabs
-    features: list[str] = field(default_factory=list)
-    changes: list[str] = field(default_factory=list)
+    counts: Sparse  # (words, tags)
+    transitions: Array  # (tags + 1, tags + 1): how often the column follows the row; the last is the sentence's edge
+    # For each word in lower case and each of its tags, four fields between tabs: those two, and their commonest lemma
+    # and universal tag, which are empty where the corpus has none.
+    annotations: list[str]
+
+    # The rest belongs to the network, and is empty until one has been trained.
+    features: list[str] = field(default_factory=list)  # the names that it embeds, such as "=cell" and "-ing"
+    changes: list[str] = field(default_factory=list)  # the changes of affix that relate words, such as "-ed+ing"
     weights: dict[str, Array] = field(default_factory=dict)
 
     def arrays(self) -> dict[str, Array]:
+        """Return the source as it is stored. The weights are rounded to 16 bits."""
         cells = self.counts.tocoo()
-        arrays = {name: pack(getattr(self, name)) for name in _TEXTS} | {"language": pack([self.language])}
-        arrays |= {"counts": np.array([cells.row, cells.col, cells.data], np.int64), "transitions": self.transitions}
-        return arrays | {f"weights.{name}": value.astype(np.float16) for name, value in self.weights.items()}
+        arrays = {
+            "tags": pack(self.tags),
+            "words": pack(self.words),
+            "annotations": pack(self.annotations),
+            "features": pack(self.features),
+            "changes": pack(self.changes),
+            "language": pack([self.language]),
+            "counts": np.array([cells.row, cells.col, cells.data], np.int64),
+            "transitions": self.transitions,
+        }
+        for name, weight in self.weights.items():
+            arrays[_WEIGHT_PREFIX + name] = weight.astype(np.float16)
+        return arrays
 
     @staticmethod
-    def of(arrays: dict[str, Array]) -> "Source":
-        tags, words, annotations, features, changes = (unpack(arrays[name]) for name in _TEXTS)
-        rows, columns, values = arrays["counts"]
-        counts = sp.csr_array((values, (rows, columns)), (len(words), len(tags)))
-        weights = {name[8:]: value.astype(np.float32) for name, value in arrays.items() if name.startswith("weights.")}
+    def of(arrays: dict[str, Array], *, with_weights: bool = True) -> "Source":
+        """Return the source that was stored as `arrays`. Those that are no part of a source are passed over."""
+        tags = unpack(arrays["tags"])
+        words = unpack(arrays["words"])
+        rows, columns, counts = arrays["counts"]
+        weights = {
+            name.removeprefix(_WEIGHT_PREFIX): array.astype(np.float32)
+            for name, array in arrays.items()
+            if with_weights and name.startswith(_WEIGHT_PREFIX)
+        }
         return Source(
-            unpack(arrays["language"])[0],
-            tags,
-            words,
-            counts,
-            arrays["transitions"],
-            annotations,
-            features,
-            changes,
-            weights,
+            language=unpack(arrays["language"])[0],
+            tags=tags,
+            words=words,
+            counts=sp.csr_array((counts, (rows, columns)), (len(words), len(tags))),
+            transitions=arrays["transitions"],
+            annotations=unpack(arrays["annotations"]),
+            features=unpack(arrays["features"]),
+            changes=unpack(arrays["changes"]),
+            weights=weights,
         )
 
     @cached_property
     def frequencies(self) -> Array:
+        """The number of tagged tokens of each word."""
         return np.asarray(self.counts.sum(1))
 
     @cached_property
-    def lowered(self) -> tuple[dict[str, int], Array]:
+    def lowered(self) -> Lowered:
         """The words in lower case, and their counts by tag."""
-        rows: dict[str, int] = {}
-        of_word = np.array([rows.setdefault(word.lower(), len(rows)) for word in self.words])
+        lower_words = [word.lower() for word in self.words]
+        rows = {word: row for row, word in enumerate(dict.fromkeys(lower_words))}
+        row_of_word = np.array([rows[word] for word in lower_words])
         cells = self.counts.tocoo()
-        return rows, sp.coo_array((cells.data, (of_word[cells.row], cells.col)), (len(rows), len(self.tags))).toarray()
+        places = (row_of_word[cells.row], cells.col)
+        counts = sp.coo_array((cells.data, places), (len(rows), len(self.tags)))
+        return Lowered(rows, counts.toarray())
 
     @cached_property
-    def _endings(self) -> dict[str, Array]:
-        table: defaultdict[str, Array] = defaultdict(lambda: np.zeros(len(self.tags)))
-        rare = np.flatnonzero(self.frequencies <= max(_RARE, self.frequencies.min()))
-        for word, row in zip(rare.tolist(), normalized(self.counts[rare].toarray()), strict=True):
-            for key in ["", *ending_keys(self.words[word])]:
-                table[key] += row
-        return dict(table)
+    def _ending_counts(self) -> dict[str, Array]:
+        """The rare words with each shape or ending, counted by tag. The key "" has them all.
+
+        A word counts once, shared among its tags.
+        """
+        counts: defaultdict[str, Array] = defaultdict(lambda: np.zeros(len(self.tags)))
+        rare = np.flatnonzero(self.frequencies <= max(_RARE_FREQUENCY, self.frequencies.min()))
+        rare_shares = normalized(self.counts[rare].toarray())
+        for word, shares in zip(rare.tolist(), rare_shares, strict=True):
+            for key in ["", *_ending_keys(self.words[word])]:
+                counts[key] += shares
+        return dict(counts)
+
+    def _guesses_by_ending(self, words: list[str]) -> Array:
+        """Return P(tag | ending) as (words, tags), backed off through the shorter endings to the word's shape."""
+        estimates: dict[tuple[str, ...], Array] = {(): normalized(self._ending_counts[""])}
+
+        def estimate(keys: tuple[str, ...]) -> Array:
+            if keys not in estimates:
+                counts = self._ending_counts.get(keys[-1], 0)
+                estimates[keys] = normalized(counts + _SHORTER_ENDING_WEIGHT * estimate(keys[:-1]))
+            return estimates[keys]
+
+        return np.array([estimate(_ending_keys(word)) for word in words], np.float32)
 
     def guesses(self, words: list[str]) -> Array:
-        """P(tag | word) from the word's own counts, backed off through its endings to its shape."""
-        known: dict[tuple[str, ...], Array] = {(): normalized(self._endings[""])}
-
-        def by_ending(keys: tuple[str, ...]) -> Array:
-            if keys not in known:
-                known[keys] = normalized(self._endings.get(keys[-1], 0) + 3 * by_ending(keys[:-1]))
-            return known[keys]
-
-        found = np.array([by_ending(tuple(ending_keys(word))) for word in words], np.float32)
-        rows, counts = self.lowered
-        own = np.array([rows.get(word.lower(), -1) for word in words])
-        found[own >= 0] = normalized(counts[own[own >= 0]] + 2 * found[own >= 0])
-        return found
+        """Return P(tag | word) as (words, tags), from each word's own counts backed off to those of its ending."""
+        guesses = self._guesses_by_ending(words)
+        rows = np.array([self.lowered.rows.get(word.lower(), -1) for word in words])
+        is_known = rows >= 0
+        counts = self.lowered.counts[rows[is_known]]
+        guesses[is_known] = normalized(counts + _ENDING_WEIGHT * guesses[is_known])
+        return guesses
 
     @cached_property
-    def _codes(self) -> tuple[regex.Pattern[str], list[tuple[str, Array, bool]]]:
-        rules = [
-            rule
-            for rule in languages.data(self.language, "tagging").get("codes", [])
-            if set(rule["tags"]) <= set(self.tags)
-        ]
-        pattern = "|".join(f"(?P<c{n}>{rule['pattern']})" for n, rule in enumerate(rules))
-        codes = [
-            (r["name"], np.array([r["tags"].get(tag, 0.0) for tag in self.tags]), r.get("always", False)) for r in rules
-        ]
-        return regex.compile(pattern or "(?!)"), codes
+    def _codes(self) -> tuple[regex.Pattern[str], dict[str, SpellingCode]]:
+        """One pattern with a group for each spelling code, and the codes by the names of their groups.
 
-    def code(self, word: str) -> tuple[str, Array] | None:
-        """The name and the tags of the word's spelling code, where the source itself knows too little of it."""
-        pattern, codes = self._codes
-        if len(word) > 100 or not (found := pattern.fullmatch(word, concurrent=False)):
+        A code with a tag that the source lacks is left out.
+        """
+        alternatives = []
+        codes = {}
+        for number, rule in enumerate(languages.data(self.language, "tagging").get("codes", [])):
+            if set(rule["tags"]) <= set(self.tags):
+                group = f"code{number}"
+                alternatives.append(f"(?P<{group}>{rule['pattern']})")
+                probabilities = np.array([rule["tags"].get(tag, 0.0) for tag in self.tags])
+                codes[group] = SpellingCode(rule["name"], probabilities, rule.get("always", False))
+        return regex.compile("|".join(alternatives) or _MATCHES_NOTHING), codes
+
+    def spelling_code(self, word: str) -> SpellingCode | None:
+        """Return the first spelling code that fits a word, unless the source itself knows the word well enough."""
+        if len(word) > _LONGEST_CODED_WORD:
             return None
-        name, tags, always = next(code for n, code in enumerate(codes) if found[f"c{n}"] is not None)
-        rows, counts = self.lowered
-        seen = counts[rows[word.lower()]].sum() if word.lower() in rows else 0
-        return (name, tags) if always or seen < 3 else None
+        pattern, codes = self._codes
+        match = pattern.fullmatch(word, concurrent=False)
+        if not match:
+            return None
+        code = next(code for group, code in codes.items() if match[group] is not None)
+        row = self.lowered.rows.get(word.lower())
+        is_trusted = row is not None and self.lowered.counts[row].sum() >= _TRUSTED_FREQUENCY
+        return code if code.overrides_source or not is_trusted else None

@@ -1,4 +1,7 @@
-"""Rebuild the built-in English source: python -m lexdb.methods.tagging.build EWT-TRAIN.conllu.gz"""
+"""The command that rebuilds the built-in English source.
+
+python -m lexdb.methods.tagging.build EWT-TRAIN.conllu.gz
+"""
 
 import sys
 import tempfile
@@ -7,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from lexdb.methods.shared.language import english_source_path
-from lexdb.methods.tagging.step import load_source
+from lexdb.methods.tagging import sources
 from lexdb.store.connection import Store
 from lexdb.store.ingestion.arrivals import Reading
 from lexdb.store.ingestion.step import append
@@ -17,13 +20,16 @@ from lexdb.text.inputs import survey
 
 
 def build(treebank: str, target: Path) -> None:
+    """Learn a source from an English treebank, which is ingested into a temporary corpus, and save it as `target`."""
     with tempfile.TemporaryDirectory() as folder:
         store = Store.open(Path(folder) / "source.lexdb", read_only=False, create=True)
         try:
             with store.write() as db:
-                reading = Reading(survey([treebank], Disk(Path(folder))).inputs, Options("en"), skip_bad=False)
+                inputs = survey([treebank], Disk(Path(folder))).inputs
+                reading = Reading(inputs, Options("en"), skip_bad=False)
                 append(db, reading.documents(), reading.options)
-                np.savez_compressed(target, allow_pickle=False, **load_source(db, db, True, 0).arrays())
+                source = sources.learned(db, db, with_network=True, seed=0)
+                np.savez_compressed(target, allow_pickle=False, **source.arrays())
         finally:
             store.close()
 

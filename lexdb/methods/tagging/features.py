@@ -1,7 +1,10 @@
 """How the network sees a word. Each corpus describes its words from its own counts, in terms that carry over.
 
 The names of a word (itself, its affixes and shape) carry what the source knows of it. The evidence (the likely tags
-of its neighbours, its related forms, how it is capitalised) carries what this corpus shows.
+of the words beside it, its related forms, how it is capitalised) carries what this corpus shows. Evidence is gathered
+by *type*, which here is a word in lower case.
+
+A change to what this file gives, or to its constants, needs the built-in source to be rebuilt with `build.py`.
 """
 
 from collections import Counter
@@ -10,67 +13,156 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, normalized
+from lexdb.base.arrays import Array, index_in, normalized
 from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.spelling import PLAIN, last_part, shape
+from lexdb.methods.tagging import affixes
+from lexdb.store.database import Database
 
-_INDICATORS = 40
+# The columns of `Described.names` are the word itself, its shape, its length, and then its affixes.
+OWN_NAME = 0
+AFFIX_NAMES = slice(3, None)
+NO_NAME = 0  # the number of a name that is missing, hidden or unknown to the source
+
+_LONGEST_LENGTH = 8  # longer words have the name of this length
+_PREFIX_LENGTH = 3
+_SHORTEST_WITH_PREFIX = 5
+_ENDING_LENGTHS = (1, 2, 3, 4, 5)
+# What the source must have of a name to learn from it: tokens for a word's own name, and words for any other.
+_LEAST_TOKENS = 2
+_LEAST_WORDS = 3
+
+# This many of the source's commonest words, such as "the" and "to", are evidence in themselves, beyond their tags.
+_INDICATOR_WORDS = 40
+# A count of neither case, which takes a large share where a type is too rare for its capitals to tell much.
+_UNKNOWN_CASE_COUNT = 0.5
+# The network is told a type's frequency up to this one, so that it can tell how far to trust the other evidence.
+_AMPLE_FREQUENCY = 30
 
 
 class Described(NamedTuple):
-    names: Array  # for each word, the rows of the embedding for itself, its shape and its affixes; 0 for none
-    evidence: Array
+    """Some words as the network's input."""
+
+    names: Array  # (words, names of a word): each name's place in the source's `features`, or NO_NAME
+    evidence: Array  # (words, kinds of evidence), in 16 bits
+
+    def take(self, words: Array | slice) -> "Described":
+        """Return the descriptions of some of the words. They are copies where `words` is an array."""
+        return Described(self.names[words], self.evidence[words])
 
 
 def _names(word: str) -> list[str]:
+    """Return the names of a word, with "" for each affix that it is too short to have."""
     part = last_part(word).translate(PLAIN)
     lower = part.lower()
-    endings = [f"-{lower[-n:]}" if len(lower) > n else "" for n in (1, 2, 3, 4, 5)]
-    return [
-        f"={lower}",
-        f":{shape(part)}",
-        f"#{min(len(part), 8)}",
-        f"^{lower[:3]}" if len(lower) > 4 else "",
-        *endings,
-    ]
+    length = min(len(part), _LONGEST_LENGTH)
+    prefix = f"^{lower[:_PREFIX_LENGTH]}" if len(lower) >= _SHORTEST_WITH_PREFIX else ""
+    endings = [f"-{lower[-size:]}" if len(lower) > size else "" for size in _ENDING_LENGTHS]
+    return [f"={lower}", f":{shape(part)}", f"#{length}", prefix, *endings]
 
 
 def inventory(source: Source) -> list[str]:
-    """The names that the source has often enough to learn from."""
-    tokens, types = Counter[str](), Counter[str]()
+    """Return the names that a source has often enough to learn from.
+
+    The first is "", for NO_NAME. The words' own names come next, in the order of the source's words.
+    """
+    token_counts: Counter[str] = Counter()
+    word_counts: Counter[str] = Counter()
     for word, frequency in zip(source.words, source.frequencies.tolist(), strict=True):
-        own, *others = _names(word)
-        tokens[own] += frequency
-        types.update(others)
-    return ["", *(name for name, n in tokens.items() if n > 1), *(name for name, n in types.items() if name and n > 2)]
+        own_name, *other_names = _names(word)
+        token_counts[own_name] += frequency
+        word_counts.update(other_names)
+    words = [name for name, count in token_counts.items() if count >= _LEAST_TOKENS]
+    others = [name for name, count in word_counts.items() if name and count >= _LEAST_WORDS]
+    return ["", *words, *others]
+
+
+def _numbered_names(source: Source, words: list[str]) -> Array:
+    """Return `Described.names` for some words."""
+    numbers = {name: number for number, name in enumerate(source.features)}
+    return np.array([[numbers.get(name, NO_NAME) for name in _names(word)] for word in words], np.int32)
+
+
+def _distinct(texts: list[str]) -> tuple[list[str], Array]:
+    """Return the distinct texts in the order in which they first come, and the place of each text among them."""
+    distinct = list(dict.fromkeys(texts))
+    return distinct, index_in(texts, distinct)
+
+
+def _related_frequencies(db: Database, source: Source, types: list[str], form_frequencies: dict[str, int]) -> Sparse:
+    """Return the matrix (types, changes) of the frequencies of related forms. "x-rays" has those of "rays"."""
+    known_affixes = affixes.of_network(source)
+    parts, part_of_type = _distinct([last_part(word) for word in types])
+    related = affixes.related_words(db, form_frequencies, known_affixes)
+    return affixes.frequency_matrix(related, parts, known_affixes)[part_of_type]
+
+
+def _cues(source: Source, words: list[str], own_names: Array) -> Array:
+    """Return what each word tells of a word beside it: its likely tags, and which indicator word it is, if any."""
+    indicators = np.zeros((len(words), _INDICATOR_WORDS), np.float32)
+    indicator_words = np.flatnonzero((own_names != NO_NAME) & (own_names <= _INDICATOR_WORDS))
+    indicators[indicator_words, own_names[indicator_words] - 1] = 1
+    likely_tags = source.guesses([last_part(word).translate(PLAIN) for word in words])
+    return np.hstack([likely_tags, indicators])
+
+
+def _context_evidence(contexts: Sparse, cues: Array, type_frequencies: Array) -> list[Array]:
+    """Return the mean cues on one side of each type, and the share of its tokens that have the sentence's edge there.
+
+    `contexts`, (types, words), counts the words on that side. The square roots make small shares count for more.
+    """
+    mean_cues = contexts @ cues / type_frequencies[:, None]
+    edge_shares = np.maximum(0, 1 - contexts.sum(1) / type_frequencies)
+    return [np.sqrt(mean_cues, out=mean_cues), np.sqrt(edge_shares)]
+
+
+def _form_evidence(related: Sparse, type_frequencies: Array) -> Array:
+    """Return √(r / (r + f)) for each type and change, where the type has the frequency f and its related form r."""
+    cells = related.tocoo()
+    shares = cells.data / (cells.data + type_frequencies[cells.row])
+    roots = np.sqrt(shares, dtype=np.float32)
+    return np.asarray(sp.coo_array((roots, (cells.row, cells.col)), related.shape).toarray())
+
+
+def _case_evidence(words: list[str], pairs: Sparse, by_type: Sparse) -> Array:
+    """Return the shares of each type's tokens that are in lower case, that are not, and that are of unknown case.
+
+    The first token of a sentence is not counted, since its capital tells nothing.
+    """
+    inner_frequencies = pairs.sum(0)
+    is_lower = np.array([word.islower() for word in words])
+    lower_counts = by_type @ (inner_frequencies * is_lower)
+    other_counts = by_type @ (inner_frequencies * ~is_lower)
+    unknown_counts = np.full(len(lower_counts), _UNKNOWN_CASE_COUNT)
+    return normalized(np.column_stack([lower_counts, other_counts, unknown_counts]))
+
+
+def _frequency_evidence(type_frequencies: Array) -> Array:
+    """Return each type's log frequency, scaled to go from 0 to 1."""
+    return np.asarray(np.minimum(np.log(type_frequencies) / np.log(_AMPLE_FREQUENCY), 1))
 
 
 def describe(
-    source: Source, words: list[str], frequencies: Array, pairs: Sparse, related: Sparse, lower: Array
+    db: Database, source: Source, words: list[str], frequencies: Array, pairs: Sparse, form_frequencies: dict[str, int]
 ) -> Described:
-    """`pairs` counts each word before each.
+    """Return the descriptions of a corpus's words, which have the given `frequencies`.
 
-    `lower` numbers the words in lower case, and `related` has a row for each.
+    `pairs`, (words, words), counts how often the row stands just before the column in a sentence. `form_frequencies`
+    has the words, in lower case, among which related forms are sought.
     """
-    rows = {name: row for row, name in enumerate(source.features)}
-    names = np.array([[rows.get(name, 0) for name in _names(word)] for word in words], np.int32)
-    common = np.flatnonzero(np.isin(names[:, 0], np.arange(1, _INDICATORS + 1)))
-    signs = np.zeros((len(words), _INDICATORS), np.float32)
-    signs[common, names[common, 0] - 1] = 1
-    signs = np.hstack([source.guesses([last_part(word).translate(PLAIN) for word in words]), signs])
-    folding = summing_matrix(lower, related.shape[0]).astype(np.float32)
-    totals = np.maximum(1, folding @ frequencies).astype(np.float32)
-    parts = []
-    for side in pairs.T, pairs:
-        side = folding @ side.astype(np.float32)
-        parts += [np.sqrt(side @ signs / totals[:, None]), np.sqrt(np.maximum(0, 1 - side.sum(1) / totals))[:, None]]
-    cells = related.tocoo()
-    shares = np.sqrt(cells.data / (cells.data + totals[cells.row]), dtype=np.float32)
-    parts.append(sp.coo_array((shares, (cells.row, cells.col)), related.shape).toarray())
-    inside, is_lower = pairs.sum(0), np.array([word.islower() for word in words])
-    cases = normalized(
-        np.column_stack([folding @ (inside * is_lower), folding @ (inside * ~is_lower), np.full(len(totals), 0.5)])
-    )
-    parts += [cases, np.minimum(np.log(totals) / np.log(30), 1)[:, None]]
-    return Described(names, np.hstack([part.astype(np.float16) for part in parts])[lower])
+    types, type_of_word = _distinct([word.lower() for word in words])
+    related = _related_frequencies(db, source, types, form_frequencies)
+    names = _numbered_names(source, words)
+    cues = _cues(source, words, names[:, OWN_NAME])
+    by_type = summing_matrix(type_of_word, len(types)).astype(np.float32)  # adds up the rows of each type's words
+    type_frequencies = np.maximum(1, by_type @ frequencies).astype(np.float32)
+
+    evidence = []  # columns and blocks of columns, with a row for each type
+    for contexts in pairs.T, pairs:  # the words before, and then those after
+        evidence += _context_evidence(by_type @ contexts.astype(np.float32), cues, type_frequencies)
+    evidence.append(_form_evidence(related, type_frequencies))
+    evidence.append(_case_evidence(words, pairs, by_type))
+    evidence.append(_frequency_evidence(type_frequencies))
+    type_evidence = np.column_stack([block.astype(np.float16) for block in evidence])
+    return Described(names, type_evidence[type_of_word])

@@ -1,79 +1,109 @@
-"""The source words whose related forms are most like a word's: the paper's vectors, distances and smoothing."""
+"""A word's neighbours: the source words whose related forms are most like its own.
+
+The source words that may be neighbours are called exemplars. The paper's tagger takes a word's tags from them. The
+other taggers do not, but the tables are written all the same, and `why` shows them.
+"""
+
+from collections.abc import Set
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, normalized, slices
-from lexdb.base.kernels import kernel
+from lexdb.base import progress
+from lexdb.base.arrays import Array, normalized, string_array
 from lexdb.base.sparse import Sparse
-from lexdb.base.threads import parallel
+from lexdb.methods.shared.source import Source
+from lexdb.methods.tagging import affixes, distances
+from lexdb.methods.tagging.field import Field
+from lexdb.methods.tagging.lexicon import COMMON_IN_SOURCE, closed_words
+from lexdb.methods.tagging.settings import TagSettings
+from lexdb.store.database import Database
 
-DISTANCES = ("frequency", "binary", "hybrid")
-_DELTA = 2.0
+_SHORTEST_WORD = 3  # as the shortest stem
+_LEAST_LISTED_SHARE = 0.02  # of an exemplar's tokens, for a tag to be shown beside it
 
 
-def rfreq(frequencies: Sparse) -> Sparse:
-    """The frequencies of a word's related forms, summing to 1. Its non-zero places are the paper's Bin."""
-    return (sp.diags_array(1 / np.maximum(1e-9, frequencies.sum(1))) @ frequencies).tocsr()
+class _Forms(NamedTuple):
+    """Some words in lower case, with their related forms."""
+
+    words: list[str]
+    vectors: Sparse  # (words, features): the frequency of each form
+    related: pa.Table  # as `affixes.related_words` gives it
 
 
-@kernel
-def _nearest(
-    words: tuple[Array, Array, Array], source: tuple[Array, Array, Array], sizes: Array, kind: int, count: int
-) -> tuple[Array, Array]:
-    """`words` is by rows and `source` by columns, so only the features that two words share are visited.
+def _forms(
+    db: Database,
+    frequencies: dict[str, int],
+    known_affixes: affixes.Affixes,
+    min_frequency: int,
+    left_out: Set[str] = frozenset(),
+) -> _Forms:
+    """Return the common alphabetic words among `frequencies`, with the forms that they have there."""
+    common_words = (word for word, frequency in frequencies.items() if frequency >= min_frequency)
+    words = [word for word in common_words if word.isalpha() and len(word) >= _SHORTEST_WORD and word not in left_out]
+    # Rarest first: of source words that are equally near, those are the more like a field's unknown ones.
+    words.sort(key=lambda word: (frequencies[word], word))
+    related = affixes.related_words(db, frequencies, known_affixes, min_frequency)
+    vectors = affixes.frequency_matrix(related, words, known_affixes)
+    if not known_affixes.are_classes:
+        # The word itself is one of its forms. Suffix classes have it already, as in -ion+ion.
+        word_frequencies = np.array([frequencies[word] for word in words], float)
+        vectors = sp.hstack([vectors, sp.csr_array(word_frequencies.reshape(-1, 1))], "csr")
+    return _Forms(words, vectors, related)
 
-    RFDist is L1 over shared features plus δ times L1 over the rest; BinDist counts the rest. The paper does not say
-    how its hybrid joins them: here it is their sum, each scaled to at most 1.
+
+def _exemplars(db: Database, source: Source, known_affixes: affixes.Affixes) -> _Forms:
+    """Return the source's common words of open classes, with the forms that they have in the source."""
+    rows, counts = source.lowered
+    frequencies = dict(zip(rows, counts.sum(1).tolist(), strict=True))
+    min_frequency = min(COMMON_IN_SOURCE, max(frequencies.values()))  # a tiny source may have no common word
+    return _forms(db, frequencies, known_affixes, min_frequency, left_out=closed_words(source))
+
+
+def _tag_list(tags: list[str], shares: Array) -> str:
+    """Return a word's tags between spaces, likeliest first, given the share of each."""
+    likeliest_first = np.argsort(-shares, kind="stable")
+    return " ".join(tags[tag] for tag in likeliest_first if shares[tag] >= _LEAST_LISTED_SHARE)
+
+
+def _write_nearest(
+    db: Database, words: list[str], exemplars: list[str], tag_lists: list[str], nearest: distances.Nearest
+) -> None:
+    """Write a row for each word and each of its neighbours. `tag_lists` has the tags of each exemplar."""
+    word_rows = np.repeat(np.arange(len(words)), nearest.exemplars.shape[1])
+    exemplar_rows = nearest.exemplars.ravel()
+    columns = {
+        "word": string_array(words).take(word_rows),
+        "source_word": string_array(exemplars).take(exemplar_rows),
+        "distance": nearest.distances.ravel(),
+        "tags": string_array(tag_lists).take(exemplar_rows),
+    }
+    db.insert("_nearest_source_words", columns)
+
+
+def relate_words(field: Field, source: Source, settings: TagSettings) -> dict[str, Array]:
+    """Write the related forms and the neighbours of the field's common words.
+
+    For the paper's preset, return P(tag | word) for those words in lower case, as the mean of their neighbours'.
     """
-    rows = len(words[0]) - 1
-    found, distances = np.zeros((rows, count), np.int64), np.full((rows, count), np.inf)
-    saved, shared = np.zeros(len(sizes)), np.zeros(len(sizes))
-    for row in range(rows):
-        saved[:], shared[:] = 0, 0
-        for at in range(words[0][row], words[0][row + 1]):
-            for other in range(source[0][words[1][at]], source[0][words[1][at] + 1]):
-                a, b = words[2][at], source[2][other]
-                saved[source[1][other]] += _DELTA * (a + b) - abs(a - b)
-                shared[source[1][other]] += 1
-        size = words[0][row + 1] - words[0][row]
-        for other in range(len(sizes)):
-            rf, binary = max(0.0, 2 * _DELTA - saved[other]), size + sizes[other] - 2 * shared[other]
-            distance = (
-                rf if kind == 0 else binary if kind == 1 else rf / (2 * _DELTA) + binary / max(1, size + sizes[other])
-            )
-            place = count
-            while place and distance < distances[row, place - 1] - 1e-12:
-                place -= 1
-                if place + 1 < count:
-                    found[row, place + 1], distances[row, place + 1] = found[row, place], distances[row, place]
-            if place < count:
-                found[row, place], distances[row, place] = other, distance
-    return found, distances
+    db = field.index.db
+    known_affixes = affixes.of_source(source, settings.preset)
+    progress.report("Relating words")
+    common = _forms(db, field.form_frequencies, known_affixes, settings.min_frequency)
+    exemplars = _exemplars(db, source, known_affixes)
+    db.replace("_related_words", common.related)
+    db.run("DELETE FROM _nearest_source_words")
+    if not common.words or not exemplars.words:
+        return {}
 
-
-def nearest(words: Sparse, source: Sparse, distance: str, count: int) -> tuple[Array, Array]:
-    """For each row of `words`, the nearest rows of `source` and their distances. The earlier row wins a tie."""
-
-    def lists(matrix: Sparse) -> tuple[Array, Array, Array]:
-        return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
-
-    words, source, count = rfreq(words), rfreq(source), min(count, source.shape[0])
-    columns, sizes, kind = lists(source.tocsc()), np.diff(source.indptr).astype(np.int64), DISTANCES.index(distance)
-    parts = parallel(
-        lambda part: _nearest(lists(words[part]), columns, sizes, kind, count), slices(words.shape[0], 5000)
-    )
-    return np.vstack([np.zeros((0, count), int), *(p[0] for p in parts)]), np.vstack(
-        [np.zeros((0, count)), *(p[1] for p in parts)]
-    )
-
-
-def cut_off(probabilities: Array, least: float) -> Array:
-    """Drop the unlikely tags, but never the likeliest."""
-    return normalized(probabilities * (probabilities >= np.minimum(least, probabilities.max(-1, keepdims=True))))
-
-
-def square_root_smoothing(probabilities: Array) -> Array:
-    """Of n tags, the i-th likeliest gets a share of √(n + 1 − i)."""
-    ranks = np.argsort(np.argsort(-probabilities, kind="stable"))
-    return normalized(np.sqrt(np.maximum(0, (probabilities > 0).sum(-1, keepdims=True) - ranks)))
+    nearest = distances.nearest(common.vectors, exemplars.vectors, settings.distance, settings.neighbors)
+    source_rows = [source.lowered.rows[word] for word in exemplars.words]
+    tag_shares = normalized(source.lowered.counts[source_rows])  # (exemplars, tags)
+    tag_lists = [_tag_list(source.tags, shares) for shares in tag_shares]
+    _write_nearest(db, common.words, exemplars.words, tag_lists, nearest)
+    if settings.preset != "paper":
+        return {}
+    mean_shares = tag_shares[nearest.exemplars].mean(1)
+    return dict(zip(common.words, mean_shares, strict=True))

@@ -1,207 +1,172 @@
-"""A small convolutional network from described words to tag probabilities, with its training."""
+"""A small convolutional network from described words to the probabilities of tags: its weights, and how it is run.
 
-from collections.abc import Iterator
+It has three parts. The first two are the encoder, which knows nothing of tags.
+
+1. The embedding gives each word a vector, whatever its context.
+2. The layers turn the vectors of a sentence's words into a state for each token. Each layer reads the state of a token
+   and those of the two at some distance from it, and adds to that state.
+3. The output turns each state into probabilities.
+
+`backpropagation.py` has a slower pass through the same network, which keeps what training needs.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
-from lexdb.base import progress
-from lexdb.base.arrays import Array, concatenated_ranges, offsets_of, softmax
+from lexdb.base.arrays import Array
 from lexdb.base.kernels import float_kernel
-from lexdb.methods.tagging.features import Described
+from lexdb.methods.tagging.features import NO_NAME, Described
 
+# The arrays of a network, by the names under which they are stored:
+#   names     (names, WIDTH)              a vector for each of the source's `features`
+#   evidence  (kinds of evidence, WIDTH)  a vector for each
+#   own       (WIDTH, WIDTH)              the embedding's hidden layer, which sees only the word's own description
+#   edge      (WIDTH,)                    the state of every place beyond a sentence
+#   layerN    (3 * WIDTH, WIDTH)          layer N, from the states to the left, of the token, and to the right
+#   biasN     (WIDTH,)
+#   out       (WIDTH, tags)               the output
+#   out_bias  (tags,)
 Weights = dict[str, Array]
-WIDTH = 80
-DILATIONS = (1, 1, 2, 4)
-_GAP = max(DILATIONS)
-_BATCH_TOKENS = 800
-_BLOCK_TOKENS = 512
-_DROPOUT = 0.2
+
+# A change to either of these needs the built-in source to be rebuilt with `build.py`.
+WIDTH = 80  # of a word's vector and of a token's state
+DILATIONS = (1, 1, 2, 4)  # how far each layer looks to either side; a token's last state has seen as far as their sum
+
+# The standard deviations of the weights before training.
+_INITIAL_SCALES = {"names": 0.03, "evidence": 0.1, "own": 0.1, "edge": 0.1, "layer": 0.05, "out": 0.05, "bias": 0}
+
+_BLOCK_TOKENS = 512  # are worked on at once, so that their states stay in the processor's cache
+_NEGLIGIBLE_SCORE = -10  # a tag whose score is this far from the best gets the probability 0, which saves an `exp`
+_BELOW_ANY_SCORE = -1e30
 
 
-def initial(names: int, evidence: int, tags: int, random: np.random.Generator) -> Weights:
-    def normal(scale: float, *shape: int) -> Array:
-        return scale * random.standard_normal(shape, np.float32)
+def initial(name_count: int, evidence_count: int, tag_count: int, random: np.random.Generator) -> Weights:
+    """Return random weights for training to begin from."""
+
+    def normal(kind: str, *shape: int) -> Array:
+        return _INITIAL_SCALES[kind] * random.standard_normal(shape, np.float32)
 
     weights = {
-        "names": normal(0.03, names, WIDTH),
-        "evidence": normal(0.1, evidence, WIDTH),
-        "out": normal(0.05, WIDTH, tags),
+        "names": normal("names", name_count, WIDTH),
+        "evidence": normal("evidence", evidence_count, WIDTH),
+        "out": normal("out", WIDTH, tag_count),
+        "own": normal("own", WIDTH, WIDTH),
+        "edge": normal("edge", WIDTH),
+        "out_bias": normal("bias", tag_count),
     }
-    weights |= {"own": normal(0.1, WIDTH, WIDTH), "edge": normal(0.1, WIDTH), "out_bias": normal(0, tags)}
     for layer in range(len(DILATIONS)):
-        weights |= {f"layer{layer}": normal(0.05, 3 * WIDTH, WIDTH), f"bias{layer}": normal(0, WIDTH)}
-    weights["names"][0] = 0
+        weights[f"layer{layer}"] = normal("layer", 3 * WIDTH, WIDTH)
+        weights[f"bias{layer}"] = normal("bias", WIDTH)
+    weights["names"][NO_NAME] = 0
     return weights
 
 
-def _sums(weights: Weights, described: Described) -> Array:
-    return np.asarray(
-        weights["names"][described.names].sum(1) + described.evidence.astype(np.float32) @ weights["evidence"]
-    )
+def rounded(weights: Weights) -> Weights:
+    """Return the weights as they will be once they have been stored, in 16 bits, and loaded again."""
+    return {name: weight.astype(np.float16).astype(np.float32) for name, weight in weights.items()}
+
+
+def summed_inputs(weights: Weights, described: Described) -> Array:
+    """Return, as (words, WIDTH), the sum of the vectors of each word's names and of its evidence."""
+    from_names = weights["names"][described.names].sum(1)
+    from_evidence = described.evidence.astype(np.float32) @ weights["evidence"]
+    return np.asarray(from_names + from_evidence)
+
+
+def refinement(weights: Weights, sums: Array) -> Array:
+    """Return what the embedding's hidden layer adds to the summed inputs."""
+    return np.asarray(np.maximum(sums @ weights["own"], 0))
 
 
 def embed(weights: Weights, described: Described) -> Array:
-    sums = _sums(weights, described)
-    return np.asarray(sums + np.maximum(sums @ weights["own"], 0))
+    """Return the words' vectors, as (words, WIDTH)."""
+    sums = summed_inputs(weights, described)
+    return np.asarray(sums + refinement(weights, sums))
 
 
-def _places(lengths: Array) -> Array:
-    """The rows of the tokens, where sentences are laid out with gaps that no layer sees across."""
-    return concatenated_ranges(offsets_of(lengths + _GAP)[:-1] + _GAP, lengths)
+class Layers(NamedTuple):
+    """The layers' weights as the kernels take them.
 
+    A layer's three matrices stand side by side. One product then gives each token's three *messages*: what it gives as
+    a left neighbour, as the token itself, and as a right neighbour.
+    """
 
-def _layers(weights: Weights, vectors: Array, places: Array, keep: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """For each layer, its input in threes, what it adds, and the state after it."""
-    size = places[-1] + 1 + _GAP
-    state, is_token = np.tile(weights["edge"], (size, 1)), np.zeros((size - 2 * _GAP, 1), np.float32)
-    state[places], is_token[places - _GAP] = vectors, 1
-    for layer, reach in enumerate(DILATIONS):
-        stacked = np.hstack([state[_GAP + shift : size - _GAP + shift] for shift in (-reach, 0, reach)])
-        added = (
-            np.maximum(stacked @ weights[f"layer{layer}"] + weights[f"bias{layer}"], 0)
-            * is_token
-            * keep[layer, : len(stacked)]
-        )
-        state[_GAP:-_GAP] += added
-        yield stacked, added, state
-
-
-class Frozen(NamedTuple):
-    """The weights as `forward` takes them: a layer's three parts side by side, and what the edge gives through it."""
-
-    layers: Array
-    edges: Array
-    biases: Array
-    out: Array
-    out_bias: Array
+    matrices: Array  # (layers, WIDTH, 3 * WIDTH)
+    edge_messages: Array  # (layers, 3 * WIDTH): those of a place beyond the sentence
+    biases: Array  # (layers, WIDTH)
 
     @staticmethod
-    def of(weights: Weights) -> "Frozen":
-        numbers = range(len(DILATIONS))
-        layers = np.array([np.hstack(np.vsplit(weights[f"layer{n}"], 3)) for n in numbers])
-        biases = np.array([weights[f"bias{n}"] for n in numbers])
-        return Frozen(layers, weights["edge"] @ layers, biases, weights["out"], weights["out_bias"])
+    def of(weights: Weights) -> "Layers":
+        """Return the layers of a network."""
+        layers = range(len(DILATIONS))
+        matrices = np.array([np.hstack(np.vsplit(weights[f"layer{layer}"], 3)) for layer in layers])
+        biases = np.array([weights[f"bias{layer}"] for layer in layers])
+        return Layers(matrices, weights["edge"] @ matrices, biases)
 
 
 @float_kernel
-def forward(frozen: Frozen, vectors: Array, words: Array, bounds: Array, found: Array) -> None:
-    """Fill `found` with the probabilities of the tags, a few sentences at a time, in buffers that stay in the cache."""
-    room = max(_BLOCK_TOKENS, np.diff(bounds).max())
-    state, parts = np.empty((room, WIDTH), np.float32), np.empty((room, 3 * WIDTH), np.float32)
-    first = 0
-    while first < len(bounds) - 1:
-        last, base = np.searchsorted(bounds, bounds[first] + room, "right") - 1, bounds[first]
-        size = bounds[last] - base
-        for row in range(size):
-            vector = vectors[words[base + row]]
-            for unit in range(WIDTH):
-                state[row, unit] = vector[unit]
-        for layer, reach in enumerate(DILATIONS):
-            np.dot(state[:size], frozen.layers[layer], parts[:size])
-            edge, bias = frozen.edges[layer], frozen.biases[layer]
-            for sentence in range(first, last):
-                start, stop = bounds[sentence] - base, bounds[sentence + 1] - base
-                for row in range(start, stop):
-                    left, right = (
-                        parts[row - reach] if row - reach >= start else edge,
-                        parts[row + reach] if row + reach < stop else edge,
-                    )
-                    own, changed = parts[row], state[row]
-                    for unit in range(WIDTH):
-                        changed[unit] += max(
-                            left[unit] + own[WIDTH + unit] + right[2 * WIDTH + unit] + bias[unit], np.float32(0)
-                        )
-        np.dot(state[:size], frozen.out, found[base : base + size])
-        for scores in found[base : base + size]:
-            best, total = np.float32(-1e30), np.float32(0)
-            for tag in range(len(scores)):
-                scores[tag] += frozen.out_bias[tag]
-                best = max(best, scores[tag])
-            for tag in range(len(scores)):
-                scores[tag] = np.exp(scores[tag] - best) if scores[tag] - best > -10 else 0
-                total += scores[tag]
-            for tag in range(len(scores)):
-                scores[tag] /= total
-        first = last
+def encode_block(layers: Layers, vectors: Array, words: Array, bounds: Array, states: Array, messages: Array) -> None:
+    """Fill `states`, (tokens, WIDTH), with the last states of the tokens of a few sentences.
 
-
-def gradients(
-    weights: Weights, described: Described, lengths: Array, tags: Array, keep: Array
-) -> tuple[float, Weights, Array]:
-    """The mean cross-entropy over the tokens with known tags, its gradients, and the rows of names that those are for.
-
-    `keep` holds a dropout mask for each layer and one for the input.
+    `words` has each token's row of `vectors`, and `bounds` begins at 0. `messages`, (tokens, 3 * WIDTH), is work space.
     """
-    places, sums = _places(lengths), _sums(weights, described)
-    own = np.maximum(sums @ weights["own"], 0)
-    trace = list(_layers(weights, (sums + own) * keep[-1, : len(sums)], places, keep))
-    last, known = trace[-1][2][places], np.flatnonzero(tags >= 0)
-    errors = softmax(last @ weights["out"] + weights["out_bias"])
-    loss = -np.log(errors[known, tags[known]] + 1e-30).sum() / max(1, len(known))
-    errors[known, tags[known]] -= 1
-    errors *= (tags >= 0)[:, None] / max(1, len(known))
-    found = {"out": last.T @ errors, "out_bias": errors.sum(0)}
-    back = np.zeros_like(trace[-1][2])
-    back[places] = errors @ weights["out"].T
-    for layer, reach in reversed(list(enumerate(DILATIONS))):
-        stacked, added, _ = trace[layer]
-        local = back[_GAP:-_GAP] * (added > 0) * keep[layer, : len(added)]
-        found |= {f"layer{layer}": stacked.T @ local, f"bias{layer}": local.sum(0)}
-        for shift, part in zip((-reach, 0, reach), np.hsplit(local @ weights[f"layer{layer}"].T, 3), strict=True):
-            back[_GAP + shift : len(back) - _GAP + shift] += part
-    found["edge"] = back.sum(0) - back[places].sum(0)
-    back = back[places] * keep[-1, : len(sums)]
-    local = back * (own > 0)
-    back += local @ weights["own"].T
-    rows, columns = np.unique(described.names.ravel(), return_inverse=True)
-    cells = (columns, np.repeat(np.arange(len(sums)), described.names.shape[1]))
-    uses = sp.csr_array(((described.names.ravel() > 0).astype(np.float32), cells), (len(rows), len(sums)))
-    found |= {"own": sums.T @ local, "evidence": described.evidence.astype(np.float32).T @ back, "names": uses @ back}
-    return float(loss), found, rows
+    for token in range(len(words)):
+        vector = vectors[words[token]]
+        for unit in range(WIDTH):
+            states[token, unit] = vector[unit]
+    for layer, reach in enumerate(DILATIONS):
+        np.dot(states, layers.matrices[layer], messages)
+        edge = layers.edge_messages[layer]
+        bias = layers.biases[layer]
+        for sentence in range(len(bounds) - 1):
+            start = bounds[sentence]
+            stop = bounds[sentence + 1]
+            for token in range(start, stop):
+                left = messages[token - reach] if token - reach >= start else edge
+                middle = messages[token]
+                right = messages[token + reach] if token + reach < stop else edge
+                state = states[token]
+                for unit in range(WIDTH):
+                    total = left[unit] + middle[WIDTH + unit] + right[2 * WIDTH + unit] + bias[unit]
+                    state[unit] += max(total, np.float32(0))
 
 
-def _batches(bounds: Array, random: np.random.Generator) -> list[Array]:
-    order = random.permutation(len(bounds) - 1)
-    return np.split(order, np.flatnonzero(np.diff(np.cumsum(np.diff(bounds)[order]) // _BATCH_TOKENS)) + 1)
+@float_kernel
+def _output_block(states: Array, out: Array, out_bias: Array, probabilities: Array) -> None:
+    """Fill `probabilities`, (tokens, tags), with the softmax of each state's scores."""
+    np.dot(states, out, probabilities)
+    for scores in probabilities:
+        best = np.float32(_BELOW_ANY_SCORE)
+        for tag in range(len(scores)):
+            scores[tag] += out_bias[tag]
+            best = max(best, scores[tag])
+        total = np.float32(0)
+        for tag in range(len(scores)):
+            scores[tag] = np.exp(scores[tag] - best) if scores[tag] - best > _NEGLIGIBLE_SCORE else 0
+            total += scores[tag]
+        for tag in range(len(scores)):
+            scores[tag] /= total
 
 
-def train(
-    weights: Weights,
-    described: Described,
-    words: Array,
-    tags: Array,
-    bounds: Array,
-    forget: Array,
-    steps: int,
-    random: np.random.Generator,
+@float_kernel
+def forward(
+    layers: Layers, out: Array, out_bias: Array, vectors: Array, words: Array, bounds: Array, probabilities: Array
 ) -> None:
-    """By Adam.
+    """Fill in the rows of `probabilities`, (tokens, tags), that lie within `bounds`, a block of sentences at a time.
 
-    With the probability `forget` a word's own name is hidden, so that the network learns to do without it.
+    `words` has each token's row of `vectors`. `bounds` may cover only some of the tokens.
     """
-    moments = {name: (np.zeros_like(value), np.zeros_like(value)) for name, value in weights.items()}
-    waiting: list[Array] = []
-    masks: Array = np.zeros((0, 0, 0), np.float32)
-    for step in progress.steps("Training the tagger", steps):
-        waiting = waiting or _batches(bounds, random)
-        sentences = waiting.pop()
-        lengths = np.diff(bounds)[sentences]
-        tokens, size = concatenated_ranges(bounds[sentences], lengths), int((lengths + _GAP).sum())
-        names, evidence = described.names[words[tokens]], described.evidence[words[tokens]]
-        hidden = random.random(len(tokens)) < forget[words[tokens]]
-        names[hidden, 0] = 0
-        names[:, 3:] *= random.random((len(tokens), names.shape[1] - 3)) > np.where(hidden, 0.3, 0.1)[:, None]
-        if masks.shape[1] < 2 * size or not step % 50:
-            masks = (random.random((len(DILATIONS) + 1, 8 * size, WIDTH), np.float32) > _DROPOUT) / np.float32(
-                1 - _DROPOUT
-            )
-        keep = masks[:, random.integers(masks.shape[1] - size) :]
-        _, found, rows = gradients(weights, Described(names, evidence), lengths, tags[tokens], keep)
-        rate = 0.004 * min(1, (step + 1) / 30) * (1 - step / steps)
-        for name, gradient in found.items():
-            (mean, square), at = moments[name], rows if name == "names" else slice(None)
-            mean[at] = new_mean = 0.9 * mean[at] + 0.1 * gradient
-            square[at] = new_square = 0.99 * square[at] + 0.01 * gradient**2
-            weights[name][at] -= rate * (new_mean / (np.sqrt(new_square) + 1e-7) + 0.05 * weights[name][at])
+    room = max(_BLOCK_TOKENS, np.diff(bounds).max())
+    states = np.empty((room, WIDTH), np.float32)
+    messages = np.empty((room, 3 * WIDTH), np.float32)
+    sentence = 0
+    while sentence < len(bounds) - 1:
+        start = bounds[sentence]
+        next_block = np.searchsorted(bounds, start + room, "right") - 1
+        stop = bounds[next_block]
+        size = stop - start
+        block_bounds = bounds[sentence : next_block + 1] - start
+        encode_block(layers, vectors, words[start:stop], block_bounds, states[:size], messages[:size])
+        _output_block(states[:size], out, out_bias, probabilities[start:stop])
+        sentence = next_block
