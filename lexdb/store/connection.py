@@ -22,14 +22,17 @@ from lexdb.store.opening import open_current
 
 # A process may open a file only once: closing a second handle would drop the lock that the first one holds.
 _stores: list["Store"] = []
-_opening = threading.RLock()
+_opening = threading.RLock()  # held to change that list, or a store's count of users
 
 
 def open_store(path: Path) -> "Store | None":
-    """Return this process's hold on a file, under whichever name it was opened."""
+    """Return this process's hold on a file, under whichever name it was opened, or None if it has none."""
     with _opening:
         wanted = identity(path)
-        return next((store for store in _stores if store.path == path or store._engine.identity == wanted), None)
+        for store in _stores:
+            if store.path == path or store._engine.identity == wanted:
+                return store
+        return None
 
 
 def open_files() -> list[Path]:
@@ -45,19 +48,32 @@ def _create(path: Path) -> None:
     migration.create(path)
 
 
+def _settings_for(path: Path, memory: str | None, *, confined: bool) -> str:
+    """Return the statements that an engine is to run before it attaches the file."""
+    settings = ""
+    if memory:
+        if not re.fullmatch(r"(?i)\d+(\.\d+)? ?[KMGT]i?B", memory):
+            raise UsageError(f"{memory!r} is not an amount of memory. Write it as 4GB or 500MB.")
+        settings += f"SET memory_limit = '{memory}';"
+    if confined:
+        settings += f"{confinement(path)};"
+    return settings
+
+
 class Store:
     """A corpus file that this process holds. Sessions share it, and the last to close it lets it go."""
 
-    def __init__(self, path: Path, read_only: bool, settings: str) -> None:
+    def __init__(self, path: Path, *, read_only: bool, settings: str) -> None:
         self.path = path
         self.read_only = read_only
-        self.users = 0
-        self._settings = settings
+        self.users = 0  # how many holds `open` has given out that are not closed
+        self._settings = settings  # for the next engine, when the file is opened again
         self._engine = open_current(path, read_only=read_only, settings=settings)
-        self._gate = Gate()
-        self._writer = threading.Lock()
-        self._committing = threading.RLock()
+        self._gate = Gate()  # keeps the engine from being closed under a reader
+        self._writer = threading.Lock()  # held for the whole of a write or a rewrite
+        self._committing = threading.RLock()  # keeps a commit apart from a reader that comes in or begins
         self._waiting: set[Database] = set()  # the readers whose transactions have not begun
+        # The two caches of `Database`: for the latest state of the corpus, and for as long as the file is held.
         self._derived: dict[Any, Any] = {}
         self._kept: dict[Any, Any] = {}
 
@@ -65,20 +81,19 @@ class Store:
     def open(
         path: Path, *, read_only: bool, create: bool = False, memory: str | None = None, confined: bool = False
     ) -> "Store":
-        """Return a hold on the file. With `confined`, its SQL reaches no other file from the start."""
-        if memory and not re.fullmatch(r"(?i)\d+(\.\d+)? ?[KMGT]i?B", memory):
-            raise UsageError(f"{memory!r} is not an amount of memory. Write it as 4GB or 500MB.")
-        settings = f"SET memory_limit = '{memory}';" if memory else ""
-        if confined:
-            settings += f"{confinement(path)};"
+        """Return a hold on the file. With `confined`, its SQL reaches no other file from the start.
+
+        If this process holds the file already, that hold is shared, and `memory` and `confined` have no effect.
+        """
+        settings = _settings_for(path, memory, confined=confined)
         with _opening, system_errors(path):
             store = open_store(path)
             if store is None:
-                if not path.exists() and not create:
-                    raise LexdbError(f"{path}: there is no such corpus. Check the path; `lexdb ingest` makes one.")
                 if not path.exists():
+                    if not create:
+                        raise LexdbError(f"{path}: there is no such corpus. Check the path; `lexdb ingest` makes one.")
                     _create(path)
-                store = Store(path, read_only, settings)
+                store = Store(path, read_only=read_only, settings=settings)
                 _stores.append(store)
             store.check_place()
             if store.read_only and not read_only:
@@ -86,8 +101,8 @@ class Store:
             store.users += 1
             return store
 
-    def close(self, discard_if_empty: bool = False) -> None:
-        """Give up one hold."""
+    def close(self, *, discard_if_empty: bool = False) -> None:
+        """Give up one hold. With `discard_if_empty`, the last one deletes a file that has never had any text."""
         with _opening:
             self.users -= 1
             if self.users:
@@ -101,6 +116,7 @@ class Store:
                 self.path.unlink(missing_ok=True)
 
     def _is_empty(self) -> bool:
+        """Tell whether the file is known never to have had a token."""
         try:
             return not self._engine.connection.execute("FROM _counters").fetchall()
         except duckdb.Error:
@@ -169,6 +185,7 @@ class Store:
                 self._engine = Engine(self.path, read_only=False, settings=self._settings)
 
     def _begin_reading(self, database: Database) -> None:
+        """Begin a reader's transaction, unless a commit has just done so."""
         with self._committing:
             if database.begun is None:
                 # DuckDB takes its snapshot when a table is first touched, not at BEGIN.
@@ -186,7 +203,7 @@ class Store:
                 yield database
             except (duckdb.Error, OSError):
                 with system_errors(self.path):
-                    raise
+                    raise  # as lexdb's own error, if the machine is to blame
             finally:
                 with self._committing:
                     self._waiting.discard(database)
@@ -213,15 +230,16 @@ class Store:
             self._save()
 
     def _commit(self, cursor: duckdb.DuckDBPyConnection) -> None:
+        """Commit, once every reader has begun its transaction and so keeps the state that it came in at."""
         with self._committing:
             for reader in list(self._waiting):
                 self._begin_reading(reader)
-            self._derived = {}
+            self._derived = {}  # not cleared, since those readers go on with the old one
             cursor.execute("COMMIT")
 
     def _save(self) -> None:
-        """Write the commit into the file. It is past cancelling, and if it fails, it is dropped from memory too."""
-        with budget.stoppable(budget.Stop()):
+        """Write the commit into the file. If that fails, drop it from memory too, by opening the file again."""
+        with budget.stoppable(budget.Stop()):  # a stop that nobody holds, since a commit is past cancelling
             try:
                 self._engine.checkpoint()
             except BaseException:

@@ -11,44 +11,53 @@ from duckdb import ConnectionException, DuckDBPyConnection
 from lexdb.base import budget
 from lexdb.base.arrays import Array, to_numpy
 
-Parameters = Mapping[str, Any] | Sequence[Any] | None
-Data: TypeAlias = "pa.Table | Mapping[str, Any]"
+Parameters = Mapping[str, Any] | Sequence[Any] | None  # the values for $name, or for ?
+Data: TypeAlias = "pa.Table | Mapping[str, Any]"  # a table, or its columns by their names
 _T = TypeVar("_T")
 
 
 class Database:
-    """Keyword arguments of the query methods are tables that the query can name."""
+    """One transaction. The keyword arguments of its query methods are tables that the query can name.
+
+    A reader's transaction begins only when it is needed: `begin` is then called, and sets `begun`. It is given two
+    caches, which it shares with other transactions: `derived`, for this state of the corpus, and `kept`, for all.
+    """
 
     def __init__(
         self, path: Path, begin: Callable[["Database"], None], derived: dict[Any, Any], kept: dict[Any, Any]
     ) -> None:
         self.path = path
-        self.begun: DuckDBPyConnection | None = None
+        self.begun: DuckDBPyConnection | None = None  # the transaction's cursor, once there is one
         self.kept = kept  # outlives this state of the corpus, so its keys must say what they were made from
-        self._begin, self._derived = begin, derived
-        self.is_committing = False
+        self._begin = begin
+        self._derived = derived
+        self.is_committing = False  # from then on, it is not interrupted
         budget.interruptible(self._interrupt)
 
     @classmethod
     def on(cls, cursor: DuckDBPyConnection, path: Path, kept: dict[Any, Any] | None = None) -> "Database":
-        """Return the transaction that a cursor has begun."""
-        database = cls(path, lambda _: None, {}, {} if kept is None else kept)
+        """Return the transaction that a cursor has begun. What it derives is its own."""
+        database = cls(path, begin=lambda _: None, derived={}, kept={} if kept is None else kept)
         database.begun = cursor
         return database
 
     def _interrupt(self) -> None:
         if self.begun is not None and not self.is_committing:
-            with suppress(ConnectionException):
+            with suppress(ConnectionException):  # the cursor may have been closed
                 self.begun.interrupt()
 
     @property
     def cursor(self) -> DuckDBPyConnection:
+        """The transaction's cursor. Asking for it begins the transaction."""
         if self.begun is None:
             self._begin(self)
         return cast(DuckDBPyConnection, self.begun)
 
     def derived(self, key: object, make: Callable[[], _T]) -> _T:
-        """A value that is made once for each state of the corpus."""
+        """Return the value that `make` gives, which is made once for each state of the corpus.
+
+        Within a write it is made once too, and does not follow that write's later changes.
+        """
         budget.check()
         if key not in self._derived:
             self._derived[key] = make()
@@ -56,6 +65,7 @@ class Database:
 
     @contextmanager
     def given(self, **tables: Data) -> Iterator[DuckDBPyConnection]:
+        """Give the cursor, whose SQL can name `tables` for the time of the block."""
         budget.check()
         for name, table in tables.items():
             self.cursor.register(name, table if isinstance(table, pa.Table) else pa.table(table))
@@ -64,31 +74,39 @@ class Database:
             self.cursor.unregister(name)
 
     def run(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> None:
+        """Run statements for their effect."""
         with self.given(**tables) as cursor:
             cursor.execute(sql, parameters)
 
     def table(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> pa.Table:
+        """Return a query's result as an Arrow table."""
         with self.given(**tables) as cursor:
             return cursor.execute(sql, parameters).to_arrow_table()
 
     def arrays(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> list[Array]:
+        """Return a query's result as a NumPy array for each column."""
         return [to_numpy(column) for column in self.table(sql, parameters, **tables).columns]
 
     def rows(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> list[tuple[Any, ...]]:
+        """Return a query's result as a tuple of Python's values for each row."""
         with self.given(**tables) as cursor:
             return cursor.execute(sql, parameters).fetchall()
 
     def column(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> list[Any]:
+        """Return the first column of a query's result."""
         return [row[0] for row in self.rows(sql, parameters, **tables)]
 
     def value(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> Any:
-        """The first value, or None where there is no row."""
-        return next(iter(self.column(sql, parameters, **tables)), None)
+        """Return the first value of a query's result, or None where there is no row."""
+        values = self.column(sql, parameters, **tables)
+        return values[0] if values else None
 
     def insert(self, table: str, data: Data) -> None:
+        """Append rows to a table. Columns go by their names, and those that are left out are NULL."""
         self.run(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows", new_rows=data)
 
     def replace(self, table: str, data: Data) -> None:
+        """Put rows in the place of all that a table has."""
         self.run(f"DELETE FROM {table}")
         self.insert(table, data)
 

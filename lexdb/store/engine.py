@@ -15,11 +15,12 @@ from lexdb.store.failures import is_locked
 from lexdb.store.format import CONFIG
 from lexdb.store.queries import literal, quoted
 
-LOCK_WAIT_SECONDS = 10.0
-_RETRY_SECONDS = 0.1
+LOCK_WAIT_SECONDS = 10.0  # how long another process is given to let go of a file
+# DuckDB fails at once and does not wait, so these are the pauses between tries.
+_LOCK_RETRY_SECONDS = 0.1
 _CHECKPOINT_RETRY_SECONDS = 0.02
-_HEADER_BYTES = 3 * 4096  # every checkpoint changes them
-_RESERVED_NAMES = ("main", "memory", "system", "temp")
+_HEADER_BYTES = 3 * 4096  # a DuckDB file begins with three headers, and every checkpoint changes one
+_RESERVED_NAMES = ("main", "memory", "system", "temp")  # DuckDB's own, which no attached file can have
 
 
 def spill_folder(path: Path) -> Path:
@@ -29,7 +30,9 @@ def spill_folder(path: Path) -> Path:
 
 def catalog_name(path: Path) -> str:
     """Return the name that DuckDB would give the file's database, which users' SQL may use."""
-    name = next(filter(None, path.name.partition("?")[0].split(".")), "corpus")
+    file_name = path.name.partition("?")[0]
+    parts = [part for part in file_name.split(".") if part]
+    name = parts[0] if parts else "corpus"
     return f"{name}_db" if name.lower() in _RESERVED_NAMES else name
 
 
@@ -59,7 +62,7 @@ class Engine:
         self.path = path
         self.name = catalog_name(path)
         self._read_only = read_only
-        self._handle: int | None = None
+        self._handle: int | None = None  # to read the headers by; only a writer on POSIX has one
         self._headers: bytes | None = None  # as we last left them; None while we may be changing them
         self.connection = duckdb.connect(":memory:", config={**CONFIG, "temp_directory": str(spill_folder(path))})
         try:
@@ -75,13 +78,14 @@ class Engine:
             raise
 
     def _attach(self) -> None:
+        """Attach the file, and note its `identity`. While another process holds it, try again until the deadline."""
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
         while True:
-            found = identity(self.path)
+            identity_before = identity(self.path)
             try:
                 self.connection.execute(attachment(self.path, self.name, read_only=self._read_only))
                 self.identity = identity(self.path)
-                if found in (None, self.identity):
+                if identity_before in (None, self.identity):
                     self.connection.execute(f"USE {quoted(self.name)}.main")
                     return
                 # Another process has just compacted the file, so what we hold may be the old one.
@@ -89,7 +93,7 @@ class Engine:
             except duckdb.IOException as error:
                 if not is_locked(error) or time.monotonic() > deadline:
                     raise
-                time.sleep(_RETRY_SECONDS)
+                time.sleep(_LOCK_RETRY_SECONDS)
             except duckdb.BinderException as error:
                 if "file handle conflict" not in str(error):
                     raise
@@ -102,7 +106,9 @@ class Engine:
     def is_in_place(self) -> bool:
         """Tell whether the path still leads to the file as we left it. Only Windows keeps others from changing it."""
         expected = self._headers
-        is_overwritten = expected is not None and self._read_headers() != expected and self._headers is expected
+        headers_differ = expected is not None and self._read_headers() != expected
+        # A checkpoint of our own, in another thread, may have begun while they were read.
+        is_overwritten = headers_differ and self._headers is expected
         return identity(self.path) == self.identity and not is_overwritten
 
     def cursor(self, statements: str = "") -> duckdb.DuckDBPyConnection:
@@ -110,18 +116,18 @@ class Engine:
         return self.connection.cursor().execute(f"USE {quoted(self.name)}.main; {statements}")
 
     def checkpoint(self, catalog: str | None = None) -> None:
-        """Write what is committed into the file, or into another that is attached.
+        """Write what is committed into the file, or into another that is attached as `catalog`.
 
         After an UPDATE or a change of the schema, DuckDB can do that only once the older transactions have ended.
         """
         if catalog:
-            self._checkpoint(catalog)
+            self._checkpoint_when_possible(catalog)
             return
         self._headers = None
-        self._checkpoint(self.name)
+        self._checkpoint_when_possible(self.name)
         self._headers = self._read_headers()
 
-    def _checkpoint(self, catalog: str) -> None:
+    def _checkpoint_when_possible(self, catalog: str) -> None:
         while True:
             try:
                 with wal.room_for_log(self.path), self.cursor() as cursor:
@@ -136,7 +142,8 @@ class Engine:
     def close(self) -> None:
         """Let go of the file."""
         self.connection.close()
-        handle, self._handle = self._handle, None
+        handle = self._handle
+        self._handle = None
         if handle is not None:
             os.close(handle)
 

@@ -11,6 +11,8 @@ from lexdb.errors import LexdbError, LimitError
 
 # How DuckDB says, on POSIX systems and on Windows, that another process holds a file.
 _LOCKED = re.compile("Conflicting lock|being used by another process|File is already open in")
+_DISK_FULL = re.compile("space left|not enough space|too large|quota")
+_DAMAGED = re.compile("(?i)corrupt|checksum|read (enough|all) bytes")
 
 
 def first_line(error: Exception) -> str:
@@ -24,6 +26,7 @@ def is_locked(error: Exception) -> bool:
 
 
 def _held_by_another(path: Path, error: Exception) -> str:
+    """Return who holds a locked file, and what to do about it."""
     if path.with_name(f"{path.name}.server").exists():
         return "a lexdb server holds it. Reach it with lexdb.connect, or run the command as the server's user"
     holder = re.search(r"PID \d+", str(error))
@@ -31,15 +34,13 @@ def _held_by_another(path: Path, error: Exception) -> str:
     return f"{who} has it open. Wait for that to end, or close it"
 
 
-def _problem(path: Path, error: Exception) -> str:
+def _cause_and_cure(path: Path, error: Exception) -> str:
     cause = first_line(error)
     if is_locked(error):
         return _held_by_another(path, error)
-    if re.search("space left|not enough space|too large|quota", cause):
+    if _DISK_FULL.search(cause):
         return "the disk is full, and nothing was changed. Free some space and try again"
-    if isinstance(error, duckdb.SerializationException) or re.search(
-        "(?i)corrupt|checksum|read (enough|all) bytes", cause
-    ):
+    if isinstance(error, duckdb.SerializationException) or _DAMAGED.search(cause):
         return f"the file is damaged ({cause}). Restore it from a backup"
     return f"{cause}. Nothing was changed; check the path, its permissions and the disk"
 
@@ -58,4 +59,4 @@ def system_errors(path: Path) -> Iterator[None]:
         duckdb.SerializationException,
         OSError,
     ) as error:
-        raise LexdbError(f"{path.name}: {_problem(path, error)}.") from None
+        raise LexdbError(f"{path.name}: {_cause_and_cure(path, error)}.") from None

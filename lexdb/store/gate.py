@@ -9,9 +9,9 @@ from lexdb.base import budget
 
 # New readers are held back for this long at most, while those inside finish.
 _DRAIN_SECONDS = 1.0
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # how often a wait for slow readers looks whether it has been stopped
 
-_is_reading: ContextVar[bool] = ContextVar("is_reading", default=False)
+_is_reading: ContextVar[bool] = ContextVar("is_reading", default=False)  # whether the caller is inside any gate
 
 
 class Gate:
@@ -23,9 +23,14 @@ class Gate:
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._inside: set[object] = set()
+        self._inside: set[object] = set()  # a ticket for each reader
         self._is_draining = False
         self._is_shut = False
+
+    def _admits(self, *, is_nested: bool) -> bool:
+        if self._is_shut:
+            return False
+        return is_nested or not self._is_draining
 
     @contextmanager
     def entered(self) -> Iterator[None]:
@@ -33,7 +38,7 @@ class Gate:
         is_nested = _is_reading.get()
         ticket = object()
         with self._changed:
-            self._changed.wait_for(lambda: not self._is_shut and (is_nested or not self._is_draining))
+            self._changed.wait_for(lambda: self._admits(is_nested=is_nested))
             self._inside.add(ticket)
         token = _is_reading.set(True)
         try:
@@ -45,6 +50,7 @@ class Gate:
                 self._changed.notify_all()
 
     def _drain(self) -> bool:
+        """Hold new readers back for a while, and tell whether all those inside have left by then."""
         self._is_draining = True
         try:
             return self._changed.wait_for(lambda: not self._inside, _DRAIN_SECONDS)
@@ -52,15 +58,19 @@ class Gate:
             self._is_draining = False
             self._changed.notify_all()
 
+    def _wait_for_slow_readers(self) -> None:
+        """Wait until those who are inside at this moment have left."""
+        slow = set(self._inside)
+        while slow & self._inside:
+            budget.check()
+            self._changed.wait(_POLL_SECONDS)
+
     @contextmanager
     def shut(self) -> Iterator[None]:
         """Run the block while nobody reads. While it waits for a slow reader, others go on coming in."""
         with self._changed:
             while not self._drain():
-                slow = set(self._inside)
-                while slow & self._inside:
-                    budget.check()
-                    self._changed.wait(_POLL_SECONDS)
+                self._wait_for_slow_readers()
             self._is_shut = True
         try:
             yield

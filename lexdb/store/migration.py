@@ -39,9 +39,13 @@ def transaction(path: Path, settings: str = "") -> Iterator[sa.Connection]:
 
 
 def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
-    """In one transaction. The views are not part of the revisions: they are made anew from today's text."""
+    """Bring a file, which is made if there is none, up to a revision in one transaction.
+
+    The views are not part of the revisions: they are made anew from today's text.
+    """
+    scripts = str(files("lexdb.migrations"))
     config = Config()
-    config.set_main_option("script_location", str(files("lexdb.migrations")).replace("%", "%%"))
+    config.set_main_option("script_location", scripts.replace("%", "%%"))  # a bare % would be interpolated
     with _alembic, transaction(path, settings) as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, revision)
@@ -50,23 +54,26 @@ def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
 
 
 def create(path: Path) -> None:
-    """The file appears whole or not at all, and never takes the place of one that another process has just made."""
+    """Make an empty corpus.
+
+    The file appears whole or not at all, and never takes the place of one that another process has just made.
+    """
     draft = path.with_name(f".{path.name}.{os.getpid()}.lexdb")
     try:
         upgrade(draft)
         if not path.exists():
             wal.set_aside(path)
         try:
-            os.link(draft, path)
+            os.link(draft, path)  # unlike a rename, this replaces nothing
         except OSError:
-            if not path.exists():
+            if not path.exists():  # as where the file system has no hard links
                 draft.rename(path)
     finally:
         draft.unlink(missing_ok=True)
 
 
 def migrate(path: Path, revision: str) -> Path:
-    """Keep a copy of an older file, which must have no log, then upgrade it. Returns the copy."""
+    """Keep a copy of an older file, which must have no log, then upgrade it. Return the copy's path."""
     copy = path.with_name(f"{path.name}.format-{revision}")
     draft = copy.with_name(f"{copy.name}.part")
     try:

@@ -16,6 +16,7 @@ from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION
 from lexdb.store.queries import named
 
+# Every DuckDB file has these bytes at this place, after a checksum.
 _MAGIC = b"DUCK"
 _MAGIC_PLACE = 8
 
@@ -38,6 +39,13 @@ def is_duckdb_file(path: Path) -> bool:
         return True
 
 
+def _is_revision(text: str | None) -> bool:
+    """Tell whether a text has the form of our formats' numbers, which count from 0001."""
+    if text is None:
+        return False
+    return text.isdecimal() and len(text) == len(REVISION) and int(text) > 0
+
+
 def revision_of(engine: Engine) -> str:
     """Return the file's format, or refuse a file whose format is none or is newer than ours."""
     path = engine.path
@@ -45,7 +53,7 @@ def revision_of(engine: Engine) -> str:
         [(revision,)] = engine.connection.execute("SELECT version_num::VARCHAR FROM _lexdb_version").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException, ValueError):
         raise _foreign(path) from None
-    if not (revision and revision.isdecimal() and len(revision) == len(REVISION) and int(revision)):
+    if not _is_revision(revision):
         raise _foreign(path)
     if revision > REVISION:
         raise LexdbError(f"{path.name} has format {revision}, and this lexdb knows up to {REVISION}. Upgrade lexdb.")
@@ -57,11 +65,13 @@ def _check_log(engine: Engine) -> None:
     if wal.predates_file(engine.path):
         raise wal.stray_log(engine.path, "it is older than the file")
     with suppress(duckdb.CatalogException):  # the first formats lack some of the tables
-        if any(faults for _, _, faults in engine.connection.execute(named("corpus/check")).fetchall()):
+        checks = engine.connection.execute(named("corpus/check")).fetchall()
+        if any(faults for _, _, faults in checks):
             raise wal.stray_log(engine.path, "it does not fit the file")
 
 
 def _look_at(path: Path, settings: str) -> Engine:
+    """Return a hold that only reads the file. Refuse a file that has another's log beside it."""
     try:
         engine = Engine(path, read_only=True, settings=settings)
     except duckdb.Error as error:
@@ -85,11 +95,25 @@ def _upgraded_copy(path: Path, settings: str) -> Engine:
     copy = folder / path.name
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     log.warning("%s has an older format and cannot be written, so a temporary copy of it is upgraded.", path.name)
-    for original, target in zip((path, *wal.logs_of(path)), (copy, *wal.logs_of(copy)), strict=True):
+    originals = [path, *wal.logs_of(path)]
+    targets = [copy, *wal.logs_of(copy)]
+    for original, target in zip(originals, targets, strict=True):
         if original.exists():
             shutil.copyfile(original, target)
     upgrade(copy)
     return Engine(copy, read_only=True, settings=settings)
+
+
+def _can_upgrade_in_place(path: Path) -> bool:
+    """Tell whether we may write the file, and a copy of it in its folder."""
+    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+
+
+def _fold_in_log(path: Path, settings: str) -> None:
+    """Write the changes in the log, if there is one, into the file itself."""
+    if wal.main_log(path).exists():
+        with Engine(path, read_only=False, settings=settings) as replayed:
+            replayed.checkpoint()
 
 
 def open_current(path: Path, *, read_only: bool, settings: str = "") -> Engine:
@@ -105,11 +129,9 @@ def open_current(path: Path, *, read_only: bool, settings: str = "") -> Engine:
     if revision == REVISION and read_only:
         return engine
     engine.close()
-    if read_only and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+    if read_only and not _can_upgrade_in_place(path):
         return _upgraded_copy(path, settings)
-    if wal.logs_of(path)[0].exists():
-        with Engine(path, read_only=False, settings=settings) as replayed:
-            replayed.checkpoint()
+    _fold_in_log(path, settings)
     if revision < REVISION:
         from lexdb.store.migration import migrate
 

@@ -1,4 +1,4 @@
-"""The named .sql files."""
+"""The text of SQL: reading the files under queries/, and quoting what is put into a statement."""
 
 from functools import cache
 from importlib.resources import files
@@ -6,19 +6,21 @@ from pathlib import Path
 
 
 def folder(name: str) -> Path:
+    """Return the path of a folder, or a file, under queries/."""
     return Path(str(files("lexdb.queries"))) / name
 
 
 @cache
 def named(name: str) -> str:
+    """Return the SQL of a file: `corpus/check` names queries/corpus/check.sql."""
     return folder(f"{name}.sql").read_text("utf-8")
 
 
 def quoted(name: str) -> str:
-    """An identifier, safe in SQL whatever it holds."""
+    """Return a name as an identifier, which is safe in SQL whatever it holds."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def literal(text: str) -> str:
-    """A string, for the statements that take no bound parameters."""
+    """Return a text as a string of SQL, for the statements that take no bound parameters."""
     return "'" + text.replace("'", "''") + "'"

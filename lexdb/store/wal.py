@@ -16,10 +16,12 @@ from lexdb.base.progress import log
 from lexdb.errors import LexdbError
 
 _ENDINGS = (".wal", ".wal.checkpoint", ".wal.recovery")
+_LONG_WINDOWS_PATH = "\\\\?\\"  # how such a path begins; this ? starts no query
 # After its header, each entry has its size, a checksum, and a body whose third byte is its kind.
 _HEADER_BYTES = 8
 _ENTRY = struct.Struct("<QQ2xB")
-_FRAME_BYTES = 16
+_FRAME_BYTES = 16  # the size and the checksum, which the size does not count
+# The kinds of entry that change nothing, by DuckDB's numbers.
 _CHECKPOINT = 99
 _FLUSH = 100
 
@@ -29,19 +31,27 @@ def logs_of(path: Path) -> list[Path]:
 
     It takes a ? for the start of a URL's query, and puts the ending before it.
     """
-    is_long_windows_path = str(path).startswith("\\\\?\\")
-    before, mark, after = (str(path), "", "") if is_long_windows_path else str(path).partition("?")
+    if str(path).startswith(_LONG_WINDOWS_PATH):
+        return [Path(f"{path}{ending}") for ending in _ENDINGS]
+    before, mark, after = str(path).partition("?")
     return [Path(f"{before}{ending}{mark}{after}") for ending in _ENDINGS]
+
+
+def main_log(path: Path) -> Path:
+    """Return the name of a file's main log."""
+    return logs_of(path)[0]
 
 
 @contextmanager
 def room_for_log(path: Path) -> Iterator[None]:
     """Make, for a while, the folders that DuckDB looks for where a folder's name has a ?."""
-    folder = logs_of(path)[0].parent
-    missing = [own for own in (folder, *folder.parents) if not own.exists()] if folder != path.parent else []
+    log_folder = main_log(path).parent
+    missing = []  # the innermost first
+    if log_folder != path.parent:
+        missing = [folder for folder in (log_folder, *log_folder.parents) if not folder.exists()]
     try:
         if missing:
-            folder.mkdir(parents=True, exist_ok=True)
+            log_folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise LexdbError(
             f"{path.name} lies under a folder with a ? in its name, so DuckDB needs the folder {missing[-1]}, which "
@@ -75,20 +85,21 @@ def holds_changes(path: Path) -> bool:
 
 def predates_file(path: Path) -> bool:
     """Tell whether the file was written, or put in its place, after the log's last entry."""
-    log_file = logs_of(path)[0]
+    log_file = main_log(path)
     if not log_file.exists() or _CHECKPOINT in _kinds_of_entries(log_file):
         return False  # a checkpoint writes to the file after its last entry
-    of_file = path.stat()
-    of_log = log_file.stat()
+    file_times = path.stat()
+    log_times = log_file.stat()
+    was_written_later = file_times.st_mtime_ns > log_times.st_mtime_ns
     # Moving a file keeps its mtime but not its ctime. That tells something only if the log has not been moved too.
-    log_is_untouched = of_log.st_ctime_ns <= of_log.st_mtime_ns
-    was_moved_here = log_is_untouched and of_file.st_ctime_ns > of_log.st_mtime_ns
-    return of_file.st_mtime_ns > of_log.st_mtime_ns or was_moved_here
+    log_is_untouched = log_times.st_ctime_ns <= log_times.st_mtime_ns
+    was_moved_here = log_is_untouched and file_times.st_ctime_ns > log_times.st_mtime_ns
+    return was_written_later or was_moved_here
 
 
 def stray_log(path: Path, sign: str) -> LexdbError:
-    """Return the refusal of a log that seems to be another file's."""
-    log_name = logs_of(path)[0].name
+    """Return the refusal of a log that seems to be another file's. `sign` says why it seems so."""
+    log_name = main_log(path).name
     return LexdbError(
         f"{log_name} is the log of a crash, and {sign}, so it seems to belong to a file that {path.name} has replaced. "
         f"Both are untouched. If you restored a backup, delete {log_name}. If this is the file that crashed, open it "
@@ -97,7 +108,7 @@ def stray_log(path: Path, sign: str) -> LexdbError:
 
 
 def set_aside(path: Path) -> None:
-    """Move the logs of an earlier file out of the way of a new one of the same name."""
+    """Move the logs of an earlier file out of the way of a new one of the same name. Delete those with no changes."""
     is_worth_keeping = holds_changes(path)
     for log_file in filter(Path.exists, logs_of(path)):
         if not is_worth_keeping:
