@@ -6,7 +6,7 @@ replaced with ours, and the tables must be exactly ours and must pass `check`. T
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import duckdb
 import sqlalchemy as sa
@@ -18,6 +18,7 @@ from lexdb.store.engine import Engine, confinement
 from lexdb.store.failures import first_line, system_errors
 from lexdb.store.queries import named, quoted
 
+# The kind, the schema and the name of all the code in a file.
 # No function is called by a bare name here, since a macro in the file would take its place.
 _CODE = """
 SELECT 'VIEW', schema_name, view_name FROM system.main.duckdb_views() WHERE database_name = $1 AND NOT internal
@@ -31,41 +32,59 @@ WHERE database_name = current_database() AND schema_name = 'main' ORDER BY ALL
 """
 
 
+class _Column(NamedTuple):
+    """A row of `_COLUMNS`."""
+
+    table: str
+    place: int
+    name: str
+    data_type: str
+    default: str | None
+
+
 def _refusal(path: Path, problem: str) -> InputError:
     return bad_file(path.name, f"this corpus cannot be used: {problem}. Send one as lexdb wrote it.")
 
 
-def _our_tables(columns: list[Any]) -> list[tuple[Any, ...]]:
-    return [tuple(column) for column in columns if column[0] in schema.metadata.tables]
+def _columns(db: Database) -> list[_Column]:
+    return [_Column(*row) for row in db.rows(_COLUMNS)]
+
+
+def _in_our_tables(columns: list[_Column]) -> list[_Column]:
+    return [column for column in columns if column.table in schema.metadata.tables]
 
 
 @cache
-def _declared_columns() -> list[tuple[Any, ...]]:
-    with sa.create_engine("duckdb:///:memory:", poolclass=sa.NullPool).begin() as connection:
+def _declared_columns() -> list[_Column]:
+    """Return the columns that schema.py declares, as DuckDB lists them."""
+    in_memory = sa.create_engine("duckdb:///:memory:", poolclass=sa.NullPool)
+    with in_memory.begin() as connection:
         schema.metadata.create_all(connection)
-        return _our_tables(list(connection.execute(sa.text(_COLUMNS))))
+        columns = [_Column(*row) for row in connection.execute(sa.text(_COLUMNS))]
+    return _in_our_tables(columns)
 
 
 def _drop_code(engine: Engine) -> None:
+    """Drop every view, index and macro, and refuse a file that has code in the tables that lexdb reads."""
     with engine.cursor() as cursor:
         db = Database.on(cursor, engine.path)
         for kind, schema_name, name in db.rows(_CODE, [engine.name]):
             db.run(f"DROP {kind} IF EXISTS {quoted(engine.name)}.{quoted(schema_name)}.{quoted(name)}")
         # A generated column is code too, and shows as a default.
-        columns = db.rows(_COLUMNS)
-        if any(
-            default for table, *_, default in columns if table.lower() in (*schema.metadata.tables, "_lexdb_version")
-        ):
+        our_tables = {*schema.metadata.tables, "_lexdb_version"}
+        if any(column.default for column in _columns(db) if column.table.lower() in our_tables):
             raise _refusal(engine.path, "its tables have been altered")
 
 
 def _verify(engine: Engine) -> None:
+    """Refuse a file whose tables are not exactly ours, or whose rows fail a check."""
     with engine.cursor() as cursor:
         db = Database.on(cursor, engine.path)
-        if _our_tables(db.rows(_COLUMNS)) != _declared_columns():
+        if _in_our_tables(_columns(db)) != _declared_columns():
             raise _refusal(engine.path, "its tables have been altered")
-        if failed := [name for name, _, faults in db.rows(named("corpus/check")) if faults]:
-            raise _refusal(engine.path, f"it is not true that {failed[0]}")
+        false_claims = [claim for claim, _, faults in db.rows(named("corpus/check")) if faults]
+        if false_claims:
+            raise _refusal(engine.path, f"it is not true that {false_claims[0]}")
 
 
 def disarm(path: Path) -> None:
@@ -77,7 +96,7 @@ def disarm(path: Path) -> None:
         with system_errors(path):
             with Engine(path, read_only=False, settings=settings) as engine:
                 _drop_code(engine)
-                opening.revision_of(engine)
+                opening.revision_of(engine)  # for its refusal of an unknown format
                 engine.checkpoint()
             migration.upgrade(path, settings=settings)
             with Engine(path, read_only=True, settings=settings) as engine:
