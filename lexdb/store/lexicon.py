@@ -1,4 +1,7 @@
-"""Strings to the ids that the token tables hold, and back."""
+"""Strings to the ids that the token tables hold, and back.
+
+Each attribute, such as `word` or `pos`, has ids of its own. They count from 1 without gaps, and 0 stands for no value.
+"""
 
 from itertools import repeat
 
@@ -9,55 +12,68 @@ from lexdb.base.arrays import Array, string_array, to_numpy, unchunked
 from lexdb.store.database import Database
 from lexdb.store.definitions import install_tokens_view
 
+# These have a column each in `_tokens`. Any other attribute is an extra, and has a slot in the column `extras`.
 CORE_ATTRIBUTES = ("word", "lemma", "pos", "upos", "deprel")
-TAGGED_ATTRIBUTES = ("lemma", "pos", "upos")
-_REMEMBERED = 2_000_000
+TAGGED_ATTRIBUTES = ("lemma", "pos", "upos")  # those that the tagger gives
+# An interner that has met more values than this forgets them. More would take memory, and spare queries.
+_MOST_REMEMBERED = 2_000_000
 
 
 class Interner:
-    """One attribute's ids, for many batches. It asks the file only about values that it has not met."""
+    """One attribute's ids, for many batches. It asks the file only about values that it has not met.
+
+    New values are not in the file until `flush`, and until then nothing else may give out ids of the attribute.
+    """
 
     def __init__(self, db: Database, attribute: str) -> None:
-        self._db, self._attribute = db, attribute
-        self._stored = self._last = db.value(
-            "SELECT coalesce(max(id), 0) FROM _lexicon WHERE attribute = ?", [attribute]
-        )
-        self._met: dict[str, int] = {}
-        self._new: list[pa.Array] = []
+        self._db = db
+        self._attribute = attribute
+        self._last_stored_id = db.value("SELECT coalesce(max(id), 0) FROM _lexicon WHERE attribute = ?", [attribute])
+        self._last_id = self._last_stored_id
+        self._remembered: dict[str, int] = {}  # the id of each value that it has met
+        self._unstored: list[pa.Array] = []  # the values after `_last_stored_id`, in the order of their ids
 
     def ids(self, values: pa.Array) -> Array:
-        """The id of each of some distinct values. Those that are new get the next ids."""
-        if len(self._met) > _REMEMBERED:
+        """Return the id of each of some distinct values. Those that are new get the next ids."""
+        if len(self._remembered) > _MOST_REMEMBERED:
             self.flush()
-        keys = to_numpy(values)
-        ids = np.fromiter(map(self._met.get, keys, repeat(0)), np.int32, len(keys))
+        strings = to_numpy(values)
+        ids = np.fromiter(map(self._remembered.get, strings, repeat(0)), np.int32, len(strings))
+
         unmet = np.flatnonzero(ids == 0)
-        if self._stored and len(unmet):
-            query = "SELECT v.place, l.id FROM _lexicon l JOIN v USING (value) WHERE l.attribute = ?"
-            places, known = self._db.arrays(query, [self._attribute], v={"place": unmet, "value": values.take(unmet)})
-            ids[places] = known
-        if len(new := np.flatnonzero(ids == 0)):
-            ids[new] = self._last + 1 + np.arange(len(new))
-            self._last += len(new)
-            self._new.append(values.take(new))
-        self._met.update(zip(keys[unmet], ids[unmet].tolist(), strict=True))
+        if self._last_stored_id and len(unmet):
+            query = "SELECT unmet.place, l.id FROM _lexicon l JOIN unmet USING (value) WHERE l.attribute = ?"
+            wanted = {"place": unmet, "value": values.take(unmet)}
+            places, stored_ids = self._db.arrays(query, [self._attribute], unmet=wanted)
+            ids[places] = stored_ids
+
+        new = np.flatnonzero(ids == 0)
+        if len(new):
+            ids[new] = self._last_id + 1 + np.arange(len(new))
+            self._last_id += len(new)
+            self._unstored.append(values.take(new))
+
+        self._remembered.update(zip(strings[unmet], ids[unmet].tolist(), strict=True))
         return ids
 
     def encode(self, column: pa.Array) -> pa.Array:
-        """A column of strings as ids; null stays null."""
+        """Return a column of strings, which may repeat, as ids. Null stays null."""
         coded = column if isinstance(column, pa.DictionaryArray) else column.dictionary_encode()
         return pa.array(self.ids(coded.dictionary)).take(coded.indices)
 
     def flush(self) -> None:
-        """Write the new values to the file."""
-        if self._new:
-            new = {"id": np.arange(self._stored, self._last) + 1, "value": pa.concat_arrays(self._new)}
-            self._db.run("INSERT INTO _lexicon SELECT ?, id, value FROM v", [self._attribute], v=new)
-        self._stored, self._met, self._new = self._last, {}, []
+        """Write the new values to the file, and forget all that were met."""
+        if self._unstored:
+            ids = np.arange(self._last_stored_id, self._last_id) + 1
+            rows = {"id": ids, "value": pa.concat_arrays(self._unstored)}
+            self._db.run("INSERT INTO _lexicon SELECT ?, id, value FROM unstored", [self._attribute], unstored=rows)
+        self._last_stored_id = self._last_id
+        self._remembered = {}
+        self._unstored = []
 
 
 def intern(db: Database, attribute: str, values: pa.Array) -> Array:
-    """The ids of distinct values, stored at once."""
+    """Return the id of each of some distinct values, and store the new ones at once."""
     interner = Interner(db, attribute)
     ids = interner.ids(values)
     interner.flush()
@@ -65,21 +81,27 @@ def intern(db: Database, attribute: str, values: pa.Array) -> Array:
 
 
 def values_of(db: Database, attribute: str) -> pa.Array:
-    """All the values, so that an id is an index. Id 0, for no value, is the empty string."""
+    """Return all the values of an attribute, so that an id is an index. Id 0, for no value, has the empty string."""
     table = db.table("SELECT id, value FROM _lexicon WHERE attribute = ?", [attribute])
-    ids, values = to_numpy(table["id"]), unchunked(table["value"])
-    if (np.diff(ids) < 0).any():
+    ids = to_numpy(table["id"])
+    values = unchunked(table["value"])
+    is_out_of_order = (np.diff(ids) < 0).any()
+    if is_out_of_order:
         values = values.take(np.argsort(ids))
     return pa.concat_arrays([string_array([""]), values])
 
 
 def extra_slots(db: Database) -> dict[str, int]:
+    """Return the slot of each extra attribute, in order. Slots count from 1, as SQL's lists do."""
     return dict(db.rows("SELECT name, slot FROM _extra_attributes ORDER BY slot"))
 
 
 def add_extras(db: Database, names: list[str]) -> dict[str, int]:
+    """Give a slot, and a column of the view `tokens`, to each attribute that has none. Return all the slots."""
     slots = extra_slots(db)
-    if new := [name for name in names if name not in slots]:
-        db.insert("_extra_attributes", {"slot": np.arange(len(new)) + len(slots) + 1, "name": new})
+    new_names = [name for name in names if name not in slots]
+    if new_names:
+        new_slots = len(slots) + 1 + np.arange(len(new_names))
+        db.insert("_extra_attributes", {"slot": new_slots, "name": new_names})
         install_tokens_view(db.cursor)
     return extra_slots(db)

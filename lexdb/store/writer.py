@@ -1,135 +1,236 @@
-"""Appending batches of tokens to the tables."""
+"""Appending batches of tokens to the tables.
+
+A batch has pieces of documents, and a long document goes on over several batches. So sentences and tokens are written
+with their batch, and the row of a document or a region only once its end is known.
+"""
 
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import offsets_of, to_numpy
+from lexdb.base.arrays import Array, offsets_of, to_numpy
 from lexdb.base.progress import log
 from lexdb.store import lexicon
 from lexdb.store.database import Database
 from lexdb.text.document import Batch, Document, Mark, Piece
 
-_DOCUMENTS = (
-    *("doc_id", "start", "stop", "name", "language", "source", "encoding"),
-    *("meta", "given_meta", "digest", "text_digest"),
-)
-_REGIONS = ("name", "doc_id", "start", "stop", "attributes")
+# The rows of `_counters`. Each has the next number of its kind, so that none is used again after a removal.
+CounterName = Literal["cpos", "sent_id", "doc_id"]
 # DuckDB writes full row groups straight to the file; smaller appends stay in memory until the commit.
-_ROWS_AT_ONCE = 122_880
+_ROW_GROUP_SIZE = 122_880
 
 
 def as_json(value: Mapping[str, Any]) -> str:
+    """Return metadata, or a region's attributes, as the tables hold them."""
     return json.dumps(value, ensure_ascii=False) if value else "{}"
 
 
+class _DocumentRow(NamedTuple):
+    """A new row of `_documents`. See schema.py."""
+
+    doc_id: int
+    start: int
+    stop: int
+    name: str | None
+    language: str | None
+    source: str
+    encoding: str | None
+    meta: str
+    given_meta: str
+    digest: bytes
+    text_digest: bytes
+
+
+class _RegionRow(NamedTuple):
+    """A row of `_regions`."""
+
+    name: str
+    doc_id: int
+    start: int
+    stop: int
+    attributes: str
+
+
 @dataclass
-class _Open:
-    """The document whose pieces are arriving, and its regions that have begun."""
+class _OpenDocument:
+    """The document whose pieces are arriving."""
 
     document: Document
     doc_id: int
     start: int
-    regions: dict[str, list[tuple[int, dict[str, str]]]] = field(default_factory=dict)
+    # By their name, the start and the attributes of the regions that have begun and not ended, the innermost last.
+    open_regions: dict[str, list[tuple[int, dict[str, str]]]] = field(default_factory=dict)
 
 
 class Writer:
+    """Appends documents to the corpus: call `append` for each batch, in order, and then `finish`."""
+
     def __init__(self, db: Database) -> None:
         self._db = db
-        self._next = {"cpos": 0, "sent_id": 0, "doc_id": 0} | dict(db.rows("SELECT name, value FROM _counters"))
-        self.first = dict(self._next)
+        self._next: dict[CounterName, int] = {"cpos": 0, "sent_id": 0, "doc_id": 0}
+        self._next.update(db.rows("SELECT name, value FROM _counters"))
+        self.first = dict(self._next)  # the first number of each kind that this writer gives out
         self.without_tokens: set[str] = set()  # the names of the documents that were left out for that
-        self._interners: dict[str, lexicon.Interner] = {}
-        self._open: _Open | None = None
-        self._documents: list[tuple[Any, ...]] = []
-        self._regions: list[tuple[Any, ...]] = []
+        self._interners: dict[str, lexicon.Interner] = {}  # by attribute
+        self._current: _OpenDocument | None = None
+        self._document_rows: list[_DocumentRow] = []  # these two wait to be written
+        self._region_rows: list[_RegionRow] = []
 
-    def added(self, counter: str) -> int:
-        return int(self._next[counter] - self.first[counter])
+    def added(self, counter: CounterName) -> int:
+        """Return how many tokens, sentences or documents have been added."""
+        return self._next[counter] - self.first[counter]
 
     def append(self, pieces: list[Piece], batch: Batch) -> None:
-        base, bounds = self._next["cpos"], offsets_of(batch.lengths)
-        piece_starts = (base + bounds[np.searchsorted(batch.owners, np.arange(len(pieces)))]).tolist()
-        marks: list[list[Mark]] = [[] for _ in pieces]
-        for mark in batch.marks:
-            marks[mark.piece].append(mark)
-        doc_ids = []
-        for piece, start, own in zip(pieces, piece_starts, marks, strict=True):
-            if self._open is None or self._open.document is not piece.document:
-                self._close_document(start)
-                self._open = _Open(piece.document, self._next["doc_id"], start)
-            doc_ids.append(self._open.doc_id)
-            for mark in own:
-                self._mark(self._open, mark, base + mark.position)
-        sentences = {
-            "sent_id": self._next["sent_id"] + np.arange(len(batch.lengths)),
-            "doc_id": np.array(doc_ids)[batch.owners],
-        }
-        self._db.insert(
-            "_sentences", sentences | {"start": base + bounds[:-1], "stop": base + bounds[1:], "text": batch.texts}
-        )
-        tokens = {name: np.repeat(ids, batch.lengths) for name, ids in sentences.items()}
-        tokens |= {"cpos": base + np.arange(bounds[-1]), "space": batch.spaces, **self._attributes(batch)}
-        self._db.insert("_tokens", tokens)
-        self._next["cpos"] += int(bounds[-1])
+        """Store a batch, which has the tokens of `pieces`."""
+        bounds = self._next["cpos"] + offsets_of(batch.lengths)
+        piece_doc_ids = self._follow_pieces(pieces, batch, bounds)
+        doc_ids = np.array(piece_doc_ids)[batch.owners]
+        sent_ids = self._next["sent_id"] + np.arange(len(batch.lengths))
+        self._insert_sentences(batch, bounds, sent_ids, doc_ids)
+        self._insert_tokens(batch, bounds, sent_ids, doc_ids)
+        self._next["cpos"] = int(bounds[-1])
         self._next["sent_id"] += len(batch.lengths)
-        self._flush(_ROWS_AT_ONCE)
-
-    def _attributes(self, batch: Batch) -> dict[str, Any]:
-        used = {name: column for name, column in batch.columns.items() if column.null_count < len(column)}
-        for name in used.keys() - self._interners.keys():
-            self._interners[name] = lexicon.Interner(self._db, name)
-        ids = {name: self._interners[name].encode(column) for name, column in used.items()}
-        if extras := [name for name in ids if name not in lexicon.CORE_ATTRIBUTES]:
-            slots = lexicon.add_extras(self._db, extras)
-            matrix = np.zeros((len(batch.spaces), max(slots[name] for name in extras)), np.int32)
-            for name in extras:
-                matrix[:, slots[name] - 1] = to_numpy(pc.fill_null(ids.pop(name), 0))
-            ids["extras"] = pa.FixedSizeListArray.from_arrays(matrix.ravel(), matrix.shape[1])
-        return ids if batch.heads is None else ids | {"head": batch.heads}
-
-    def _mark(self, current: _Open, mark: Mark, position: int) -> None:
-        begun = current.regions.setdefault(mark.name, [])
-        if mark.attributes is not None:
-            begun.append((position, mark.attributes))
-        elif begun:
-            start, attributes = begun.pop()
-            if mark.name != "s" or attributes:
-                self._regions.append((mark.name, current.doc_id, start, position, as_json(attributes)))
-
-    def _close_document(self, stop: int) -> None:
-        if (current := self._open) is None:
-            return
-        for name, begun in current.regions.items():
-            while begun:
-                self._mark(current, Mark(0, 0, name, None), stop)
-        d = current.document
-        if stop == current.start:
-            log.warning("%s: the document %s has no tokens.", d.label, d.name)
-            self.without_tokens.add(str(d.name))
-            while self._regions and self._regions[-1][1] == current.doc_id:
-                self._regions.pop()
-            return
-        place = (current.doc_id, current.start, stop)
-        origin = (d.name, d.language, d.source, d.encoding)
-        self._documents.append((*place, *origin, as_json(d.meta), as_json(d.given_meta), d.digest, d.text_digest))
-        self._next["doc_id"] += 1
-
-    def _flush(self, least: int) -> None:
-        for table, columns, rows in ("_documents", _DOCUMENTS, self._documents), ("_regions", _REGIONS, self._regions):
-            if len(rows) >= least:
-                self._db.insert(table, dict(zip(columns, map(list, zip(*rows, strict=True)), strict=True)))
-                rows.clear()
+        self._insert_waiting_rows(at_least=_ROW_GROUP_SIZE)
 
     def finish(self) -> None:
+        """End the last document, and write all that still waits."""
         self._close_document(self._next["cpos"])
-        self._flush(1)
-        for name in sorted(self._interners):
-            self._interners[name].flush()
+        self._insert_waiting_rows(at_least=1)
+        for attribute in sorted(self._interners):
+            self._interners[attribute].flush()
         if self.added("cpos"):
             self._db.replace("_counters", {"name": list(self._next), "value": list(self._next.values())})
+
+    # Sentences and tokens. In these methods `sent_ids` and `doc_ids` have an item for each sentence of the batch.
+    # `bounds` has the corpus position at which each sentence starts, and then the one at which the last stops.
+
+    def _insert_sentences(self, batch: Batch, bounds: Array, sent_ids: Array, doc_ids: Array) -> None:
+        columns = {
+            "sent_id": sent_ids,
+            "doc_id": doc_ids,
+            "start": bounds[:-1],
+            "stop": bounds[1:],
+            "text": batch.texts,
+        }
+        self._db.insert("_sentences", columns)
+
+    def _insert_tokens(self, batch: Batch, bounds: Array, sent_ids: Array, doc_ids: Array) -> None:
+        columns = {
+            "sent_id": np.repeat(sent_ids, batch.lengths),
+            "doc_id": np.repeat(doc_ids, batch.lengths),
+            "cpos": np.arange(bounds[0], bounds[-1]),
+            "space": batch.spaces,
+        }
+        columns |= self._attribute_columns(batch)
+        if batch.heads is not None:
+            columns["head"] = batch.heads
+        self._db.insert("_tokens", columns)
+
+    def _attribute_columns(self, batch: Batch) -> dict[str, pa.Array]:
+        """Return the columns of `_tokens` that hold ids, for the attributes that have any value in the batch."""
+        ids = {
+            attribute: self._interner(attribute).encode(column)
+            for attribute, column in batch.columns.items()
+            if column.null_count < len(column)
+        }
+        extra_ids = {}
+        for attribute in list(ids):
+            if attribute not in lexicon.CORE_ATTRIBUTES:
+                extra_ids[attribute] = ids.pop(attribute)
+        if extra_ids:
+            ids["extras"] = self._extras_column(extra_ids, len(batch.spaces))
+        return ids
+
+    def _interner(self, attribute: str) -> lexicon.Interner:
+        if attribute not in self._interners:
+            self._interners[attribute] = lexicon.Interner(self._db, attribute)
+        return self._interners[attribute]
+
+    def _extras_column(self, extra_ids: dict[str, pa.Array], token_count: int) -> pa.Array:
+        """Return a list for each token, with its id of each extra attribute in that attribute's slot, or else 0."""
+        slots = lexicon.add_extras(self._db, list(extra_ids))
+        width = max(slots[attribute] for attribute in extra_ids)
+        matrix = np.zeros((token_count, width), np.int32)
+        for attribute, ids in extra_ids.items():
+            matrix[:, slots[attribute] - 1] = to_numpy(pc.fill_null(ids, 0))
+        return pa.FixedSizeListArray.from_arrays(matrix.ravel(), width)
+
+    # Documents and regions
+
+    def _follow_pieces(self, pieces: list[Piece], batch: Batch, bounds: Array) -> list[int]:
+        """Open and close documents and regions as a batch's pieces do. Return the doc_id of each piece."""
+        batch_start = self._next["cpos"]
+        first_sentences = np.searchsorted(batch.owners, np.arange(len(pieces)))
+        piece_starts = bounds[first_sentences].tolist()
+        marks_by_piece: list[list[Mark]] = [[] for _ in pieces]
+        for mark in batch.marks:
+            marks_by_piece[mark.piece].append(mark)
+
+        doc_ids = []
+        for piece, start, marks in zip(pieces, piece_starts, marks_by_piece, strict=True):
+            if self._current is None or self._current.document is not piece.document:
+                self._close_document(start)
+                self._current = _OpenDocument(piece.document, self._next["doc_id"], start)
+            doc_ids.append(self._current.doc_id)
+            for mark in marks:
+                cpos = batch_start + mark.position
+                open_regions = self._current.open_regions.setdefault(mark.name, [])
+                if mark.attributes is not None:
+                    open_regions.append((cpos, mark.attributes))
+                elif open_regions:  # an end without a start is passed over
+                    self._close_region(self._current, mark.name, cpos)
+        return doc_ids
+
+    def _close_region(self, current: _OpenDocument, name: str, stop: int) -> None:
+        """End the innermost open region of a name."""
+        start, attributes = current.open_regions[name].pop()
+        if name != "s" or attributes:  # `_sentences` has all that there is to say of a bare <s>
+            self._region_rows.append(_RegionRow(name, current.doc_id, start, stop, as_json(attributes)))
+
+    def _close_document(self, stop: int) -> None:
+        """End the current document, if there is one, and the regions that it has left open."""
+        current = self._current
+        if current is None:
+            return
+        for name, open_regions in current.open_regions.items():
+            while open_regions:
+                self._close_region(current, name, stop)
+        if stop == current.start:
+            self._leave_out(current)
+            return
+        document = current.document
+        row = _DocumentRow(
+            doc_id=current.doc_id,
+            start=current.start,
+            stop=stop,
+            name=document.name,
+            language=document.language,
+            source=document.source,
+            encoding=document.encoding,
+            meta=as_json(document.meta),
+            given_meta=as_json(document.given_meta),
+            digest=document.digest,
+            text_digest=document.text_digest,
+        )
+        self._document_rows.append(row)
+        self._next["doc_id"] += 1
+
+    def _leave_out(self, empty: _OpenDocument) -> None:
+        """Drop a document that has no tokens, with its regions. The next one gets its doc_id."""
+        log.warning("%s: the document %s has no tokens.", empty.document.label, empty.document.name)
+        self.without_tokens.add(str(empty.document.name))
+        while self._region_rows and self._region_rows[-1].doc_id == empty.doc_id:
+            self._region_rows.pop()
+
+    def _insert_waiting_rows(self, at_least: int) -> None:
+        """Write the rows of each table for which at least so many wait."""
+        for table, rows in ("_documents", self._document_rows), ("_regions", self._region_rows):
+            if len(rows) >= at_least:
+                columns = map(list, zip(*rows, strict=True))
+                self._db.insert(table, dict(zip(rows[0]._fields, columns, strict=True)))
+                rows.clear()
