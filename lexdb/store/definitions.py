@@ -6,43 +6,57 @@ from duckdb import DuckDBPyConnection
 
 from lexdb.store.queries import folder, literal, named, quoted
 
-_HEAD = re.compile(r"((?:^-- .*\n)+)CREATE OR REPLACE (VIEW|MACRO) (\w+)", re.M)
+_HEAD = re.compile(r"(?P<comment>(?:^-- .*\n)+)CREATE OR REPLACE (?P<kind>VIEW|MACRO) (?P<name>\w+)", re.M)
 _COLUMN_COMMENT = re.compile(r"\S +-- (.*)$", re.M)
+# The one public table is made by a migration, so its docs are here.
+_TAG_FIXES_COMMENTS = {
+    "TABLE tag_fixes": "Your corrections to the tagger's lexicon. Training reads this table and never changes it.",
+    "COLUMN tag_fixes.word": "The word. One in lower case covers its capitalised forms too.",
+    "COLUMN tag_fixes.pos": "A tag that it may take, a row to each. It takes no others.",
+    "COLUMN tag_fixes.lemma": "Its lemma under that tag, or NULL to leave that to the tagger.",
+}
+
+
+def _set_comment(connection: DuckDBPyConnection, target: str, comment: str) -> None:
+    connection.execute(f"COMMENT ON {target} IS {literal(comment)}")
+
+
+def _comment_on_columns(connection: DuckDBPyConnection, view: str, statement: str) -> None:
+    """Store the comments that follow the columns in a view's statement. Every column must have one."""
+    columns = [name for name, *_ in connection.execute(f"DESCRIBE {view}").fetchall()]
+    for column, comment in zip(columns, _COLUMN_COMMENT.findall(statement), strict=True):
+        _set_comment(connection, f"COLUMN {view}.{quoted(column)}", comment)
 
 
 def _create(connection: DuckDBPyConnection, statement: str) -> None:
+    """Make a view or a macro and, if it is public, store its comments in the file."""
     connection.execute(statement)
     head = _HEAD.search(statement)
-    if not head or head[3].startswith("_"):
+    if not head or head["name"].startswith("_"):
         return
-    name, comment = head[3], " ".join(line[3:] for line in head[1].splitlines())
-    kind = "MACRO TABLE" if ") AS TABLE" in statement else head[2]
-    connection.execute(f"COMMENT ON {kind} {name} IS {literal(comment)}")
+    kind = "MACRO TABLE" if ") AS TABLE" in statement else head["kind"]
+    comment = " ".join(line.removeprefix("-- ") for line in head["comment"].splitlines())
+    _set_comment(connection, f"{kind} {head['name']}", comment)
     if kind == "VIEW":
-        columns = [row[0] for row in connection.execute(f"DESCRIBE {name}").fetchall()]
-        for column, text in zip(columns, _COLUMN_COMMENT.findall(statement), strict=True):
-            connection.execute(f"COMMENT ON COLUMN {name}.{quoted(column)} IS {literal(text)}")
+        _comment_on_columns(connection, head["name"], statement)
 
 
 def install_tokens_view(connection: DuckDBPyConnection) -> None:
-    """The one view whose columns depend on the corpus."""
-    extras = connection.execute("SELECT slot, name FROM _extra_attributes ORDER BY slot").fetchall()
-    columns = "".join(f"x{slot}.value AS {quoted(name)},  -- A further column of the files.\n" for slot, name in extras)
-    joins = "".join(
-        f"LEFT JOIN _values({literal(name)}) x{slot} ON x{slot}.id = t.extras[{slot}]\n" for slot, name in extras
-    )
+    """Make the view `tokens` anew. It alone depends on the corpus, since it has a column for each extra attribute."""
+    columns = ""
+    joins = ""
+    for slot, name in connection.execute("SELECT slot, name FROM _extra_attributes ORDER BY slot").fetchall():
+        alias = f"x{slot}"
+        columns += f"{alias}.value AS {quoted(name)},  -- A further column of the files.\n"
+        joins += f"LEFT JOIN _values({literal(name)}) {alias} ON {alias}.id = t.extras[{slot}]\n"
     _create(connection, named("tokens").format(columns=columns, joins=joins))
 
 
 def install(connection: DuckDBPyConnection) -> None:
+    """Make every view and macro anew, from the files of queries/definitions/ in the order of their names."""
     for path in sorted(folder("definitions").glob("*.sql")):
         for statement in path.read_text("utf-8").split(";\n"):
             _create(connection, statement)
     install_tokens_view(connection)
-    for target, comment in {
-        "TABLE tag_fixes": "Your corrections to the tagger's lexicon. Training reads this table and never changes it.",
-        "COLUMN tag_fixes.word": "The word. One in lower case covers its capitalised forms too.",
-        "COLUMN tag_fixes.pos": "A tag that it may take, a row to each. It takes no others.",
-        "COLUMN tag_fixes.lemma": "Its lemma under that tag, or NULL to leave that to the tagger.",
-    }.items():
-        connection.execute(f"COMMENT ON {target} IS {literal(comment)}")
+    for target, comment in _TAG_FIXES_COMMENTS.items():
+        _set_comment(connection, target, comment)

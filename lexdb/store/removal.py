@@ -12,27 +12,33 @@ from lexdb.store.queries import named
 from lexdb.text.disk import Disk
 
 
-def _named(db: Database, name: str, disk: Disk) -> list[int]:
-    """By its name; else by its file's, or a folder's above that; else by a pattern."""
-    path = disk.name_of(name)
-    for condition, values in (
-        ("name = ?", [name]),
-        ("source IN (?, ?) OR starts_with(source, ? || '/')", [name, path, path]),
-        ("name GLOB ? OR source GLOB ? OR source GLOB ?", [name, name, path]),
-    ):
-        if found := db.column(f"SELECT doc_id FROM _documents WHERE {condition}", values):
-            return found
+def _documents_called(db: Database, name: str, disk: Disk) -> list[int]:
+    """Return the doc_ids that a user means by a name. The first sense in which it fits any document is taken."""
+    source = disk.name_of(name)
+    as_document = ("name = ?", [name])
+    as_file_or_folder = ("source IN (?, ?) OR starts_with(source, ? || '/')", [name, source, source])
+    as_pattern = ("name GLOB ? OR source GLOB ? OR source GLOB ?", [name, name, source])
+    for condition, parameters in as_document, as_file_or_folder, as_pattern:
+        if doc_ids := db.column(f"SELECT doc_id FROM _documents WHERE {condition}", parameters):
+            return doc_ids
     raise LexdbError(f"No document is called {name!r}, so nothing was removed. The view `documents` lists them.")
 
 
 def choose(db: Database, names: Sequence[str], where: Sequence[str], disk: Disk) -> pa.Table:
-    chosen = pa.table({"doc_id": pa.array([doc_id for name in names for doc_id in _named(db, name, disk)], pa.int64())})
-    query = f"""SELECT doc_id, name AS removed, stop - start AS tokens FROM _documents
-                WHERE {documents_where(db, where)} {"AND doc_id IN (FROM chosen)" if names else ""} ORDER BY doc_id"""
-    return db.table(query, chosen=chosen)
+    """Return the documents that meet all of `where` and, if there are `names`, are called by one of them.
+
+    The columns are `doc_id`, the name as `removed`, and the size as `tokens`.
+    """
+    doc_ids = [doc_id for name in names for doc_id in _documents_called(db, name, disk)]
+    condition = documents_where(db, where)
+    if names:
+        condition += " AND doc_id IN (FROM chosen)"
+    query = f"SELECT doc_id, name AS removed, stop - start AS tokens FROM _documents WHERE {condition} ORDER BY doc_id"
+    return db.table(query, chosen={"doc_id": pa.array(doc_ids, pa.int64())})
 
 
 def remove_documents(db: Database, doc_ids: list[int]) -> int:
+    """Remove some documents, which makes every run stale, and return their number."""
     if doc_ids:
         supplied.refuse(db, "lose documents")
         db.run(named("corpus/remove"), chosen={"doc_id": doc_ids})

@@ -1,4 +1,4 @@
-"""The record of which methods have run, and of whether their results still fit their input."""
+"""The record of which methods have run and of whether their results still fit their input, and their models."""
 
 import io
 import json
@@ -28,65 +28,73 @@ _READERS = {
 
 @dataclass
 class Run:
+    """A run of a method that is under way."""
+
     db: Database
     run_id: int
 
     def step(self, step: int, measure: str, value: float) -> None:
+        """Record a measure of how the run stands at one of its iterations, for the view `run_steps`."""
         self.db.run("INSERT INTO _run_steps VALUES (?, ?, ?, ?)", [self.run_id, step, measure, float(value)])
 
 
-def _as_json(value: Any) -> Any:
-    return value.to_pylist() if hasattr(value, "to_pylist") else str(value)
+def _jsonable(setting: Any) -> Any:
+    """Return a stand-in for a setting that JSON cannot hold: the rows of an Arrow table, or else its text."""
+    return setting.to_pylist() if hasattr(setting, "to_pylist") else str(setting)
 
 
 @contextmanager
 def recording(db: Database, method: str, settings: "DataclassInstance") -> Iterator[Run]:
     """Record the block as a run of a method, and mark as stale the runs that may have read its earlier results."""
-    started, clock = datetime.now(UTC).replace(tzinfo=None), time.perf_counter()
+    started = datetime.now(UTC).replace(tzinfo=None)
+    clock_at_start = time.perf_counter()
     run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
     yield run
-    db.revise("_runs", "stale OR list_contains(?, method) AS stale", [[method, *_READERS.get(method, [])]])
-    row = [
-        run.run_id,
-        method,
-        json.dumps(vars(settings), default=_as_json),
-        started,
-        round(time.perf_counter() - clock, 3),
-    ]
-    db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", row)
+    outdated_methods = [method, *_READERS.get(method, [])]
+    db.revise("_runs", "stale OR list_contains(?, method) AS stale", [outdated_methods])
+    parameters = json.dumps(vars(settings), default=_jsonable)
+    seconds = round(time.perf_counter() - clock_at_start, 3)
+    db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", [run.run_id, method, parameters, started, seconds])
 
 
 def corpus_changed(db: Database) -> None:
+    """Mark every run as stale, after documents have been added or removed."""
     db.revise("_runs", "true AS stale")
 
 
 def latest(db: Database, method: str) -> dict[str, Any] | None:
-    """The parameters of the run whose results the views show."""
-    found = db.value("SELECT parameters FROM _runs WHERE method = ? ORDER BY run_id DESC LIMIT 1", [method])
-    return None if found is None else dict(json.loads(found))
+    """Return the parameters of the run whose results the views show, or None if the method has never run."""
+    parameters = db.value("SELECT parameters FROM _runs WHERE method = ? ORDER BY run_id DESC LIMIT 1", [method])
+    return None if parameters is None else dict(json.loads(parameters))
 
 
 def latest_settings(db: Database, method: str, kind: type[_Settings]) -> _Settings | None:
-    """Return the same as the method's dataclass. A field that is newer than the run has its default."""
+    """Return what `latest` does, as the method's dataclass. A field that is newer than the run has its default."""
     parameters = latest(db, method)
     return None if parameters is None else kind(**parameters)
 
 
 def is_current(db: Database, method: str) -> bool:
+    """Tell whether a method has results that still fit their input."""
     return bool(db.value("SELECT count(*) FROM _runs WHERE method = ? AND NOT stale", [method]))
 
 
+# The models that runs leave
+
+
 def pack(texts: Iterable[str]) -> Array:
-    """Strings as one array of bytes. None of them has a line break."""
-    return np.frombuffer("".join(f"{text}\n" for text in texts).encode(), np.uint8)
+    """Return strings as one array of bytes, which a model can hold. None of them may have a line break."""
+    lines = "".join(f"{text}\n" for text in texts)
+    return np.frombuffer(lines.encode(), np.uint8)
 
 
 def unpack(packed: Array) -> list[str]:
+    """Return the strings that `pack` was given."""
     return packed.tobytes().decode().split("\n")[:-1]
 
 
 def save_model(db: Database, name: str, arrays: Mapping[str, Any]) -> None:
-    """As plain arrays, so that loading a file never runs code from it."""
+    """Store a model in the place of any of its name. It is plain arrays, so that loading it never runs code."""
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
     db.run("DELETE FROM _models WHERE name = ?", [name])
@@ -94,5 +102,6 @@ def save_model(db: Database, name: str, arrays: Mapping[str, Any]) -> None:
 
 
 def load_model(db: Database, name: str) -> dict[str, Array] | None:
-    data = db.value("SELECT data FROM _models WHERE name = ?", [name])
-    return None if data is None else dict(np.load(io.BytesIO(data), allow_pickle=False))
+    """Return the arrays of a stored model by their names, or None if there is no such model."""
+    archive = db.value("SELECT data FROM _models WHERE name = ?", [name])
+    return None if archive is None else dict(np.load(io.BytesIO(archive), allow_pickle=False))

@@ -25,11 +25,13 @@ metadata = MetaData()
 
 
 def _table(table: str, /, **columns: Any) -> None:
+    """Declare a table, with the type of each column."""
     Table(table, metadata, *(Column(name, kind) for name, kind in columns.items()))
 
 
 # The corpus
 
+# The next `cpos`, `sent_id` and `doc_id` to be given out. It is empty until the corpus has had a token.
 _table("_counters", name=String, value=BigInteger)
 _table(
     "_documents",
@@ -83,12 +85,14 @@ _table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=Str
 _table("_supplied_counts", name=String, key=String, detail=String, frequency=Double)
 _table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String)
 
-# Results
+# Results. The views over them, in queries/definitions/, say what the columns hold.
 
+# See runs.py.
 _table("_runs", run_id=Integer, method=String, parameters=JSON, started=DateTime, seconds=Double, stale=Boolean)
 _table("_run_steps", run_id=Integer, step=Integer, measure=String, value=Double)
 _table("_models", name=String, data=LargeBinary)
 
+# Of `classes` and `disambiguate`.
 _table("_tree_leaves", node=Integer, word=String, frequency=BigInteger, path=String)
 _table("_word_merges", node=Integer, left_node=Integer, right_node=Integer, similarity=Double, size=Integer)
 _table("_classes", class_id=Integer, name=String, words=BigInteger, frequency=BigInteger, pos=String)
@@ -97,6 +101,7 @@ _table("_simsets", word=String, neighbor=String, similarity=Double)
 _table("_token_classes", cpos=BigInteger, class_id=Integer)
 _table("_occurrence_classes", cpos=BigInteger, class_id=Integer, pos=String)
 
+# Of `tag`, but for `tag_fixes`, which users write.
 _table("_token_tags", cpos=BigInteger, pos=Integer, upos=Integer, lemma=Integer, permille=Integer)
 _table("_related_words", word=String, feature=String, related=String, frequency=BigInteger)
 _table("_domain_lexicon", word=String, pos=String, probability=Double, origin=String)
@@ -104,6 +109,7 @@ _table("_nearest_source_words", word=String, source_word=String, distance=Double
 _table("_tag_transitions", previous=String, pos=String, probability=Double)
 _table("tag_fixes", word=String, pos=String, lemma=String)
 
+# Of `attach` and `bracket`.
 _table(
     "_instance_tuples",
     group_id=BigInteger,
@@ -121,6 +127,7 @@ _table("_word_distances", word=String, neighbor=String, distance=Double)
 _table("_noun_pairs", modifier=String, head=String, frequency=BigInteger)
 _table("_bracketings", compound=String, frequency=BigInteger, structure=String, branching=String, confidence=Double)
 
+# Of `extract` and `segment`.
 _table("_string_environments", word=String, side=String, context=String, probability=Double)
 _table("_pos_environments", pos=String, side=String, context=String, probability=Double)
 _table(

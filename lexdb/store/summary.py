@@ -8,26 +8,47 @@ from lexdb.store.database import Database
 from lexdb.store.format import REVISION
 
 
-def summary(db: Database) -> pa.Table:
-    present = db.column("SELECT DISTINCT attribute FROM _lexicon")
-    classes = ["class"] if db.value("SELECT count(*) FROM _classes") else []
-    totals = supplied.totals(db)
-    latest = "SELECT method, arg_max(stale, run_id) FROM _runs GROUP BY method ORDER BY min(run_id)"
-    facts = {
+def _sizes(db: Database) -> dict[str, int]:
+    """Return the size of the file's own text and, where it has supplied counts, of the corpus that was counted."""
+    sizes = {
         "documents": db.value("SELECT count(*) FROM _documents"),
         "sentences": db.value("SELECT count(*) FROM _sentences"),
         "tokens": db.value("SELECT coalesce(sum(stop - start), 0) FROM _documents"),
         "words": db.value("SELECT count(*) FROM _vocabulary"),
-        **{f"counted_{name}": totals[name] for name in ("documents", "tokens", "floor") if totals},
+    }
+    if totals := supplied.totals(db):
+        for name in "documents", "tokens", "floor":
+            sizes[f"counted_{name}"] = totals[name]
+    return sizes
+
+
+def _attributes(db: Database) -> list[str]:
+    """Return the attributes of tokens that have any values."""
+    with_values = db.column("SELECT DISTINCT attribute FROM _lexicon")
+    attributes = [name for name in (*lexicon.CORE_ATTRIBUTES, *lexicon.extra_slots(db)) if name in with_values]
+    if db.value("SELECT count(*) FROM _classes"):
+        attributes.append("class")
+    return attributes
+
+
+def _results(db: Database) -> list[str]:
+    """Return the methods in the order in which they first ran, with a mark on those whose latest run is stale."""
+    query = "SELECT method, arg_max(stale, run_id) FROM _runs GROUP BY method ORDER BY min(run_id)"
+    return [f"{method} (stale)" if is_stale else method for method, is_stale in db.rows(query)]
+
+
+def summary(db: Database) -> pa.Table:
+    """Return what `lexdb info` shows: a row for each property, with its value as text."""
+    listings = {
         "languages": db.column("SELECT language FROM _documents GROUP BY ALL ORDER BY count(*) DESC, 1"),
-        "attributes": [name for name in [*lexicon.CORE_ATTRIBUTES, *lexicon.extra_slots(db)] if name in present]
-        + classes,
+        "attributes": _attributes(db),
         "regions": sorted({"doc", "s", *db.column("SELECT DISTINCT name FROM _regions")}),
         "metadata": metadata_keys(db),
         "subcorpora": db.column("SELECT name FROM _subcorpora ORDER BY name"),
-        "results": [f"{method} (stale)" if stale else method for method, stale in db.rows(latest)],
-        "bytes": db.path.stat().st_size,
-        "format": REVISION,
+        "results": _results(db),
     }
-    values = [", ".join(value) if isinstance(value, list) else str(value) for value in facts.values()]
-    return pa.table({"property": list(facts), "value": values})
+    facts = {name: str(size) for name, size in _sizes(db).items()}
+    facts |= {name: ", ".join(items) for name, items in listings.items()}
+    facts["bytes"] = str(db.path.stat().st_size)
+    facts["format"] = REVISION
+    return pa.table({"property": list(facts), "value": list(facts.values())})

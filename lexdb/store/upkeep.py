@@ -4,14 +4,19 @@ from lexdb.store import definitions, shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 
+# Words are counted in so many parts of a shard. More parts take less memory each, but lengthen the ledger.
+_COUNTED_PARTS_PER_SHARD = 4
+
 
 def count_words(db: Database, start: int = 0) -> None:
-    for first, stop in shards.ranges(db, shards.SHARD_TOKENS // 4, start):
-        db.run(f"INSERT INTO _word_counts {named('counts/words')}", {"start": first, "stop": stop})
+    """Append to the ledger `_word_counts` the counts of the documents from position `start` on."""
+    tokens_at_once = shards.SHARD_TOKENS // _COUNTED_PARTS_PER_SHARD
+    for part_start, part_stop in shards.ranges(db, tokens_at_once, start):
+        db.run(f"INSERT INTO _word_counts {named('counts/words')}", {"start": part_start, "stop": part_stop})
 
 
 def rebuild_derived(db: Database) -> None:
-    """New shards have new stamps, so the search index is built anew as well."""
+    """Make the word counts, the shards and the views anew. New shards have new stamps, so the search index follows."""
     db.run("DELETE FROM _word_counts; DELETE FROM _shards")
     count_words(db)
     supplied.finish(db)
@@ -24,6 +29,6 @@ def forget_unused(db: Database) -> None:
     balances = db.table("SELECT id AS word, frequency, documents FROM _vocabulary")
     db.replace("_word_counts", balances)
     db.run(
-        "UPDATE _lexicon SET value = '' WHERE attribute = 'word' AND value != '' AND id NOT IN (SELECT word "
-        "FROM _word_counts)"
+        """UPDATE _lexicon SET value = ''
+           WHERE attribute = 'word' AND value != '' AND id NOT IN (SELECT word FROM _word_counts)"""
     )
