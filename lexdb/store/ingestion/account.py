@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from lexdb.base.progress import log
 
+# How many names a message gives of one kind of change.
 _EXAMPLES = 5
 _EXAMPLES_IN_DRY_RUN = 100
 
@@ -20,7 +21,7 @@ def listed(names: Collection[str], most: int = _EXAMPLES) -> str:
 
 @dataclass
 class Account:
-    """Each list has the names of documents, unless it says otherwise."""
+    """What an ingestion has done. Each list names documents, and each number counts them, unless it says otherwise."""
 
     added: list[str] = field(default_factory=list)
     replaced: list[str] = field(default_factory=list)
@@ -32,18 +33,19 @@ class Account:
     gone: int = 0  # of files that are no longer there
     synced: int = 0  # the same, and removed
 
-    moved_files: list[str] = field(default_factory=list)
+    moved_files: list[str] = field(default_factory=list)  # each as "OLD to NEW"
     gone_files: list[str] = field(default_factory=list)
-    duplicates: list[str] = field(default_factory=list)
+    duplicates: list[str] = field(default_factory=list)  # stored, though with another's text: "NAME (as OTHER)"
     repeated: list[str] = field(default_factory=list)  # with the id and the content of another, so left out
-    renamed: list[str] = field(default_factory=list)
-    earlier_uploaded: list[str] = field(default_factory=list)
-    kept: list[str] = field(default_factory=list)
-    from_elsewhere: list[str] = field(default_factory=list)
+    renamed: list[str] = field(default_factory=list)  # since their ids were taken
+    earlier_uploaded: list[str] = field(default_factory=list)  # that only an earlier upload of the same name had
+    kept: list[str] = field(default_factory=list)  # earlier versions that stay beside the new ones
+    from_elsewhere: list[str] = field(default_factory=list)  # replaced by a document of another file
     undescribed: list[str] = field(default_factory=list)  # without fields that others of their file were given
-    lacking_fields: set[str] = field(default_factory=set)
-    overruled_fields: set[str] = field(default_factory=set)
-    in_characters: int = 0
+    lacking_fields: set[str] = field(default_factory=set)  # those fields
+    overruled_fields: set[str] = field(default_factory=set)  # see `Comparison`
+    in_characters: int = 0  # cut into characters, for want of a tokenizer for their language
+
     bad_files: int = 0
     sentences: int = 0
     tokens: int = 0
@@ -51,8 +53,9 @@ class Account:
     @property
     def met_text(self) -> bool:
         """Whether the files had any text, or the corpus lost any for their having none."""
-        known = (self.unchanged, self.moved, self.updated, self.skipped, self.repeated)
-        return any((self.tokens, *known, self.dropped, self.synced))
+        met_known_text = any((self.unchanged, self.moved, self.updated, self.skipped, self.repeated))
+        lost_text = any((self.dropped, self.synced))
+        return self.tokens > 0 or met_known_text or lost_text
 
     def summary(self) -> pa.Table:
         """Return the counts, of documents but for `bad_files`, `sentences` and `tokens`."""
@@ -74,11 +77,12 @@ class Account:
 
     def report(self, dry_run: bool) -> None:
         """Log a line for each kind of change that a user may not have meant; in a dry run, for every kind."""
+        most = _EXAMPLES_IN_DRY_RUN if dry_run else _EXAMPLES
 
         def say(what: str, names: Collection[str], advice: str = "") -> None:
             if names:
-                examples = listed(names, _EXAMPLES_IN_DRY_RUN if dry_run else _EXAMPLES)
-                log.warning("%s", f"{what} ({len(names):,}): {examples}. {advice}".rstrip())
+                line = f"{what} ({len(names):,}): {listed(names, most)}. {advice}"
+                log.warning("%s", line.rstrip())
 
         if dry_run:
             log.warning("This is a dry run, and nothing has been changed. A real run would do as follows.")
@@ -114,11 +118,8 @@ class Account:
             "If you had set those, give --meta or --metadata again; they then last.",
         )
         if self.in_characters:
-            cure = (
-                "For Japanese words, install lexdb's ja extra and ingest again; for any language, see `lexdb segment`."
-            )
             log.warning(
-                "%d documents have no spaces, so each character is a token. Phrases can be searched. %s",
+                "%d documents have no spaces, so each character is a token. Phrases can be searched. "
+                "For Japanese words, install lexdb's ja extra and ingest again; for any language, see `lexdb segment`.",
                 self.in_characters,
-                cure,
             )

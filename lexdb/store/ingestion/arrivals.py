@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import pickle
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -17,7 +18,7 @@ from lexdb.text.inputs import Input
 from lexdb.text.parsing import batches
 from lexdb.text.readers import read_source
 
-_DIGEST_BYTES = 16
+_DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
 _DOCUMENT_OVERHEAD = 200  # characters, so that a group of short documents is not endless
 # The white space that cleaning leaves.
 _ASCII_SPACES = b" \t\n"
@@ -26,10 +27,10 @@ _OTHER_SPACES = ["\u1680", *map(chr, range(0x2000, 0x200B)), "\u205f", "\u3000"]
 
 def digest(document: Document, options: Options, meta: Mapping[str, Any]) -> bytes:
     """Return a hash of all that decides what is stored of a document. Stored digests depend on every detail here."""
-    how = [document.layout, document.columns, document.language, options.tokenizer, options.sentences, meta]
+    recipe = [document.layout, document.columns, document.language, options.tokenizer, options.sentences, meta]
     if japanese.applies(document.language, options.tokenizer):
-        how.append("sudachi")
-    hashed = hashlib.sha256(json.dumps(how, sort_keys=True).encode())
+        recipe.append("sudachi")
+    hashed = hashlib.sha256(json.dumps(recipe, sort_keys=True).encode())
     for piece in document.pieces():
         hashed.update(piece.text.encode())
     return hashed.digest()[:_DIGEST_BYTES]
@@ -40,9 +41,10 @@ def text_digest(document: Document) -> bytes:
     hashed = hashlib.sha256()
     for piece in document.pieces():
         text = piece.text
-        for space in () if text.isascii() else _OTHER_SPACES:
-            if space in text:
-                text = text.replace(space, "")
+        if not text.isascii():
+            for space in _OTHER_SPACES:
+                if space in text:
+                    text = text.replace(space, "")
         hashed.update(text.encode().translate(None, _ASCII_SPACES))
     return hashed.digest()[:_DIGEST_BYTES]
 
@@ -53,10 +55,10 @@ class Reading:
 
     inputs: list[Input]
     options: Options
-    skip_bad: bool
+    skip_bad: bool  # whether to go on after a file that cannot be read
     bad_files: int = 0
     sources: set[str] = field(default_factory=set)  # the files and members of archives that were read
-    _whole_archives: set[str] = field(default_factory=set)
+    _whole_archives: set[str] = field(default_factory=set)  # those of which every member could be read
 
     def covers(self, source: str) -> bool:
         """Tell whether all that a source now holds has been read. That may be nothing, if its archive has lost it."""
@@ -71,15 +73,16 @@ class Reading:
         log.warning("Skipped %s", error)
         self.bad_files += 1
 
-    def _read(self, source: Source, item: Input, done: int, total: int | None) -> Iterator[Document]:
+    def _read(self, source: Source, item: Input, bytes_done: int, total_bytes: int | None) -> Iterator[Document]:
+        """Yield the documents of `source`, which is the input `item` or a member of it, with their digests."""
         if self.skip_bad:
             # There are no savepoints to go back to, so a file is tried whole before any of it is stored.
             for _ in batches(read_source(source, self.options, quiet=True), self.options):
-                progress.report("Reading", done, total)
-        size = source.stream.seek(0, 2) or 1
+                progress.report("Reading", bytes_done, total_bytes)
+        size = source.stream.seek(0, os.SEEK_END) or 1
         for document in read_source(source, self.options):
             share = source.stream.tell() / size if source.name == item.name else 0
-            progress.report("Reading", done + share * item.size, total)
+            progress.report("Reading", bytes_done + share * item.size, total_bytes)
             document.digest = digest(document, self.options, document.meta)
             document.text_digest = text_digest(document)
             yield document
@@ -87,20 +90,20 @@ class Reading:
 
     def documents(self) -> Iterator[Document]:
         """Yield the documents, with the metadata of their files alone."""
-        total = sum(item.size for item in self.inputs) or None
-        done = 0
+        total_bytes = sum(item.size for item in self.inputs) or None
+        bytes_done = 0
         for item in self.inputs:
             bad_before = self.bad_files
             is_archive = False
             for source in Unpacker(item, self._on_error):
                 is_archive = source.name != item.name
                 try:
-                    yield from self._read(source, item, done, total)
+                    yield from self._read(source, item, bytes_done, total_bytes)
                 except InputError as error:
                     self._on_error(error)
             if is_archive and self.bad_files == bad_before:
                 self._whole_archives.add(item.name)
-            done += item.size
+            bytes_done += item.size
 
 
 def groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
@@ -122,10 +125,14 @@ class Arrival(NamedTuple):
     """What tells an incoming document from others."""
 
     name: str
-    has_id: bool
+    has_id: bool  # whether that name is its own, and not made of its file's
     source: str
     digest: bytes
     text_digest: bytes
+
+
+def _arrival(document: Document) -> Arrival:
+    return Arrival(str(document.name), document.has_id, document.source, document.digest, document.text_digest)
 
 
 class Spool:
@@ -133,14 +140,14 @@ class Spool:
 
     def __init__(self, documents: Iterable[Document], file: IO[bytes]) -> None:
         self._file = file
-        self.arrivals: list[Arrival] = []
+        self.arrivals: list[Arrival] = []  # a document's place here is its number
         for group in groups(documents):
             pickle.dump(group, file, pickle.HIGHEST_PROTOCOL)
-            self.arrivals += (Arrival(str(d.name), d.has_id, d.source, d.digest, d.text_digest) for d in group)
+            self.arrivals += map(_arrival, group)
 
     def documents(self, stage: str) -> Iterator[Document]:
         """Yield the documents again, in the order of `arrivals`, and report progress as `stage`."""
-        size = self._file.seek(0, 2)
+        size = self._file.seek(0, os.SEEK_END)
         self._file.seek(0)
         while self._file.tell() < size:
             progress.report(stage, self._file.tell(), size)

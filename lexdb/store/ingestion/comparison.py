@@ -6,8 +6,10 @@ file's other documents count as gone: they are reported, and stay until the user
 
 import json
 import re
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 from lexdb.store.database import Database
 from lexdb.store.ingestion import stored
@@ -23,30 +25,35 @@ from lexdb.text.metadata import Describer
 
 # A text is an edit of another if it keeps this share of the other's pairs of neighbouring words.
 _KEPT_IN_AN_EDIT = 0.5
-_WORD = re.compile(rf"[{UNSPACED}]|[^\W{UNSPACED}]+")
+_WORD = re.compile(rf"[{UNSPACED}]|[^\W{UNSPACED}]+")  # in a script without spaces, each character
 
 
 @dataclass
 class Comparison:
     """How the incoming documents stand to the corpus. For an empty corpus it is all empty."""
 
-    files: dict[str, StoredFile] = field(default_factory=dict)
+    files: dict[str, StoredFile] = field(default_factory=dict)  # every stored source
     whereabouts: Whereabouts = field(default_factory=Whereabouts)
     matches: dict[int, Match] = field(default_factory=dict)  # by the number of the incoming document
-    known_records: set[tuple[str, bytes]] = field(default_factory=set)  # the id and the digest of each of those
+    known_records: set[tuple[str, bytes]] = field(default_factory=set)  # the id and the digest of those with ids
     left_over: list[Stored] = field(default_factory=list)  # the other documents of the files that were read
     # The same, for an upload with ids. It has no path, so it may as well be a further batch under the same name.
     earlier_uploaded: list[Stored] = field(default_factory=list)
-    gone: list[Stored] = field(default_factory=list)
+    gone: list[Stored] = field(default_factory=list)  # unmatched, and of files that are no longer there
     bystanders: list[Stored] = field(default_factory=list)  # the others whose names incoming documents may want
     unread: set[str] = field(default_factory=set)  # the files of matched documents that are there, but were not read
-    adopted: set[int] = field(default_factory=set)  # see `_adopt`
-    overruled_fields: set[str] = field(default_factory=set)
+    adopted: set[int] = field(default_factory=set)  # the doc_ids that `_adopt` has changed, to be written back
+    overruled_fields: set[str] = field(default_factory=set)  # in which it found a file to differ from what is stored
 
 
 def _wanted_names(arrivals: list[Arrival]) -> set[str]:
+    """Return the names that arrivals would take: their own, and FILE#ID for where an id is taken."""
     names = {arrival.name for arrival in arrivals}
     return names | {f"{arrival.source}#{arrival.name}" for arrival in arrivals if arrival.has_id}
+
+
+def _without(meta: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:
+    return {key: value for key, value in meta.items() if key not in keys}
 
 
 def _adopt(comparison: Comparison, match: Match, document: Document, options: Options, describer: Describer) -> None:
@@ -56,7 +63,7 @@ def _adopt(comparison: Comparison, match: Match, document: Document, options: Op
     """
     earlier = match.earlier
     meta = json.loads(earlier.meta)
-    earlier.given_meta = as_json({key: value for key, value in meta.items() if key not in document.meta})
+    earlier.given_meta = as_json(_without(meta, document.meta))
     comparison.adopted.add(earlier.doc_id)
     if digest(document, options, meta) == earlier.digest:
         differing = {key for key, value in document.meta.items() if meta.get(key) != value}
@@ -66,19 +73,20 @@ def _adopt(comparison: Comparison, match: Match, document: Document, options: Op
 
 
 def _word_pairs(text: str) -> set[tuple[str, str]]:
+    """Return the pairs of neighbouring words. The first word follows "", so that one word makes a pair."""
     return set(pairwise(["", *_WORD.findall(text)]))
 
 
 def _is_edit(db: Database, earlier: Stored, document: Document) -> bool:
     """Tell whether a document has the stored one's own metadata, and enough of its wording."""
     given = earlier.given
-    old_meta = {key: value for key, value in json.loads(earlier.meta).items() if key not in given}
-    if old_meta != {key: value for key, value in document.meta.items() if key not in given}:
+    if _without(json.loads(earlier.meta), given) != _without(document.meta, given):
         return False
     if document.text_digest == earlier.text_digest:
         return True
     old_pairs = _word_pairs(stored.text_of(db, earlier))
-    return len(old_pairs & _word_pairs(document.running_text())) >= _KEPT_IN_AN_EDIT * max(1, len(old_pairs))
+    kept_pairs = old_pairs & _word_pairs(document.running_text())
+    return len(kept_pairs) >= _KEPT_IN_AN_EDIT * max(1, len(old_pairs))
 
 
 def _check_matches(db: Database, comparison: Comparison, spool: Spool, options: Options, describer: Describer) -> None:
@@ -91,7 +99,8 @@ def _check_matches(db: Database, comparison: Comparison, spool: Spool, options: 
     if not any(match.earlier.is_from_first_release or is_doubtful(match) for match in matches.values()):
         return
     for number, document in enumerate(spool.documents("Comparing")):
-        if (match := matches.get(number)) is None:
+        match = matches.get(number)
+        if match is None:
             continue
         if match.earlier.is_from_first_release:
             _adopt(comparison, match, document, options, describer)
@@ -99,16 +108,24 @@ def _check_matches(db: Database, comparison: Comparison, spool: Spool, options: 
             del matches[number]
 
 
+def _matched_doc_ids(comparison: Comparison) -> set[int]:
+    return {match.earlier.doc_id for match in comparison.matches.values()}
+
+
 def _sort_unmatched(comparison: Comparison, earlier: list[Stored], maybe_batches: set[str]) -> None:
-    """Say what has become of the documents of the files that were read, where no arrival has their place."""
+    """Say what has become of the documents of the files that were read, where no arrival has their place.
+
+    `maybe_batches` are the uploads that have records with ids. A guessed move that no match bears out is taken back.
+    """
     whereabouts = comparison.whereabouts
-    matched = {match.earlier.doc_id for match in comparison.matches.values()}
+    matched = _matched_doc_ids(comparison)
     borne_out = {match.earlier.source for match in comparison.matches.values()}
     for document in earlier:
         source = document.source
         if document.doc_id in matched:
             continue
-        if source in whereabouts.guessed and not (document.is_kept and source in borne_out):
+        goes_with_file = document.is_kept and source in borne_out
+        if source in whereabouts.guessed and not goes_with_file:
             comparison.gone.append(document)
             whereabouts.gone[source] = whereabouts.moves[source]
         elif source in maybe_batches:
@@ -119,6 +136,15 @@ def _sort_unmatched(comparison: Comparison, earlier: list[Stored], maybe_batches
         del whereabouts.moves[source]
 
 
+def _sort_others(comparison: Comparison, gone: list[Stored], namesakes: list[Stored], disk: Disk) -> None:
+    """Say how the documents of the files that were not read stand: those of files that have gone, and the namesakes."""
+    matched = _matched_doc_ids(comparison)
+    comparison.gone += [document for document in gone if document.doc_id not in matched]
+    comparison.bystanders = [document for document in namesakes if document.doc_id not in matched]
+    sources = {document.source for document in namesakes if document.doc_id in matched}
+    comparison.unread = {source for source in sources if not is_stream(source) and disk.locate(source) is not None}
+
+
 def compare(
     db: Database, spool: Spool, reading: Reading, disk: Disk, places: list[Place], describer: Describer
 ) -> Comparison:
@@ -126,21 +152,17 @@ def compare(
     arrivals = spool.arrivals
     files = stored.files(db)
     whereabouts = Relocation(db, files, arrivals, reading, disk).run(places)
-    read = {source for source in files if not is_stream(source) and reading.covers(whereabouts.now(source))}
-    earlier = stored.of_sources(db, read)
+    read_sources = {source for source in files if not is_stream(source) and reading.covers(whereabouts.now(source))}
+    earlier = stored.of_sources(db, read_sources)
     gone = stored.of_sources(db, whereabouts.gone)
-    namesakes = stored.namesakes(db, _wanted_names(arrivals), but_not_from=[*read, *whereabouts.gone])
+    namesakes = stored.namesakes(db, _wanted_names(arrivals), but_not_from=[*read_sources, *whereabouts.gone])
     matches = Matching(arrivals, whereabouts).run(earlier, [*earlier, *gone, *namesakes])
 
     comparison = Comparison(files, whereabouts, matches)
     _check_matches(db, comparison, spool, reading.options, describer)
     maybe_batches = set() if disk.is_known else {arrival.source for arrival in arrivals if arrival.has_id}
     _sort_unmatched(comparison, earlier, maybe_batches)
-
-    matched = {match.earlier.doc_id for match in matches.values()}
-    comparison.known_records = {(arrivals[n].name, arrivals[n].digest) for n in matches if arrivals[n].has_id}
-    comparison.gone += [document for document in gone if document.doc_id not in matched]
-    comparison.bystanders = [document for document in namesakes if document.doc_id not in matched]
-    others = {document.source for document in namesakes if document.doc_id in matched}
-    comparison.unread = {source for source in others if not is_stream(source) and disk.locate(source) is not None}
+    _sort_others(comparison, gone, namesakes, disk)
+    matched_arrivals = (arrivals[number] for number in comparison.matches)
+    comparison.known_records = {(arrival.name, arrival.digest) for arrival in matched_arrivals if arrival.has_id}
     return comparison

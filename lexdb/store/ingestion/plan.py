@@ -16,6 +16,7 @@ from lexdb.text.disk import is_stream
 from lexdb.text.document import Document
 from lexdb.text.metadata import Describer, merged
 
+# What is done where the corpus has another version of a document: the option --existing.
 Existing = Literal["replace", "keep", "skip", "fail"]
 
 
@@ -24,7 +25,7 @@ class Names:
 
     def __init__(self) -> None:
         self.taken: set[str] = set()
-        self._copies: Counter[str] = Counter()
+        self._copies: Counter[str] = Counter()  # how many numbers have been tried after each name
 
     def claim(self, wanted: str) -> str:
         """Return `wanted`, with a copy's number if it is taken."""
@@ -39,34 +40,40 @@ class Names:
 class Plan:
     """Decides the stored documents' fates at once, and the incoming ones' as they pass through `new_documents`."""
 
-    def __init__(self, comparison: Comparison, describer: Describer, existing: Existing, sync: bool) -> None:
+    def __init__(self, comparison: Comparison, describer: Describer, existing: Existing, *, sync: bool) -> None:
         self.account = Account(overruled_fields=comparison.overruled_fields)
         self.obsolete: list[int] = []  # the doc_id of each document to remove
-        self.revised: list[Stored] = []
-        self.given_to_files: dict[str, Mapping[str, Any]] = {}
+        self.revised: list[Stored] = []  # the documents whose text stays, as they are to be written back
+        self.given_to_files: dict[str, Mapping[str, Any]] = {}  # metadata for whole files, by today's names
         self._comparison = comparison
         self._whereabouts = comparison.whereabouts
         self._describer = describer
         self._existing = existing
         self._names = Names()
-        self._left: list[Stored] = []
-        self._records = set(comparison.known_records)
+        self._staying: list[Stored] = []  # see `_let_stay`
+        self._seen_records = set(comparison.known_records)  # an id and a digest each
         self._fields_given: dict[str, set[str]] = defaultdict(set)  # to any earlier document of each file
+        self._settle_stored(sync=sync)
 
-        if existing == "fail":
+    # The stored documents
+
+    def _settle_stored(self, *, sync: bool) -> None:
+        """Decide which stored documents go, and reserve the names of those that stay, before any new name is given."""
+        comparison = self._comparison
+        if self._existing == "fail":
             self._refuse_changes()
         self._follow_files()
         self._names.taken.update(document.name for document in comparison.bystanders)
         for document in comparison.left_over:
             self._settle_left_over(document)
         for document in comparison.earlier_uploaded:
-            self._settle_earlier_uploaded(document, sync)
+            self._settle_earlier_uploaded(document, sync=sync)
         for document in comparison.gone:
-            self._settle_gone(document, sync)
+            self._settle_gone(document, sync=sync)
         for match in comparison.matches.values():
             self._reserve_name(match)
-        for document in self._left:
-            self._revise_left(document)
+        for document in self._staying:
+            self._revise_staying(document)
 
     def _refuse_changes(self) -> None:
         changed = [match.earlier for match in self._comparison.matches.values() if not match.is_same]
@@ -79,6 +86,7 @@ class Plan:
             )
 
     def _follow_files(self) -> None:
+        """Let the metadata of files move with them, and note the files that have moved or gone."""
         files = self._comparison.files
         moves = self._whereabouts.moves
         self.given_to_files = {source: file.given for source, file in files.items() if source not in moves}
@@ -88,21 +96,23 @@ class Plan:
         self.account.gone_files = sorted({document.source for document in self._comparison.gone})
 
     def _note_fields(self, document: Stored) -> None:
+        """Remember which fields a document was given, to warn if its file brings documents without them."""
         if given := document.given:
             # Under its old name too, since another file there may have been meant to take its place.
             for source in document.source, self._whereabouts.now(document.source):
                 self._fields_given[source].update(given)
 
-    def _leave(self, document: Stored) -> None:
+    def _let_stay(self, document: Stored) -> None:
         """Let a stored document stay as it is, although its file now has another version of it, or none."""
-        self._left.append(document)
+        self._staying.append(document)
         if not self._is_renamed_with_file(document):
             self._names.taken.add(document.name)
 
     def _is_renamed_with_file(self, document: Stored) -> bool:
         return document.source in self._whereabouts.moves and document.label is not None
 
-    def _revise_left(self, document: Stored) -> None:
+    def _revise_staying(self, document: Stored) -> None:
+        """Let a document that stays follow its file's move, and mark it as kept if that was asked for."""
         source = self._whereabouts.now(document.source)
         revised = replace(document, source=source, is_kept=document.is_kept or self._existing == "keep")
         if self._is_renamed_with_file(document):
@@ -118,16 +128,16 @@ class Plan:
             self.obsolete.append(document.doc_id)
             self.account.dropped.append(document.name)
         else:
-            self._leave(document)
+            self._let_stay(document)
 
-    def _settle_earlier_uploaded(self, document: Stored, sync: bool) -> None:
+    def _settle_earlier_uploaded(self, document: Stored, *, sync: bool) -> None:
         if sync:
             self._settle_left_over(document)
         else:
             self._names.taken.add(document.name)
             self.account.earlier_uploaded.append(document.name)
 
-    def _settle_gone(self, document: Stored, sync: bool) -> None:
+    def _settle_gone(self, document: Stored, *, sync: bool) -> None:
         if sync:
             self.obsolete.append(document.doc_id)
             self.account.synced += 1
@@ -136,23 +146,31 @@ class Plan:
             self.account.gone += 1
 
     def _keeps_name(self, match: Match) -> bool:
-        """An id keeps the name that it once got. A name that is made of a path or a number follows them."""
+        """Tell whether a matched document goes on under the stored one's name.
+
+        An id keeps the name that it once got. A name that is made of a path or a number follows them.
+        """
         earlier = match.earlier
-        if earlier.label is None or (match.is_same and earlier.source in self._comparison.unread):
+        is_copy = match.is_same and earlier.source in self._comparison.unread
+        if earlier.label is None or is_copy:
             return True
         return match.has_id and earlier.source not in self._whereabouts.moves
 
     def _reserve_name(self, match: Match) -> None:
+        """Keep a matched document's name from others, if its old version stays or its new one will have that name."""
         self._note_fields(match.earlier)
         if not match.is_same and self._existing != "replace":
-            self._leave(match.earlier)
+            self._let_stay(match.earlier)
         elif self._keeps_name(match):
             self._names.taken.add(match.earlier.name)
+
+    # The incoming documents
 
     def _matched_name(self, match: Match, document: Document) -> str:
         return match.earlier.name if self._keeps_name(match) else self._new_name(document)
 
     def _new_name(self, document: Document) -> str:
+        """Claim a free name: the document's own, or FILE#ID where its id is taken, and then with a copy's number."""
         name = str(document.name)
         if document.has_id and name in self._names.taken:
             name = f"{document.source}#{name}"
@@ -160,26 +178,30 @@ class Plan:
 
     def _given_before(self, document: Document, match: Match | None) -> Mapping[str, Any]:
         """Return the metadata that people have given this document, or else its whole file."""
-        of_file = self.given_to_files.get(document.source, {})
+        given_to_file = self.given_to_files.get(document.source, {})
         if match is None or not match.is_sure:
-            return of_file
+            return given_to_file
         earlier = match.earlier
         if match.is_same or self._whereabouts.now(earlier.source) == document.source:
             return earlier.given
-        of_its_file = self._comparison.files[earlier.source].given
-        return {**of_file, **{key: value for key, value in earlier.given.items() if key not in of_its_file}}
+        # It replaces a document of another file, and takes over only what was given to that document singly.
+        given_to_other_file = self._comparison.files[earlier.source].given
+        given_singly = {key: value for key, value in earlier.given.items() if key not in given_to_other_file}
+        return {**given_to_file, **given_singly}
 
     def _describe(self, document: Document, match: Match | None) -> None:
+        """Add to a document's own metadata what was given before, and what is given in this run."""
         given = self._describer.given(document)
         document.given_meta = merged(self._given_before(document, match), given.to_document)
         document.meta |= document.given_meta
         if given.to_file and not is_stream(document.source):
-            self.given_to_files[document.source] = merged(self.given_to_files.get(document.source, {}), given.to_file)
+            given_to_file = self.given_to_files.get(document.source, {})
+            self.given_to_files[document.source] = merged(given_to_file, given.to_file)
 
     def _refresh(self, match: Match, document: Document) -> None:
         """Bring up to date all but the text of a stored document."""
         earlier = match.earlier
-        is_copy = earlier.source in self._comparison.unread
+        is_copy = earlier.source in self._comparison.unread  # the stored one's file is still there, and keeps it
         revised = replace(
             earlier,
             name=self._matched_name(match, document),
@@ -193,6 +215,9 @@ class Plan:
             revised.meta = as_json(document.meta)
         if revised != earlier or earlier.doc_id in self._comparison.adopted:
             self.revised.append(revised)
+        self._count_refreshed(earlier, revised, is_copy=is_copy)
+
+    def _count_refreshed(self, earlier: Stored, revised: Stored, *, is_copy: bool) -> None:
         if revised.source != earlier.source:
             self.account.moved += 1
         elif revised.meta != earlier.meta and json.loads(revised.meta) != json.loads(earlier.meta):
@@ -217,10 +242,17 @@ class Plan:
         document.name = name
         self.account.added.append(name)
 
+    def _note_lacking_fields(self, document: Document) -> None:
+        lacking = self._fields_given.get(document.source, set()) - document.meta.keys()
+        if lacking:
+            self.account.undescribed.append(str(document.name))
+            self.account.lacking_fields |= lacking
+
     def _is_repeat(self, document: Document) -> bool:
+        """Tell whether a record with this id and this content has been seen, and note that it has been."""
         record = (str(document.name), document.digest)
-        is_repeat = record in self._records
-        self._records.add(record)
+        is_repeat = record in self._seen_records
+        self._seen_records.add(record)
         return is_repeat
 
     def new_documents(self, documents: Iterable[Document]) -> Iterator[Document]:
@@ -239,7 +271,5 @@ class Plan:
                     self._replace(match, document)
                 else:
                     self._add(document)
-                if lacking := self._fields_given.get(document.source, set()) - document.meta.keys():
-                    self.account.undescribed.append(str(document.name))
-                    self.account.lacking_fields |= lacking
+                self._note_lacking_fields(document)
                 yield document

@@ -1,9 +1,10 @@
 """`ingest`: read, compare, and write what has changed."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Any
 
 from lexdb.base import progress
 from lexdb.base.arrays import string_array
@@ -29,10 +30,12 @@ from lexdb.text.parsing import batches
 
 @dataclass(frozen=True)
 class Request:
-    survey: Survey
-    disk: Disk
-    options: Options
-    describer: Describer
+    """What a user asks of `ingest`. The last four fields are its options of the same names."""
+
+    survey: Survey  # the files to read, and the places where they were looked for
+    disk: Disk  # the user's files, which for a server are on another machine
+    options: Options  # how to read them
+    describer: Describer  # the metadata that the user gives
     existing: Existing
     skip_bad: bool
     sync: bool
@@ -40,7 +43,9 @@ class Request:
 
 
 def _falls_to_characters(document: Document, options: Options) -> bool:
-    is_unspaced = document.layout in ("text", "paragraphs") and not languages.language(str(document.language)).spaced
+    """Tell whether a document is cut into characters for want of a tokenizer, and not because that was asked for."""
+    is_raw_text = document.layout in ("text", "paragraphs")
+    is_unspaced = is_raw_text and not languages.language(str(document.language)).spaced
     return is_unspaced and options.tokenizer == "auto" and not japanese.applies(document.language, "auto")
 
 
@@ -52,25 +57,33 @@ class _NewTexts:
         self._names: list[str] = []
         self._digests: list[bytes] = []
         self._text_digests: list[bytes] = []
-        self.in_characters = 0
+        self.in_characters = 0  # how many of them fall to characters
 
     def noting(self, documents: Iterable[Document]) -> Iterator[Document]:
+        """Yield the documents as they are, and note each."""
         for document in documents:
             self._names.append(str(document.name))
             self._digests.append(document.digest)
             self._text_digests.append(document.text_digest)
-            self.in_characters += _falls_to_characters(document, self._options)
+            if _falls_to_characters(document, self._options):
+                self.in_characters += 1
             yield document
 
-    def duplicates(self, db: Database, first_new: int, obsolete: list[int]) -> list[str]:
+    def duplicates(self, db: Database, first_new_id: int, obsolete: list[int]) -> list[str]:
+        """Return "NAME (as OTHER)" for each noted document whose text an earlier one has.
+
+        The stored documents that count are those before `first_new_id` that are not `obsolete`. So the answer is the
+        same after a write as in a dry run.
+        """
+        if not self._names:
+            return []
         new = {
             "place": range(len(self._names)),
             "name": string_array(self._names),
             "digest": stored.binaries(self._digests),
             "text_digest": stored.binaries(self._text_digests),
         }
-        query = named("corpus/duplicates")
-        rows = db.rows(query, {"first_new": first_new}, new=new, obsolete={"doc_id": obsolete}) if self._names else []
+        rows = db.rows(named("corpus/duplicates"), {"first_new": first_new_id}, new=new, obsolete={"doc_id": obsolete})
         return [f"{name} (as {original})" for name, original in rows]
 
 
@@ -88,24 +101,32 @@ def append(db: Database, documents: Iterable[Document], options: Options) -> Wri
     return writer
 
 
-def _record_files(db: Database, request: Request, reading: Reading, comparison: Comparison, plan: Plan) -> None:
-    files = comparison.files
-    latest = {
-        source: files[source]._replace(missed_as=name)
-        for source, name in comparison.whereabouts.gone.items()
-        if name != source
-    }
-    for source in sorted(source for source in reading.sources if not is_stream(source)):
-        given = plan.given_to_files.get(source, {})
-        if request.disk.is_known:
-            latest[source] = StoredFile(False, stored.path_digest(request.disk.lengthened(source)), given)
-        else:
-            latest[source] = files.get(source, StoredFile(True, None, {}))._replace(given=given, missed_as=None)
-    changed = {source: file for source, file in latest.items() if file != files.get(source)}
+def _file_as_read(source: str, disk: Disk, before: StoredFile | None, given: Mapping[str, Any]) -> StoredFile:
+    """Return what to record of a file that has been read. An upload has no path, so what was known of one stays."""
+    if disk.is_known:
+        return StoredFile(is_upload=False, path_digest=stored.path_digest(disk.lengthened(source)), given=given)
+    if before is None:
+        return StoredFile(is_upload=True, path_digest=None, given=given)
+    return before._replace(given=given, missed_as=None)
+
+
+def _record_files(db: Database, disk: Disk, reading: Reading, comparison: Comparison, plan: Plan) -> None:
+    """Store what has been learnt of the files that were read, and of those that were missed under a new name."""
+    before = comparison.files
+    after = {}
+    for source, missed_as in comparison.whereabouts.gone.items():
+        if missed_as != source:
+            after[source] = before[source]._replace(missed_as=missed_as)
+    for source in sorted(reading.sources):
+        if not is_stream(source):
+            given = plan.given_to_files.get(source, {})
+            after[source] = _file_as_read(source, disk, before.get(source), given)
+    changed = {source: file for source, file in after.items() if file != before.get(source)}
     stored.record_files(db, changed)
 
 
 def _write(db: Database, documents: Iterable[Document], options: Options, plan: Plan) -> None:
+    """Carry out the plan. It is complete only once `documents` have all been drawn from it, so they go in first."""
     writer = append(db, documents, options)
     remove_documents(db, plan.obsolete)
     stored.revise(db, plan.revised)
@@ -116,6 +137,7 @@ def _write(db: Database, documents: Iterable[Document], options: Options, plan: 
 
 
 def _rehearse(documents: Iterable[Document], options: Options, account: Account) -> None:
+    """Count the sentences and tokens that the documents would bring, and store nothing."""
     for _, batch in batches(documents, options):
         account.sentences += len(batch.lengths)
         account.tokens += len(batch.spaces)
@@ -125,27 +147,27 @@ def ingest(db: Database, request: Request) -> Account:
     """Bring the corpus into line with the files. A dry run only reads `db`."""
     supplied.refuse(db, "take more documents")
     reading = Reading(request.survey.inputs, request.options, request.skip_bad)
-    first_new = db.value("SELECT coalesce(max(doc_id) + 1, 0) FROM _documents")
+    first_new_id = db.value("SELECT coalesce(max(doc_id) + 1, 0) FROM _documents")
     new_texts = _NewTexts(request.options)
     with ExitStack() as stack:
         documents = reading.documents()
         comparison = Comparison()
-        if first_new:  # else there is nothing to compare with, and documents are stored as they are read
+        if first_new_id:  # else there is nothing to compare with, and documents are stored as they are read
             spool = Spool(documents, stack.enter_context(tempfile.TemporaryFile()))
             comparison = compare(db, spool, reading, request.disk, request.survey.places, request.describer)
             documents = spool.documents("Storing")
-        plan = Plan(comparison, request.describer, request.existing, request.sync)
+        plan = Plan(comparison, request.describer, request.existing, sync=request.sync)
         documents = new_texts.noting(plan.new_documents(documents))
         if request.dry_run:
             _rehearse(documents, request.options, plan.account)
         else:
             _write(db, documents, request.options, plan)
-            _record_files(db, request, reading, comparison, plan)
+            _record_files(db, request.disk, reading, comparison, plan)
 
     account = plan.account
     if reading.inputs and not account.met_text:
         raise InputError("No text was found, so nothing was added. Check the files and --input-format.")
     account.bad_files = reading.bad_files
     account.in_characters = new_texts.in_characters
-    account.duplicates = new_texts.duplicates(db, first_new, plan.obsolete)
+    account.duplicates = new_texts.duplicates(db, first_new_id, plan.obsolete)
     return account

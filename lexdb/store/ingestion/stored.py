@@ -15,6 +15,8 @@ from lexdb.store.writer import as_json
 
 # What is put after a name that was taken: a.txt~2.
 COPY_NUMBER = "~[0-9]{1,9}$"
+_PATH_DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
+# In the order of the fields of `Stored`.
 _COLUMNS = "doc_id, name, source, digest, text_digest, meta, given_meta, coalesce(is_kept, false)"
 
 
@@ -34,12 +36,12 @@ class Stored:
     label: str | None = field(init=False)
 
     def __post_init__(self) -> None:
-        name = re.sub(COPY_NUMBER, "", self.name) if "~" in self.name else self.name
-        if self.source in (self.name, name):
+        bare_name = re.sub(COPY_NUMBER, "", self.name) if "~" in self.name else self.name
+        if self.source in (self.name, bare_name):
             self.label = ""
         else:
             prefix = f"{self.source}#"
-            self.label = name.removeprefix(prefix) if name.startswith(prefix) else None
+            self.label = bare_name.removeprefix(prefix) if bare_name.startswith(prefix) else None
 
     @property
     def is_from_first_release(self) -> bool:
@@ -48,7 +50,10 @@ class Stored:
 
     @property
     def given(self) -> dict[str, Any]:
-        return {} if self.given_meta in (None, "{}") else dict(json.loads(str(self.given_meta)))
+        """The metadata that people gave it, as opposed to what its file has."""
+        if self.given_meta is None or self.given_meta == "{}":
+            return {}
+        return dict(json.loads(self.given_meta))
 
 
 class StoredFile(NamedTuple):
@@ -56,16 +61,17 @@ class StoredFile(NamedTuple):
 
     is_upload: bool
     path_digest: bytes | None
-    given: Mapping[str, Any]
+    given: Mapping[str, Any]  # the metadata that people gave to the whole file
     missed_as: str | None = None
 
 
 def path_digest(full_name: str) -> bytes:
     """Return what tells a file again after the corpus has moved, without showing its path to the corpus's readers."""
-    return hashlib.sha256(full_name.encode()).digest()[:16]
+    return hashlib.sha256(full_name.encode()).digest()[:_PATH_DIGEST_BYTES]
 
 
 def binaries(values: Iterable[bytes | None]) -> pa.Array:
+    """Return an Arrow array of bytes, which has that type even where it is empty or all null."""
     return pa.array(list(values), pa.binary())
 
 
@@ -73,10 +79,11 @@ def files(db: Database) -> dict[str, StoredFile]:
     """Return every source of the corpus. lexdb 0.1 recorded nothing of them but their names."""
     query = """SELECT source, coalesce(is_upload, false), path_digest, nullif(given_meta::TEXT, '{}'), missed_as
                FROM (SELECT DISTINCT source FROM _documents) LEFT JOIN _sources USING (source) ORDER BY source"""
-    return {
-        source: StoredFile(is_upload, digest, json.loads(given) if given else {}, missed_as)
-        for source, is_upload, digest, given, missed_as in db.rows(query)
-    }
+    by_source = {}
+    for source, is_upload, digest, given_meta, missed_as in db.rows(query):
+        given = json.loads(given_meta) if given_meta else {}
+        by_source[source] = StoredFile(is_upload, digest, given, missed_as)
+    return by_source
 
 
 def of_sources(db: Database, sources: Iterable[str]) -> list[Stored]:
@@ -89,8 +96,9 @@ def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -
     """Return the documents that have one of the names, with or without a copy's number, apart from some files'."""
     query = f"""SELECT {_COLUMNS} FROM _documents ANTI JOIN unwanted USING (source)
                 WHERE name IN (FROM wanted) OR regexp_replace(name, ?, '') IN (FROM wanted) ORDER BY doc_id"""
-    tables = {"wanted": {"name": string_array(names)}, "unwanted": {"source": string_array(but_not_from)}}
-    return [Stored(*row) for row in db.rows(query, [COPY_NUMBER], **tables)]
+    wanted = {"name": string_array(names)}
+    unwanted = {"source": string_array(but_not_from)}
+    return [Stored(*row) for row in db.rows(query, [COPY_NUMBER], wanted=wanted, unwanted=unwanted)]
 
 
 def text_of(db: Database, document: Stored) -> str:
@@ -102,10 +110,15 @@ def revise(db: Database, documents: list[Stored]) -> None:
     """Write back documents whose text stays."""
     if not documents:
         return
-    texts = ("name", "source", "meta", "given_meta")
-    columns = {name: string_array(getattr(document, name) for document in documents) for name in texts}
-    columns |= {name: binaries(getattr(d, name) for d in documents) for name in ("digest", "text_digest")}
-    columns["is_kept"] = pa.array([document.is_kept for document in documents])
+    columns = {
+        "name": string_array(document.name for document in documents),
+        "source": string_array(document.source for document in documents),
+        "meta": string_array(document.meta for document in documents),
+        "given_meta": string_array(document.given_meta for document in documents),
+        "digest": binaries(document.digest for document in documents),
+        "text_digest": binaries(document.text_digest for document in documents),
+        "is_kept": pa.array([document.is_kept for document in documents]),
+    }
     changes = ", ".join(f"{name} = revised.{name}" for name in columns)
     columns["doc_id"] = pa.array([document.doc_id for document in documents])
     db.run(f"UPDATE _documents SET {changes} FROM revised WHERE _documents.doc_id = revised.doc_id", revised=columns)
