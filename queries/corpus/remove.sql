@@ -1,6 +1,7 @@
--- Nothing: it removes the documents in `chosen`, their share of the counts, and the results at their positions.
+-- Yields nothing. It removes the documents in `chosen`, their share of the counts, and the results at their positions.
 CREATE TEMP TABLE gone AS SELECT cpos, word, doc_id FROM _tokens SEMI JOIN chosen USING (doc_id);
 
+-- The counts are a ledger, so their share is appended as negatives.
 INSERT INTO _word_counts SELECT word, -count(*), -count(DISTINCT doc_id) FROM gone GROUP BY word;
 
 DELETE FROM _token_tags WHERE cpos IN (SELECT cpos FROM gone);
@@ -12,6 +13,7 @@ DELETE FROM _tokens WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _sentences WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _regions WHERE doc_id IN (SELECT doc_id FROM chosen);
 
+-- The shards that lose documents get new stamps, so that their index is built anew.
 -- No UPDATE, which would keep the change out of the file until older queries have ended.
 CREATE TEMP TABLE touched AS FROM _shards s
 WHERE EXISTS (FROM _documents d SEMI JOIN chosen USING (doc_id) WHERE d.start >= s.start AND d.start < s.stop);
