@@ -5,7 +5,7 @@ with their batch, and the row of a document or a region only once its end is kno
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -30,6 +30,11 @@ def as_json(value: Mapping[str, Any]) -> str:
     return json.dumps(value, ensure_ascii=False) if value else "{}"
 
 
+def _as_columns(names: Sequence[str], rows: Sequence[tuple[object, ...]]) -> dict[str, list[object]]:
+    columns = zip(*rows, strict=True)
+    return {name: list(column) for name, column in zip(names, columns, strict=True)}
+
+
 class _DocumentRow(NamedTuple):
     """A new row of `_documents`. See schema.py."""
 
@@ -46,14 +51,10 @@ class _DocumentRow(NamedTuple):
     text_digest: bytes
 
 
-class _RegionRow(NamedTuple):
-    """A row of `_regions`."""
-
-    name: str
-    doc_id: int
-    start: int
-    stop: int
-    attributes: str
+# A row of `_regions` is a plain tuple, which is quicker to make: a vertical file may have a region to every few lines.
+_RegionRow = tuple[str, int, int, int, str]
+_REGION_COLUMNS = ("name", "doc_id", "start", "stop", "attributes")
+_REGION_DOC_ID = _REGION_COLUMNS.index("doc_id")
 
 
 @dataclass
@@ -190,7 +191,7 @@ class Writer:
         """End the innermost open region of a name."""
         start, attributes = current.open_regions[name].pop()
         if name != "s" or attributes:  # `_sentences` has all that there is to say of a bare <s>
-            self._region_rows.append(_RegionRow(name, current.doc_id, start, stop, as_json(attributes)))
+            self._region_rows.append((name, current.doc_id, start, stop, as_json(attributes)))
 
     def _close_document(self, stop: int) -> None:
         """End the current document, if there is one, and the regions that it has left open."""
@@ -224,13 +225,14 @@ class Writer:
         """Drop a document that has no tokens, with its regions. The next one gets its doc_id."""
         log.warning("%s: the document %s has no tokens.", empty.document.label, empty.document.name)
         self.without_tokens.add(str(empty.document.name))
-        while self._region_rows and self._region_rows[-1].doc_id == empty.doc_id:
+        while self._region_rows and self._region_rows[-1][_REGION_DOC_ID] == empty.doc_id:
             self._region_rows.pop()
 
     def _insert_waiting_rows(self, at_least: int) -> None:
         """Write the rows of each table for which at least so many wait."""
-        for table, rows in ("_documents", self._document_rows), ("_regions", self._region_rows):
-            if len(rows) >= at_least:
-                columns = map(list, zip(*rows, strict=True))
-                self._db.insert(table, dict(zip(rows[0]._fields, columns, strict=True)))
-                rows.clear()
+        if len(self._document_rows) >= at_least:
+            self._db.insert("_documents", _as_columns(_DocumentRow._fields, self._document_rows))
+            self._document_rows.clear()
+        if len(self._region_rows) >= at_least:
+            self._db.insert("_regions", _as_columns(_REGION_COLUMNS, self._region_rows))
+            self._region_rows.clear()
