@@ -1,17 +1,13 @@
 """The record of which methods have run and of whether their results still fit their input, and their models."""
 
-import io
 import json
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
-from lexdb.base.arrays import Array
 from lexdb.store.database import Database
 
 if TYPE_CHECKING:
@@ -80,28 +76,3 @@ def is_current(db: Database, method: str) -> bool:
 
 
 # The models that runs leave
-
-
-def pack(texts: Iterable[str]) -> Array:
-    """Return strings as one array of bytes, which a model can hold. None of them may have a line break."""
-    lines = "".join(f"{text}\n" for text in texts)
-    return np.frombuffer(lines.encode(), np.uint8)
-
-
-def unpack(packed: Array) -> list[str]:
-    """Return the strings that `pack` was given."""
-    return packed.tobytes().decode().split("\n")[:-1]
-
-
-def save_model(db: Database, name: str, arrays: Mapping[str, Any]) -> None:
-    """Store a model in the place of any of its name. It is plain arrays, so that loading it never runs code."""
-    buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, **arrays)
-    db.run("DELETE FROM _models WHERE name = ?", [name])
-    db.run("INSERT INTO _models VALUES (?, ?)", [name, buffer.getvalue()])
-
-
-def load_model(db: Database, name: str) -> dict[str, Array] | None:
-    """Return the arrays of a stored model by their names, or None if there is no such model."""
-    archive = db.value("SELECT data FROM _models WHERE name = ?", [name])
-    return None if archive is None else dict(np.load(io.BytesIO(archive), allow_pickle=False))

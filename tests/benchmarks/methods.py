@@ -16,7 +16,7 @@ from lexdb.methods.tagging import default_tagger
 from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.fixes import Fixes
 from lexdb.search.index import Index
-from lexdb.store import runs
+from lexdb.store import models
 
 
 def treebank_sentences():
@@ -40,7 +40,7 @@ def perceptron_speed(db, perceptron):
 def stored_tagger_speed(db):
     """Return the tokens that the corpus's stored default tagger tags in a second."""
     field = Field(index=Index(db), start=0, vocabulary=read_vocabulary(db), form_frequencies={}, fixes=Fixes())
-    stored = runs.load_model(db, "tag")
+    stored = models.load_model(db, "tag")
     tagger = default_tagger.restore(field, Source.of(stored), stored)
     positions, bounds = next(passages(field.index, ""))
     return 1000 * len(positions) / milliseconds(lambda: tagger.tag(field.words_at(positions), bounds), 3)

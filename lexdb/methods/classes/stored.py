@@ -9,7 +9,7 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.methods.classes.paper import Space
-from lexdb.store import runs
+from lexdb.store import models
 from lexdb.store.database import Database
 
 
@@ -39,12 +39,12 @@ def save_model(db: Database, model: StoredModel) -> None:
     """Store a model in place of the last one."""
     arrays = model._asdict()
     del arrays["space"]
-    runs.save_model(db, "classes", arrays | model.space._asdict())
+    models.save_model(db, "classes", arrays | model.space._asdict())
 
 
 def load_model(db: Database) -> StoredModel | None:
     """Return the latest run's model, or None if there was no run."""
-    arrays = runs.load_model(db, "classes")
+    arrays = models.load_model(db, "classes")
     if arrays is None:
         return None
     space = Space(
@@ -57,13 +57,13 @@ def load_model(db: Database) -> StoredModel | None:
 
 def save_thesaurus(db: Database, thesaurus: StoredThesaurus) -> None:
     """Store a thesaurus in place of the last one."""
-    arrays = {"words": runs.pack(thesaurus.words), "vectors": thesaurus.vectors.astype(np.float16)}
-    runs.save_model(db, "thesaurus", arrays)
+    arrays = {"words": models.pack(thesaurus.words), "vectors": thesaurus.vectors.astype(np.float16)}
+    models.save_model(db, "thesaurus", arrays)
 
 
 def load_thesaurus(db: Database) -> StoredThesaurus | None:
     """Return the latest run's thesaurus, or None if there was no run."""
-    arrays = runs.load_model(db, "thesaurus")
+    arrays = models.load_model(db, "thesaurus")
     if arrays is None:
         return None
-    return StoredThesaurus(runs.unpack(arrays["words"]), arrays["vectors"].astype(np.float32))
+    return StoredThesaurus(models.unpack(arrays["words"]), arrays["vectors"].astype(np.float32))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lexdb.store import runs
+from lexdb.store import models
 from lexdb.store.database import Database
 from lexdb.text import languages
 
@@ -26,7 +26,7 @@ def english_source_path() -> Path:
 def english_words() -> set[str]:
     """Return the words of the built-in English source, in lower case."""
     with np.load(english_source_path(), allow_pickle=False) as arrays:
-        return {word.lower() for word in runs.unpack(arrays["words"])}
+        return {word.lower() for word in models.unpack(arrays["words"])}
 
 
 def is_english(db: Database) -> bool:

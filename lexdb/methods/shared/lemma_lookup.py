@@ -10,7 +10,7 @@ from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
 from lexdb.search.index import Index
 from lexdb.stats.relations import kinds_of_tags
-from lexdb.store import runs
+from lexdb.store import models, runs
 from lexdb.store.database import Database
 from lexdb.store.queries import named
 from lexdb.text.grammar import Grammar
@@ -21,7 +21,7 @@ _NOMINAL_FREQUENCY = 5
 
 def stored_source(db: Database) -> Source:
     """Return the source of the latest run of `tag`, without its network."""
-    stored = db.derived("tag source", lambda: runs.load_model(db, "tag"))
+    stored = db.derived("tag source", lambda: models.load_model(db, "tag"))
     if stored is None:
         raise LexdbError("The corpus has not been tagged. Run `lexdb tag`.")
     return db.derived("tag source counts", lambda: Source.of(stored, with_weights=False))

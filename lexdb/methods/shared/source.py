@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array, normalized
 from lexdb.base.sparse import Sparse
 from lexdb.methods.shared.spelling import shape
-from lexdb.store.runs import pack, unpack
+from lexdb.store.models import pack, unpack
 from lexdb.text import languages
 
 # Words up to this frequency show which tags go with an ending, since unknown words are more like them than like others.

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lexdb.base.arrays import Array
-from lexdb.store import runs
+from lexdb.store import models, runs
 from lexdb.store.database import Database
 
 
@@ -17,7 +17,7 @@ class StoredClasses(NamedTuple):
 
 def read_stored_classes(db: Database) -> StoredClasses | None:
     """Return the stored classes, even if they are stale, or None if `classes` has not run."""
-    model = runs.load_model(db, "classes")
+    model = models.load_model(db, "classes")
     parameters = runs.latest(db, "classes")
     if model is None or parameters is None:
         return None

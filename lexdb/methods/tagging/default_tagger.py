@@ -18,7 +18,7 @@ from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.network import Weights
 from lexdb.methods.tagging.tagger import Decoder, Tagger, Tagging
 from lexdb.search.ranges import Ranges
-from lexdb.store import runs
+from lexdb.store import models
 
 # Self-training makes at most one pass through a sample of the field. A smaller field keeps the source's network.
 _SAMPLE_TOKENS = 600_000
@@ -122,7 +122,7 @@ def adapt(field: Field, source: Source, seed: int) -> Tagger:
     vectors = _word_vectors(weights, described)
     common_count = int((field.vocabulary.frequencies >= _STORED_FREQUENCY).sum())  # the commonest words come first
     stored = replace(source, weights=weights).arrays() | {
-        "field_words": runs.pack(field.vocabulary.words[:common_count]),
+        "field_words": models.pack(field.vocabulary.words[:common_count]),
         "field_vectors": vectors[:common_count].astype(np.float16),
     }
     return Tagger(_decoder(weights, vectors, bias), stored)
@@ -136,7 +136,7 @@ def is_stored_in(stored: dict[str, Array]) -> bool:
 def restore(field: Field, source: Source, stored: dict[str, Array]) -> Tagger:
     """Return a stored tagger for new text. A word with no stored vector is described from that text alone."""
     vectors = _word_vectors(source.weights, _describe(field, source))
-    stored_rows = index_in(field.vocabulary.words, runs.unpack(stored["field_words"]))
+    stored_rows = index_in(field.vocabulary.words, models.unpack(stored["field_words"]))
     is_stored = stored_rows >= 0
     vectors[is_stored] = stored["field_vectors"][stored_rows[is_stored]]
     return Tagger(_decoder(source.weights, vectors, bias_of(field, source)), stored)

@@ -13,7 +13,7 @@ from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.lexicon import Lexicon, cut_off, field_lexicon, paper_entries, square_root_smoothing
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.tagger import Decoder, Tagger, hmm_decoder
-from lexdb.store import runs
+from lexdb.store import models, runs
 
 _PASSAGE_TOKENS = 1 << 18  # the probabilities of all tags are in memory for this many tokens at once
 _MOST_SCORED_TOKENS = 1_000_000
@@ -104,8 +104,8 @@ def adapt(field: Field, source: Source, by_neighbors: dict[str, Array], settings
 
     lexicon = lexicon._replace(probabilities=normalized(model.emissions * tag_frequencies))
     stored = replace(source, weights={}).arrays() | {
-        "suffixes": runs.pack(suffixes),
-        "symbols": runs.pack(lexicon.symbols),
+        "suffixes": models.pack(suffixes),
+        "symbols": models.pack(lexicon.symbols),
         "lexicon": lexicon.probabilities.astype(np.float32),
         "priors": normalized(tag_frequencies + hmm.TINY),
         "field_transitions": model.transitions,
@@ -121,8 +121,8 @@ def is_stored_in(stored: dict[str, Array]) -> bool:
 
 def restore(field: Field, source: Source, stored: dict[str, Array]) -> Tagger:
     """Return a stored tagger for new text. Words that it has not met fall to their codes, and get no entries."""
-    learned = dict(zip(runs.unpack(stored["symbols"]), stored["lexicon"].astype(float), strict=True))
-    entry_of = paper_entries(source, runs.unpack(stored["suffixes"]), by_neighbors=learned)
+    learned = dict(zip(models.unpack(stored["symbols"]), stored["lexicon"].astype(float), strict=True))
+    entry_of = paper_entries(source, models.unpack(stored["suffixes"]), by_neighbors=learned)
     lexicon, symbol_of_word = field_lexicon(field, entry_of)
     for row, symbol in enumerate(lexicon.symbols):
         if symbol in learned:

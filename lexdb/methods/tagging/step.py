@@ -15,7 +15,7 @@ from lexdb.methods.tagging.fixes import add_fixes, read_fixes
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.tagger import Tagger
 from lexdb.search.index import Index
-from lexdb.store import runs, supplied
+from lexdb.store import models, runs, supplied
 from lexdb.store.database import Database
 
 
@@ -81,7 +81,7 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
         db.run("DELETE FROM _token_tags; DELETE FROM _domain_lexicon")
         outcome = results.tag_field(field, source, tagger)
         results.write_transitions(db, source.tags, outcome.transitions)
-        runs.save_model(db, "tag", tagger.stored)
+        models.save_model(db, "tag", tagger.stored)
     return outcome.summary
 
 
@@ -97,7 +97,7 @@ def _stored_tagger(field: Field, source: Source, stored: dict[str, Array]) -> Ta
 def extend(db: Database) -> pa.Table:
     """Tag the documents that came after the last run, with its model, and return a summary of their tags."""
     settings = runs.latest_settings(db, "tag", TagSettings)
-    stored = runs.load_model(db, "tag")
+    stored = models.load_model(db, "tag")
     if settings is None or stored is None:
         raise LexdbError("There is no stored tagger yet. Run `lexdb tag` without --new first.")
     with runs.recording(db, "tag", replace(settings, new=True)):

@@ -12,7 +12,7 @@ from lexdb.methods.tagging.settings import TagSettings
 from lexdb.operations import tagging
 from lexdb.operations.session import Session
 from lexdb.search.index import Index
-from lexdb.store import runs
+from lexdb.store import models, runs
 from lexdb.store.database import Database
 from lexdb.store.ingestion import arrivals, step
 from lexdb.text.document import Document, Options
@@ -51,7 +51,7 @@ def trained_tagger(corpus: Session) -> TrainedTagger:
     """Return the tagger that the corpus's last `tag` made."""
     with corpus._read() as db:
         settings = runs.latest_settings(db, "tag", TagSettings)
-        model = runs.load_model(db, "tag")
+        model = models.load_model(db, "tag")
         if settings is None or model is None:
             raise LexdbError(f"{corpus.path.name} has no trained tagger. Run `lexdb tag` on it first.")
         return TrainedTagger(settings, model, db.table("FROM tag_fixes"))
@@ -60,7 +60,7 @@ def trained_tagger(corpus: Session) -> TrainedTagger:
 def tag_with(corpus: Session, tagger: TrainedTagger) -> None:
     """Tag a corpus with another's tagger, as that one would tag new documents."""
     with corpus._write() as db, runs.recording(db, "tag", tagger.settings):
-        runs.save_model(db, "tag", tagger.model)
+        models.save_model(db, "tag", tagger.model)
         db.insert("tag_fixes", tagger.fixes)
     tagging.tag.run(corpus, {"new": True})
 
