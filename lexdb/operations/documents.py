@@ -105,10 +105,19 @@ def ingest(
         raise InputError("No text was found, so nothing was added. Name files other than the corpus and its metadata.")
     if sync and disk.is_known and not surveyed.places:
         log.warning("--sync finds the files that have gone from a folder or a quoted glob, and none was named.")
-    request = step.Request(surveyed, disk, options, describer, existing, skip_bad, sync, dry_run)
+    request = step.Request(
+        survey=surveyed,
+        disk=disk,
+        options=options,
+        describer=describer,
+        existing=existing,
+        skip_bad=skip_bad,
+        sync=sync,
+        dry_run=dry_run,
+    )
     with corpus._read_or_blank() if dry_run else corpus._write(create=True) as db:
         account = step.ingest(db, request)
-    account.report(dry_run)
+    account.report(dry_run=dry_run)
     describer.report()
     return account.summary()
 

@@ -4,7 +4,7 @@ import re
 
 from duckdb import DuckDBPyConnection
 
-from lexdb.store.queries import folder, literal, named, quoted
+from lexdb.store.queries import literal, named, path_of, quoted
 
 _HEAD = re.compile(r"(?P<comment>(?:^-- .*\n)+)CREATE OR REPLACE (?P<kind>VIEW|MACRO) (?P<name>\w+)", re.M)
 _COLUMN_COMMENT = re.compile(r"\S +-- (.*)$", re.M)
@@ -54,7 +54,7 @@ def install_tokens_view(connection: DuckDBPyConnection) -> None:
 
 def install(connection: DuckDBPyConnection) -> None:
     """Make every view and macro anew, from the files of queries/definitions/ in the order of their names."""
-    for path in sorted(folder("definitions").glob("*.sql")):
+    for path in sorted(path_of("definitions").glob("*.sql")):
         for statement in path.read_text("utf-8").split(";\n"):
             _create(connection, statement)
     install_tokens_view(connection)

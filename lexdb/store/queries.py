@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 
-def folder(name: str) -> Path:
+def path_of(name: str) -> Path:
     """Return the path of a folder, or a file, under queries/."""
     return Path(str(files("lexdb.queries"))) / name
 
@@ -13,7 +13,7 @@ def folder(name: str) -> Path:
 @cache
 def named(name: str) -> str:
     """Return the SQL of a file: `corpus/check` names queries/corpus/check.sql."""
-    return folder(f"{name}.sql").read_text("utf-8")
+    return path_of(f"{name}.sql").read_text("utf-8")
 
 
 def quoted(name: str) -> str:

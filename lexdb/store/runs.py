@@ -29,7 +29,7 @@ class Run:
     db: Database
     run_id: int
 
-    def step(self, step: int, measure: str, value: float) -> None:
+    def record_step(self, step: int, measure: str, value: float) -> None:
         """Record a measure of how the run stands at one of its iterations, for the view `run_steps`."""
         self.db.run("INSERT INTO _run_steps VALUES (?, ?, ?, ?)", [self.run_id, step, measure, float(value)])
 

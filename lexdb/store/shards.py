@@ -8,7 +8,7 @@ from lexdb.store.database import Database
 # Well under 2³¹, so positions inside a shard fit 32 bits however large the corpus is.
 SHARD_TOKENS = 1 << 24
 # Even the smallest batch absorbs a last shard of so many tokens. More leaves fewer shards, but more to index anew.
-_SMALL = 1 << 18
+_SMALL_SHARD_TOKENS = 1 << 18
 _STAMP_BYTES = 8
 _BEYOND_ANY_POSITION = 1 << 62
 
@@ -40,7 +40,7 @@ def _new_stamp() -> str:
 
 def _is_absorbed(shard: Shard, new_start: int, new_stop: int) -> bool:
     """Tell whether a shard is to become part of the new one that follows it."""
-    is_small = shard.stop - shard.start <= max(_SMALL, new_stop - new_start)
+    is_small = shard.stop - shard.start <= max(_SMALL_SHARD_TOKENS, new_stop - new_start)
     fit_together = new_stop - shard.start <= SHARD_TOKENS
     return is_small and fit_together
 

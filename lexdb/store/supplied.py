@@ -15,8 +15,8 @@ from lexdb.store.database import Database
 
 SCHEMA = pa.schema({"name": pa.string(), "key": pa.string(), "detail": pa.string(), "frequency": pa.float64()})
 # No token holds either of these, so they part the fields of a key and the items of a field.
-FIELDS = "\t"
-ITEMS = "\x1f"
+FIELD_SEPARATOR = "\t"
+ITEM_SEPARATOR = "\x1f"
 TOTALS = "totals"  # the one count without a floor: the corpus's size, and a key for each count that was made
 
 

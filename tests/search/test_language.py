@@ -273,7 +273,7 @@ def test_the_index_is_disposable(make, damage):
 
 
 def test_a_new_batch_leaves_the_index_of_full_shards_alone(make, tmp_path, monkeypatch):
-    monkeypatch.setattr("lexdb.store.shards._SMALL", 2)
+    monkeypatch.setattr("lexdb.store.shards._SMALL_SHARD_TOKENS", 2)
     corpus = make("one two three four five six")
     corpus.matches("one")
     [built] = cache.folder_of(corpus.path).iterdir()

@@ -12,7 +12,7 @@ from helpers import column, rows, state, words
 import lexdb
 from lexdb.store import definitions, engine, migration, schema
 from lexdb.store.format import REVISION
-from lexdb.store.queries import folder
+from lexdb.store.queries import path_of
 
 REVISIONS = [f"{number:04}" for number in range(1, int(REVISION) + 1)]
 
@@ -171,7 +171,7 @@ def test_a_second_writer_gets_a_message(make, monkeypatch):
         holder.communicate(b"\n")
 
 
-@pytest.mark.parametrize("path", sorted(folder("examples").glob("*.sql")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(path_of("examples").glob("*.sql")), ids=lambda path: path.stem)
 def test_each_example_query_finds_something(analyzed, path):
     assert path.read_text().startswith("-- ")
     assert analyzed.sql(path.read_text()).num_rows > 0

@@ -158,7 +158,7 @@ def to_supply(proposed: Proposals, names: Names) -> Iterator[pa.Table]:
     yield from tuples.to_supply(proposed.tuples, names)
     chances = proposed.chances
     kinds = string_array(map(str, chances.kinds.tolist()))
-    keys = pc.binary_join_element_wise(kinds, names.strings.take(chances.words), supplied.FIELDS)
+    keys = pc.binary_join_element_wise(kinds, names.strings.take(chances.words), supplied.FIELD_SEPARATOR)
     yield supplied.rows("heads", keys, chances.counts)
 
 

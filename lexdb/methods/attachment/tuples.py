@@ -133,14 +133,14 @@ def to_supply(tuples: Tuples, names: Names) -> Iterator[pa.Table]:
     heads = strings.take(tuples.heads)
     relations = strings.take(tuples.relations)
     figures = [pa.array(column).cast(pa.string()) for column in (tuples.kinds, tuples.weights, tuples.evidence)]
-    rows = pc.binary_join_element_wise(heads, relations, *figures, supplied.ITEMS)
+    rows = pc.binary_join_element_wise(heads, relations, *figures, supplied.ITEM_SEPARATOR)
 
     starts = np.flatnonzero(tuples.firsts)
     rows_by_group = pa.ListArray.from_arrays(np.append(starts, tuples.size), rows)
-    groups = pc.binary_join(rows_by_group, supplied.FIELDS)
-    any_argument = supplied.ITEMS  # which no word can be
+    groups = pc.binary_join(rows_by_group, supplied.FIELD_SEPARATOR)
+    any_argument = supplied.ITEM_SEPARATOR  # which no word can be
     for arguments in strings.take(tuples.arguments[starts]), any_argument:
-        keys = pc.binary_join_element_wise(arguments, groups, supplied.FIELDS)
+        keys = pc.binary_join_element_wise(arguments, groups, supplied.FIELD_SEPARATOR)
         yield supplied.rows("tuples", keys, tuples.counts[starts])
 
 
@@ -149,7 +149,7 @@ def from_supplied(db: Database, names: Names) -> Tuples:
     table = supplied.read(db, "tuples", named("attachment/supplied_tuples"))
     rows_by_group = unchunked(table["rows"])
     groups = to_numpy(rows_by_group.value_parent_indices())
-    items = pc.split_pattern(rows_by_group.flatten(), supplied.ITEMS)
+    items = pc.split_pattern(rows_by_group.flatten(), supplied.ITEM_SEPARATOR)
     heads, relations, kinds, weights, evidence = (pc.list_element(items, place) for place in range(5))
     triples = Triples(
         heads=names.numbers(heads.to_pylist()),

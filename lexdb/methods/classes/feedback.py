@@ -116,7 +116,7 @@ def feed_back(
         clusters = _cluster(index, counted, model, windows, settings)
         new_labels, sense_names = _senses(unsplit.names, old_forms, clusters)
         moved = _count_moved(labels, new_labels)
-        run.step(round_number, "occurrences moved", moved)
+        run.record_step(round_number, "occurrences moved", moved)
         if round_number > 1 and not moved:
             break
         labels = new_labels

@@ -13,7 +13,7 @@ from lexdb.methods.extraction.environments import EDGE_NAMES, SENTENCE_END, SENT
 from lexdb.methods.extraction.repeats import Level, pair_keys
 from lexdb.methods.extraction.settings import CandidateSettings
 from lexdb.methods.extraction.token_text import ADJECTIVE, NOUN, OTHER, Tokens
-from lexdb.store.supplied import ITEMS
+from lexdb.store.supplied import ITEM_SEPARATOR
 
 
 def _by_kind(*, other: float, noun: float, adjective: float) -> Array:
@@ -129,7 +129,7 @@ def count(text: Tokens, source: Tokens, settings: CandidateSettings) -> Strings:
     for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
         starts = level.first_starts
         items = (text.item_names.take(text.items[starts + offset]) for offset in range(level.length))
-        keys = pc.binary_join_element_wise(*items, ITEMS).to_pylist()
+        keys = pc.binary_join_element_wise(*items, ITEM_SEPARATOR).to_pylist()
         if level.length >= settings.min_length and keys:
             words = _spellings(text, level)
             sums = _sums(text, level, contexts)
@@ -159,8 +159,8 @@ def _cohesion(terms: Strings, strings: Strings) -> Array:
     frequency_of = dict(zip(strings.keys, strings.frequencies.tolist(), strict=True))
     side_frequencies = []
     for key in terms.keys:
-        first, _, after_first = key.partition(ITEMS)
-        before_last, _, last = key.rpartition(ITEMS)
+        first, _, after_first = key.partition(ITEM_SEPARATOR)
+        before_last, _, last = key.rpartition(ITEM_SEPARATOR)
         at_first_cut = min(frequency_of.get(first, 0), frequency_of.get(after_first, 0))
         at_last_cut = min(frequency_of.get(before_last, 0), frequency_of.get(last, 0))
         side_frequencies.append(max(at_first_cut, at_last_cut))
@@ -181,7 +181,7 @@ def rank(
     A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it. It is new
     if `lexicon`, which is in lower case, lacks one of its words.
     """
-    lengths = np.array([key.count(ITEMS) + 1 for key in strings.keys], int)
+    lengths = np.array([key.count(ITEM_SEPARATOR) + 1 for key in strings.keys], int)
     has_length = (lengths >= settings.min_length) & (lengths <= settings.max_length)
     has_sums = np.diff(strings.sums.indptr) > 0
     terms = strings.only(has_length & (strings.frequencies >= settings.min_frequency) & has_sums)

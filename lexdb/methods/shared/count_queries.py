@@ -40,7 +40,7 @@ class KeyColumn:
         if not self.has_lists:
             return strings.take(cells)
         lists = pa.ListArray.from_arrays(cells.offsets, strings.take(cells.values))
-        return pc.binary_join(lists, supplied.ITEMS)
+        return pc.binary_join(lists, supplied.ITEM_SEPARATOR)
 
     def from_text(self, index: Index, texts: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray | Array:
         """Return the column that `as_text` was given, with this file's ids, and -1 for a string that it lacks."""
@@ -49,7 +49,7 @@ class KeyColumn:
         strings = index.values(self.attribute).strings
         if not self.has_lists:
             return index_in(texts, strings)
-        lists = pc.split_pattern(unchunked(texts), supplied.ITEMS)
+        lists = pc.split_pattern(unchunked(texts), supplied.ITEM_SEPARATOR)
         return pa.ListArray.from_arrays(lists.offsets, index_in(lists.values, strings))
 
 
@@ -81,13 +81,13 @@ class CountQuery:
         """Yield the counts as rows of `store.supplied`, in which a row's keys are joined into one string."""
         for table in self.rows(index.db):
             fields = [key.as_text(index, unchunked(table[key.name])) for key in self.keys]
-            joined = pc.binary_join_element_wise(*fields, supplied.FIELDS)
+            joined = pc.binary_join_element_wise(*fields, supplied.FIELD_SEPARATOR)
             yield supplied.rows(self.name, joined, table["frequency"])
 
     def _supplied_rows(self, index: Index) -> pa.Table:
         """Return the supplied counts as the query itself would have given them."""
         table = supplied.read(index.db, self.name)
-        fields = pc.split_pattern(table["key"], supplied.FIELDS)
+        fields = pc.split_pattern(table["key"], supplied.FIELD_SEPARATOR)
         columns = {key.name: key.from_text(index, pc.list_element(fields, n)) for n, key in enumerate(self.keys)}
         return pa.table(columns | {"frequency": table["frequency"]})
 

@@ -45,7 +45,7 @@ def relax(
         movement = (np.abs(new_credits - credits) * counts).sum()
         change = float(movement / competing)
         credits = new_credits
-        run.step(cycle + 1, "change in credit", change)
+        run.record_step(cycle + 1, "change in credit", change)
         if change < tolerance:
             break
     return credits

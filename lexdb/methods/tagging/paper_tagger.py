@@ -42,7 +42,7 @@ class _Scorer:
             is_in_passage = np.isin(self._positions, positions)
             places = positions.searchsorted(self._positions[is_in_passage])
             right += (tags[places] == self._gold_tags[is_in_passage]).sum()
-        self._run.step(iteration, "accuracy", 100 * right / len(self._positions))
+        self._run.record_step(iteration, "accuracy", 100 * right / len(self._positions))
 
 
 def _suffixes(source: Source) -> list[str]:
@@ -97,7 +97,7 @@ def adapt(field: Field, source: Source, by_neighbors: dict[str, Array], settings
     scorer.record(0, hmm_decoder(model, symbol_of_word))
     for iteration in range(settings.iterations):
         expected = _expected_counts(field, model, symbol_of_word)
-        run.step(iteration, "log-likelihood", expected.log_likelihood)
+        run.record_step(iteration, "log-likelihood", expected.log_likelihood)
         model = hmm.damped(model, expected, settings.damping)
         tag_frequencies = settings.damping * tag_frequencies + (1 - settings.damping) * expected.emissions.sum(0)
         scorer.record(iteration + 1, hmm_decoder(model, symbol_of_word))

@@ -32,7 +32,7 @@ class TrainedTagger:
 def read_documents(file: Input, options: Options, meta: Sequence[str], *, skip_bad: bool) -> Iterator[list[Document]]:
     """Yield a file's documents, some at a time, each with the metadata `meta` and its digest."""
     fields = merged({}, pairs_of(meta))
-    reading = arrivals.Reading([file], options, skip_bad)
+    reading = arrivals.Reading([file], options, skip_bad=skip_bad)
     for group in arrivals.groups(reading.documents()):
         if fields:
             for document in group:

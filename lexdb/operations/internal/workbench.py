@@ -18,7 +18,7 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store.conditions import document_field
 from lexdb.store.database import Database
-from lexdb.store.queries import folder
+from lexdb.store.queries import path_of
 
 # Orders words so that the first is common but no function word: length counts for much, up to that of a long word.
 TELLING_WORD = "least(length(word), 9) ^ 6"
@@ -120,7 +120,7 @@ def example_searches(corpus: Session) -> list[Example]:
 
 def example_sql() -> list[tuple[str, str]]:
     """Return the title and the text of each example of SQL."""
-    files = sorted(folder("examples").glob("*.sql"))
+    files = sorted(path_of("examples").glob("*.sql"))
     return [(file.stem.replace("_", " "), file.read_text("utf-8")) for file in files]
 
 

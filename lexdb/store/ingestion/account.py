@@ -75,7 +75,7 @@ class Account:
         }
         return pa.Table.from_pylist([row])
 
-    def report(self, dry_run: bool) -> None:
+    def report(self, *, dry_run: bool) -> None:
         """Log a line for each kind of change that a user may not have meant; in a dry run, for every kind."""
         most = _EXAMPLES_IN_DRY_RUN if dry_run else _EXAMPLES
 

@@ -28,7 +28,7 @@ from lexdb.text.metadata import Describer
 from lexdb.text.parsing import batches
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     """What a user asks of `ingest`. The last four fields are its options of the same names."""
 
@@ -146,7 +146,7 @@ def _rehearse(documents: Iterable[Document], options: Options, account: Account)
 def ingest(db: Database, request: Request) -> Account:
     """Bring the corpus into line with the files. A dry run only reads `db`."""
     supplied.refuse(db, "take more documents")
-    reading = Reading(request.survey.inputs, request.options, request.skip_bad)
+    reading = Reading(request.survey.inputs, request.options, skip_bad=request.skip_bad)
     first_new_id = db.value("SELECT coalesce(max(doc_id) + 1, 0) FROM _documents")
     new_texts = _NewTexts(request.options)
     with ExitStack() as stack:
