@@ -39,10 +39,13 @@ class RemoteCorpus(Operations):
 
     def _upload_file(self, path: str, name: str) -> str:
         from lexdb.text.disk import STDIN
-        from lexdb.text.files import reading
+        from lexdb.text.files import naming_read_errors
 
         is_stdin = path == STDIN
-        with reading(path), open(sys.stdin.fileno() if is_stdin else path, "rb", closefd=not is_stdin) as file:
+        with (
+            naming_read_errors(path),
+            open(sys.stdin.fileno() if is_stdin else path, "rb", closefd=not is_stdin) as file,
+        ):
             chunks = iter(lambda: file.read(_UPLOAD_CHUNK_BYTES), b"")
             return self._upload(name, chunks)
 

@@ -29,7 +29,7 @@ def write_tokens(index: Index, scope: Ranges | None, form: str, stream: IO[bytes
     lines_of = writing.conllu_lines if form == "conllu" else writing.vertical_lines
     count = 0
     for table in tables(index, scope, form):
-        stream.write(writing.joined(lines_of(table)))
+        stream.write(writing.as_bytes(lines_of(table)))
         count += len(table)
     return count
 

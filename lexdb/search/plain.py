@@ -11,8 +11,8 @@ from lexdb.base import budget
 from lexdb.search import tree
 from lexdb.search.tree import Misplaced, Pattern, Query, Text
 from lexdb.text.cleaning import clean
-from lexdb.text.languages import unspaced
-from lexdb.text.tokenizer import readings
+from lexdb.text.languages import UNSPACED_CHARACTER
+from lexdb.text.tokenizer import tokenizations
 
 # Text in a script without spaces can be divided into words in very many ways. These bound the search for them.
 _MOST_DIVISIONS = 32
@@ -44,10 +44,10 @@ def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
     budget.check()
     wildcards = stretch != "?"  # alone, it is a question mark
     has_wildcard = wildcards and ("*" in stretch or "?" in stretch)
-    is_unspaced = unspaced.search(stretch)
+    is_unspaced = UNSPACED_CHARACTER.search(stretch)
     if has_wildcard and not is_unspaced:
         return [_token(stretch, wildcards=True)]
-    divisions = [[stretch], *readings(stretch)]
+    divisions = [[stretch], *tokenizations(stretch)]
     if is_unspaced and len(stretch) < _TOO_LONG_TO_DIVIDE:
         divisions.append(list(stretch))
         divisions += islice(_divisions(stretch, is_word), _MOST_DIVISIONS)

@@ -90,7 +90,7 @@ class Writer:
         """Store a batch, which has the tokens of `pieces`."""
         bounds = self._next["cpos"] + offsets_of(batch.lengths)
         piece_doc_ids = self._follow_pieces(pieces, batch, bounds)
-        doc_ids = np.array(piece_doc_ids)[batch.owners]
+        doc_ids = np.array(piece_doc_ids)[batch.piece_numbers]
         sent_ids = self._next["sent_id"] + np.arange(len(batch.lengths))
         self._insert_sentences(batch, bounds, sent_ids, doc_ids)
         self._insert_tokens(batch, bounds, sent_ids, doc_ids)
@@ -166,7 +166,7 @@ class Writer:
     def _follow_pieces(self, pieces: list[Piece], batch: Batch, bounds: Array) -> list[int]:
         """Open and close documents and regions as a batch's pieces do. Return the doc_id of each piece."""
         batch_start = self._next["cpos"]
-        first_sentences = np.searchsorted(batch.owners, np.arange(len(pieces)))
+        first_sentences = np.searchsorted(batch.piece_numbers, np.arange(len(pieces)))
         piece_starts = bounds[first_sentences].tolist()
         marks_by_piece: list[list[Mark]] = [[] for _ in pieces]
         for mark in batch.marks:

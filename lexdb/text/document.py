@@ -112,7 +112,7 @@ class Mark(NamedTuple):
 class Batch:
     """The tokens of some pieces, column by column. Positions count from the batch's first token."""
 
-    owners: Array  # (sentences,): the number of the piece that the sentence is in
+    piece_numbers: Array  # (sentences,): the number of the piece that the sentence is in
     lengths: Array  # (sentences,): the number of tokens
     texts: pa.Array  # (sentences,): the sentence as it is written
     columns: dict[str, pa.DictionaryArray]  # (tokens,) each: the values of an attribute, such as `word`

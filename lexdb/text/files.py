@@ -79,7 +79,7 @@ class _Member(NamedTuple):
 
 
 @contextmanager
-def reading(label: str) -> Iterator[None]:
+def naming_read_errors(label: str) -> Iterator[None]:
     """Turn the system's and the decompressors' errors into ones that name the file."""
     try:
         yield
@@ -137,7 +137,7 @@ class Unpacker:
     @contextmanager
     def _reporting_errors(self, label: str) -> Iterator[None]:
         try:
-            with reading(label):
+            with naming_read_errors(label):
                 yield
         except InputError as error:
             self._on_error(error)

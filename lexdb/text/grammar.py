@@ -11,7 +11,7 @@ import regex
 from lexdb.errors import LexdbError, bad_file
 from lexdb.text import languages
 from lexdb.text.encodings import Decoder
-from lexdb.text.files import reading
+from lexdb.text.files import naming_read_errors
 
 # {NAME} stands for one of the grammar's parts, except in \p{NAME}, which is a property of Unicode.
 _PART_REFERENCE = re.compile(r"(?<![pP])\{([A-Z][A-Z_]+)\}")
@@ -76,7 +76,7 @@ class Grammar(NamedTuple):
 def text_of(path: str | os.PathLike[str] | None, language: str) -> str:
     """Return the text of the user's grammar file, or without a path that of the language's built-in one."""
     file = Path(path) if path else _built_in_file(language)
-    with reading(str(file)), file.open("rb") as stream:
+    with naming_read_errors(str(file)), file.open("rb") as stream:
         return "".join(Decoder(stream, str(file)))
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from lexdb.text.languages import Language, unspaced
+from lexdb.text.languages import UNSPACED_CHARACTER, Language
 from lexdb.text.sentences import CLOSERS, is_abbreviation
 
 # Whether a text was hard-wrapped, and at what width. Widths are in characters.
@@ -43,7 +43,7 @@ def paragraphs(text: str, language: Language, *, unwrap: bool = True) -> Iterato
             yield "".join(parts)
             parts.clear()
             continue
-        is_unspaced = unspaced.match(line[-1]) and unspaced.match(next_line)
+        is_unspaced = UNSPACED_CHARACTER.match(line[-1]) and UNSPACED_CHARACTER.match(next_line)
         if not is_unspaced and not _BROKEN_AT_HYPHEN.search(line[-2:]):
             parts.append(" ")
 
@@ -67,7 +67,7 @@ def _wrap_width(lines: list[str]) -> int | None:
     width = lengths[int(_WIDTH_QUANTILE * len(lengths))]
     full_lines = [line for line in lines[:-1] if len(line) > _FULL_SHARE * width]
     unfinished_count = sum(1 for line in full_lines if not _FINISHED.search(line[-_TAIL:]))
-    is_unspaced = unspaced.search("".join(full_lines[:_LINES_FOR_SCRIPT]))
+    is_unspaced = UNSPACED_CHARACTER.search("".join(full_lines[:_LINES_FOR_SCRIPT]))
     narrowest = _NARROWEST_UNSPACED_WRAP if is_unspaced else _NARROWEST_WRAP
     if width >= narrowest and unfinished_count > len(full_lines) / 2:
         return width

@@ -99,7 +99,7 @@ def _parse_raw_text(pieces: list[Piece], options: Options) -> Batch:
     else:
         tokens = tokenize(texts, language, options.tokenizer)
     return Batch(
-        owners=np.repeat(np.arange(len(pieces)), split.counts),
+        piece_numbers=np.repeat(np.arange(len(pieces)), split.counts),
         lengths=tokens.lengths,
         texts=texts,
         columns=tokens.columns,
@@ -144,7 +144,7 @@ def _check_token_lengths(batch: Batch, pieces: list[Piece]) -> None:
         return
     position = is_too_long[to_numpy(words.indices)].argmax()
     sentence = np.searchsorted(np.cumsum(batch.lengths), position, "right")
-    piece = pieces[batch.owners[sentence]]
+    piece = pieces[batch.piece_numbers[sentence]]
     token = words[position].as_py()
     token_start = max(0, piece.text.find(token[:_SOUGHT_CHARACTERS]))
     line = piece.line + piece.text.count("\n", 0, token_start)

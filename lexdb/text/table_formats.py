@@ -17,7 +17,7 @@ from lexdb.base.progress import log
 from lexdb.errors import bad_file
 from lexdb.text import limits
 from lexdb.text.readers.records import field_key
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 Row = tuple[int, list[Any]]  # a line number and its cells; one is made for every line, so it is a plain pair
 
@@ -76,7 +76,7 @@ def _has_even_tabs(sample: list[str]) -> bool:
     return len(set(below_title)) <= 1
 
 
-def delimited_rows(text: Text, headers: Collection[str]) -> Iterator[Row]:
+def delimited_rows(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
     """Return the rows of a CSV or TSV file, whose delimiter is declared in its first line or told from a sample."""
     sample = [line + "\n" for line in text.head[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_LINES]]
     if declaration := _DELIMITER_DECLARATION.fullmatch(sample[0]):
@@ -90,7 +90,7 @@ def delimited_rows(text: Text, headers: Collection[str]) -> Iterator[Row]:
     return _rows_with_quoting(text, delimiter, first_line)
 
 
-def _rows_cut_at_tabs(text: Text, first_line: int) -> Iterator[Row]:
+def _rows_cut_at_tabs(text: SourceText, first_line: int) -> Iterator[Row]:
     """Yield a row for each line from `first_line` on, with a cell between each two tabs.
 
     Tab-separated files are often written with no quoting, so that a quotation mark is just a character. Only a cell
@@ -101,7 +101,7 @@ def _rows_cut_at_tabs(text: Text, first_line: int) -> Iterator[Row]:
         yield number, [cell[1:-1].replace('""', '"') if _QUOTED_CELL.fullmatch(cell) else cell for cell in cells]
 
 
-def _rows_with_quoting(text: Text, delimiter: str, first_line: int) -> Iterator[Row]:
+def _rows_with_quoting(text: SourceText, delimiter: str, first_line: int) -> Iterator[Row]:
     """Yield the rows from `first_line` on, where a cell in quotes may hold delimiters and line ends."""
     lines = (line + "\n" for line in text.lines())
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=delimiter != "\t")
@@ -116,7 +116,7 @@ def _rows_with_quoting(text: Text, delimiter: str, first_line: int) -> Iterator[
         raise bad_file(text.label, f"the quotes in this row are wrong ({error}). {cure}", number) from None
 
 
-def workbook_rows(text: Text, headers: Collection[str]) -> Iterator[Row]:
+def workbook_rows(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
     """Yield the rows of an xlsx file: of the first sheet that has a known header, or else of the first sheet."""
     import openpyxl
 
@@ -142,7 +142,7 @@ def workbook_rows(text: Text, headers: Collection[str]) -> Iterator[Row]:
         raise bad_file(text.label, f"this workbook cannot be read ({error}). Save it again, or as CSV.") from None
 
 
-def parquet_rows(text: Text) -> Iterator[Row]:
+def parquet_rows(text: SourceText) -> Iterator[Row]:
     """Yield the names of a Parquet file's columns as a header, and then its rows, numbered from 1."""
     import pyarrow.parquet as pq
 

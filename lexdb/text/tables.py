@@ -20,10 +20,10 @@ from lexdb.errors import InputError, UsageError, bad_file, near_miss
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import STDIN, Disk
 from lexdb.text.document import Options
-from lexdb.text.files import Unpacker, office_format, reading
+from lexdb.text.files import Unpacker, naming_read_errors, office_format
 from lexdb.text.inputs import survey
 from lexdb.text.readers.records import field_key, json_records
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 from lexdb.text.table_formats import TOP_ROWS, Row, delimited_rows, parquet_rows, record_rows, workbook_rows
 
 Record = tuple[int, dict[str, Any]]  # a line number and its cells by their columns; a plain pair, as a `Row` is
@@ -36,7 +36,7 @@ _NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d+)([eE][-+]?\d+)?")
 _LABEL_WITHOUT_FILE = "the table"
 
 
-def rows_of(text: Text, headers: Collection[str]) -> Iterator[Row]:
+def rows_of(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
     """Return all the rows of a Parquet, xlsx, JSON or delimited file, which is told by its content."""
     if text.source.head(len(_PARQUET_MAGIC)) == _PARQUET_MAGIC:
         return parquet_rows(text)
@@ -197,9 +197,9 @@ def _read_file(path: str, headers: Collection[str]) -> tuple[str, list[Row]]:
     file = survey([path], Disk(Path.cwd())).inputs[0]
     with closing(iter(Unpacker(file, on_error=_refuse))) as sources:
         source = next(sources)
-        text = Text(source, Options())
+        text = SourceText(source, Options())
         try:
-            with reading(source.label):
+            with naming_read_errors(source.label):
                 rows = list(rows_of(text, headers))
         except InputError as error:
             _refuse(error)

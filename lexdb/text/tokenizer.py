@@ -150,7 +150,7 @@ def _split_stretch(stretch: str, language: Language) -> list[str]:
     return tokens
 
 
-def readings(stretch: str) -> list[list[str]]:
+def tokenizations(stretch: str) -> list[list[str]]:
     """Return two lists of tokens: those that a stretch gives inside an English sentence, and those at its end."""
     english = language_of("en")
     return [_split_stretch(stretch, english), _split_stretch(stretch + _SENTENCE_END, english)]

@@ -32,7 +32,7 @@ def description(name: str, language: str, meta: dict[str, Any]) -> str:
     return json.dumps({"name": name, "language": language, "meta": meta}, ensure_ascii=False)
 
 
-def described(document: Document, text: str) -> Document:
+def apply_description(document: Document, text: str) -> Document:
     """Give a document the name, language and metadata that `description` wrote, and return it.
 
     A text that is no such description is not ours after all, and is kept as the metadata field `lexdb`.
@@ -62,7 +62,7 @@ def start_tag(name: str, attributes: dict[str, Any]) -> str:
     return f"<{name}{written}>\n"
 
 
-def joined(lines: pa.ChunkedArray) -> bytes:
+def as_bytes(lines: pa.ChunkedArray) -> bytes:
     """Return some lines, which have their line ends, one after another as UTF-8."""
     all_lines = lines.combine_chunks()
     one_list = pa.ListArray.from_arrays([0, len(all_lines)], all_lines)

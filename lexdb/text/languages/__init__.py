@@ -14,7 +14,7 @@ UNSPACED = (
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u31f0-\u31ff\u3400-\u4dbf\u4e00-\u9fff"
     "\uf900-\ufaff\uff01-\uff9f\U00020000-\U000323af"
 )
-unspaced = re.compile(f"[{UNSPACED}]")
+UNSPACED_CHARACTER = re.compile(f"[{UNSPACED}]")
 
 # How a sample shows its language. Raising a share makes that sign harder to give.
 _SCRIPT_SHARE = 0.02  # of the characters, in the language's own script; small, as Japanese may have few kana
@@ -117,7 +117,7 @@ def _guess_by_script(sample: str) -> str | None:
         return None
     for code, signs in _signs_by_code().items():
         if signs.script and len(signs.script.findall(sample)) > _SCRIPT_SHARE * len(sample):
-            is_unspaced = len(unspaced.findall(sample)) > _UNSPACED_SHARE * len(sample)
+            is_unspaced = len(UNSPACED_CHARACTER.findall(sample)) > _UNSPACED_SHARE * len(sample)
             return code if is_unspaced else None
     return None
 

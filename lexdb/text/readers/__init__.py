@@ -1,7 +1,7 @@
 """The readers: each turns one source, which is a file or a member of an archive, into documents.
 
-A reader is a module of this package with a function `read(text: Text) -> Iterator[Document]`. The module's docstring
-says what it takes, what it yields and what it refuses. It refuses by raising `bad_file` with the cause and the cure.
+A reader is a module of this package with a function `read(text: SourceText) -> Iterator[Document]`. Its docstring says
+what it takes, what it yields and what it refuses. It refuses by raising `bad_file` with the cause and the cure.
 It fills in only what its format knows, since `read_source` does the rest for all of them: it cleans running text and
 metadata, drops empty values and empty documents, names the nameless, and guesses the language.
 
@@ -27,10 +27,10 @@ from lexdb.text import limits
 from lexdb.text.cleaning import clean, clean_value
 from lexdb.text.disk import is_stream
 from lexdb.text.document import Document, Options
-from lexdb.text.files import Source, reading
+from lexdb.text.files import Source, naming_read_errors
 from lexdb.text.languages import guess_language
 from lexdb.text.readers.detection import detect
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 
 class Reader(NamedTuple):
@@ -75,10 +75,10 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
 
     Unless `quiet`, warn at the end of a guessed encoding and of the documents that had no text.
     """
-    text = Text(source, options)
+    text = SourceText(source, options)
     count = 0
     empty_count = 0
-    with reading(source.label):
+    with naming_read_errors(source.label):
         reader = READERS[options.input_format or detect(text)]
         module = import_module(f"{__name__}.{reader.module}")
         for document in module.read(text):

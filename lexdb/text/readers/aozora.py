@@ -7,14 +7,14 @@ work may be missing. In the work, 《...》 is the reading of the word before it
 Yields: the file as one Japanese document with a paragraph to a line, without the key, the readings, the notes and the
 colophon. A character that a note describes is put back. Metadata: title and author, where there is a key.
 
-Refuses: only what `Text` refuses for every reader.
+Refuses: only what `SourceText` refuses for every reader.
 """
 
 import re
 from collections.abc import Iterator
 
 from lexdb.text.document import Document
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 _KEY = re.compile(r"^-{20,} *\n[\s\S]*?^-{20,} *\n", re.M)
 _KEY_WITHIN_CHARACTERS = 5000  # rules further on are part of the work
@@ -33,7 +33,7 @@ _EUC_SECOND_PLANE = b"\x8f"
 _LAST_BYTE = 0xFF
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the work as one document."""
     body = text.whole().strip()
     meta = {}

@@ -31,8 +31,8 @@ from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.text.cleaning import clean_value, clean_values
 from lexdb.text.document import Batch, Document, Mark, Piece
 from lexdb.text.readers.lines import Lines, Sentences, attribute, cells, head_distances, sentence_texts, word_attribute
-from lexdb.text.readers.stream import PADDING, Buffer, Text
-from lexdb.text.writing import described
+from lexdb.text.readers.stream import PADDING, Buffer, SourceText
+from lexdb.text.writing import apply_description
 
 _FIELD_COUNT = 10
 _ID, _FORM, _LEMMA, _UPOS, _XPOS, _FEATS, _HEAD, _DEPREL, _DEPS, _MISC = range(_FIELD_COUNT)
@@ -65,7 +65,7 @@ class _Comments(NamedTuple):
     paragraphs: dict[int, dict[str, str]]  # the attributes of each paragraph, by its first sentence
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the documents, with their lines still unparsed."""
     line = 1
     for name, body in _sections(text):
@@ -74,7 +74,7 @@ def read(text: Text) -> Iterator[Document]:
         line += body.count("\n")
 
 
-def _sections(text: Text) -> Iterator[tuple[str | None, str]]:
+def _sections(text: SourceText) -> Iterator[tuple[str | None, str]]:
     """Cut the file before each `# newdoc`, and yield each part's id, if it has one, and its text."""
     buffer = Buffer(text.label)
     name = None
@@ -96,7 +96,7 @@ def _document(body: str, name: str | None, line: int) -> Document:
     header = body[: first_word.start()] if first_word else body
     document = Document(body, "conllu", name=name, meta=dict(_META.findall(header)), line=line)
     description = _DESCRIPTION.search(header)
-    return described(document, description[1]) if description else document
+    return apply_description(document, description[1]) if description else document
 
 
 def parse(pieces: list[Piece]) -> Batch:
@@ -116,7 +116,7 @@ def parse(pieces: list[Piece]) -> Batch:
     joined_words = sentence_texts(columns["word"], words.spaces, sentences.lengths)
     texts = pc.coalesce(string_array(comments.texts), joined_words)
     return Batch(
-        owners=sentences.owners,
+        piece_numbers=sentences.piece_numbers,
         lengths=sentences.lengths,
         texts=clean_values(texts),
         columns=columns,
@@ -211,11 +211,11 @@ def _comments(lines: Lines, comment_lines: Array, token_lines: Array, sentences:
 
 def _marks(comments: _Comments, sentences: Sentences) -> list[Mark]:
     """Return the starts and ends of the paragraphs, and of the sentences that have attributes."""
-    owners = sentences.owners.tolist()
+    piece_numbers = sentences.piece_numbers.tolist()
     offsets = offsets_of(sentences.lengths).tolist()
     marks = []
     for sentence in sorted(comments.attributes.keys() | comments.paragraphs.keys()):
-        piece = owners[sentence]
+        piece = piece_numbers[sentence]
         start = offsets[sentence]
         if sentence in comments.paragraphs:
             # No comment ends a paragraph, so the last one ends where the next begins.

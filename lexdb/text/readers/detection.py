@@ -9,7 +9,7 @@ import re
 from lexdb.errors import bad_file
 from lexdb.text.files import office_format
 from lexdb.text.readers.records import field_key, possible_text_fields
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 from lexdb.text.readers.tagged import tag_separator
 
 # How much of a file is looked at.
@@ -67,7 +67,7 @@ _TOKEN_WITH_COLUMNS = re.compile(r"\S+(\t\S+)+\s*")
 _FEWEST_TOKEN_LINES = 3
 
 
-def detect(text: Text) -> str:
+def detect(text: SourceText) -> str:
     """Return the name of a file's format, which is "text" where nothing tells of another.
 
     Refuse a file that is known to be in a format that no reader takes.
@@ -78,7 +78,7 @@ def detect(text: Text) -> str:
     return _by_signs(head) or _by_hints_of_markup(text, head) or _by_lines(text, head) or "text"
 
 
-def _by_first_bytes(text: Text) -> str | None:
+def _by_first_bytes(text: SourceText) -> str | None:
     first_bytes = text.source.head(_MAGIC_BYTES)
     for magic, description in _UNREADABLE.items():
         if first_bytes.startswith(magic):
@@ -89,7 +89,7 @@ def _by_first_bytes(text: Text) -> str | None:
     return office_format(text.source)
 
 
-def _by_suffix(text: Text, suffixes_of_format: dict[str, list[str]]) -> str | None:
+def _by_suffix(text: SourceText, suffixes_of_format: dict[str, list[str]]) -> str | None:
     for input_format, suffixes in suffixes_of_format.items():
         if text.source.suffix in suffixes:
             return input_format
@@ -103,7 +103,7 @@ def _by_signs(head: str) -> str | None:
     return None
 
 
-def _by_hints_of_markup(text: Text, head: str) -> str | None:
+def _by_hints_of_markup(text: SourceText, head: str) -> str | None:
     """Return the format of markup whose root element is none of the known ones."""
     named_format = _by_suffix(text, _MARKUP_SUFFIXES)
     if named_format and "<" in head:
@@ -111,7 +111,7 @@ def _by_hints_of_markup(text: Text, head: str) -> str | None:
     return "xml" if _XML_DECLARATION.match(head) else None
 
 
-def _by_lines(text: Text, head: str) -> str | None:
+def _by_lines(text: SourceText, head: str) -> str | None:
     """Return the format of text without markup, by the shape of its first lines or because columns were named."""
     if text.options.columns:
         return "vertical"

@@ -19,7 +19,7 @@ from lexdb.text.document import Document
 from lexdb.text.files import office_format
 from lexdb.text.readers.hyphenation import rejoin
 from lexdb.text.readers.markup import Element, among, first_text, local_name, running_text
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 _TEXT_PARTS = ("word/document.xml", "word/footnotes.xml", "word/endnotes.xml")
 _PROPERTIES_PART = "docProps/core.xml"
@@ -34,7 +34,7 @@ _is_paragraph = among("p")
 _is_dropped = among("del moveFrom Fallback rt pPr")
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
     if office_format(text.source) != "docx":
         raise bad_file(text.label, "this is not a Word document. Save it as .docx, or give another --input-format.")
@@ -47,7 +47,7 @@ def read(text: Text) -> Iterator[Document]:
     yield Document(_without_line_breaks(body), "paragraphs", meta=meta)
 
 
-def _parsed_parts(text: Text) -> dict[str, Element]:
+def _parsed_parts(text: SourceText) -> dict[str, Element]:
     """Return, by its name, the root of each wanted part that the archive has."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_blank_text=True)
     with zipfile.ZipFile(text.source.stream) as archive:

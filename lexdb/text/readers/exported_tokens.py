@@ -18,18 +18,18 @@ import pyarrow as pa
 from lexdb.errors import bad_file
 from lexdb.text import writing
 from lexdb.text.document import Document
-from lexdb.text.readers.stream import Buffer, Text
+from lexdb.text.readers.stream import Buffer, SourceText
 
 _PARQUET_MAGIC = b"PAR1"
 _ROWS_AT_ONCE = 100_000
 
 
-def is_export(text: Text, column_names: list[Any]) -> bool:
+def is_export(text: SourceText, column_names: list[Any]) -> bool:
     """Tell whether a table is lexdb's export of tokens."""
     return text.source.head(len(_PARQUET_MAGIC)) == _PARQUET_MAGIC and set(column_names) >= set(writing.FRAME)
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the exported documents."""
     import pyarrow.parquet as pq
 
@@ -45,7 +45,7 @@ def read(text: Text) -> Iterator[Document]:
                     yield _document(buffer.take(), columns, description)
                 description = next_description.as_py()
             lines = writing.vertical_lines(pa.table(tokens))
-            buffer.add(writing.joined(lines).decode())
+            buffer.add(writing.as_bytes(lines).decode())
     except (pa.ArrowException, KeyError, ValueError) as error:
         raise bad_file(text.label, f"this export has been damaged or changed ({error}). Export it again.") from None
     yield _document(buffer.take(), columns, description)
@@ -61,4 +61,4 @@ def _cut_at_documents(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBa
 
 
 def _document(body: str, columns: tuple[str, ...], description: str) -> Document:
-    return writing.described(Document(body, "vertical", columns=columns), description)
+    return writing.apply_description(Document(body, "vertical", columns=columns), description)

@@ -15,7 +15,7 @@ from lxml import etree
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
 from lexdb.text.readers.markup import Element, among, first_text, running_text
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 NOT_TEXT = "head script style noscript template nav svg math iframe button select rt rp"
 _META_NAMES = ("author", "date")
@@ -25,7 +25,7 @@ _is_block = among(
 )
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
     yield document_of(text.whole(), text.label, dropped=NOT_TEXT)
 

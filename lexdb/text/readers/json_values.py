@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from lexdb.errors import InputError, bad_file
-from lexdb.text.readers.stream import PADDING, Text
+from lexdb.text.readers.stream import PADDING, SourceText
 
 # Line breaks inside strings are let through, and NaN and Infinity are read as null.
 _DECODER = json.JSONDecoder(strict=False, parse_constant=lambda _: None)
 _GAP = re.compile(rf"[\s,{PADDING}]*")  # what may stand between values
 
 
-def json_values(text: Text) -> Iterator[tuple[int, Any]]:
+def json_values(text: SourceText) -> Iterator[tuple[int, Any]]:
     """Yield each value at the top of a file, after the number of the line on which it begins.
 
     Values may stand in a row, on one line each or not. An array at the top stands for its items.

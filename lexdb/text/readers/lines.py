@@ -22,7 +22,7 @@ _MOST_HEAD_DIGITS = 9  # so that it fits in 32 bits
 class Sentences(NamedTuple):
     """How the tokens of some pieces fall into sentences."""
 
-    owners: Array  # (sentences,): the index of each one's piece
+    piece_numbers: Array  # (sentences,): the index of each one's piece
     lengths: Array  # (sentences,): in tokens
 
 
@@ -35,15 +35,15 @@ class Lines:
         self._pieces = pieces
         self._piece_starts = to_numpy(lines_by_piece.offsets)  # (pieces + 1,): the index of each one's first line
 
-    def owners(self, lines: Array) -> Array:
+    def pieces_of(self, lines: Array) -> Array:
         """Return, for each of some lines, the index of its piece."""
         return np.searchsorted(self._piece_starts, lines, "right") - 1
 
     def error(self, line: int, problem: str) -> InputError:
         """Return the error for a line, which names its file and its number there."""
-        [owner] = self.owners(np.array([line]))
-        piece = self._pieces[owner]
-        lines_into_piece = int(line - self._piece_starts[owner])
+        [piece_number] = self.pieces_of(np.array([line]))
+        piece = self._pieces[piece_number]
+        lines_into_piece = int(line - self._piece_starts[piece_number])
         return bad_file(piece.document.label, problem, piece.line + lines_into_piece)
 
     def sentences(self, token_lines: Array, break_lines: Array) -> Sentences:
@@ -51,7 +51,7 @@ class Lines:
         breaks = np.concatenate([break_lines, self._piece_starts])
         starts = np.unique(np.searchsorted(token_lines, breaks))
         starts = starts[starts < len(token_lines)]
-        return Sentences(self.owners(token_lines[starts]), np.diff(starts, append=len(token_lines)))
+        return Sentences(self.pieces_of(token_lines[starts]), np.diff(starts, append=len(token_lines)))
 
 
 def cells(rows: pa.ListArray, column: int) -> pa.Array:

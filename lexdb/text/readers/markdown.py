@@ -20,7 +20,7 @@ from typing import Any
 from lexdb.text.document import Document
 from lexdb.text.readers import html
 from lexdb.text.readers.records import typed
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 # Every line must look like YAML, so that text between two rules is not taken for front matter.
 _FRONT_MATTER = re.compile(
@@ -32,7 +32,7 @@ _FRONT_MATTER_CHARACTERS = 20_000  # it must end within these
 _FIELD = re.compile(r"^(\w[\w -]*):[ \t]*(.+)", re.M)
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
     from markdown_it import MarkdownIt
 

@@ -16,12 +16,12 @@ from lexdb.base.progress import log
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
 from lexdb.text.readers.hyphenation import rejoin
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 _PAGE_NUMBER = re.compile(r"\A\d{1,4} *\n|\n *\d{1,4}\Z")  # alone on a page's first or last line
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
     pages, meta = _pages_and_metadata(text)
     if not any(pages):
@@ -32,7 +32,7 @@ def read(text: Text) -> Iterator[Document]:
     yield Document(rejoin(body), meta=meta)
 
 
-def _pages_and_metadata(text: Text) -> tuple[list[str], dict[str, str | None]]:
+def _pages_and_metadata(text: SourceText) -> tuple[list[str], dict[str, str | None]]:
     """Return the text of each page, and the file's title and author."""
     try:
         import pypdf

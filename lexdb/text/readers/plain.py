@@ -4,15 +4,15 @@ Takes: any text.
 
 Yields: the file as one document. Its paragraphs and sentences are found when it is parsed.
 
-Refuses: only what `Text` refuses for every reader.
+Refuses: only what `SourceText` refuses for every reader.
 """
 
 from collections.abc import Iterator
 
 from lexdb.text.document import Document
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
     yield Document(text.whole())

@@ -20,7 +20,7 @@ from typing import Any
 from lexdb.errors import bad_file, near_miss
 from lexdb.text.document import Document, Options
 from lexdb.text.readers.json_values import json_values
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 # Both are in order of preference, and spelt as `field_key` gives them.
 TEXT_FIELDS = ("text", "content", "body", "full_text", "fulltext", "abstract", "sentence", "message")
@@ -31,12 +31,12 @@ _WORD_GAP = re.compile(r"[\s-]+")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d{0,8}[1-9]|\.0)?")
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield a document for each record of a JSON file."""
     return documents_of(json_records(text), text)
 
 
-def json_records(text: Text) -> Iterator[tuple[int, Any]]:
+def json_records(text: SourceText) -> Iterator[tuple[int, Any]]:
     """Yield each record of a JSON file, after the number of its line.
 
     An object that has no text itself but wraps one list of objects stands for that list.
@@ -56,7 +56,7 @@ def _unwrapped(wrapper: dict[str, Any]) -> list[Any]:
     return lists[0] if len(lists) == 1 else [wrapper]
 
 
-def documents_of(records: Iterable[tuple[int, Any]], text: Text) -> Iterator[Document]:
+def documents_of(records: Iterable[tuple[int, Any]], text: SourceText) -> Iterator[Document]:
     """Yield a document for each record, which comes after the number of its line."""
     wanted = text_fields(text.options)
     for line, record in records:

@@ -15,7 +15,7 @@ END_OF_FILE = "\x1a"
 PADDING = f"\0{END_OF_FILE}"
 
 
-class Text:
+class SourceText:
     """A source that is decoded on demand, with the user's options for reading it.
 
     Look at `head` as often as you like, and then go through the text once, by `blocks`, `lines` or `whole`. Every line

@@ -17,14 +17,14 @@ from lexdb.text import tables
 from lexdb.text.document import Document
 from lexdb.text.readers import exported_tokens
 from lexdb.text.readers.records import documents_of, field_key, text_fields, typed
-from lexdb.text.readers.stream import Text
+from lexdb.text.readers.stream import SourceText
 
 # How much of the first row a message shows.
 _CELLS_SHOWN = 12
 _CHARACTERS_SHOWN = 30
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield a document for each row below the header."""
     wanted = text_fields(text.options)
     first_row, rows = tables.peek(tables.rows_of(text, wanted))

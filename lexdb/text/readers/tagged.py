@@ -16,7 +16,7 @@ from collections.abc import Iterator
 
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
-from lexdb.text.readers.stream import END_OF_FILE, Buffer, Text
+from lexdb.text.readers.stream import END_OF_FILE, Buffer, SourceText
 
 _SEPARATORS = "_/"
 _TAG = (
@@ -34,7 +34,7 @@ _SAMPLE_CHARACTERS = 20_000
 _END_OF_TOKEN = 200  # only so many characters of a long token are matched
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document, with a line to a token and a blank line after each sentence."""
     head = text.head[:_SAMPLE_CHARACTERS]
     # Where the user named the format, the tags may look like none that is known. Then the commoner sign is taken.

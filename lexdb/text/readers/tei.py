@@ -30,7 +30,7 @@ from lexdb.text.readers.markup import (
     text_line,
     year_of,
 )
-from lexdb.text.tokenizer import readings
+from lexdb.text.tokenizer import tokenizations
 
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _SPACED = ("l", "lb", "pb", "cb", "s")  # verses, sentences, and the breaks of lines, pages and columns
@@ -121,7 +121,7 @@ def _vertical_lines(tei: Element) -> Iterator[str]:
             yield _start_tag(element) if is_start else f"</{name}>"
         loose_text = element.text if is_start else element.tail
         for stretch in (loose_text or "").split():
-            _, tokens_at_sentence_end = readings(stretch)
+            _, tokens_at_sentence_end = tokenizations(stretch)
             yield from map(_cell, tokens_at_sentence_end)
 
 

@@ -37,9 +37,9 @@ from lexdb.text import limits
 from lexdb.text.document import Batch, Document, Piece
 from lexdb.text.languages import language
 from lexdb.text.readers.lines import Lines, attribute, head_distances, sentence_texts, word_attribute
-from lexdb.text.readers.stream import Buffer, Text
+from lexdb.text.readers.stream import Buffer, SourceText
 from lexdb.text.readers.vertical_lines import LineKinds, TokenCells, region_marks, sort_lines, tag_attributes, unescaped
-from lexdb.text.writing import described
+from lexdb.text.writing import apply_description
 
 # The groups: the slash of an end tag, the name, and all that follows the name.
 _DOCUMENT_TAG = re.compile(r"\n *<(/?)(doc|text)(?=[\s>])([^\n]*)>[ \t]*(?=\n)", re.I)
@@ -61,7 +61,7 @@ _PENN_OR_UD_TAG = re.compile(r"[A-Z$][A-Z0-9$+.:|-]*|\W+|-[LR][RSC]B-")
 _TAG_MARGIN = 2
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield the documents, with their lines still unparsed."""
     columns = text.options.columns or _declared_or_guessed_columns(text)
     _check_columns(columns, text.label)
@@ -70,13 +70,13 @@ def read(text: Text) -> Iterator[Document]:
         if meta is not None:
             document = Document(body, "vertical", name=meta.get("id") or None, meta=meta, columns=columns, line=line)
             # lexdb's own export describes a document in full in this one attribute.
-            yield described(document, meta["lexdb"]) if "lexdb" in meta else document
+            yield apply_description(document, meta["lexdb"]) if "lexdb" in meta else document
         elif _TOKEN_LINE.search(body):
             yield Document(body, "vertical", columns=columns, line=line)
         line += body.count("\n")
 
 
-def _sections(text: Text) -> Iterator[tuple[dict[str, str] | None, str]]:
+def _sections(text: SourceText) -> Iterator[tuple[dict[str, str] | None, str]]:
     """Cut the file at the tags of its documents, and yield each part's attributes and its text.
 
     A part that is outside any document has None for attributes. The line break after each tag stays in the text.
@@ -119,7 +119,7 @@ def attribute_name(name: str) -> str:
     return f"{name}_" if name in _RESERVED else name
 
 
-def _declared_or_guessed_columns(text: Text) -> tuple[str, ...]:
+def _declared_or_guessed_columns(text: SourceText) -> tuple[str, ...]:
     if header := _HEADER.search(text.head[:_HEADER_CHARACTERS]):
         # The header has a slash after the name of a column that holds sets of values.
         return tuple(attribute_name(name.rstrip("/")) for name in header[1].split())
@@ -169,7 +169,7 @@ def parse(pieces: list[Piece]) -> Batch:
         head_cells = token_cells.of_tokens(token_cells.column(document.columns.index("head")))
         heads = head_distances(head_cells, sentences.lengths, lines, kinds.tokens)
     return Batch(
-        owners=sentences.owners,
+        piece_numbers=sentences.piece_numbers,
         lengths=sentences.lengths,
         texts=sentence_texts(columns["word"], spaces, sentences.lengths),
         columns=columns,
@@ -181,7 +181,7 @@ def parse(pieces: list[Piece]) -> Batch:
 
 def _sentence_breaks(lines: Lines, kinds: LineKinds) -> Array:
     """Return the lines that part sentences: the tags of sentences, and the blank lines of the pieces that have none."""
-    is_among_tags = np.isin(lines.owners(kinds.blanks), lines.owners(kinds.sentence_tags))
+    is_among_tags = np.isin(lines.pieces_of(kinds.blanks), lines.pieces_of(kinds.sentence_tags))
     return np.concatenate([kinds.sentence_tags, kinds.blanks[~is_among_tags]])
 
 

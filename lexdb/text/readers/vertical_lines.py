@@ -102,11 +102,11 @@ def _matching_tags(tags: pa.Array, is_markup: Array, pattern: str) -> Array:
 
 def region_marks(lines: Lines, kinds: LineKinds) -> list[Mark]:
     """Return the starts and ends of the regions. An empty element has both, and a comment has neither."""
-    owners = lines.owners(kinds.region_tags).tolist()
+    piece_numbers = lines.pieces_of(kinds.region_tags).tolist()
     positions = np.searchsorted(kinds.tokens, kinds.region_tags).tolist()
     texts = lines.texts.take(kinds.region_tags).to_pylist()
     marks = []
-    for piece, position, markup in zip(owners, positions, texts, strict=True):
+    for piece, position, markup in zip(piece_numbers, positions, texts, strict=True):
         if tag := _TAG.match(markup.strip()):
             is_end, name, attributes, is_empty = tag.groups()
             if name in _READ_IN_LOWER_CASE:

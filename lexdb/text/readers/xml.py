@@ -29,7 +29,7 @@ from lexdb.text.document import Document
 from lexdb.text.readers import jats, other_xml, pubmed, tei
 from lexdb.text.readers.markup import Element, local_name
 from lexdb.text.readers.records import text_fields
-from lexdb.text.readers.stream import END_OF_FILE, Text, too_large
+from lexdb.text.readers.stream import END_OF_FILE, SourceText, too_large
 
 # A work is a unit at any depth, unless it is inside another. A record is one only directly under the root.
 _WORKS = {"TEI", "TEI.2", "PubmedArticle", "PubmedBookArticle", "article"}
@@ -41,7 +41,7 @@ _BYTES_AT_ONCE = 1 << 20
 _PARSER_ASIDE = re.compile(r",? (use XML_PARSE_HUGE.*|try XML_PARSE_HUGE.*|line \d+, column \d+)")
 
 
-def read(text: Text) -> Iterator[Document]:
+def read(text: SourceText) -> Iterator[Document]:
     """Yield a document for each unit."""
     for unit in _units(text):
         name = local_name(unit)
@@ -55,7 +55,7 @@ def read(text: Text) -> Iterator[Document]:
             yield other_xml.document_of(unit, text_fields(text.options))
 
 
-def _units(text: Text) -> Iterator[Element]:
+def _units(text: SourceText) -> Iterator[Element]:
     """Yield each unit as soon as it has ended, and empty it afterwards. Yield the root if there is no unit."""
     parser = etree.XMLPullParser(
         ("end",), encoding="utf-8", resolve_entities="internal", no_network=True, load_dtd=False
