@@ -11,8 +11,8 @@ from lexdb.operations.session import Session
 
 if TYPE_CHECKING:
     from lexdb.base.arrays import Array
+    from lexdb.search.hits import Hits
     from lexdb.search.index import Index
-    from lexdb.search.matcher import Hits
 
 
 def _have_beside(index: "Index", hits: "Hits", query: str, left: int, right: int, region: str) -> "Array":
@@ -72,12 +72,12 @@ def search(
         if count:
             return pa.table({"hits": [hits.spans.size]})
         if group_by:
-            from lexdb.stats.frequencies import grouped
+            from lexdb.stats.grouping import grouped
 
-            groups = grouped(index, hits, group_by, scope, ignore_case)
+            groups = grouped(index, hits, group_by, scope, ignore_case=ignore_case)
             return with_total(groups.slice(min(offset, len(groups)), limit), len(groups))
         page = slice(offset, None if limit is None else offset + limit)
-        shown = concordance.ordered(index, hits, sort, descending).take(page)
+        shown = concordance.ordered(index, hits, sort, descending=descending).take(page)
         layout = concordance.Layout(context=context, sentences=sentences, show=show, annotate=annotate)
         return with_total(concordance.lines(index, shown, layout), hits.spans.size)
 

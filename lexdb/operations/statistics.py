@@ -32,7 +32,8 @@ def freq(
     from lexdb.search.finder import find
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
-    from lexdb.stats.frequencies import frequency_list, grouped
+    from lexdb.stats.frequencies import frequency_list
+    from lexdb.stats.grouping import grouped
     from lexdb.stats.items import items_of
     from lexdb.stats.paging import page
 
@@ -41,8 +42,8 @@ def freq(
         scope = scope_of(index, subcorpus, where)
         hits = None if query is None else find(index, query, strategy, scope)
         if by:
-            return page(grouped(index, hits, by, scope, ignore_case), limit)
-        items = items_of(index, attribute, ignore_case)
+            return page(grouped(index, hits, by, scope, ignore_case=ignore_case), limit)
+        items = items_of(index, attribute, ignore_case=ignore_case)
         return frequency_list(index, items, scope, hits.spans if hits else None, min_frequency, limit)
 
 
@@ -67,9 +68,9 @@ def ngrams(
 
     with corpus._read() as db:
         index = Index(db)
-        items = items_of(index, attribute, ignore_case)
+        items = items_of(index, attribute, ignore_case=ignore_case)
         scope = scope_of(index, subcorpus, where)
-        return ngrams.ngrams(index, items, n, scope, min_frequency, limit, words_only)
+        return ngrams.ngrams(index, items, n, scope, min_frequency, limit, words_only=words_only)
 
 
 @operation("Statistics")
@@ -100,7 +101,7 @@ def collocates(
 
     with corpus._read() as db:
         index = Index(db)
-        items = items_of(index, attribute, ignore_case)
+        items = items_of(index, attribute, ignore_case=ignore_case)
         scope = scope_of(index, subcorpus, where)
         hits = find(index, query, strategy, scope).spans
         bounds = named_regions(index, within)
@@ -141,8 +142,8 @@ def keywords(
             if scope is None:
                 raise UsageError("Keywords need two things to compare. Give --where or --subcorpus, or --reference.")
             reference_scope = index.documents.without(scope)
-        items = items_of(index, attribute, ignore_case)
-        focus = association.counted(index, items, scope)
-        reference_items = items_of(reference_index, attribute, ignore_case)
-        rest = association.counted(reference_index, reference_items, reference_scope)
+        items = items_of(index, attribute, ignore_case=ignore_case)
+        focus = association.word_list(index, items, scope)
+        reference_items = items_of(reference_index, attribute, ignore_case=ignore_case)
+        rest = association.word_list(reference_index, reference_items, reference_scope)
         return association.keywords(index, items.attribute, focus, rest, measure, min_frequency, smoothing, limit)

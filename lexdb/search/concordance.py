@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, offsets_of, slices, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.search.finder import find
+from lexdb.search.hits import Hits
 from lexdb.search.index import Index
-from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
 from lexdb.store.conditions import document_field
 
@@ -57,7 +57,7 @@ def sampled(hits: Hits, size: int, seed: int) -> Hits:
     return hits.take(np.sort(chosen))
 
 
-def ordered(index: Index, hits: Hits, keys: Sequence[str], descending: bool) -> Hits:
+def ordered(index: Index, hits: Hits, keys: Sequence[str], *, descending: bool) -> Hits:
     """Sort hits by some keys, each of which is "left", "right", "hit" or a metadata field. Ties keep their order.
 
     With no keys, `descending` reverses the hits.

@@ -5,11 +5,12 @@ from lexdb.base.budget import Meter
 from lexdb.errors import QueryError
 from lexdb.search import plain, syntax, tree
 from lexdb.search.automaton import compile_pattern
+from lexdb.search.hits import Hits, Strategy
 from lexdb.search.index import Index
-from lexdb.search.matcher import Hits, Matcher, Strategy
-from lexdb.search.planner import Resolved
+from lexdb.search.matcher import Matcher
 from lexdb.search.ranges import Ranges
 from lexdb.search.regions import all_regions, regions
+from lexdb.search.resolution import Resolved
 from lexdb.search.tree import Edge, Misplaced, Query, Region
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,32 +15,21 @@ from lexdb.search.automaton import Automaton
 from lexdb.search.candidates import attributes_needed, find_anchors, possible_starts
 from lexdb.search.columns import Column
 from lexdb.search.constraints import Constraint
+from lexdb.search.hits import Hits, Strategy
 from lexdb.search.index import Index
-from lexdb.search.planner import Plan, Resolved
+from lexdb.search.planner import Plan
 from lexdb.search.program import Program, build_program
 from lexdb.search.ranges import NO_POSITIONS, NOWHERE, Ranges
+from lexdb.search.resolution import Resolved
 from lexdb.search.runners import FINISHED, Candidates, place_chain
 from lexdb.search.tree import TARGET, Misplaced, Test
 from lexdb.store.shards import Shard
 
-Strategy = Literal["standard", "shortest", "longest", "all"]
 MAX_LABELS = 16
 _WORTH_THREADS = 50_000  # tokens of the anchor; a search with no more is not shared among the system's threads
 _JOBS_PER_CORE = 2  # in each shard; more even out the work, and each costs some Python
 # Which matches from one start a strategy looks at, where that is not the first.
 _ENDS_WANTED = {"longest": thread_runner.LAST_END, "all": thread_runner.EVERY_END}
-
-
-class Hits(NamedTuple):
-    """What a query found."""
-
-    spans: Ranges
-    # (hits,): the target's position, or -1 where it was not matched. None if the query has no target.
-    targets: Array | None = None
-
-    def take(self, which: Array | slice) -> "Hits":
-        """Return the hits that a mask, some numbers or a slice picks."""
-        return Hits(self.spans.take(which), None if self.targets is None else self.targets[which])
 
 
 class _Job(NamedTuple):

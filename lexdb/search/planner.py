@@ -10,8 +10,8 @@ from lexdb.search.automaton import Automaton, Step, members
 from lexdb.search.columns import count_postings
 from lexdb.search.index import Index
 from lexdb.search.regions import all_regions
-from lexdb.search.resolution import ALWAYS, IdTest, ResolvedTest, conjuncts, join, resolve
-from lexdb.search.tree import Edge, Test, Token
+from lexdb.search.resolution import ALWAYS, IdTest, Resolved, ResolvedTest, conjuncts, join, resolve
+from lexdb.search.tree import Edge, Token
 
 # Walking back from an anchor to the start is not free, so one at a known distance is worth more. The cost of each
 # of its tokens, 1 at a known distance, grows by this for each token of doubt, up to a limit.
@@ -19,8 +19,6 @@ _COST_OF_DOUBT = 2
 _HIGHEST_COST = 8
 # Sifting reads every place where a token could stand, so it is not tried where the distance is in more doubt than this.
 _WIDEST_SIFT = 8
-
-Resolved = dict[Test, ResolvedTest]  # tests already answered on the vocabulary, which several searches can share
 
 
 class Anchor(NamedTuple):

@@ -46,6 +46,7 @@ class Junction(NamedTuple):
 
 
 ResolvedTest = IdTest | Junction
+Resolved = dict[Test, ResolvedTest]  # tests already answered on the vocabulary, which several searches can share
 ALWAYS = Junction(needs_all=True, parts=[])
 
 
@@ -62,7 +63,7 @@ def resolve_path(index: Index, path: Path) -> tuple[str, int]:
         raise Misplaced(str(error), path.at) from None
 
 
-def resolve(index: Index, test: Test, known: dict[Test, ResolvedTest], meter: Meter) -> ResolvedTest:
+def resolve(index: Index, test: Test, known: Resolved, meter: Meter) -> ResolvedTest:
     """Return a test as sets of ids. `known` has the tests resolved so far, and gains this one and its parts."""
     resolved = known.get(test)
     if resolved is not None:

@@ -19,7 +19,7 @@ from lexdb.store import guard
 from lexdb.store.database import Database, Parameters
 
 if TYPE_CHECKING:
-    from lexdb.search.matcher import Strategy
+    from lexdb.search.hits import Strategy
 
 _ROWS_AT_ONCE = 2048  # between checks of a result's size
 _MACROS = """
@@ -138,7 +138,7 @@ def _calls(query: str, parameters: Parameters) -> set[_Call]:
 
 def _read_call(name: str, inside: list[_Token]) -> _Call:
     """Return what a call asks for, given the function's name and the tokens inside its brackets."""
-    from lexdb.search.matcher import Strategy
+    from lexdb.search.hits import Strategy
 
     arguments = [token.value for token in inside if token.text == _VALUE]
     if name == "subcorpus":

@@ -52,7 +52,7 @@ def collocates(
     return index.db.table(_ranked("stats/collocates", items.attribute, measure), sizes, counts=counts)
 
 
-def counted(index: Index, items: Items, scope: Ranges | None) -> WordList:
+def word_list(index: Index, items: Items, scope: Ranges | None) -> WordList:
     """Return the word list of a scope. It names its items, so that it can be compared with another corpus's."""
     counts, size = listed_frequencies(index, items, scope)
     occurring = np.flatnonzero(counts)

@@ -1,52 +1,26 @@
-"""Frequency lists with dispersion, and hits grouped by their tokens or by their documents' metadata."""
+"""Frequency lists with dispersion."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, offsets_of, slices, string_array, to_numpy, unchunked
-from lexdb.base.budget import Meter
-from lexdb.errors import UsageError
-from lexdb.search.concordance import field_values, texts
+from lexdb.base.arrays import Array, offsets_of
 from lexdb.search.index import Index
-from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
-from lexdb.stats.dispersion import Occurrences, dispersion, document_sizes
+from lexdb.stats.dispersion import Occurrences, dispersion
 from lexdb.stats.items import (
     Items,
     items_at,
-    items_of,
     listed_frequencies,
     per_million,
     size_of,
     uses_supplied_counts,
 )
 from lexdb.stats.paging import page, top
-from lexdb.store.queries import quoted
+from lexdb.stats.phrases import phrases_of
 
 _TOKENS_AT_ONCE = 1 << 22
-_PHRASES_AT_ONCE = 100_000
-_MOST_KEYS = 200  # DuckDB cannot be interrupted while it plans a query
-_NEIGHBOUR = re.compile(r"([LR])([1-9]\d{0,5})")  # the side and the distance, as in lemma@L1
-
-
-class _Phrases(NamedTuple):
-    """What some spans say. Spans that say the same are one item, and item 0 is no value."""
-
-    items: Array  # (spans,)
-    names: pa.Array  # (items,)
-
-
-class _Key(NamedTuple):
-    """One thing that hits are grouped by."""
-
-    name: str  # as the user wrote it, and as the result calls it
-    column: str  # what the query calls it
-    is_metadata: bool  # if not, it is an attribute of the tokens
 
 
 def frequency_list(
@@ -58,7 +32,7 @@ def frequency_list(
         frequencies, size = listed_frequencies(index, items, scope)
     else:
         size = size_of(index, scope)
-        hit_items, names = _phrases(index, items, hits)
+        hit_items, names = phrases_of(index, items, hits)
         frequencies = np.bincount(hit_items, minlength=len(names))
         frequencies[0] = 0
     frequent = np.flatnonzero(frequencies >= max(1, min_frequency))
@@ -107,140 +81,3 @@ def _occurrences(index: Index, items: Items, scope: Ranges, wanted: Array) -> It
         token_items = items_at(index, items, positions)
         chosen = np.flatnonzero(is_wanted[token_items])
         yield Occurrences(token_items[chosen], positions[chosen])
-
-
-def _phrases(index: Index, items: Items, spans: Ranges) -> _Phrases:
-    """Return what each span says. Where all are single tokens, the attribute's own items serve."""
-    if (spans.lengths == 1).all():
-        return _Phrases(items_at(index, items, spans.starts), items.names)
-    Meter().check_tokens(int(spans.lengths.sum()))
-    parts = [_phrase_texts(index, items, spans.take(part)) for part in slices(spans.size, _PHRASES_AT_ONCE)]
-    # The empty string goes first, to be item 0.
-    coded = unchunked(pa.chunked_array([string_array([""]), *parts]).dictionary_encode())
-    return _Phrases(to_numpy(coded.indices)[1:], coded.dictionary)
-
-
-def _phrase_texts(index: Index, items: Items, spans: Ranges) -> pa.Array:
-    """Return each span as a string: its words spaced as in the source, or its other values with spaces between."""
-    if items.attribute == "word":
-        written = texts(index, spans)
-        return pc.utf8_lower(written) if items.ignores_case else written
-    values = items.names.take(items_at(index, items, spans.positions()))
-    offsets = offsets_of(spans.lengths).astype(np.int32)
-    return pc.binary_join(pa.ListArray.from_arrays(offsets, values), " ")
-
-
-def grouped(index: Index, hits: Hits | None, keys: Sequence[str], scope: Ranges | None, ignore_case: bool) -> pa.Table:
-    """Return how many hits have each combination of values of `keys`, which name attributes or fields of metadata.
-
-    The rate of each group is per million tokens of the documents that have its metadata. Grouped by metadata alone,
-    every value gets a row, in order. Without hits, the documents and their tokens are counted.
-    """
-    group_keys = _group_keys(index, keys)
-    documents = _documents_table(index, group_keys, scope)
-    hit_rows = _hits_table(index, hits, group_keys, ignore_case=ignore_case)
-    return index.db.table(_grouping_query(group_keys, has_hits=hits is not None), docs=documents, hits=hit_rows)
-
-
-def _group_keys(index: Index, names: Sequence[str]) -> list[_Key]:
-    """Return the keys, each once. What names no attribute is taken for a field of metadata."""
-    distinct = list(dict.fromkeys(names))
-    if len(distinct) > _MOST_KEYS:
-        raise UsageError(f"There are over {_MOST_KEYS} things to group by, the limit. Give fewer.")
-    attributes = (*index.attributes(), "tag")
-    return [
-        _Key(name, column=f"k{number}", is_metadata=name.partition("@")[0] not in attributes)
-        for number, name in enumerate(distinct)
-    ]
-
-
-def _documents_table(index: Index, keys: list[_Key], scope: Ranges | None) -> dict[str, Array | pa.Array]:
-    """Return a row for each document: its number, its tokens in the scope, and its values of the keys of metadata."""
-    sizes = document_sizes(index, index.documents if scope is None else scope)
-    fields = {key.column: field_values(index, key.name) for key in keys if key.is_metadata}
-    return {"_document": np.arange(len(sizes)), "_tokens": sizes.astype(np.int64), **fields}
-
-
-def _hits_table(index: Index, hits: Hits | None, keys: list[_Key], *, ignore_case: bool) -> dict[str, Array | pa.Array]:
-    """Return a row for each hit: its document's number, and its values of the keys that are attributes."""
-    token_keys = [key for key in keys if not key.is_metadata]
-    if hits is None:
-        if token_keys:
-            raise UsageError("Give a query to group by an attribute, or use --attribute for a frequency list.")
-        return {"_document": np.zeros(0, np.int64)}
-    values = {key.column: _token_values(index, hits, key.name, ignore_case=ignore_case) for key in token_keys}
-    return {"_document": index.documents.locate(hits.spans.starts), **values}
-
-
-def _token_values(index: Index, hits: Hits, key: str, *, ignore_case: bool) -> pa.DictionaryArray:
-    """Return each hit's value of a key.
-
-    `lemma` is that of the whole hit; `lemma@L1`, `lemma@R2` and `lemma@target` are those of one token. A token outside
-    the hit's document has no value.
-    """
-    attribute, _, place = key.partition("@")
-    items = items_of(index, attribute, ignore_case)
-    if not place:
-        phrases = _phrases(index, items, hits.spans)
-        return pa.DictionaryArray.from_arrays(phrases.items, phrases.names)
-    positions = _positions_at(place, hits)
-    if positions is None:
-        raise UsageError(f"{key!r} names no place. Write lemma@L1 or lemma@R2, or lemma@target for a query with @.")
-    documents = index.documents.around(hits.spans.starts)
-    is_inside = (positions >= documents.starts) & (positions < documents.stops)
-    ids = index.at(items.attribute, positions) * is_inside
-    return pa.DictionaryArray.from_arrays(items.from_ids(ids), items.names)
-
-
-def _positions_at(place: str, hits: Hits) -> Array | None:
-    """Return, for each hit, the position that a place such as L1 names. Return None if the hits have no such place."""
-    if neighbour := _NEIGHBOUR.fullmatch(place.upper()):
-        side, distance = neighbour.groups()
-        if side == "L":
-            return hits.spans.starts - int(distance)
-        last_tokens: Array = hits.spans.stops - 1
-        return last_tokens + int(distance)
-    return hits.targets if place == "target" else None
-
-
-def _grouping_query(keys: list[_Key], *, has_hits: bool) -> str:
-    """Return the query that counts the table `hits` by some keys, beside the sizes that the table `docs` gives."""
-    fields = [key.column for key in keys if key.is_metadata]
-    size_columns = [*fields, "sum(_tokens)::BIGINT AS tokens", "count(*) AS all_documents"]
-    same_fields = [f"sizes.{field} IS NOT DISTINCT FROM counts.{field}" for field in fields]
-    if all(key.is_metadata for key in keys):
-        join = "LEFT JOIN"
-        order = [f"try_cast(sizes.{field} AS DOUBLE), sizes.{field}" for field in fields]
-    else:
-        join = "JOIN"
-        order = ["frequency DESC", *(str(number) for number in range(1, len(keys) + 1))]
-    return f"""
-        WITH sizes AS (
-            SELECT {", ".join(size_columns)}
-            FROM docs WHERE _tokens > 0
-            GROUP BY ALL
-        ), counts AS (
-            SELECT {", ".join(key.column for key in keys)}, count(*) AS f, count(DISTINCT _document) AS d
-            FROM hits JOIN docs USING (_document)
-            GROUP BY ALL
-        )
-        SELECT {", ".join(_result_columns(keys, has_hits=has_hits))}
-        FROM sizes {join} counts ON {" AND ".join(same_fields) or "true"}
-        ORDER BY {", ".join(order)}"""
-
-
-def _result_columns(keys: list[_Key], *, has_hits: bool) -> list[str]:
-    """Return what `_grouping_query` selects: the keys under the user's names, and then the measures."""
-    columns = []
-    for key in keys:
-        table = "sizes" if key.is_metadata else "counts"
-        columns.append(f"{table}.{key.column} AS {quoted(key.name)}")
-    if has_hits:
-        columns.append("coalesce(f, 0) AS frequency")
-        columns.append("1e6 * coalesce(f, 0) / tokens AS per_million")
-        columns.append("coalesce(d, 0) AS documents")
-    else:
-        columns.append("all_documents AS documents")
-    if any(key.is_metadata for key in keys):
-        columns.append("tokens")
-    return columns

@@ -46,7 +46,7 @@ class Items(NamedTuple):
         return np.bincount(self.of_id, counts, len(self.names)).astype(np.int64)
 
 
-def items_of(index: Index, attribute: str, ignore_case: bool) -> Items:
+def items_of(index: Index, attribute: str, *, ignore_case: bool) -> Items:
     """Return the items of an attribute, which may be named as the user wrote it."""
     attribute = index.attribute(attribute)
     values = index.values(attribute)

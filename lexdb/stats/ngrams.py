@@ -62,7 +62,7 @@ class _Share(NamedTuple):
 
 
 def ngrams(
-    index: Index, items: Items, n: int, scope: Ranges | None, least: int, limit: int | None, words_only: bool
+    index: Index, items: Items, n: int, scope: Ranges | None, least: int, limit: int | None, *, words_only: bool
 ) -> pa.Table:
     """Return the n-grams that occur at least `least` times in a scope, the commonest first.
 

@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base.arrays import Array
+from lexdb.base.totals import with_total
 
 
 def page(table: pa.Table, limit: int | None, total: int | None = None) -> pa.Table:
@@ -13,7 +14,7 @@ def page(table: pa.Table, limit: int | None, total: int | None = None) -> pa.Tab
     """
     if total is None:
         total = len(table)
-    return table.slice(0, limit).replace_schema_metadata({"total": str(total)})
+    return with_total(table.slice(0, limit), total)
 
 
 def top(counts: Array, limit: int | None) -> Array:

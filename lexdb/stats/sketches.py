@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, to_numpy, unchunked
 from lexdb.errors import LexdbError, near_miss
+from lexdb.search.hits import Hits
 from lexdb.search.index import Index
-from lexdb.search.matcher import Hits
 from lexdb.search.ranges import Ranges
 from lexdb.stats import relations
 from lexdb.stats.items import Items, frequencies, items_at, items_of

@@ -9,8 +9,8 @@ from lexdb.errors import QueryError, bad_file
 from lexdb.methods.shared.names import Names
 from lexdb.search.finder import bindings
 from lexdb.search.index import Index
-from lexdb.search.planner import Resolved
 from lexdb.search.ranges import Ranges
+from lexdb.search.resolution import Resolved
 from lexdb.text.grammar import Grammar
 
 

@@ -60,7 +60,7 @@ def _word_counts(index: Index, plan: Plan) -> Iterator[pa.Table]:
     yield supplied.rows("values of word", words, documents, "documents")
     items = items_of(index, "word", ignore_case=False)
     for length in range(1, plan.longest_ngram + 1):
-        listed = ngrams(index, items, length, None, 1, None, False)
+        listed = ngrams(index, items, length, scope=None, least=1, limit=None, words_only=False)
         yield supplied.rows(f"{length}-grams of word", listed["ngram"], listed["frequency"])
     for distance in range(1, len(WINDOW_WEIGHTS) + 1):
         yield from count_queries.contexts(distance).to_supply(index)

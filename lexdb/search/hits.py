@@ -1,0 +1,21 @@
+"""What a query finds."""
+
+from typing import Literal, NamedTuple
+
+from lexdb.base.arrays import Array
+from lexdb.search.ranges import Ranges
+
+# Which of overlapping matches count.
+Strategy = Literal["standard", "shortest", "longest", "all"]
+
+
+class Hits(NamedTuple):
+    """What a query found."""
+
+    spans: Ranges
+    # (hits,): the target's position, or -1 where it was not matched. None if the query has no target.
+    targets: Array | None = None
+
+    def take(self, which: Array | slice) -> "Hits":
+        """Return the hits that a mask, some numbers or a slice picks."""
+        return Hits(self.spans.take(which), None if self.targets is None else self.targets[which])
