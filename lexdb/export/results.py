@@ -30,7 +30,7 @@ def write_tree(db: Database, form: str, stream: IO[bytes]) -> int:
         stream.write(tree.newick(words).encode())
     else:
         np.savetxt(stream, tree.linkage(), "%.10g")
-    return tree.leaves
+    return tree.leaf_count
 
 
 def _write_bit_paths(db: Database, stream: IO[bytes]) -> int:

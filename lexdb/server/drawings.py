@@ -14,7 +14,7 @@ _WORDS_AT_A_TIP = 6
 
 
 def _children(tree: WordTree, node: int) -> list[int]:
-    return [] if node < tree.leaves else list(tree.children[node - tree.leaves].tolist())
+    return [] if node < tree.leaf_count else list(tree.children[node - tree.leaf_count].tolist())
 
 
 def _commonest(tree: WordTree, top: int) -> list[str]:
@@ -23,7 +23,7 @@ def _commonest(tree: WordTree, top: int) -> list[str]:
     waiting = [top]
     while waiting:
         node = waiting.pop()
-        if node < tree.leaves:
+        if node < tree.leaf_count:
             leaves.append(node)
         waiting += _children(tree, node)
     leaves.sort(key=lambda leaf: -tree.frequencies[leaf])
@@ -34,7 +34,7 @@ def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
     """Lay out the subtree under `root`, or around `word`, opened from the top until it has enough tips."""
     words = tree.words
     parents = np.full(len(tree.sizes), -1)
-    parents[tree.children] = np.arange(tree.leaves, len(parents))[:, None]
+    parents[tree.children] = np.arange(tree.leaf_count, len(parents))[:, None]
     lowered = [own.lower() for own in words]
     found = words.index(word) if word in words else lowered.index(word.lower()) if word.lower() in lowered else None
     way = [] if found is None else [found]
@@ -45,7 +45,7 @@ def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
 
     opened = {node for node in way[1:] if node <= root}
     while len(opened) < _TIPS and (
-        closed := [n for n in {root, *(c for o in opened for c in _children(tree, o))} - opened if n >= tree.leaves]
+        closed := [n for n in {root, *(c for o in opened for c in _children(tree, o))} - opened if n >= tree.leaf_count]
     ):
         opened.add(max(closed))
     tips: list[dict[str, Any]] = []
@@ -76,7 +76,7 @@ def dendrogram(tree: WordTree, root: int | None, word: str) -> dict[str, Any]:
                 "steps": (places[node][0], a, b),
                 "top": top,
                 "bottom": bottom,
-                "similarity": tree.similarities[node - tree.leaves],
+                "similarity": tree.similarities[node - tree.leaf_count],
             }
         )
     for join in joins:

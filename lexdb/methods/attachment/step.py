@@ -32,7 +32,7 @@ def run(db: Database, settings: AttachSettings) -> pa.Table:
 
     with runs.recording(db, "attach", replace(settings, items=None)) as record:
         if tuple_sheet is None:
-            names = names_of(index, settings.preset)
+            names = tuple_names(index, settings.preset)
             grammar = _read_grammar(db, settings.grammar)
             proposed = proposals.propose(index, grammar, names)
         else:
@@ -53,7 +53,7 @@ def run(db: Database, settings: AttachSettings) -> pa.Table:
     return db.table(named("attachment/summary"))
 
 
-def names_of(index: Index, preset: str) -> Names:
+def tuple_names(index: Index, preset: str) -> Names:
     """Return the numbering of the words that tuples are made of: lemmas, where there are any.
 
     The paper has words as they stand, but supplied counts are always of lemmas.

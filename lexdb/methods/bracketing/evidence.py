@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, to_numpy
 from lexdb.base.sparse import Sparse
-from lexdb.methods.bracketing.noun_counts import Compounds, Nouns, Reader, Runs
+from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Nouns, Runs
 from lexdb.methods.shared.hypotheses import NO_WORD
 from lexdb.stats.items import whole_frequencies
 
@@ -21,7 +21,7 @@ _HASH_FACTOR = 1_000_003  # a prime
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """What a corpus shows of how its nouns go together. Each matrix is (modifiers, heads), as `Reader` makes them."""
+    """What a corpus shows of how its nouns go together. Each matrix is (modifiers, heads), from `NounCounter`."""
 
     ending: Sparse  # a word and a noun that end a noun phrase
     alone: Sparse  # those of them with no noun before
@@ -41,14 +41,14 @@ class _Signs(NamedTuple):
     paraphrases: dict[str, Counter[Nouns]]
 
 
-def gather(reader: Reader, runs: Runs, compounds: Compounds, listed: Compounds) -> Evidence:
+def gather(counter: NounCounter, runs: Runs, compounds: Compounds, listed: Compounds) -> Evidence:
     """Return the evidence for bracketing `compounds`. `listed` are those that the user gave, which may be in no run."""
-    signs = _count_signs(reader, compounds)
-    names = reader.names
-    frequencies = np.bincount(names.of_id, whole_frequencies(reader.index, names.attribute), reader.noun_count)
-    adjacent = reader.adjacent_pairs(runs)
-    listed_pairs = reader.matrix_of([(*pair, 1) for nouns in listed.values() for pair in pairwise(nouns)])
-    as_one_word = _written_as_one(reader, adjacent + listed_pairs, frequencies)
+    signs = _count_signs(counter, compounds)
+    names = counter.names
+    frequencies = np.bincount(names.of_id, whole_frequencies(counter.index, names.attribute), counter.noun_count)
+    adjacent = counter.adjacent_pairs(runs)
+    listed_pairs = counter.matrix_of([(*pair, 1) for nouns in listed.values() for pair in pairwise(nouns)])
+    as_one_word = _written_as_one(counter, adjacent + listed_pairs, frequencies)
     return Evidence(
         ending=signs.pairs["ending"] + signs.pairs["alone"],
         alone=signs.pairs["alone"],
@@ -61,20 +61,20 @@ def gather(reader: Reader, runs: Runs, compounds: Compounds, listed: Compounds) 
     )
 
 
-def _count_signs(reader: Reader, compounds: Compounds) -> _Signs:
+def _count_signs(counter: NounCounter, compounds: Compounds) -> _Signs:
     """Add up the patterns of the whole corpus. Paraphrases are many, so only those that `compounds` need are kept."""
-    wanted_hashes = _hashes_of_triples(compounds, reader.noun_count)
-    pairs = {pattern: reader.matrix_of([]) for pattern in ("ending", "alone", "hyphen", "of")}
+    wanted_hashes = _hashes_of_triples(compounds, counter.noun_count)
+    pairs = {pattern: counter.matrix_of([]) for pattern in ("ending", "alone", "hyphen", "of")}
     paraphrases = {pattern: Counter[Nouns]() for pattern in ("left", "right")}
-    for table in reader.signs_query.rows(reader.index.db):
-        firsts = reader.nouns_of(table["noun1"]).astype(np.int64)
-        seconds = reader.nouns_of(table["noun2"])
-        thirds = reader.nouns_of(table["noun3"])
+    for table in counter.signs_query.rows(counter.index.db):
+        firsts = counter.nouns_of(table["noun1"]).astype(np.int64)
+        seconds = counter.nouns_of(table["noun2"])
+        thirds = counter.nouns_of(table["noun3"])
         frequencies = to_numpy(table["frequency"])
         for pattern in pairs:
             rows = _has_pattern(table, pattern)
-            pairs[pattern] += reader.matrix(firsts[rows], seconds[rows], frequencies[rows])
-        is_wanted = np.isin(_hash(firsts, seconds, thirds, reader.noun_count), wanted_hashes) & (thirds != NO_WORD)
+            pairs[pattern] += counter.matrix(firsts[rows], seconds[rows], frequencies[rows])
+        is_wanted = np.isin(_hash(firsts, seconds, thirds, counter.noun_count), wanted_hashes) & (thirds != NO_WORD)
         for pattern, counts in paraphrases.items():
             rows = is_wanted & _has_pattern(table, pattern)
             triples = np.column_stack([firsts[rows], seconds[rows], thirds[rows]])
@@ -99,17 +99,17 @@ def _hash(first: _Numbers, second: _Numbers, third: _Numbers, noun_count: int) -
     return hashed
 
 
-def _written_as_one(reader: Reader, pairs: Sparse, frequencies: Array) -> Sparse:
+def _written_as_one(counter: NounCounter, pairs: Sparse, frequencies: Array) -> Sparse:
     """Return how often each of some pairs is one word of the vocabulary, with a hyphen or without.
 
     `frequencies` has the tokens of each noun.
     """
     cells = pairs.tocoo()
-    strings = reader.names.strings
+    strings = counter.names.strings
     modifiers = strings.take(cells.row)
     heads = strings.take(cells.col)
     counts = np.zeros(cells.nnz)
     for joiner in "-", "":
         joined = pc.index_in(pc.binary_join_element_wise(modifiers, heads, joiner), strings)
         counts += frequencies[to_numpy(pc.fill_null(joined, NO_WORD))]
-    return reader.matrix(cells.row, cells.col, counts)
+    return counter.matrix(cells.row, cells.col, counts)

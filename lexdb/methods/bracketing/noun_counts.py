@@ -22,7 +22,7 @@ from lexdb.store.queries import named
 from lexdb.text import languages
 
 Words = tuple[str, ...]  # some nouns in a row, as they are written but in lower case
-Nouns = tuple[int, ...]  # the same, as the numbers in `Reader.names` of what is counted for them
+Nouns = tuple[int, ...]  # the same, as the numbers in `NounCounter.names` of what is counted for them
 Compounds = dict[Words, Nouns]
 
 # The `sign` of queries/counts/_nouns.sql for each kind of word. Any other kind has "other".
@@ -36,7 +36,7 @@ class Runs(NamedTuple):
     nouns: dict[Words, Nouns]
 
 
-class Reader:
+class NounCounter:
     """The counts of a corpus's nouns. Those are the words in `listed_nouns`, or without such a list, as tags tell.
 
     A matrix of pairs has a row and a column for each name, so all words must be in `names` before the first is made.

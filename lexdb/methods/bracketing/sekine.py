@@ -7,7 +7,7 @@ import numpy as np
 from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse, cells_at
 from lexdb.methods.bracketing import chart
-from lexdb.methods.bracketing.noun_counts import Compounds, Reader, Runs
+from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Runs
 from lexdb.methods.shared import relaxation
 from lexdb.methods.shared.hypotheses import Coder, Triples
 from lexdb.store.runs import Run
@@ -36,19 +36,19 @@ class Sekine:
         return score
 
 
-def learn(reader: Reader, runs: Runs, compounds: Compounds, record: Run) -> Sekine:
+def learn(counter: NounCounter, runs: Runs, compounds: Compounds, record: Run) -> Sekine:
     """Relax the links inside all runs of nouns and all `compounds`, and return the model of where that ends."""
     heads, modifiers, is_next, counts = _possible_links(runs, compounds).T
     firsts = is_next > 0  # a modifier's links compete, and begin with that to the next noun
     only_relation = np.zeros(1, int)
-    coder = Coder(reader.noun_count, only_relation)
+    coder = Coder(counter.noun_count, only_relation)
     links = Triples(heads, only_relation.repeat(len(heads)), modifiers)
-    no_distances = reader.matrix_of([])
+    no_distances = counter.matrix_of([])
     model = relaxation.PaperModel(coder.pack(links), counts, coder, no_distances, alpha=_ALPHA, beta=_BETA)
     equal_scores = np.ones(len(heads))
     relaxation.relax(model.scores, equal_scores, firsts, counts, cycles=_CYCLES, tolerance=_TOLERANCE, run=record)
     learned = coder.unpack(model.hypotheses.keys)
-    return Sekine(reader.matrix(learned.arguments, learned.heads, model.hypotheses.values))
+    return Sekine(counter.matrix(learned.arguments, learned.heads, model.hypotheses.values))
 
 
 def _possible_links(runs: Runs, compounds: Compounds) -> Array:

@@ -13,7 +13,7 @@ from lexdb.errors import UsageError
 from lexdb.methods.bracketing import categories, evidence, lauer, sekine
 from lexdb.methods.bracketing.bracketings import Bracketing, as_columns, bracket_all
 from lexdb.methods.bracketing.combined import Combined
-from lexdb.methods.bracketing.noun_counts import Compounds, Reader, Runs, Words
+from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Runs, Words
 from lexdb.methods.bracketing.settings import BracketSettings, ModelName
 from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.methods.shared.names import Names
@@ -37,25 +37,25 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
     model_name = _model_name(settings)
     questions = _read_questions(settings)
     with recording(db, "bracket", replace(settings, items=None, compounds=())) as record:
-        reader = _reader(Index(db), settings)
-        runs = reader.runs()
-        # These two add words to the reader's names, so they come before any pairs are counted.
-        listed = _with_nouns(questions.compounds, reader, runs)
-        thesaurus = None if settings.thesaurus is None else categories.read_thesaurus(settings.thesaurus, reader.names)
+        counter = _counter(Index(db), settings)
+        runs = counter.runs()
+        # These two add words to the counter's names, so they come before any pairs are counted.
+        listed = _with_nouns(questions.compounds, counter, runs)
+        thesaurus = None if settings.thesaurus is None else categories.read_thesaurus(settings.thesaurus, counter.names)
 
         in_corpus = sorted(words for words in runs.nouns if len(words) > 2)
         compounds = {words: runs.nouns[words] for words in in_corpus} | listed
-        pairs = _count_pairs(reader, runs, listed, settings)
+        pairs = _count_pairs(counter, runs, listed, settings)
         model: Combined | sekine.Sekine | lauer.Lauer
         if model_name == "combined":
-            model = Combined(evidence.gather(reader, runs, compounds, listed))
+            model = Combined(evidence.gather(counter, runs, compounds, listed))
         elif model_name == "relaxation":
-            model = sekine.learn(reader, runs, compounds, record)
+            model = sekine.learn(counter, runs, compounds, record)
         else:
-            model = _lauers_model(reader, pairs, thesaurus, settings, dependency=model_name == "dependency")
+            model = _lauers_model(counter, pairs, thesaurus, settings, dependency=model_name == "dependency")
         bracketings = bracket_all(compounds, model.scorer)
 
-        _write_pairs(db, reader.names, pairs)
+        _write_pairs(db, counter.names, pairs)
         _write_bracketings(db, in_corpus, runs, bracketings)
 
     if questions.compounds or settings.items is not None:
@@ -87,45 +87,50 @@ def _read_questions(settings: BracketSettings) -> _Questions:
     return _Questions(columns, compounds)
 
 
-def _reader(index: Index, settings: BracketSettings) -> Reader:
+def _counter(index: Index, settings: BracketSettings) -> NounCounter:
     listed_nouns = None if settings.nouns is None else read_sheet(settings.nouns, ["word"]).columns["word"]
-    return Reader(index, listed_nouns)
+    return NounCounter(index, listed_nouns)
 
 
-def _with_nouns(compounds: list[Words], reader: Reader, runs: Runs) -> Compounds:
+def _with_nouns(compounds: list[Words], counter: NounCounter, runs: Runs) -> Compounds:
     """Return the nouns of each given compound: as the corpus has that run, or else by looking up each word's lemma."""
     if not compounds:
         return {}  # without the pass over the corpus that looking up lemmas takes
-    lemma = lemma_finder(reader.index, english_grammar(), reader.names.attribute)
+    lemma = lemma_finder(counter.index, english_grammar(), counter.names.attribute)
     listed: Compounds = {}
     for words in compounds:
         if words in runs.nouns:
             listed[words] = runs.nouns[words]
         else:
-            nouns = reader.names.numbers(lemma(word, "noun") for word in words)
+            nouns = counter.names.numbers(lemma(word, "noun") for word in words)
             listed[words] = tuple(nouns.tolist())
     return listed
 
 
-def _count_pairs(reader: Reader, runs: Runs, listed: Compounds, settings: BracketSettings) -> Sparse:
+def _count_pairs(counter: NounCounter, runs: Runs, listed: Compounds, settings: BracketSettings) -> Sparse:
     """Return the matrix (modifiers, heads) of the counts by the scheme that is asked for."""
     if not settings.window:
-        return reader.pattern_pairs(runs)
-    pairs = reader.window_pairs(settings.window)
+        return counter.pattern_pairs(runs)
+    pairs = counter.window_pairs(settings.window)
     if not settings.leave_out:
         return pairs
-    return (pairs - reader.window_pairs_inside(listed, runs, settings.window)).maximum(0)
+    return (pairs - counter.window_pairs_inside(listed, runs, settings.window)).maximum(0)
 
 
 def _lauers_model(
-    reader: Reader, pairs: Sparse, thesaurus: categories.Members | None, settings: BracketSettings, *, dependency: bool
+    counter: NounCounter,
+    pairs: Sparse,
+    thesaurus: categories.Members | None,
+    settings: BracketSettings,
+    *,
+    dependency: bool,
 ) -> lauer.Lauer:
     if thesaurus is not None:
-        membership = categories.of_members(reader, thesaurus)
+        membership = categories.of_members(counter, thesaurus)
     elif settings.categories == "classes":
-        membership = categories.of_word_classes(reader)
+        membership = categories.of_word_classes(counter)
     else:
-        membership = categories.of_words(reader)
+        membership = categories.of_words(counter)
     return lauer.Lauer(
         lauer.association(pairs, membership),
         membership,

@@ -69,10 +69,10 @@ def _learn_by_exchange(contexts: Contexts, settings: ClassSettings) -> Model:
     fine_of_form = exchange.fine_classes(contexts, features, at_least=settings.classes or 0)
     tree = class_tree.merge_classes(contexts, features, fine_of_form)
 
-    edge = tree.leaves
+    edge = tree.leaf_count
     column_of = contexts.with_markers(fine_of_form, edge)
     column_frequencies = np.bincount(column_of, contexts.frequencies_with_markers())
-    counts = (summing_matrix(fine_of_form, tree.leaves) @ contexts.profiles(column_of)).toarray()
+    counts = (summing_matrix(fine_of_form, tree.leaf_count) @ contexts.profiles(column_of)).toarray()
     return Model(
         contexts=contexts,
         tree=tree,

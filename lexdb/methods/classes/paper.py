@@ -164,8 +164,8 @@ def walk(tree: Tree, node_vectors: Array, vector: Array, width: int) -> tuple[in
     """
     root = tree.node_count - 1
     beam = np.array([root])
-    while (is_merge := beam >= tree.leaves).any():
-        children = tree.children[beam[is_merge] - tree.leaves]
+    while (is_merge := beam >= tree.leaf_count).any():
+        children = tree.children[beam[is_merge] - tree.leaf_count]
         candidates = np.concatenate([beam[~is_merge], children.ravel()])
         best_first = np.argsort(-node_vectors[candidates] @ vector, kind="stable")
         beam = candidates[best_first[:width]]

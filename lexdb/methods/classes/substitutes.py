@@ -55,7 +55,7 @@ class Substitutes:
 
     def __init__(self, index: Index, form_of_id: Array, fine_of_form: Array, tree: Tree) -> None:
         """Count the fine classes of the corpus's tokens. `tree` is the one whose leaves they are."""
-        edge = tree.leaves
+        edge = tree.leaf_count
         marker_count = 2 * DEFAULT_WINDOW
         self._fine_of_context = np.append(fine_of_form, np.full(marker_count, edge))  # for each form and marker
         coarse = tree.cut(_COARSE_CLASSES)

@@ -54,7 +54,7 @@ def _context_factors(model: Model) -> Array:
     members = membership(model.class_of_unit, model.class_count)
     log_factors = []
     for distance, weight in _POSITION_WEIGHTS.items():
-        counts = members @ model.contexts.class_counts(model.unit_of_form, model.tree.leaves, distance)
+        counts = members @ model.contexts.class_counts(model.unit_of_form, model.tree.leaf_count, distance)
         overall = normalized(counts.sum(0) + _OVERALL_SMOOTHING)
         probabilities = normalized(counts + _CONTEXT_SMOOTHING * overall)
         log_factors.append(weight * np.log(probabilities).T)
@@ -84,7 +84,7 @@ class _ContextClassifier:
 
     def __init__(self, model: Model) -> None:
         self._fine_of_form = model.unit_of_form
-        self._edge = model.tree.leaves
+        self._edge = model.tree.leaf_count
         self._priors = _class_priors(model)
         self._factors = _context_factors(model)
 

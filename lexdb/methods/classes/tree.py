@@ -25,38 +25,38 @@ class Tree(NamedTuple):
     similarities: Array  # (merges,): how alike those two are. A later merge may be more similar than an earlier one.
 
     @property
-    def leaves(self) -> int:
+    def leaf_count(self) -> int:
         """The number of leaves, which is also the number of the node that the first merge makes."""
         return len(self.children) + 1
 
     @property
     def node_count(self) -> int:
         """The number of leaves and merges together. The last node is the root."""
-        return self.leaves + len(self.children)
+        return self.leaf_count + len(self.children)
 
     def sums(self, leaf_values: Array) -> Array:
         """Return, for each node, the sum of its leaves' values. A leaf's value may be a row."""
         sums = np.concatenate([leaf_values, np.zeros_like(leaf_values[1:])])
-        for node, (left, right) in enumerate(self.children.tolist(), self.leaves):
+        for node, (left, right) in enumerate(self.children.tolist(), self.leaf_count):
             sums[node] = sums[left] + sums[right]
         return sums
 
     def merge_sizes(self) -> Array:
         """Return the number of leaves under each merge."""
-        return self.sums(np.ones(self.leaves, int))[self.leaves :]
+        return self.sums(np.ones(self.leaf_count, int))[self.leaf_count :]
 
     def cut(self, clusters: int) -> Array:
         """Return each leaf's cluster, numbered from 0, as they are before the last `clusters - 1` merges."""
-        merges_below_cut = max(0, self.leaves - clusters)
+        merges_below_cut = max(0, self.leaf_count - clusters)
         ancestors = np.arange(self.node_count)
         for merge in reversed(range(merges_below_cut)):
-            ancestors[self.children[merge]] = ancestors[self.leaves + merge]
-        return np.unique(ancestors[: self.leaves], return_inverse=True)[1]
+            ancestors[self.children[merge]] = ancestors[self.leaf_count + merge]
+        return np.unique(ancestors[: self.leaf_count], return_inverse=True)[1]
 
     def clusters_above(self, similarity: float) -> int:
         """Return how many clusters are left when the first merge comes that is less similar than `similarity`."""
         weak_merges = np.flatnonzero(self.similarities < similarity)
-        return self.leaves - int(weak_merges[0]) if len(weak_merges) else 1
+        return self.leaf_count - int(weak_merges[0]) if len(weak_merges) else 1
 
     def knee(self, leaf_counts: Array) -> int:
         """Return the number of clusters for the default cut. `leaf_counts` has a row of context counts for each leaf.
@@ -64,10 +64,10 @@ class Tree(NamedTuple):
         More clusters always tell more about contexts. The knee is where one more begins to tell less than the average
         one does: the point furthest above the straight line from one cluster to a cluster for each leaf.
         """
-        if self.leaves <= 2:
-            return self.leaves
+        if self.leaf_count <= 2:
+            return self.leaf_count
         fits = _log_likelihoods(self.sums(leaf_counts.astype(float)))
-        loss_of_merge = fits[self.children].sum(1) - fits[self.leaves :]
+        loss_of_merge = fits[self.children].sum(1) - fits[self.leaf_count :]
         gain_of_split = loss_of_merge[::-1]
         above_line = np.cumsum(gain_of_split - gain_of_split.mean())
         splits = int(above_line.argmax()) + 1
@@ -76,11 +76,11 @@ class Tree(NamedTuple):
     def paths(self) -> list[str]:
         """Return the way from the root to each leaf, with 0 for a left child and 1 for a right one."""
         paths = [""] * self.node_count
-        merges = list(enumerate(self.children.tolist(), self.leaves))
+        merges = list(enumerate(self.children.tolist(), self.leaf_count))
         for node, (left, right) in reversed(merges):
             paths[left] = paths[node] + "0"
             paths[right] = paths[node] + "1"
-        return paths[: self.leaves]
+        return paths[: self.leaf_count]
 
     def _heights(self) -> Array:
         """Return 1 − similarity for each merge, raised where needed so that it never falls."""
@@ -92,9 +92,9 @@ class Tree(NamedTuple):
 
     def newick(self, names: list[str]) -> str:
         """Return the tree in Newick's format, with `names` for its leaves."""
-        heights = np.append(np.zeros(self.leaves), self._heights())
+        heights = np.append(np.zeros(self.leaf_count), self._heights())
         subtrees = dict(enumerate(map(_newick_label, names)))
-        for node, children in enumerate(self.children.tolist(), self.leaves):
+        for node, children in enumerate(self.children.tolist(), self.leaf_count):
             branches = [f"{subtrees.pop(child)}:{heights[node] - heights[child]:.6f}" for child in children]
             subtrees[node] = f"({','.join(branches)})"
         [whole_tree] = subtrees.values()

@@ -45,7 +45,9 @@ def _inner_merges(leaves_of_class: list[list[int]], leaf_vectors: Array) -> list
 def hang_words(class_tree: Tree, fine_of_leaf: Array, leaf_vectors: Array) -> Tree:
     """Return the tree that first merges the leaves of each fine class by their vectors, and then is `class_tree`."""
     # A class's list begins with its leaves and gains a node with each merge, so the merge's own numbers index it.
-    nodes_of_class = [np.flatnonzero(fine_of_leaf == fine_class).tolist() for fine_class in range(class_tree.leaves)]
+    nodes_of_class = [
+        np.flatnonzero(fine_of_leaf == fine_class).tolist() for fine_class in range(class_tree.leaf_count)
+    ]
     node_vectors = list(leaf_vectors)
     children = []
     similarities = []
@@ -71,7 +73,7 @@ def hang_words(class_tree: Tree, fine_of_leaf: Array, leaf_vectors: Array) -> Tr
 def write(db: Database, tree: Tree, contexts: Contexts, leaves: Array) -> None:
     """Fill `_tree_leaves` and `_word_merges`. `leaves` has the form at each leaf."""
     leaf_rows = {
-        "node": np.arange(tree.leaves),
+        "node": np.arange(tree.leaf_count),
         "word": [contexts.names[form] for form in leaves],
         "frequency": contexts.frequencies[leaves],
         "path": tree.paths(),
@@ -79,7 +81,7 @@ def write(db: Database, tree: Tree, contexts: Contexts, leaves: Array) -> None:
     db.replace("_tree_leaves", leaf_rows)
     left_nodes, right_nodes = tree.children.T
     merge_rows = {
-        "node": np.arange(tree.leaves, tree.node_count),
+        "node": np.arange(tree.leaf_count, tree.node_count),
         "left_node": left_nodes,
         "right_node": right_nodes,
         "similarity": tree.similarities,

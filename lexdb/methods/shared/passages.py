@@ -25,6 +25,7 @@ def passages(
     stage: str,
     tokens: int = _TOKENS_AT_ONCE,
     sentences: Ranges | None = None,
+    *,
     whole_documents: bool = False,
 ) -> Iterator[Passage]:
     """Yield all the sentences, or the given ones, in passages of about `tokens`.

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.methods.attachment import proposals
-from lexdb.methods.attachment.step import names_of
-from lexdb.methods.bracketing.noun_counts import Reader
+from lexdb.methods.attachment.step import tuple_names
+from lexdb.methods.bracketing.noun_counts import NounCounter
 from lexdb.methods.classes.thesaurus import WINDOW_WEIGHTS
 from lexdb.methods.extraction import candidate_search
 from lexdb.methods.shared import count_queries
@@ -71,11 +71,11 @@ def _structure_counts(index: Index, source: Database, plan: Plan) -> Iterator[pa
     # A part of untagged documents, in a store that is tagged elsewhere, has no nouns and no relations.
     is_tagged = "pos" in plan.attributes and len(index.values("pos")) > 1
     if is_tagged:
-        reader = Reader(index, None)
-        yield from reader.runs_query.to_supply(index)
-        yield from reader.signs_query.to_supply(index)
+        counter = NounCounter(index, None)
+        yield from counter.runs_query.to_supply(index)
+        yield from counter.signs_query.to_supply(index)
     if is_tagged and plan.has_grammar:
-        names = names_of(index, "default")
+        names = tuple_names(index, "default")
         yield from proposals.to_supply(proposals.propose(index, english_grammar(), names), names)
     if plan.unit == "character" or (plan.unit and is_tagged):
         yield from candidate_search.to_supply(index.db, source, plan.unit)

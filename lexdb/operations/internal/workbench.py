@@ -63,7 +63,7 @@ class WordTree(NamedTuple):
     sizes: Array  # (nodes,): the leaves under each
 
     @property
-    def leaves(self) -> int:
+    def leaf_count(self) -> int:
         """How many leaves there are."""
         return len(self.words)
 
@@ -176,7 +176,7 @@ def dispersion(corpus: Session, positions: Array, bins: int) -> pa.Table:
 
 def _word_tree(db: Database) -> WordTree:
     tree, words, frequencies = lookup.stored_tree(db)
-    sizes = tree.sums(np.ones(tree.leaves, int))
+    sizes = tree.sums(np.ones(tree.leaf_count, int))
     return WordTree(words, frequencies, tree.children, tree.similarities, sizes)
 
 
