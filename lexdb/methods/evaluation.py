@@ -16,7 +16,7 @@ from lexdb.methods.shared.settings import UserTable
 from lexdb.stats import relations
 from lexdb.store import runs
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.tables import read_sheet
 
 _NO_GOLD = "There is nothing to compare with. Ingest files with dependencies, or give a labelled list as --items."

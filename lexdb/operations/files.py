@@ -112,7 +112,7 @@ def check(
 
     from lexdb.search.index import Index
     from lexdb.store import upkeep
-    from lexdb.store.queries import named
+    from lexdb.store.sql_text import named
 
     with progress.in_parts() as keep:
         if repair:

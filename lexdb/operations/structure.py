@@ -63,7 +63,7 @@ def evidence(
     corpus: Session, cpos: Annotated[int, About("The position of an argument or a preposition.", least=0)]
 ) -> Table:
     """Show the heads that competed for a token, with the counts and sentences that decided it."""
-    from lexdb.store.queries import named
+    from lexdb.store.sql_text import named
 
     with corpus._read() as db:
         table = db.table(named("attachment/evidence"), {"cpos": cpos})
@@ -141,7 +141,7 @@ def sketch(
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats import sketches
-    from lexdb.store.queries import named
+    from lexdb.store.sql_text import named
 
     if partner is not None and relation is None:
         raise UsageError("--partner needs --relation, as the sketch names it.")

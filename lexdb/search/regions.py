@@ -11,7 +11,7 @@ from lexdb.search.regexes import for_re2
 from lexdb.search.tree import Misplaced, Region, Test, Text
 from lexdb.search.values import without_marks
 from lexdb.store import conditions
-from lexdb.store.queries import literal
+from lexdb.store.sql_text import literal
 
 _NEVER_NESTED = ("s", *DOCUMENT)
 

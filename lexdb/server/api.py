@@ -21,8 +21,8 @@ from lexdb.operations.parameters import Parameter
 from lexdb.server import job_routes, openapi, upload_route
 from lexdb.server.access import Refusal, Role, needed_role, require
 from lexdb.server.limits import Limits
-from lexdb.server.queries import Deadline
 from lexdb.server.responses import TemporaryFileResponse, checked_format, download_headers, rows_response
+from lexdb.server.running_queries import Deadline
 from lexdb.server.served import Served
 from lexdb.server.service import Call, Service
 from lexdb.server.uploads import last_part

@@ -11,8 +11,8 @@ from lexdb.server import result_pages, templating, text_pages, tokens
 from lexdb.server.access import COOKIE, COOKIE_SEPARATOR, MOST_COOKIE_TOKENS, Refusal, cookie_tokens
 from lexdb.server.addresses import root_of
 from lexdb.server.api import read_body
-from lexdb.server.queries import Deadline
 from lexdb.server.responses import checked_format, rows_response
+from lexdb.server.running_queries import Deadline
 from lexdb.server.service import Service
 from lexdb.server.view import Download, View
 

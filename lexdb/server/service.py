@@ -22,7 +22,7 @@ from lexdb.operations.parameters import Parameter
 from lexdb.server.access import Access, Refusal, Role, needed_role, require
 from lexdb.server.jobs import Job
 from lexdb.server.limits import Limits
-from lexdb.server.queries import Queries, in_thread
+from lexdb.server.running_queries import Queries, in_thread
 from lexdb.server.served import Served
 
 _PROBE_SECONDS = 5.0

@@ -15,7 +15,7 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats.items import Items, frequencies, listed_frequencies, size_of
 from lexdb.stats.paging import page
-from lexdb.store.queries import named, quoted
+from lexdb.store.sql_text import named, quoted
 
 
 class WordList(NamedTuple):

@@ -18,7 +18,7 @@ from lexdb.stats.items import (
     items_of,
 )
 from lexdb.stats.phrases import phrases_of
-from lexdb.store.queries import quoted
+from lexdb.store.sql_text import quoted
 
 _MOST_KEYS = 200  # DuckDB cannot be interrupted while it plans a query
 _NEIGHBOUR = re.compile(r"([LR])([1-9]\d{0,5})")  # the side and the distance, as in lemma@L1

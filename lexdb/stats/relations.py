@@ -9,7 +9,7 @@ from lexdb.errors import bad_file
 from lexdb.search.index import Index
 from lexdb.search.tree import Misplaced, Text
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text import grammar as grammars
 from lexdb.text.grammar import Grammar
 

@@ -18,7 +18,7 @@ from lexdb.search.ranges import Ranges
 from lexdb.stats import relations
 from lexdb.stats.items import Items, frequencies, items_at, items_of
 from lexdb.store import runs
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.cleaning import clean_value
 
 # A link gets a line in the concordance if it has this much credit, and so at least as much as all its rivals together.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lexdb.base import budget
 from lexdb.errors import UsageError, near_miss
 from lexdb.store.database import Database
-from lexdb.store.queries import literal
+from lexdb.store.sql_text import literal
 from lexdb.text.cleaning import clean_value
 
 # It is matched in clean text, where spaces are single.

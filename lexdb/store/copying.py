@@ -13,7 +13,7 @@ from typing import NamedTuple
 from lexdb.store import definitions, wal
 from lexdb.store.database import Database
 from lexdb.store.engine import Engine, attachment
-from lexdb.store.queries import literal, quoted
+from lexdb.store.sql_text import literal, quoted
 
 
 class _Table(NamedTuple):

@@ -4,7 +4,7 @@ import re
 
 from duckdb import DuckDBPyConnection
 
-from lexdb.store.queries import literal, named, path_of, quoted
+from lexdb.store.sql_text import literal, named, path_of, quoted
 
 _HEAD = re.compile(r"(?P<comment>(?:^-- .*\n)+)CREATE OR REPLACE (?P<kind>VIEW|MACRO) (?P<name>\w+)", re.M)
 _COLUMN_COMMENT = re.compile(r"\S +-- (.*)$", re.M)

@@ -13,7 +13,7 @@ from lexdb.errors import LexdbError
 from lexdb.store import wal
 from lexdb.store.failures import is_locked
 from lexdb.store.format import CONFIG
-from lexdb.store.queries import literal, quoted
+from lexdb.store.sql_text import literal, quoted
 
 LOCK_WAIT_SECONDS = 10.0  # how long another process is given to let go of a file
 # DuckDB fails at once and does not wait, so these are the pauses between tries.

@@ -14,7 +14,7 @@ from lexdb.errors import LexdbError
 from lexdb.store import wal
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 # Every DuckDB file has these bytes at this place, after a checksum.
 _MAGIC = b"DUCK"

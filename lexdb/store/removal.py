@@ -8,7 +8,7 @@ from lexdb.errors import LexdbError
 from lexdb.store import runs, supplied
 from lexdb.store.conditions import documents_where
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.disk import Disk
 
 

@@ -16,7 +16,7 @@ from lexdb.store import migration, opening, schema
 from lexdb.store.database import Database
 from lexdb.store.engine import Engine, confinement
 from lexdb.store.failures import first_line, system_errors
-from lexdb.store.queries import named, quoted
+from lexdb.store.sql_text import named, quoted
 
 # The kind, the schema and the name of all the code in a file.
 # No function is called by a bare name here, since a macro in the file would take its place.

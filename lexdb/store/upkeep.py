@@ -2,7 +2,7 @@
 
 from lexdb.store import definitions, shards, supplied
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 # Words are counted in so many parts of a shard. More parts take less memory each, but lengthen the ledger.
 _COUNTED_PARTS_PER_SHARD = 4

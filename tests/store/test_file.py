@@ -12,7 +12,7 @@ from helpers import column, rows, state, words
 import lexdb
 from lexdb.store import definitions, engine, migration, schema
 from lexdb.store.format import REVISION
-from lexdb.store.queries import path_of
+from lexdb.store.sql_text import path_of
 
 REVISIONS = [f"{number:04}" for number in range(1, int(REVISION) + 1)]
 

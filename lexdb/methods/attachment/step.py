@@ -14,7 +14,7 @@ from lexdb.methods.shared.settings import File
 from lexdb.search.index import Index
 from lexdb.store import runs, supplied
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text import grammar as grammars
 from lexdb.text.grammar import Grammar
 from lexdb.text.tables import read_sheet

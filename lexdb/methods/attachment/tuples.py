@@ -12,7 +12,7 @@ from lexdb.methods.shared.hypotheses import Triples
 from lexdb.methods.shared.names import Names
 from lexdb.store import supplied
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 # The hash of a row: multiplying by 2⁶⁴ over the golden ratio spreads bits upward, and the shift brings them down again.
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)

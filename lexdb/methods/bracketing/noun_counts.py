@@ -18,7 +18,7 @@ from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
 from lexdb.stats.relations import tag_patterns
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text import languages
 
 Words = tuple[str, ...]  # some nouns in a row, as they are written but in lower case

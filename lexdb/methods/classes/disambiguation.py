@@ -17,7 +17,7 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store import runs
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.tables import read_sheet
 
 _LARGEST_CPOS = 1 << 53  # a table's numbers are read as floats, which are exact up to here

@@ -16,7 +16,7 @@ from lexdb.methods.classes.tree import Tree
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.cleaning import clean_value
 
 # By default, `place` follows this many nodes down the tree, so that one wrong turn near the root is not final.

@@ -17,7 +17,7 @@ from lexdb.methods.extraction.settings import ExtractSettings, SegmentSettings
 from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 # By default, a candidate joins the dictionary if more than this share of its occurrences are one whole word. The gain
 # needs precise words: fragments in the dictionary make the segmenting worse.

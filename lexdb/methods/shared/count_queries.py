@@ -15,7 +15,7 @@ from lexdb.base.sparse import Sparse
 from lexdb.search.index import Index
 from lexdb.store import shards, supplied
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 _TOKENS_AT_ONCE = 1 << 22  # in one query, so that its memory does not grow with the corpus
 

@@ -12,7 +12,7 @@ from lexdb.search.index import Index
 from lexdb.stats.relations import kinds_of_tags
 from lexdb.store import models, runs
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.grammar import Grammar
 
 # The lemmatizer is told that each word of the corpus has this frequency, so it only prefers lemmas that occur at all.

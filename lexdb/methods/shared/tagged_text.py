@@ -13,7 +13,7 @@ from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.passages import transition_pairs
 from lexdb.methods.shared.source import Source
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 _MOST_TOKENS = 3_000_000  # of a larger corpus, a sample of whole sentences is read
 _MOST_TAGS = 1000  # more than these suggest that the wrong column was read as the tags

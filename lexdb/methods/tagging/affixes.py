@@ -14,7 +14,7 @@ from lexdb.base.sparse import Sparse
 from lexdb.methods.shared.settings import Preset
 from lexdb.methods.shared.source import Source
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text import languages
 
 # What is learned from a vocabulary. Each change is one more input to the network, and each prefix gives two changes.

@@ -9,7 +9,7 @@ from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.shared.lemma_lookup import stored_source
 from lexdb.methods.shared.source import Source
 from lexdb.store.database import Database
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 from lexdb.text.cleaning import clean_value
 
 _EVIDENCE = pa.schema({"evidence": pa.string(), "item": pa.string(), "value": pa.float64(), "note": pa.string()})

@@ -17,7 +17,7 @@ from lexdb.methods.tagging.tagger import Decoder, Tagger, Tagging
 from lexdb.store import shards
 from lexdb.store.database import Database
 from lexdb.store.lexicon import Interner, intern
-from lexdb.store.queries import named
+from lexdb.store.sql_text import named
 
 # A passage has a probability for each token and tag, so with many tags it must have fewer tokens.
 _MOST_PASSAGE_TOKENS = 1 << 20

@@ -18,7 +18,7 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store.conditions import document_field
 from lexdb.store.database import Database
-from lexdb.store.queries import path_of
+from lexdb.store.sql_text import path_of
 
 # Orders words so that the first is common but no function word: length counts for much, up to that of a long word.
 TELLING_WORD = "least(length(word), 9) ^ 6"

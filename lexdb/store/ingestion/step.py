@@ -17,8 +17,8 @@ from lexdb.store.ingestion.arrivals import Reading, Spool
 from lexdb.store.ingestion.comparison import Comparison, compare
 from lexdb.store.ingestion.plan import Existing, Plan
 from lexdb.store.ingestion.stored import StoredFile
-from lexdb.store.queries import named
 from lexdb.store.removal import remove_documents
+from lexdb.store.sql_text import named
 from lexdb.store.writer import Writer
 from lexdb.text import japanese, languages
 from lexdb.text.disk import Disk, is_stream
