@@ -1,4 +1,4 @@
-"""The record of which methods have run and of whether their results still fit their input, and their models."""
+"""The record of which methods have run and of whether their results still fit their input."""
 
 import json
 import time
