@@ -30,7 +30,7 @@ def open_store(path: Path) -> "Store | None":
     with _opening:
         wanted = identity(path)
         for store in _stores:
-            if store.path == path or store._engine.identity == wanted:
+            if store.path == path or store._engine.identity == wanted:  # noqa: SLF001
                 return store
         return None
 
