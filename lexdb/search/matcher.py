@@ -1,9 +1,9 @@
 """Running one pattern: candidates from the rarest posting list, then the automaton, then the strategy."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from itertools import chain, pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,8 @@ _WORTH_THREADS = 50_000  # tokens of the anchor; a search with no more is not sh
 _JOBS_PER_CORE = 2  # in each shard; more even out the work, and each costs some Python
 # Which matches from one start a strategy looks at, where that is not the first.
 _ENDS_WANTED = {"longest": thread_runner.LAST_END, "all": thread_runner.EVERY_END}
+
+_Outcome = TypeVar("_Outcome")
 
 
 class _Job(NamedTuple):
@@ -67,25 +69,31 @@ class Matcher:
         self._is_settled = self._plan.is_settled and not constraint
         self._is_large = self._plan.anchor.tokens > _WORTH_THREADS
         self._hit_count = 0
-        self._every_binding = False
+        self._ends_wanted = _ENDS_WANTED.get(strategy, thread_runner.FIRST_END)
         if self._constraint:  # a wrong constraint is an error even where nothing matches
             self._constraint.holds(dict.fromkeys([*automaton.labels, "match", "matchend"], NO_POSITIONS))
 
     def run(self) -> Hits:
         """Return the hits, in corpus order."""
-        jobs = list(self._jobs())
-        # A constraint may need the transaction, which belongs to this thread.
-        if self._is_large and not self._constraint:
-            return self._joined(parallel(self._search, jobs))
-        return self._joined(list(map(self._search, jobs)))
+        return self._joined(self._for_each_job(self._search))
 
     def bindings(self) -> dict[str, Array]:
         """Return every way in which the labels can be set: for each label, its position in each of them, or -1."""
         names = list(self._automaton.labels)
-        self._every_binding = True  # so that each hit has a row of all the labels in place of a target
-        targets = self.run().targets
-        rows = np.zeros((0, len(names)), np.int64) if targets is None else targets.reshape(-1, len(names))
+        if not names:
+            return {}
+        runner = thread_runner.ThreadRunner(self._automaton, self._constraint, self._ends_wanted, every_binding=True)
+        parts_by_job = self._for_each_job(partial(self._bind, runner))
+        no_rows = np.zeros((0, len(names)), np.int64)
+        rows = np.concatenate([no_rows, *chain.from_iterable(parts_by_job)])
         return dict(zip(names, rows.T, strict=True))
+
+    def _for_each_job(self, work: Callable[[_Job], _Outcome]) -> list[_Outcome]:
+        jobs = list(self._jobs())
+        # A constraint may need the transaction, which belongs to this thread.
+        if self._is_large and not self._constraint:
+            return parallel(work, jobs)
+        return list(map(work, jobs))
 
     def _jobs(self) -> Iterator[_Job]:
         """Yield the stretches that the scope covers, in corpus order."""
@@ -124,11 +132,29 @@ class Matcher:
         if job.program is None:
             shift = job.shard_start - self._plan.anchor.step.earliest
             spans = Ranges(*place_chain(anchors, shift, len(self._automaton.steps), scope.starts, scope.stops))
-            self._count(spans)
+            self._count(spans.size)
             return Hits(spans)
         starts = possible_starts(self._plan, job.program, anchors, job.start)
         hits = self._run_automaton(Candidates(starts, job.shard_start, scope, job.program))
         return _apply_strategy(self._strategy, hits)
+
+    def _bind(self, runner: thread_runner.ThreadRunner, job: _Job) -> list[Array]:
+        """Return the bindings of one job, in parts of shape (bindings, labels)."""
+        assert job.program  # a pattern with labels always needs the automaton
+        anchors = find_anchors(self._plan, job.columns, job.start, job.stop, self._meter)
+        scope = self._scope.between(job.shard_start + job.start, job.shard_start + job.stop)
+        if not scope.size or not len(anchors):
+            return []
+        starts = possible_starts(self._plan, job.program, anchors, job.start)
+        candidates = Candidates(starts, job.shard_start, scope, job.program)
+        parts = []
+        resume_at = 0
+        while resume_at != FINISHED:
+            self._meter.remaining()
+            matches, resume_at = runner.run(candidates, resume_at)
+            self._count(len(matches))
+            parts.append(matches[:, thread_runner.FIRST_LABEL :])
+        return parts
 
     def _run_automaton(self, candidates: Candidates) -> Hits:
         """Return the match that the strategy wants at each start, or all of them. The limits are checked at pauses."""
@@ -144,7 +170,7 @@ class Matcher:
         while resume_at != FINISHED:
             self._meter.remaining()
             part, resume_at = runner(candidates, resume_at)
-            self._count(part.spans)
+            self._count(part.spans.size)
             parts.append(part)
         return self._joined(parts)
 
@@ -155,24 +181,21 @@ class Matcher:
 
     @cached_property
     def _thread_runner(self) -> thread_runner.ThreadRunner:
-        ends = _ENDS_WANTED.get(self._strategy, thread_runner.FIRST_END)
-        return thread_runner.ThreadRunner(self._automaton, self._constraint, ends, every_binding=self._every_binding)
+        return thread_runner.ThreadRunner(self._automaton, self._constraint, self._ends_wanted, every_binding=False)
 
     def _run_threads(self, candidates: Candidates, begin: int) -> tuple[Hits, int]:
         matches, resume_at = self._thread_runner.run(candidates, begin)
         starts = matches[:, thread_runner.START]
         stops = matches[:, thread_runner.STOP]
         labels = matches[:, thread_runner.FIRST_LABEL :]
-        if self._every_binding:
-            return Hits(Ranges(starts, stops), labels), resume_at
         # Copies, so that the other columns can be freed.
         names = list(self._automaton.labels)
         targets = labels[:, names.index(TARGET)].copy() if TARGET in names else None
         return Hits(Ranges(starts.copy(), stops.copy()), targets), resume_at
 
-    def _count(self, spans: Ranges) -> None:
+    def _count(self, hits: int) -> None:
         """Add some hits to the total, and end the search if that is over the limit."""
-        self._hit_count += spans.size
+        self._hit_count += hits
         self._meter.check_hits(self._hit_count)
 
     def _joined(self, parts: list[Hits]) -> Hits:

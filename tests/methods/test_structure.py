@@ -239,3 +239,11 @@ def test_rogets_thesaurus_serves_as_categories(make, data, caplog):
     assert found["structure"].to_pylist() == ["[[iron sword] handle]"]
     assert found["confidence"][0].as_py() > 0.5
     assert "an empty cell are left out" in caplog.text
+
+
+def test_a_grammar_rule_without_labels_is_refused_by_its_number(make, tmp_path):
+    corpus = make(vertical("the/DT cell/NN"))
+    grammar = tmp_path / "bare.toml"
+    grammar.write_text("""[kinds]\nnoun = "NN"\n[[rules]]\nrelation = "x"\npattern = '"the" []?'\n""")
+    with pytest.raises(lexdb.InputError, match="rule 1 needs the labels head and argument"):
+        corpus.attach(grammar=grammar)
