@@ -5,13 +5,15 @@ imported only where they are run.
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 import pyarrow as pa
 
 from lexdb.errors import LexdbError
 from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.bracketing.settings import BracketSettings
+from lexdb.methods.classes.settings import ClassSettings
+from lexdb.methods.extraction.settings import ExtractSettings
 from lexdb.methods.shared.settings import UserTable
 from lexdb.stats import relations
 from lexdb.store import runs
@@ -19,15 +21,17 @@ from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 from lexdb.text.tables import read_sheet
 
+_Settings = TypeVar("_Settings")
 _NO_GOLD = "There is nothing to compare with. Ingest files with dependencies, or give a labelled list as --items."
-_TIED_CONFIDENCE = 0.5  # three nouns have two trees, so at this share neither is the better
+# Three nouns have two trees, so at this share neither is the better. queries/bracketing/gold.sql has the same rule.
+_TIED_CONFIDENCE = 0.5
 
 
 def attach(db: Database, items: UserTable) -> pa.Table:
     """Score the latest attachments against imported dependencies, or run `attach` anew on labelled `items`."""
     from lexdb.methods.attachment import step, user_tables
 
-    settings = AttachSettings(**_latest_parameters(db, "attach"))
+    settings = _require_run(db, "attach", AttachSettings)
     if items is None:
         scores = db.table(named("attachment/evaluate"), gold=relations.imported(db))
         return _refuse_empty(scores, _NO_GOLD)
@@ -41,7 +45,7 @@ def bracket(db: Database, items: UserTable) -> pa.Table:
     """Score the latest bracketings against imported dependencies, or run `bracket` anew on labelled `items`."""
     from lexdb.methods.bracketing import step
 
-    settings = BracketSettings(**_latest_parameters(db, "bracket"))
+    settings = _require_run(db, "bracket", BracketSettings)
     if items is None:
         return _score_answers(db, db.table(named("bracketing/gold")), baseline="left")
     questions, gold = _read_labelled(items, ("compound",), labels=("left", "right"))
@@ -53,24 +57,24 @@ def bracket(db: Database, items: UserTable) -> pa.Table:
 
 def classes(db: Database) -> pa.Table:
     """Score the word classes against the files' own tags."""
-    _latest_parameters(db, "classes")
+    _require_run(db, "classes", ClassSettings)
     advice = "The files brought no tags to compare with. Ingest CoNLL-U or vertical files with tags."
     return _refuse_empty(db.table(named("classes/evaluate")), advice)
 
 
 def extract(db: Database) -> pa.Table:
     """Score the extracted words against the corpus's tagged words."""
-    _latest_parameters(db, "extract")
+    _require_run(db, "extract", ExtractSettings)
     advice = "No candidate is a tagged word of this corpus. Ingest tagged text, and extract with --unit character."
     return _refuse_empty(db.table(named("extraction/evaluate")), advice)
 
 
-def _latest_parameters(db: Database, method: str) -> dict[str, Any]:
-    """Return the parameters of a method's latest run, and refuse to go on if it has none."""
-    parameters = runs.latest(db, method)
-    if parameters is None:
+def _require_run(db: Database, method: str, kind: type[_Settings]) -> _Settings:
+    """Return the settings of a method's latest run, and refuse to go on if it has none."""
+    settings = runs.latest_settings(db, method, kind)
+    if settings is None:
         raise LexdbError(f"There is nothing to evaluate yet. Run `lexdb {method}`.")
-    return parameters
+    return settings
 
 
 def _read_labelled(items: UserTable, columns: tuple[str, ...], labels: tuple[str, str]) -> tuple[pa.Table, list[str]]:
@@ -86,7 +90,7 @@ def _read_labelled(items: UserTable, columns: tuple[str, ...], labels: tuple[str
 
 def _is_tied(structure: str, confidence: float) -> bool:
     noun_count = structure.count(" ") + 1
-    return noun_count == 3 and confidence == _TIED_CONFIDENCE
+    return noun_count == 3 and confidence <= _TIED_CONFIDENCE
 
 
 def _score_answers(db: Database, answers: pa.Table, baseline: str) -> pa.Table:

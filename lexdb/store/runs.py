@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _Settings = TypeVar("_Settings")
 # The methods that may read each method's results.
-_READERS = {
+_DEPENDENTS = {
     "tag": ["attach", "bracket", "extract"],
     "classes": ["disambiguate", "attach", "bracket"],
     "extract": ["segment"],
@@ -46,7 +46,7 @@ def recording(db: Database, method: str, settings: "DataclassInstance") -> Itera
     clock_at_start = time.perf_counter()
     run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
     yield run
-    outdated_methods = [method, *_READERS.get(method, [])]
+    outdated_methods = [method, *_DEPENDENTS.get(method, [])]
     db.revise("_runs", "stale OR list_contains(?, method) AS stale", [outdated_methods])
     parameters = json.dumps(vars(settings), default=_jsonable)
     seconds = round(time.perf_counter() - clock_at_start, 3)
@@ -73,6 +73,3 @@ def latest_settings(db: Database, method: str, kind: type[_Settings]) -> _Settin
 def is_current(db: Database, method: str) -> bool:
     """Tell whether a method has results that still fit their input."""
     return bool(db.value("SELECT count(*) FROM _runs WHERE method = ? AND NOT stale", [method]))
-
-
-# The models that runs leave

@@ -37,7 +37,7 @@ class Words(NamedTuple):
     classes: Array  # (names,): each word's class, numbered from 0
 
 
-class Counter:
+class BackoffModel:
     """The scores of some tuples, as a function of their credits.
 
     Each way of counting is an array with a number for each tuple, which is the same for those that are counted

@@ -70,17 +70,17 @@ def relax_by_counts(
     """
     coder = Coder(len(words.classes), tuples.relations)
     keys, hypothesis_of_row = np.unique(coder.pack(tuples.triples), return_inverse=True)
-    counter = backoff.Counter(tuples, words)
+    model = backoff.BackoffModel(tuples, words)
 
     def frequencies_from(credits: Array) -> Array:
         return np.bincount(hypothesis_of_row, credits * tuples.counts, len(keys))
 
     def scores_from(credits: Array) -> Array:
         if not fixed.nnz:
-            return counter(credits)
+            return model(credits)
         nearnesses = Nearnesses(heads=fixed, relations=fixed, arguments=fixed)
         support = word_nearness.nearest_support(Hypotheses(keys, frequencies_from(credits)), nearnesses, coder)
-        return counter(credits, support.at(keys)[hypothesis_of_row])
+        return model(credits, support.at(keys)[hypothesis_of_row])
 
     credits = _run_cycles(scores_from, tuples.weights, tuples, settings, run)
     frequencies = frequencies_from(credits)

@@ -9,7 +9,7 @@ two parts of a compound, and the compound gets the binary tree with the best sum
 2. Make one of the models:
    - `combined`, the default, adds up the several kinds of count that `evidence` gathers;
    - `lauer` has the paper's dependency and adjacency models, over the concepts that `categories` gives the nouns;
-   - `sekine` lets the nouns compete for each other by relaxation.
+   - `sekine`, which is `--model relaxation`, lets the nouns compete for each other.
 3. Bracket. `chart` finds the best trees for compounds of one length, and `bracketings` puts all compounds through it.
 4. Write the pairs and the bracketings, and answer for the compounds that were given. That is in `step` itself.
 """

@@ -41,14 +41,14 @@ class _Signs(NamedTuple):
     paraphrases: dict[str, Counter[Nouns]]
 
 
-def gather(counter: NounCounter, runs: Runs, compounds: Compounds, listed: Compounds) -> Evidence:
-    """Return the evidence for bracketing `compounds`. `listed` are those that the user gave, which may be in no run."""
+def gather(counter: NounCounter, runs: Runs, compounds: Compounds, given: Compounds) -> Evidence:
+    """Return the evidence for bracketing `compounds`. `given` are those that the user gave, which may be in no run."""
     signs = _count_signs(counter, compounds)
     names = counter.names
     frequencies = np.bincount(names.of_id, whole_frequencies(counter.index, names.attribute), counter.noun_count)
     adjacent = counter.adjacent_pairs(runs)
-    listed_pairs = counter.matrix_of([(*pair, 1) for nouns in listed.values() for pair in pairwise(nouns)])
-    as_one_word = _written_as_one(counter, adjacent + listed_pairs, frequencies)
+    given_pairs = counter.matrix_of([(*pair, 1) for nouns in given.values() for pair in pairwise(nouns)])
+    as_one_word = _written_as_one(counter, adjacent + given_pairs, frequencies)
     return Evidence(
         ending=signs.pairs["ending"] + signs.pairs["alone"],
         alone=signs.pairs["alone"],

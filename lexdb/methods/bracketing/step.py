@@ -40,15 +40,15 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
         counter = _counter(Index(db), settings)
         runs = counter.runs()
         # These two add words to the counter's names, so they come before any pairs are counted.
-        listed = _with_nouns(questions.compounds, counter, runs)
+        given = _with_nouns(questions.compounds, counter, runs)
         thesaurus = None if settings.thesaurus is None else categories.read_thesaurus(settings.thesaurus, counter.names)
 
         in_corpus = sorted(words for words in runs.nouns if len(words) > 2)
-        compounds = {words: runs.nouns[words] for words in in_corpus} | listed
-        pairs = _count_pairs(counter, runs, listed, settings)
+        compounds = {words: runs.nouns[words] for words in in_corpus} | given
+        pairs = _count_pairs(counter, runs, given, settings)
         model: Combined | sekine.Sekine | lauer.Lauer
         if model_name == "combined":
-            model = Combined(evidence.gather(counter, runs, compounds, listed))
+            model = Combined(evidence.gather(counter, runs, compounds, given))
         elif model_name == "relaxation":
             model = sekine.learn(counter, runs, compounds, record)
         else:
@@ -65,7 +65,7 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
 
 
 def _model_name(settings: BracketSettings) -> ModelName:
-    """Return the model that is asked for, or else the preset's, and refuse the options that it has no use for."""
+    """Return the model that is asked for, or else the preset's. Refuse categories and windows if it has none."""
     of_preset: ModelName = "dependency" if settings.preset == "paper" else "combined"
     name = settings.model or of_preset
     has_lauers_options = settings.thesaurus is not None or settings.categories != "words" or settings.window
@@ -97,24 +97,24 @@ def _with_nouns(compounds: list[Words], counter: NounCounter, runs: Runs) -> Com
     if not compounds:
         return {}  # without the pass over the corpus that looking up lemmas takes
     lemma = lemma_finder(counter.index, english_grammar(), counter.names.attribute)
-    listed: Compounds = {}
+    given: Compounds = {}
     for words in compounds:
         if words in runs.nouns:
-            listed[words] = runs.nouns[words]
+            given[words] = runs.nouns[words]
         else:
             nouns = counter.names.numbers(lemma(word, "noun") for word in words)
-            listed[words] = tuple(nouns.tolist())
-    return listed
+            given[words] = tuple(nouns.tolist())
+    return given
 
 
-def _count_pairs(counter: NounCounter, runs: Runs, listed: Compounds, settings: BracketSettings) -> Sparse:
+def _count_pairs(counter: NounCounter, runs: Runs, given: Compounds, settings: BracketSettings) -> Sparse:
     """Return the matrix (modifiers, heads) of the counts by the scheme that is asked for."""
     if not settings.window:
         return counter.pattern_pairs(runs)
     pairs = counter.window_pairs(settings.window)
     if not settings.leave_out:
         return pairs
-    return (pairs - counter.window_pairs_inside(listed, runs, settings.window)).maximum(0)
+    return (pairs - counter.window_pairs_inside(given, runs, settings.window)).maximum(0)
 
 
 def _lauers_model(

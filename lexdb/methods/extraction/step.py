@@ -38,7 +38,7 @@ class _Verdicts(NamedTuple):
     measures: Array  # (candidates,): lower is better
     scores: Array  # (candidates,): higher is better
     is_accepted: Array  # (candidates,)
-    word_frequencies: Array  # (candidates,): the occurrences that count as the word; `segment` reads them as `alone`
+    whole_frequencies: Array  # (candidates,): the occurrences that count as one word; stored as `alone`
     pos_probabilities: Array  # (candidates, tags)
 
 
@@ -94,7 +94,7 @@ def _paper_verdicts(candidates: Candidates, threshold: float | None) -> _Verdict
         measures=measures,
         scores=-measures,
         is_accepted=measures < threshold,
-        word_frequencies=candidates.frequencies,
+        whole_frequencies=candidates.frequencies,
         pos_probabilities=mixtures,
     )
 
@@ -113,7 +113,7 @@ def _default_verdicts(candidates: Candidates, threshold: float | None) -> _Verdi
         measures=measures,
         scores=scores,
         is_accepted=scores >= threshold,
-        word_frequencies=candidates.whole_frequencies,
+        whole_frequencies=candidates.whole_frequencies,
         pos_probabilities=normalized(mixtures + candidates.tag_counts),
     )
 
@@ -124,7 +124,7 @@ def _write(db: Database, candidates: Candidates, verdicts: _Verdicts) -> None:
     tags = string_array(candidates.tags)
     candidate_rows = {
         "word": words,
-        "alone": verdicts.word_frequencies,
+        "alone": verdicts.whole_frequencies,
         "frequency": candidates.frequencies,
         "word_measure": verdicts.measures,
         "score": verdicts.scores,

@@ -76,15 +76,21 @@ def _contexts(text: Tokens, source: Tokens) -> Contexts:
     return Contexts(names, left, right)
 
 
+def _best_starts(level: Level, merits: Array) -> Array:
+    """Return where each string's best occurrence starts. `merits` has one for each, and of equals the earliest wins."""
+    latest_first = np.arange(len(merits))[::-1]
+    best_last = latest_first[np.argsort(merits[latest_first], kind="stable")]
+    starts = np.zeros(len(level.frequencies), np.int64)
+    starts[level.strings[best_last]] = level.starts[best_last]  # of the values written to one place, the last stays
+    return starts
+
+
 def _spellings(text: Tokens, level: Level) -> list[str]:
     """Return each string as it is most often written. Of spellings that are as common, the earliest wins."""
     variants = level.strings  # for each occurrence, a number for its string and its spelling so far
     for offset in range(level.length):
         variants = dense_numbers(pair_keys(variants, text.words[level.starts + offset], len(text.spellings)))
-    # The last value written stays, so the occurrences go backwards, and those of the commonest variants last.
-    order = np.argsort(np.bincount(variants)[variants][::-1], kind="stable")
-    starts = np.zeros(len(level.frequencies), np.int64)
-    starts[level.strings[::-1][order]] = level.starts[::-1][order]
+    starts = _best_starts(level, np.bincount(variants)[variants])
     words = [text.spellings.take(text.words[starts + offset]) for offset in range(level.length)]
     return list(pc.binary_join_element_wise(*words, " ").to_pylist())
 
