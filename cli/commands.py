@@ -15,7 +15,6 @@ from lexdb.operations.declaration import Operation, Table
 from .destination import Destination
 from .interrupting import interruptibly
 from .options import Database, Format, Memory, Output, given_only, taking
-from .tables import TABLE_ROWS
 from .terminal import progress_bar, say
 
 AnyCorpus = lexdb.Corpus | lexdb.RemoteCorpus
@@ -46,12 +45,12 @@ def _command(operation: Operation) -> Callable[..., None]:
     ) -> None:
         given = given_only(operation, arguments)
         destination = Destination(format, output, db)
-        is_limited = limit is not None and given.get("limit", limit.default) is not None
-        if limit and not is_limited and destination.is_shortened:
-            given["limit"] = TABLE_ROWS  # no more would be shown, so no more are made
+        asked_rows = given.get("limit", limit.default) if limit else None
+        if limit:
+            given["limit"] = destination.rows_needed(asked_rows)
         with progress_bar(), reach(db, read_only=not operation.writes(given), memory=memory) as corpus:
             table = _call(corpus, operation, given)
-        destination.write(table, whole=is_limited)
+        destination.write(table, whole=asked_rows is not None)
 
     return command
 

@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING, Literal, get_args
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError, harmless
 
-from .tables import show, table_lines
+from .tables import TABLE_ROWS, show, table_lines
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -47,9 +47,13 @@ class Destination:
             raise UsageError(f"{self._format} is not for a terminal. Give --output FILE.")
 
     @property
-    def is_shortened(self) -> bool:
+    def _is_shortened(self) -> bool:
         """Whether only the first rows are shown, unless the user has set a limit."""
         return self._format == "table" and self._output is None
+
+    def rows_needed(self, limit: int | None) -> int | None:
+        """Return the user's limit, or without one the most rows that would be shown, so that no more are made."""
+        return TABLE_ROWS if limit is None and self._is_shortened else limit
 
     def _put(self, table: "pa.Table", stream: IO[bytes]) -> None:
         from lexdb.export import row_formats
@@ -67,7 +71,7 @@ class Destination:
 
     def write(self, table: "pa.Table", *, whole: bool) -> None:
         """Write the rows. With `whole`, a table on the terminal is not shortened."""
-        if self.is_shortened:
+        if self._is_shortened:
             show(table, whole=whole)
         elif self._output is not None:
             with draft_of(self._output) as draft, draft.open("wb") as stream:

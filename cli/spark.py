@@ -15,7 +15,6 @@ from lexdb.spark.settings import BatchSettings, CountSettings
 
 from .destination import Destination
 from .options import Format, Output, taking
-from .tables import TABLE_ROWS
 from .terminal import progress_bar
 
 if TYPE_CHECKING:
@@ -122,11 +121,10 @@ def search(
     """Give a concordance of the whole store. Positions count from the start of each document."""
     destination = Destination(format, output, Path(store))
     checked = queries.search.bind((), arguments)
-    is_limited = checked["limit"] is not None
-    if not is_limited and destination.is_shortened:
-        checked["limit"] = TABLE_ROWS
+    asked_rows = checked["limit"]
+    checked["limit"] = destination.rows_needed(asked_rows)
     with _on_cluster(store, master, conf) as token_store:
         from lexdb.spark import search_job
 
         table = search_job.run(token_store, checked)
-    destination.write(table, whole=is_limited)
+    destination.write(table, whole=asked_rows is not None)

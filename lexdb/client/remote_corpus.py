@@ -71,9 +71,12 @@ class RemoteCorpus(Operations):
         return corpus.stem in self._connection.corpora and (not corpus.exists() or address_file(corpus).exists())
 
     def _sendable(self, parameter: Parameter, value: Any) -> Any:
-        """Return an argument as JSON can hold it. A file is uploaded, and its id takes its place."""
+        """Return an argument as JSON can hold it. A file is uploaded, and its id takes its place.
+
+        The texts of an `ingest` are left to `_upload_texts`.
+        """
         kind = parameter.about.kind
-        if value is None or not parameter.is_file or kind == "output":
+        if value is None or not parameter.is_file or kind in ("output", "files"):
             return value
         if not isinstance(value, str | os.PathLike):
             import pyarrow as pa
@@ -109,13 +112,10 @@ class RemoteCorpus(Operations):
         return jobs.wait_for(self._connection, job)
 
     def _perform(self, operation: Operation, arguments: dict[str, Any]) -> Table:
-        body = {
-            name: self._sendable(operation.parameters[name], value)
-            for name, value in arguments.items()
-            if name != "paths"
-        }
+        body = {name: self._sendable(operation.parameters[name], value) for name, value in arguments.items()}
         if operation.gives_file:
             return self._download(operation, body)
+        # These two go by the names of files, which the server can match only with a report on this disk.
         report = None
         if operation.name == "ingest":
             body["paths"], report = self._upload_texts(arguments)
