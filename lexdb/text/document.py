@@ -25,7 +25,10 @@ _CUTS: dict[Layout, list[str]] = {
 
 @dataclass(frozen=True)
 class Options:
-    """How the user wants files read."""
+    """How the user wants files read. A reader has these as `text.options`.
+
+    An option that takes effect only when a document is parsed must join `store.ingestion.arrivals.digest`.
+    """
 
     language: str | None = None  # this and the next two are told from each file where they are None
     input_format: str | None = None

@@ -14,14 +14,15 @@ holds the number of the token's head in its sentence.
     </doc>
 
 Yields: a document for each outermost <doc> or <text>, named by its `id`, and one for each stretch of tokens outside
-them. Metadata: the tag's attributes. <s> parts sentences, and where there is none, blank lines do. <g/> means that no
+them. The same tag with an `id` begins the next document even where the last was not closed.
+Metadata: the tag's attributes. <s> parts sentences, and where there is none, blank lines do. <g/> means that no
 space stands between two tokens. Every other tag makes a region.
 
 Refuses: columns that are too many, repeat a name or lack `word`; a line with more columns than are named; and a head
 that is no token of its sentence.
 
 The work is in two stages. `read` only cuts the file into documents. `parse` is called later, on several threads, to
-turn pieces of them into tokens. Other readers that have tokens write them in this layout, and so share `parse`.
+turn pieces of them into tokens. Every other reader of tokens but CoNLL-U's writes this layout, and so shares `parse`.
 """
 
 import re
@@ -187,7 +188,7 @@ def _sentence_breaks(lines: Lines, kinds: LineKinds) -> Array:
 
 def _spaces(kinds: LineKinds, language_code: str) -> Array:
     """Return, for each token, whether a space follows it."""
-    # Without <g/> the file says nothing of spaces, so the language decides.
+    # Without a <g/> anywhere in the batch, which may span files, nothing is said of spaces, so the language decides.
     is_spaced = len(kinds.glue_tags) > 0 or language(language_code).spaced
     spaces = np.full(len(kinds.tokens), is_spaced)
     before_glue = np.searchsorted(kinds.tokens, kinds.glue_tags) - 1
