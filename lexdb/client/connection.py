@@ -114,6 +114,10 @@ class Connection:
         with self.stream(method, route, params={"format": "arrow"}, **options) as response:
             return pa.ipc.open_stream(response.read()).read_all()
 
+    def __deepcopy__(self, _memo: object) -> "Connection":
+        """Be shared by the copies of a corpus or of one of its methods, since a socket cannot be copied."""
+        return self
+
     def close(self) -> None:
         """Let go of the connection."""
         self._http.close()

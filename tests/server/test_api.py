@@ -1,3 +1,4 @@
+import copy
 import csv
 import io
 import sys
@@ -293,3 +294,8 @@ def test_a_query_that_swells_does_not_take_the_server_down(serve):
     assert error(server.post("sql", query=f"SELECT length({swollen})"))[1] == "limit"
     with lexdb.connect(server.url) as corpus:
         assert column(corpus, "SELECT count(*) FROM documents") == [12]
+
+
+def test_a_deep_copy_of_a_remote_method_still_answers(serve):
+    with lexdb.connect(serve().url) as remote:
+        assert rows(copy.deepcopy(remote.sql)("SELECT 1")) == [(1,)]
