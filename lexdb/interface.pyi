@@ -530,7 +530,7 @@ class Operations:
                 table.
             preset: The best that we have measured, or the published method.
             model: By default combined, or for the paper dependency.
-            nouns: A list of the words that are nouns, in place of tags. Give a file, a list of dicts or an Arrow
+            nouns: A table whose column word has the nouns, in place of tags. Give a file, a list of dicts or an Arrow
                 table.
             window: Count nouns this near, not the pattern of two alone. From 2 to 100.
             leave_out: Leave the given compounds out of the window counts.

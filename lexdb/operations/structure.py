@@ -82,7 +82,9 @@ def bracket(
     items: Annotated[UserTable, About("A table with a column compound, to answer row for row.", kind="table")] = None,
     preset: Preset = BracketSettings.preset,
     model: Annotated[ModelName | None, About("By default combined, or for the paper dependency.")] = None,
-    nouns: Annotated[UserTable, About("A list of the words that are nouns, in place of tags.", kind="table")] = None,
+    nouns: Annotated[
+        UserTable, About("A table whose column word has the nouns, in place of tags.", kind="table")
+    ] = None,
     window: Annotated[
         int | None, About("Count nouns this near, not the pattern of two alone.", least=2, most=100)
     ] = None,
