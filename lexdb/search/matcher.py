@@ -148,13 +148,20 @@ class Matcher:
         starts = possible_starts(self._plan, job.program, anchors, job.start)
         candidates = Candidates(starts, job.shard_start, scope, job.program)
         parts = []
-        resume_at = 0
-        while resume_at != FINISHED:
-            self._meter.remaining()
-            matches, resume_at = runner.run(candidates, resume_at)
+        for matches in self._in_parts(runner.run, candidates):
             self._count(len(matches))
             parts.append(matches[:, thread_runner.FIRST_LABEL :])
         return parts
+
+    def _in_parts(
+        self, runner: Callable[[Candidates, int], tuple[_Outcome, int]], candidates: Candidates
+    ) -> Iterator[_Outcome]:
+        """Yield what a runner has found at each of its pauses, and end the search there if its time is up."""
+        resume_at = 0
+        while resume_at != FINISHED:
+            self._meter.remaining()
+            part, resume_at = runner(candidates, resume_at)
+            yield part
 
     def _run_automaton(self, candidates: Candidates) -> Hits:
         """Return the match that the strategy wants at each start, or all of them. The limits are checked at pauses."""
@@ -166,10 +173,7 @@ class Matcher:
         )
         runner = self._run_threads if needs_general_runner else self._run_bits
         parts = []
-        resume_at = 0
-        while resume_at != FINISHED:
-            self._meter.remaining()
-            part, resume_at = runner(candidates, resume_at)
+        for part in self._in_parts(runner, candidates):
             self._count(part.spans.size)
             parts.append(part)
         return self._joined(parts)
