@@ -14,6 +14,7 @@ from lexdb.methods.shared.source import Source
 from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.lexicon import Lexicon, Origin, cut_off
 from lexdb.methods.tagging.tagger import Decoder, Tagger, Tagging
+from lexdb.search.ranges import BEYOND_ALL
 from lexdb.store import shards
 from lexdb.store.database import Database
 from lexdb.store.lexicon import Interner, intern
@@ -22,7 +23,6 @@ from lexdb.store.sql_text import named
 # A passage has a probability for each token and tag, so with many tags it must have fewer tokens.
 _MOST_PASSAGE_TOKENS = 1 << 20
 _MOST_PASSAGE_PROBABILITIES = 50_000_000
-_END_OF_CORPUS = 1 << 62  # beyond any position
 _LEAST_ENTRY_PROBABILITY = 0.02  # for a lexicon that is read off the text; the same as the paper's cut-off
 _NO_VALUE = 0  # the id of a missing lemma or universal tag
 
@@ -137,7 +137,7 @@ def _write_token_tags(field: Field, source: Source, decoder: Decoder) -> tuple[_
     tag_ids = intern(db, "pos", string_array(source.tags))
     pairs = _Pairs(field, source)
     tally = _Tally(len(field.vocabulary.words), len(source.tags))
-    sentences = field.index.sentences.between(field.start, _END_OF_CORPUS)
+    sentences = field.index.sentences.between(field.start, BEYOND_ALL)
     passage_tokens = min(_MOST_PASSAGE_TOKENS, _MOST_PASSAGE_PROBABILITIES // len(source.tags))
     for positions, bounds in passages(field.index, "Tagging", passage_tokens, sentences):
         words = field.words_at(positions)
