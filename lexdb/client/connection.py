@@ -7,12 +7,14 @@ from http import HTTPStatus
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
+from lexdb.base import notes
 from lexdb.errors import LexdbError, UsageError, error_of
 
 if TYPE_CHECKING:
     import httpx
     import pyarrow as pa
 
+NOTES_HEADER = "Lexdb-Notes"  # a list in JSON
 _CONNECT_SECONDS = 10  # an answer may then take as long as the server allows
 _LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
@@ -78,6 +80,8 @@ class Connection:
     def _request(self, method: str, path: str, *, is_guess: bool = False, **options: Any) -> Iterator["httpx.Response"]:
         import httpx
 
+        if self._http.is_closed:
+            raise LexdbError(f"The connection to {self._server} has been closed. Connect again.")
         try:
             with self._http.stream(method, path, **options) as response:
                 if is_guess and response.status_code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.NOT_FOUND):
@@ -100,6 +104,7 @@ class Connection:
     def stream(self, method: str, route: str, **options: Any) -> Iterator["httpx.Response"]:
         """Give the response of one of the corpus's routes, such as `jobs/ID`, unread. `options` are those of httpx."""
         with self._request(method, f"{self._corpus_path}/{route}", **options) as response:
+            notes.pass_on(json.loads(response.headers.get(NOTES_HEADER, "[]")))
             yield response
 
     def json(self, method: str, route: str, **options: Any) -> Any:

@@ -13,6 +13,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 from starlette.responses import JSONResponse, Response
 
+from lexdb.base import notes
 from lexdb.errors import LimitError, UsageError
 from lexdb.export import row_formats
 from lexdb.operations.catalog import OPERATIONS
@@ -82,9 +83,10 @@ def _file_response(call: Call, folder: Path) -> Response:
     suffixes = PurePosixPath(name).suffixes[-2:]
     safe_suffixes = [suffix for suffix in suffixes if suffix[1:].isalnum() and len(suffix) <= _LONGEST_SUFFIX]
     path = folder / "".join(["file", *safe_suffixes])
-    [summary] = call.run(file=path).to_pylist()
+    with notes.gathered() as messages:
+        [summary] = call.run(file=path).to_pylist()
     summary["file"] = name
-    headers = download_headers(name) | {"Lexdb-Summary": json.dumps(row_formats.plain(summary))}
+    headers = download_headers(name, messages) | {"Lexdb-Summary": json.dumps(row_formats.plain(summary))}
     return TemporaryFileResponse(path, headers)
 
 
@@ -94,7 +96,9 @@ def _rows_response(call: Call, rows: int, format_name: str, limits: Limits) -> R
     if limit := call.operation.parameters.get("limit"):
         asked = call.arguments.get("limit", limit.default)
         changes["limit"] = rows if asked is None else min(asked, rows)
-    return rows_response(call.run(**changes), format_name, call.operation.name, limits)
+    with notes.gathered() as messages:
+        table = call.run(**changes)
+    return rows_response(table, format_name, call.operation.name, limits, notes=messages)
 
 
 async def _read(

@@ -16,6 +16,7 @@ _ROWS = {
         "rows": {"type": "array", "items": {"type": "array"}},
         "truncated": {"type": "boolean"},
         "total": {"type": "integer"},
+        "notes": {"type": "array", "items": {"type": "string"}},
     },
 }
 _ERROR = {

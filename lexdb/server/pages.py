@@ -7,6 +7,7 @@ from urllib.parse import parse_qs, quote
 from fastapi import APIRouter, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from lexdb.base import notes
 from lexdb.server import result_pages, templating, text_pages, tokens
 from lexdb.server.access import COOKIE, COOKIE_SEPARATOR, MOST_COOKIE_TOKENS, Refusal, cookie_tokens
 from lexdb.server.addresses import root_of
@@ -71,12 +72,14 @@ def _make_page(view: View) -> Response:
     """Return a page, or else the one of its tables that was asked for as a download."""
     _, make = PAGES[view.page]
     try:
-        values = make(view)
+        with notes.gathered() as messages:
+            values = make(view)
     except Download as download:
         format_name = checked_format(view.get("format", "csv"))
         name = f"{view.served.name}-{download.name}"
-        return rows_response(download.table, format_name, name, view.service.limits, spreadsheet=True)
-    return _render(view.request, make.__name__, view=view, **values)
+        limits = view.service.limits
+        return rows_response(download.table, format_name, name, limits, notes=messages, spreadsheet=True)
+    return _render(view.request, make.__name__, view=view, notes=messages, **values)
 
 
 def router(service: Service) -> APIRouter:

@@ -3,7 +3,7 @@
 import io
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from starlette.responses import FileResponse, JSONResponse, Response, StreamingR
 from starlette.types import Receive, Scope, Send
 
 from lexdb.base.totals import has_total, total_of
+from lexdb.client.connection import NOTES_HEADER
 from lexdb.errors import LexdbError, LimitError, UsageError, near_miss
 from lexdb.export import row_formats
 from lexdb.server.access import Refusal
@@ -27,6 +28,7 @@ MEDIA_TYPES = {
 }
 _STATUSES = {"limit": 413, "cancelled": 409}
 _ROWS_IN_CHUNK = 100_000
+_LONGEST_NOTES_HEADER = 3000  # bytes; a proxy may refuse an answer whose headers have 4,096
 
 
 def status_of(error: LexdbError) -> int:
@@ -47,9 +49,17 @@ def checked_format(name: Any) -> str:
     return name
 
 
-def download_headers(name: str) -> dict[str, str]:
-    """Return the headers that name a download. The name is encoded, so that none can break the header."""
-    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+def download_headers(name: str, notes: Sequence[str]) -> dict[str, str]:
+    """Return the headers that name a download and carry its notes. Both are encoded, so none can break a header."""
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+    fitting = list(notes)
+    while len(json.dumps(fitting)) > _LONGEST_NOTES_HEADER:
+        longest = max(fitting, key=len)
+        fitting[fitting.index(longest)] = longest[: len(longest) // 2]
+        fitting = list(filter(None, fitting))
+    if fitting:
+        headers[NOTES_HEADER] = json.dumps(fitting)
+    return headers
 
 
 class TemporaryFileResponse(FileResponse):
@@ -88,7 +98,7 @@ def _binary_chunks(table: pa.Table, format_name: str) -> Iterator[bytes]:
         yield buffer.getvalue()
 
 
-def _json_response(table: pa.Table, max_rows: int) -> Response:
+def _json_response(table: pa.Table, max_rows: int, notes: Sequence[str]) -> Response:
     body = {
         "columns": table.column_names,
         "rows": list(row_formats.rows(table.slice(0, max_rows))),
@@ -96,18 +106,20 @@ def _json_response(table: pa.Table, max_rows: int) -> Response:
     }
     if has_total(table):
         body["total"] = total_of(table)
+    if notes:
+        body["notes"] = list(notes)
     return Response(json.dumps(body, ensure_ascii=False), media_type=MEDIA_TYPES["json"])
 
 
 def rows_response(
-    table: pa.Table, format_name: str, name: str, limits: Limits, *, spreadsheet: bool = False
+    table: pa.Table, format_name: str, name: str, limits: Limits, *, notes: Sequence[str] = (), spreadsheet: bool = False
 ) -> Response:
     """Return a table as JSON, or as a download called `name`.
 
     JSON is cut at `max_rows`, and says so. The other formats are whole or refused.
     """
     if format_name == "json":
-        return _json_response(table, limits.max_rows)
+        return _json_response(table, limits.max_rows, notes)
     if len(table) > limits.max_download_rows:
         limit = f"max_download_rows ({limits.max_download_rows:,})"
         raise LimitError(f"The result has more rows than the limit {limit}. Narrow it.")
@@ -115,5 +127,5 @@ def rows_response(
         chunks = row_formats.delimited(table, ",", spreadsheet=spreadsheet)
     else:
         chunks = _binary_chunks(table, format_name)
-    headers = download_headers(f"{name}.{format_name}")
+    headers = download_headers(f"{name}.{format_name}", notes)
     return StreamingResponse(chunks, media_type=MEDIA_TYPES[format_name], headers=headers)

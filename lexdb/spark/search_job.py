@@ -5,7 +5,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base import progress
+from lexdb.base import notes, progress
 from lexdb.base.progress import log
 from lexdb.base.totals import total_of, with_total
 from lexdb.corpus import Corpus
@@ -16,7 +16,7 @@ from lexdb.spark import parts
 from lexdb.spark.token_store import TokenStore
 
 # A part answers with one row: its table as an Arrow stream, since the columns depend on the options, or else a message.
-_ANSWER = pa.schema({"rows": pa.binary(), "problem": pa.string()})
+_ANSWER = pa.schema({"rows": pa.binary(), "problem": pa.string(), "notes": pa.list_(pa.string())})
 
 
 def _from_document_starts(corpus: Corpus, lines: pa.Table) -> pa.Table:
@@ -37,12 +37,20 @@ def _as_bytes(table: pa.Table) -> bytes:
 def _search_part(arguments: Arguments, part: pa.Table) -> list[pa.Table]:
     with parts.opened(part) as corpus:
         try:
-            table = corpus.search(**arguments)
+            with notes.gathered() as messages:
+                table = corpus.search(**arguments)
         except LexdbError as error:
             return [pa.Table.from_pylist([{"problem": str(error)}], _ANSWER)]
         if not arguments.get("count"):
             table = _from_document_starts(corpus, table)
-    return [pa.Table.from_pylist([{"rows": _as_bytes(table)}], _ANSWER)]
+    return [pa.Table.from_pylist([{"rows": _as_bytes(table), "notes": messages}], _ANSWER)]
+
+
+def _pass_on_notes(notes_by_part: list[list[str]]) -> None:
+    """Say the first part's notes if every part has some. A word or a value that only some parts lack is no news."""
+    if notes_by_part and all(notes_by_part):
+        prefix = "In the store's first part: " if len(notes_by_part) > 1 else ""
+        notes.pass_on(prefix + message for message in notes_by_part[0])
 
 
 def run(store: TokenStore, arguments: Arguments) -> pa.Table:
@@ -59,6 +67,7 @@ def run(store: TokenStore, arguments: Arguments) -> pa.Table:
         raise QueryError(problems[0])
     if problems:
         log.warning("%d of %d parts could not answer: %s", len(problems), len(answers), problems[0])
+    _pass_on_notes([answer.notes for answer in answers if answer.rows])
     joined = pa.concat_tables(tables, promote_options="permissive")
     if arguments.get("count"):
         return pa.table({"hits": [pc.sum(joined["hits"]).as_py()]})

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from lexdb.base import notes
 from lexdb.base.arrays import Array, offsets_of
 from lexdb.methods.classes import lookup
 from lexdb.operations import documents, queries
@@ -104,7 +105,8 @@ def _examples_around_a_word(db: Database) -> list[Example]:
 
 def hit_count(corpus: Session, query: str) -> int:
     """Return the number of hits that a query has in the whole corpus."""
-    counted = queries.search.run(corpus, {"query": query, "count": True})
+    with notes.gathered():  # the user did not ask this query
+        counted = queries.search.run(corpus, {"query": query, "count": True})
     return int(counted["hits"][0].as_py())
 
 

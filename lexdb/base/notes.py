@@ -1,0 +1,43 @@
+"""What must be said beside an answer: a guess that it rests on, a part that it leaves out, or why it is empty.
+
+A note is logged as a warning, unless someone gathers it to send it along with the answer.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from lexdb.base.progress import log
+
+_gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
+def note(message: str) -> None:
+    """Say something about the answer that is being made."""
+    messages = _gathered.get()
+    if messages is None:
+        log.warning("%s", message)
+    elif message not in messages:
+        messages.append(message)
+
+
+def pass_on(messages: Iterable[str]) -> None:
+    """Say again what was gathered earlier, or elsewhere."""
+    for message in messages:
+        note(message)
+
+
+@contextmanager
+def gathered() -> Iterator[list[str]]:
+    """Give a list that gets the block's notes, each once, in place of the log."""
+    messages: list[str] = []
+    token = _gathered.set(messages)
+    try:
+        yield messages
+    finally:
+        _gathered.reset(token)
+
+
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun: "1 document", "1,200 documents"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
