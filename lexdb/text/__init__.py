@@ -7,5 +7,6 @@
    `tokenizer`, or `japanese`. What these know of each language is in `languages`.
 
 `document` has the shapes that pass between the steps. `tables` reads any table that a user gives, and `grammar` a
-grammar file. `writing` is the way back, from tokens to lines.
+grammar file. `writing` is the way back, from tokens to lines. `numbers` and `dates`, with `days`, read the values of
+metadata as `intervals`.
 """
