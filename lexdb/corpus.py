@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from lexdb.base import notes
 from lexdb.interface import Operations
 from lexdb.operations.declaration import Operation, Table
 from lexdb.operations.session import Session
@@ -12,7 +11,4 @@ class Corpus(Session, Operations):
     """An open corpus file. Its methods are named as the commands are, and return `pyarrow.Table`."""
 
     def _perform(self, operation: Operation, arguments: dict[str, Any]) -> Table:
-        with notes.gathered() as messages:  # so that each is said once
-            table = operation.function(self, **arguments)
-        notes.pass_on(messages)
-        return table
+        return operation.perform(self, arguments)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _LONGEST_COMPARED = 200  # characters of a wrong name, since comparing takes quadratic time
 _MOST_LISTED = 30
+_LONGEST_QUOTED = 60  # characters of a user's value
 
 
 class LexdbError(Exception):
@@ -59,9 +60,15 @@ def near_miss(name: str, known: Iterable[str]) -> str:
     names = sorted(known)
     if not names:
         return "There are none."
-    if closest := get_close_matches(name[:_LONGEST_COMPARED].lower(), names, n=1):
-        return f"Did you mean {closest[0]!r}?"
+    by_lower_case = {known_name.lower(): known_name for known_name in names}
+    if closest := get_close_matches(name[:_LONGEST_COMPARED].lower(), by_lower_case, n=1):
+        return f"Did you mean {by_lower_case[closest[0]]!r}?"
     return f"There are: {', '.join(names[:_MOST_LISTED])}."
+
+
+def excerpt(text: str) -> str:
+    """Return a value in quotes for a message, and shortened if it is long."""
+    return repr(text if len(text) <= _LONGEST_QUOTED else f"{text[:_LONGEST_QUOTED]}…")
 
 
 def harmless(text: str) -> str:

@@ -1,6 +1,7 @@
 import itertools
 import os
 import shutil
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,18 @@ def analyzed(tmp_path_factory):
         corpus.ingest(folder / "toy.jsonl")
         corpus.analyze()
         yield corpus
+
+
+@pytest.fixture(scope="module")
+def make_once(tmp_path_factory, blank):
+    """make_once("name.ext", content, **options) gives a corpus that lasts for the module. Tests must not change it."""
+    with ExitStack() as opened:
+
+        def build(name, content, **options):
+            folder = tmp_path_factory.mktemp("once")
+            (folder / name).write_text(content, encoding="utf-8")
+            corpus = opened.enter_context(lexdb.open(shutil.copy(blank, folder / "test.lexdb")))
+            corpus.ingest(folder / name, **options)
+            return corpus
+
+        yield build

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import httpx
 
+from lexdb.base import notes
+
 LEXDB = str(Path(sys.executable).with_name("lexdb"))
 
 
@@ -90,7 +92,9 @@ class Server:
         command = [LEXDB, "serve", path, "--port", "0", *map(str, options)]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         first = self.process.stderr.readline()
-        assert "Serving" in first, first + self.process.stderr.read()
+        if "Serving" not in first:
+            self.process.kill()
+            raise AssertionError(first + self.process.stderr.read())
         self.url = re.search(r"(http://\S+)\. ", first)[1]
         self.http = httpx.Client(base_url=self.url, timeout=300, trust_env=False)
         self.log = []
@@ -129,3 +133,9 @@ def in_background(function):
     thread = threading.Thread(target=function, daemon=True)
     thread.start()
     return thread
+
+
+def told(function, *arguments, **options):
+    """What a call returns, and its notes as one text."""
+    with notes.gathered() as messages:
+        return function(*arguments, **options), "\n".join(messages)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from lexdb.base.progress import log
+from lexdb.errors import LexdbError
 
 _gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
@@ -36,6 +37,18 @@ def gathered() -> Iterator[list[str]]:
         yield messages
     finally:
         _gathered.reset(token)
+
+
+@contextmanager
+def each_once() -> Iterator[None]:
+    """Hold back the block's notes, and say each once at its end. After an error, they join its message."""
+    try:
+        with gathered() as messages:
+            yield
+    except LexdbError as error:
+        error.args = ("\n".join([str(error), *messages]),)
+        raise
+    pass_on(messages)
 
 
 def counted(number: int, noun: str) -> str:

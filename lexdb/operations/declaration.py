@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from lexdb.base import notes
 from lexdb.errors import UsageError, near_miss
 from lexdb.operations.parameters import Parameter, parameter_of
 from lexdb.operations.session import Session
@@ -55,7 +56,12 @@ class Operation:
 
     def run(self, session: Session, arguments: Arguments) -> Table:
         """Check some arguments, and do the operation with them."""
-        return self.function(session, **self.bind((), arguments))
+        return self.perform(session, self.bind((), arguments))
+
+    def perform(self, session: Session, checked_arguments: Arguments) -> Table:
+        """Do the operation with arguments that `bind` has given."""
+        with notes.each_once():
+            return self.function(session, **checked_arguments)
 
 
 def operation(

@@ -112,7 +112,13 @@ def _json_response(table: pa.Table, max_rows: int, notes: Sequence[str]) -> Resp
 
 
 def rows_response(
-    table: pa.Table, format_name: str, name: str, limits: Limits, *, notes: Sequence[str] = (), spreadsheet: bool = False
+    table: pa.Table,
+    format_name: str,
+    name: str,
+    limits: Limits,
+    *,
+    notes: Sequence[str] = (),
+    spreadsheet: bool = False,
 ) -> Response:
     """Return a table as JSON, or as a download called `name`.
 

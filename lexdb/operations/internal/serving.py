@@ -4,6 +4,7 @@ import copy
 from pathlib import Path
 from typing import Any, Self
 
+from lexdb.base import notes
 from lexdb.operations import queries
 from lexdb.operations.session import Session
 from lexdb.search.index import Index
@@ -65,7 +66,8 @@ def warm(corpus: Session) -> None:
         for attribute in "word", "space", *annotations:
             for shard in index.shards:
                 index.column(shard, attribute)
-    queries.search.run(corpus, {"query": '"a" []? within s', "limit": 1})
+    with notes.gathered():  # nobody has asked this query
+        queries.search.run(corpus, {"query": '"a" []? within s', "limit": 1})
 
 
 def probe(corpus: Session) -> None:
