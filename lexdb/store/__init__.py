@@ -5,6 +5,7 @@
 - Its text: `ingestion` decides what goes in, `writer` appends it with the ids of `lexicon`, and `removal` takes it out.
   `shards` divides it.
 - What methods leave: `runs` and `models`. `supplied` has the counts that another engine made for them.
-- What users bring: `guard` for their SQL, `conditions` for their conditions, and `untrusted` for their files.
+- Its `metadata`, with the types of the fields.
+- What users bring: `guard` for their SQL, and `untrusted` for their files.
 - Looking after it: `copying`, `upkeep` and `summary`.
 """

@@ -16,8 +16,10 @@ from duckdb_sqlalchemy import ConnectionWrapper
 
 from lexdb.base.progress import log
 from lexdb.store import definitions, wal
+from lexdb.store.database import Database
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION
+from lexdb.store.metadata import listing
 
 _alembic = threading.Lock()  # it keeps the running migration in module variables
 
@@ -41,7 +43,7 @@ def transaction(path: Path, settings: str = "") -> Iterator[sa.Connection]:
 def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
     """Bring a file, which is made if there is none, up to a revision in one transaction.
 
-    The views are not part of the revisions: they are made anew from today's text.
+    The views and the list of fields are not part of the revisions: today's code makes them anew.
     """
     scripts = str(files("lexdb.migrations"))
     config = Config()
@@ -50,7 +52,9 @@ def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
         config.attributes["connection"] = connection
         command.upgrade(config, revision)
         if revision == REVISION:
-            definitions.install(cast(Any, connection.connection.driver_connection))
+            cursor = cast(Any, connection.connection.driver_connection)
+            definitions.install(cursor)
+            listing.update(Database.on(cursor, path))
 
 
 def create(path: Path) -> None:

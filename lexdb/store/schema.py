@@ -45,9 +45,15 @@ _table(
     encoding=String,
     digest=LargeBinary,  # of all that its file brought, and of how that was read
     text_digest=LargeBinary,
-    given_meta=JSON,  # the part of `meta` that people gave; NULL where lexdb 0.1 stored it
+    given_meta=JSON,  # the part of `meta` that people gave, as far as that is known
     is_kept=Boolean,  # an earlier version that the user chose to keep, which no later one replaces
+    covered_meta=JSON,  # the fields of its file that given ones stand in place of
+    is_from_first_release=Boolean,  # lexdb 0.1 did not record what was given; that is worked out when the file is read
 )
+# See metadata/listing.py.
+_table("_fields", name=String, type=String, filled=BigInteger, known=BigInteger, tally=ARRAY(BigInteger))
+# What users have declared. See metadata/kinds.py.
+_table("_field_types", name=String, type=String)
 # The files of the documents.
 _table(
     "_sources",
@@ -83,7 +89,7 @@ _table("_word_counts", word=Integer, frequency=BigInteger, documents=BigInteger)
 _table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String)
 # See supplied.py.
 _table("_supplied_counts", name=String, key=String, detail=String, frequency=Double)
-_table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String)
+_table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String, syntax=String)
 
 # Results. The views over them, in queries/definitions/, say what the columns hold.
 

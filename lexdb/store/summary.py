@@ -3,7 +3,6 @@
 import pyarrow as pa
 
 from lexdb.store import lexicon, supplied
-from lexdb.store.conditions import metadata_keys
 from lexdb.store.database import Database
 from lexdb.store.format import REVISION
 
@@ -43,7 +42,7 @@ def summary(db: Database) -> pa.Table:
         "languages": db.column("SELECT language FROM _documents GROUP BY ALL ORDER BY count(*) DESC, 1"),
         "attributes": _attributes(db),
         "regions": sorted({"doc", "s", *db.column("SELECT DISTINCT name FROM _regions")}),
-        "metadata": metadata_keys(db),
+        "metadata": db.column("SELECT name FROM _fields ORDER BY name"),
         "subcorpora": db.column("SELECT name FROM _subcorpora ORDER BY name"),
         "results": _results(db),
     }

@@ -47,6 +47,7 @@ class _DocumentRow(NamedTuple):
     encoding: str | None
     meta: str
     given_meta: str
+    covered_meta: str
     digest: bytes
     text_digest: bytes
 
@@ -215,6 +216,7 @@ class Writer:
             encoding=document.encoding,
             meta=as_json(document.meta),
             given_meta=as_json(document.given_meta),
+            covered_meta=as_json(document.covered_meta),
             digest=document.digest,
             text_digest=document.text_digest,
         )

@@ -59,6 +59,7 @@ class Document:
     digest: bytes = b""  # of its body, its file's metadata and the options that it is read with
     text_digest: bytes = b""  # of its body alone, without white space
     given_meta: dict[str, Any] = field(default_factory=dict)  # the part of `meta` that the user gave
+    covered_meta: dict[str, Any] = field(default_factory=dict)  # its file's fields that those stand in place of
 
     def running_text(self, part: str | None = None) -> str:
         """Return the words without their annotation, of the body or of some lines of it."""

@@ -3,15 +3,14 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from lexdb.base.progress import log
 from lexdb.errors import UsageError
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import Disk, is_absolute
-from lexdb.text.document import Document
 from lexdb.text.readers.records import NAME_FIELDS, field_key, typed
 
 # The first of these that a table has is the column that names its documents.
@@ -21,6 +20,18 @@ _EXTENSION = re.compile(r"\.\w{1,7}$")
 Fields = Mapping[str, Any]  # where a value is None, the field is taken back
 
 
+class Named(Protocol):
+    """A document, incoming or stored, as far as a table can name it."""
+
+    @property
+    def name(self) -> str | None:
+        """Its name."""
+
+    @property
+    def source(self) -> str:
+        """The name of its file."""
+
+
 class Given(NamedTuple):
     """The metadata that one ingestion gives to a document, and the part of it that holds for its whole file."""
 
@@ -28,9 +39,26 @@ class Given(NamedTuple):
     to_file: Fields
 
 
+def folded_key(key: str) -> str:
+    """Return a key as it is compared: `Year` and `year` are one field."""
+    return key.strip().casefold()
+
+
+def covered(earlier: Fields, later: Fields) -> dict[str, Any]:
+    """Return those of the earlier fields that the later ones stand in place of."""
+    later_keys = set(map(folded_key, later))
+    return {key: value for key, value in earlier.items() if folded_key(key) in later_keys} if later else {}
+
+
+def overlaid(earlier: Fields, later: Fields) -> dict[str, Any]:
+    """Return the earlier fields, with the later ones in their place or after them."""
+    respelt = covered(earlier, later).keys() - later.keys()
+    return {key: value for key, value in {**earlier, **later}.items() if key not in respelt}
+
+
 def merged(earlier: Fields, later: Fields) -> dict[str, Any]:
-    """Return the fields that hold after both."""
-    return {key: value for key, value in {**earlier, **later}.items() if value is not None}
+    """Return the given fields that hold after both, without those that were taken back."""
+    return {key: value for key, value in overlaid(earlier, later).items() if value is not None}
 
 
 def pairs_of(meta: Any) -> dict[str, Any]:
@@ -59,18 +87,18 @@ def _ends(full_name: str) -> Iterator[str]:
             yield name
 
 
-def _rows_by_key(table: Any) -> dict[str, Fields]:
-    """Read the table of --metadata. A row's key is the name that it gives, of a document or of a file."""
+def rows_by_key(table: Any, key_columns: Sequence[str] = _NAME_COLUMNS) -> dict[str, Fields]:
+    """Read a table of metadata. A row's key is in the first of `key_columns` that the table has."""
     from lexdb.text.tables import read_sheet
 
-    sheet = read_sheet(table, ["name"], any_of=_NAME_COLUMNS)
+    sheet = read_sheet(table, key_columns[-1:], any_of=key_columns)
     headings = {field_key(heading): heading for heading in sheet.columns}
-    name_column = next(headings[column] for column in _NAME_COLUMNS if column in headings)
+    name_column = next(headings[column] for column in key_columns if column in headings)
     names = sheet.columns.pop(name_column)
     rows: dict[str, Fields] = {}
     for row, name in enumerate(names):
         fields = {column: typed(cells[row]) if cells[row] else None for column, cells in sheet.columns.items()}
-        key = name.replace("\\", "/").removeprefix("./")
+        key = name.replace("\\", "/").removeprefix("./") if key_columns is _NAME_COLUMNS else name
         if key not in rows:
             rows[key] = fields
         elif rows[key] != fields:
@@ -88,7 +116,7 @@ class Describer:
         self._disk = disk
         self._pairs = pairs_of(meta)
         self.files = [Path(table)] if isinstance(table, str | os.PathLike) else []
-        self._rows = {} if table is None else _rows_by_key(table)
+        self._rows = {} if table is None else rows_by_key(table)
         # A key is found as the path that it stands for, and before that as it is written.
         self._keys_by_path = {self._as_path(key): key for key in self._rows}
         self._keys_by_path |= {key: key for key in self._rows}
@@ -105,6 +133,12 @@ class Describer:
             key = key.partition("/")[2]
         return key
 
+    def reserve(self, document_names: Iterable[str]) -> None:
+        """Let the rows that name these documents name no file too, as "a" would the file a.jsonl."""
+        for name in document_names:
+            if name in self._rows:
+                self._keys_by_path.pop(name, None)
+
     def _key_of_file(self, source: str) -> str | None:
         """Return the key of a file's row: by its name in the corpus, or else by the longest end of its full name."""
         if source not in self._keys_by_source:
@@ -113,8 +147,8 @@ class Describer:
             self._keys_by_source[source] = next(filter(None, keys), None)
         return self._keys_by_source[source]
 
-    def given(self, document: Document) -> Given:
-        """Return the fields for a document, which still has the name that it came with.
+    def given(self, document: Named) -> Given:
+        """Return the fields for a document. An incoming one still has the name that it came with.
 
         A row that names the document takes the place of one that names its file.
         """
@@ -128,6 +162,15 @@ class Describer:
         self._used_keys.add(key)
         row_of_file = {} if key_of_file is None else self._rows[key_of_file]
         return Given(to_document={**self._rows[key], **self._pairs}, to_file={**row_of_file, **self._pairs})
+
+    def check_fit(self) -> None:
+        """Refuse a table that has named no document at all."""
+        if self._undescribed and not self._used_keys:
+            _, name = min(self._undescribed)
+            raise UsageError(
+                f"No row of the table names a document, so nothing was changed. A row has {next(iter(self._rows))!r}, "
+                f"and a document is called {name!r}. To join by a field, give --on FIELD."
+            )
 
     def report(self) -> None:
         """Warn of the documents that the table did not name, with a row that may have been meant for one."""

@@ -31,6 +31,13 @@ CREATE OR REPLACE VIEW documents AS SELECT
     encoding  -- The encoding that the file was read in.
 FROM _documents;
 
+-- The fields of the documents' metadata. Keys that differ only in case are one field.
+CREATE OR REPLACE VIEW fields AS SELECT
+    name,  -- Its name.
+    type,  -- How its values are read: as text, number or date.
+    CASE type WHEN 'text' THEN filled ELSE known END AS documents  -- The documents that have a value.
+FROM _fields ORDER BY lower(name);
+
 -- The sentences.
 CREATE OR REPLACE VIEW sentences AS SELECT
     sent_id,  -- Its number, in corpus order.

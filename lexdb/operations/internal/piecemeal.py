@@ -17,7 +17,7 @@ from lexdb.store.database import Database
 from lexdb.store.ingestion import arrivals, step
 from lexdb.text.document import Document, Options
 from lexdb.text.inputs import Input
-from lexdb.text.metadata import merged, pairs_of
+from lexdb.text.metadata import merged, overlaid, pairs_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def read_documents(file: Input, options: Options, meta: Sequence[str], *, skip_b
     for group in arrivals.groups(reading.documents()):
         if fields:
             for document in group:
-                document.meta |= fields
+                document.meta = overlaid(document.meta, fields)
                 document.digest = arrivals.digest(document, options, document.meta)
         yield group
 

@@ -21,7 +21,7 @@ from lexdb.store.writer import as_json
 from lexdb.text.disk import Disk, Place, is_stream
 from lexdb.text.document import Document, Options
 from lexdb.text.languages import UNSPACED
-from lexdb.text.metadata import Describer
+from lexdb.text.metadata import Describer, overlaid
 
 # A text is an edit of another if it keeps this share of the other's pairs of neighbouring words.
 _KEPT_IN_AN_EDIT = 0.5
@@ -62,8 +62,9 @@ def _adopt(comparison: Comparison, match: Match, document: Document, options: Op
     That release hashed a document together with all of its metadata. A field that the file lacks counts as given.
     """
     earlier = match.earlier
-    meta = json.loads(earlier.meta)
-    earlier.given_meta = as_json(_without(meta, document.meta))
+    meta = earlier.own  # as that release stored it, without what has been given since
+    earlier.given_meta = as_json(overlaid(_without(meta, document.meta), earlier.given))
+    earlier.is_from_first_release = False
     comparison.adopted.add(earlier.doc_id)
     if digest(document, options, meta) == earlier.digest:
         differing = {key for key, value in document.meta.items() if meta.get(key) != value}

@@ -14,7 +14,7 @@ from lexdb.store.ingestion.stored import Stored
 from lexdb.store.writer import as_json
 from lexdb.text.disk import is_stream
 from lexdb.text.document import Document
-from lexdb.text.metadata import Describer, merged
+from lexdb.text.metadata import Describer, covered, merged, overlaid
 
 # What is done where the corpus has another version of a document: the option --existing.
 Existing = Literal["replace", "keep", "skip", "fail"]
@@ -193,7 +193,9 @@ class Plan:
         """Add to a document's own metadata what was given before, and what is given in this run."""
         given = self._describer.given(document)
         document.given_meta = merged(self._given_before(document, match), given.to_document)
-        document.meta |= document.given_meta
+        if document.given_meta:
+            document.covered_meta = covered(document.meta, document.given_meta)
+            document.meta = overlaid(document.meta, document.given_meta)
         if given.to_file and not is_stream(document.source):
             given_to_file = self.given_to_files.get(document.source, {})
             self.given_to_files[document.source] = merged(given_to_file, given.to_file)
@@ -208,6 +210,7 @@ class Plan:
             source=earlier.source if is_copy else document.source,
             digest=document.digest,
             text_digest=document.text_digest,
+            covered_meta=as_json(document.covered_meta),
             is_kept=False,
         )
         if document.given_meta != earlier.given or document.digest != earlier.digest:

@@ -17,6 +17,7 @@ from lexdb.store.ingestion.arrivals import Reading, Spool
 from lexdb.store.ingestion.comparison import Comparison, compare
 from lexdb.store.ingestion.plan import Existing, Plan
 from lexdb.store.ingestion.stored import StoredFile
+from lexdb.store.metadata import listing
 from lexdb.store.removal import remove_documents
 from lexdb.store.sql_text import named
 from lexdb.store.writer import Writer
@@ -97,6 +98,7 @@ def append(db: Database, documents: Iterable[Document], options: Options) -> Wri
         progress.report("Counting")
         upkeep.count_words(db, writer.first["cpos"])
         shards.add(db, writer.first["cpos"])
+        listing.update(db, writer.first["doc_id"])
         runs.corpus_changed(db)
     return writer
 
@@ -130,6 +132,8 @@ def _write(db: Database, documents: Iterable[Document], options: Options, plan: 
     writer = append(db, documents, options)
     remove_documents(db, plan.obsolete)
     stored.revise(db, plan.revised)
+    if plan.obsolete or plan.revised:
+        listing.update(db)
     account = plan.account
     account.added = [name for name in account.added if name not in writer.without_tokens]
     account.sentences = writer.added("sent_id")

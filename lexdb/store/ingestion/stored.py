@@ -17,7 +17,8 @@ from lexdb.store.writer import as_json
 COPY_NUMBER = "~[0-9]{1,9}$"
 _PATH_DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
 # In the order of the fields of `Stored`.
-_COLUMNS = "doc_id, name, source, digest, text_digest, meta, given_meta, coalesce(is_kept, false)"
+_COLUMNS = """doc_id, name, source, digest, text_digest, meta, coalesce(given_meta, '{}'), coalesce(covered_meta, '{}'),
+              coalesce(is_kept, false), coalesce(is_from_first_release, false)"""
 
 
 @dataclass(slots=True)
@@ -30,8 +31,10 @@ class Stored:
     digest: bytes
     text_digest: bytes
     meta: str
-    given_meta: str | None
+    given_meta: str
+    covered_meta: str
     is_kept: bool
+    is_from_first_release: bool
     # What its name adds to its file's: an id, a record's number or nothing. None if it is not named after its file.
     label: str | None = field(init=False)
 
@@ -44,16 +47,16 @@ class Stored:
             self.label = bare_name.removeprefix(prefix) if bare_name.startswith(prefix) else None
 
     @property
-    def is_from_first_release(self) -> bool:
-        """Whether lexdb 0.1 stored it, which did not tell the file's metadata from what was given."""
-        return self.given_meta is None
-
-    @property
     def given(self) -> dict[str, Any]:
         """The metadata that people gave it, as opposed to what its file has."""
-        if self.given_meta is None or self.given_meta == "{}":
-            return {}
-        return dict(json.loads(self.given_meta))
+        return {} if self.given_meta == "{}" else dict(json.loads(self.given_meta))
+
+    @property
+    def own(self) -> dict[str, Any]:
+        """The metadata that it has apart from that."""
+        given = self.given
+        uncovered = {key: value for key, value in json.loads(self.meta).items() if key not in given}
+        return uncovered | dict(json.loads(self.covered_meta))
 
 
 class StoredFile(NamedTuple):
@@ -92,6 +95,12 @@ def of_sources(db: Database, sources: Iterable[str]) -> list[Stored]:
     return [Stored(*row) for row in db.rows(query, wanted={"source": string_array(sources)})]
 
 
+def numbered(db: Database, doc_ids: Iterable[int]) -> list[Stored]:
+    """Return the documents that have some numbers."""
+    query = f"SELECT {_COLUMNS} FROM _documents SEMI JOIN wanted USING (doc_id) ORDER BY doc_id"
+    return [Stored(*row) for row in db.rows(query, wanted={"doc_id": pa.array(list(doc_ids), pa.int64())})]
+
+
 def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -> list[Stored]:
     """Return the documents that have one of the names, with or without a copy's number, apart from some files'."""
     query = f"""SELECT {_COLUMNS} FROM _documents ANTI JOIN unwanted USING (source)
@@ -115,6 +124,8 @@ def revise(db: Database, documents: list[Stored]) -> None:
         "source": string_array(document.source for document in documents),
         "meta": string_array(document.meta for document in documents),
         "given_meta": string_array(document.given_meta for document in documents),
+        "covered_meta": string_array(document.covered_meta for document in documents),
+        "is_from_first_release": pa.array([document.is_from_first_release for document in documents]),
         "digest": binaries(document.digest for document in documents),
         "text_digest": binaries(document.text_digest for document in documents),
         "is_kept": pa.array([document.is_kept for document in documents]),
