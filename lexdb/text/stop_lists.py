@@ -1,0 +1,44 @@
+"""Stop lists: a language's function words, or a user's own list."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from lexdb.errors import InputError, UsageError
+from lexdb.text import languages
+from lexdb.text.cleaning import clean
+from lexdb.text.encodings import Decoder
+from lexdb.text.files import naming_read_errors
+from lexdb.text.tables import read_sheet
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
+_COMMENT = re.compile(r"^ *#( .*)?$|\|.*", re.M)  # Snowball's lists have comments after a |
+_SEPARATOR = re.compile(r"(?<=\w)[,;]")
+
+
+def _words_in(text: str) -> list[str]:
+    return _SEPARATOR.sub(" ", _COMMENT.sub("", clean(text))).split()
+
+
+def built_in(language: str) -> list[str] | None:
+    """Return a language's function words, or None if lexdb has no list of them."""
+    path = languages.data_file(language, "stop_words.txt")
+    return _words_in(path.read_text("utf-8")) if path else None
+
+
+def read(stop_list: Any) -> list[str]:
+    """Return the words of a user's list: some strings, a text file, or a table with the column `word`."""
+    if isinstance(stop_list, list | tuple | set) and all(isinstance(word, str) for word in stop_list):
+        return list(map(clean, stop_list))
+    is_file = isinstance(stop_list, str | os.PathLike)
+    if not is_file or Path(stop_list).suffix.lower() in _TABLE_SUFFIXES:
+        return read_sheet(stop_list, ["word"], gaps=True).columns["word"]
+    path = Path(stop_list)
+    if not path.exists() and path.name.isalpha() and built_in(path.name):
+        raise UsageError(f"There is no file {path.name}. For the list of the corpus's language, give --stop-words.")
+    with naming_read_errors(str(path)), path.open("rb") as stream:
+        words = _words_in("".join(Decoder(stream, str(path))))
+    if not words:
+        raise InputError(f"{path}: the stop list has no words. Write one to a line.")
+    return words
