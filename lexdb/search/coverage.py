@@ -1,0 +1,53 @@
+"""Saying how much of the corpus an answer has missed, where some documents lack an attribute that it rests on."""
+
+import numpy as np
+
+from lexdb.base.arrays import Array
+from lexdb.base.notes import note
+from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
+from lexdb.store import lexicon, runs
+
+
+def _lacking(index: Index, attribute: str) -> Array:
+    """Tell, for each document, whether none of its tokens has a value of an attribute."""
+    documents = index.documents
+    if index.frequencies(attribute).sum() == documents.lengths.sum():
+        return np.zeros(documents.size, bool)
+    # Each stretch goes on to the next document's start. What lies between was removed, and has no values.
+    by_shard = [np.maximum.reduceat(part.ids, part.starts) == 0 for part in index.parts(attribute, documents)]
+    lacks_it = np.concatenate([np.zeros(0, bool), *by_shard])
+    if attribute == "class":  # a short document may have only words that got no class
+        last_classed = np.flatnonzero(~lacks_it).max(initial=-1)
+        lacks_it[: len(lacks_it) if runs.is_current(index.db, "classes") else last_classed + 1] = False
+    return lacks_it
+
+
+def _cure(index: Index, attribute: str) -> str:
+    if attribute in lexicon.TAGGED_ATTRIBUTES:
+        return "Run `lexdb tag DB --new` to tag them." if runs.latest(index.db, "tag") else "Run `lexdb tag`."
+    if attribute == "class":
+        return "Run `lexdb classes` again."
+    brought = "dependencies" if attribute == "deprel" else "that column"
+    return f"Only files with {brought} have it: ingest such versions of them, or leave them out with --where."
+
+
+def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: str, cure: str) -> None:
+    """Say how much of a scope is in some documents, which have no `lacked`. `is_missed` is by document."""
+    if not is_missed.any():
+        return
+    scope = index.documents if scope is None else scope
+    holders = index.documents.locate(scope.starts)
+    is_in_missed = is_missed[holders]
+    if is_in_missed.any():
+        share = scope.lengths[is_in_missed].sum() / scope.lengths.sum()
+        documents = f"{len(np.unique(holders[is_in_missed])):,} of {len(np.unique(holders)):,} documents"
+        note(f"There is no {lacked} in {documents}, so the answer misses {100 * share:.3g}% of the tokens. {cure}")
+
+
+def report(index: Index, scope: Ranges | None) -> None:
+    """Note the documents of a scope that lack an attribute which has been asked of the index."""
+    for attribute in sorted(index.asked_for - {"word"}):
+        is_missed = index.db.derived(("lacking", attribute), lambda: _lacking(index, attribute))  # noqa: B023
+        if is_missed.any():
+            note_missed(index, is_missed, scope, attribute, _cure(index, attribute))
