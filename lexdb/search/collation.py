@@ -1,0 +1,47 @@
+"""The order of a language's dictionaries, from the ICU library that DuckDB holds. Case is ignored."""
+
+import numpy as np
+import pyarrow as pa
+
+from lexdb.base.arrays import Array
+from lexdb.search.index import Index
+from lexdb.store.metadata.field import Field
+from lexdb.store.sql_text import literal
+from lexdb.text.languages import UNKNOWN, base_code
+
+# A key is in hexadecimal, and the byte 01 parts its levels: the letters, the accents, and then the case.
+_LETTERS_AND_ACCENTS = "^(?:..)*?01(?:..)*?01"
+
+
+def text_ranks(index: Index, strings: pa.Array, language: str) -> Array:
+    """Return each string's rank, from 1. Those that differ only in case share one."""
+    code = base_code(language)
+    locale = literal(code if code.isascii() and code.isalpha() and len(code) <= len(UNKNOWN) else UNKNOWN)
+    key = f"regexp_extract(icu_sort_key(string, {locale}), '{_LETTERS_AND_ACCENTS}')"
+    query = f"SELECT dense_rank() OVER (ORDER BY {key}) FROM strings ORDER BY place"
+    [ranks] = index.db.arrays(query, strings={"string": strings, "place": np.arange(len(strings))})
+    return ranks
+
+
+def field_ranks(index: Index, field: Field, language: str) -> Array:
+    """Return each row's rank by a field. Rows whose values mean the same share one, and no others do.
+
+    Numbers or dates come first, then text, and last the rows with no value.
+    """
+    codes = field.first_codes()
+    meanings = field.meanings()
+    has_meaning = np.append(meanings.is_read, False)[codes]  # the last is for the code -1
+    is_missing = np.append(field.is_missing, True)[codes]
+    is_text = ~has_meaning & ~is_missing
+    texts = field.written.filter(is_text).dictionary_encode()
+    text_codes = texts.indices.to_numpy()
+
+    keys = np.zeros((len(codes), 3))
+    keys[:, 0] = np.select([has_meaning, is_text], [0, 1], 2)
+    keys[has_meaning, 1:] = np.column_stack(meanings.take(codes[has_meaning]))
+    keys[is_text, 1] = text_ranks(index, texts.dictionary, language)[text_codes]
+    keys[is_text, 2] = text_codes
+    order = np.lexsort(keys.T[::-1])
+    ranks = np.zeros(len(codes), np.int64)
+    ranks[order[1:]] = np.cumsum(np.diff(keys[order], axis=0).any(1))
+    return ranks
