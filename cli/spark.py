@@ -26,7 +26,7 @@ Master = Annotated[str | None, typer.Option(help="The cluster, as Spark names it
 Conf = Annotated[list[str] | None, typer.Option("--conf", metavar="KEY=VALUE", help="A setting for Spark.")]
 
 _READING_OPTIONS = list(inspect.signature(documents.reading_options).parameters)
-_SEARCH_OPTIONS = ["query", "strategy", "count", "context", "show", "where", "limit"]
+_SEARCH_OPTIONS = ["query", "syntax", "strategy", "count", "context", "show", "where", "limit"]
 
 
 @contextmanager

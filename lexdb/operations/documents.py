@@ -130,14 +130,18 @@ def remove(
     where: Where = (),
 ) -> Table:
     """Take documents out, by name or by metadata."""
+    from lexdb.search.index import Index
+    from lexdb.search.selection import documents_where
     from lexdb.store import removal
+    from lexdb.store.metadata import listing
 
     if not names and not where:
         raise UsageError("Say which documents to remove, by name or with --where.")
     with corpus._write() as db:
-        chosen = removal.choose(db, names, where, corpus._disk())
+        chosen = removal.choose(db, names, documents_where(Index(db), where), corpus._disk())
         if not removal.remove_documents(db, chosen["doc_id"].to_pylist()):
             raise LexdbError("No document fits, so nothing was removed. The view `documents` lists them.")
+        listing.update(db)
     return chosen.drop_columns("doc_id")
 
 

@@ -11,8 +11,12 @@ CONTEXT_TOKENS = 8  # on each side of a hit in a concordance, unless more or few
 
 Query = Annotated[str, About('Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".')]
 Strategy = Annotated[Literal["standard", "shortest", "longest", "all"], About("Which of overlapping matches count.")]
+Syntax = Annotated[
+    Literal["auto", "plain", "simple", "cql"],
+    About("The query's notation. By default plain words or CQL, by its look; simple is CQPweb's."),
+]
 Subcorpus = Annotated[str | None, About("Only this saved subcorpus.")]
-Where = Annotated[Strings, About("Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*")]
+Where = Annotated[Strings, About("Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*")]
 Limit = Annotated[int | None, About("At most this many rows.", least=0)]
 IgnoreCase = Annotated[bool, About("Count all as lower case.")]
 Seed = Annotated[int, About("The same seed gives the same result.", least=0)]

@@ -1,26 +1,25 @@
 """Operations that find things: concordances, SQL and subcorpora."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from lexdb.errors import UsageError
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import CONTEXT_TOKENS, IgnoreCase, Limit, Query, Seed, Strategy, Strings, Subcorpus, Where
+from lexdb.operations.options import (
+    CONTEXT_TOKENS,
+    IgnoreCase,
+    Limit,
+    Query,
+    Seed,
+    Strategy,
+    Strings,
+    Subcorpus,
+    Syntax,
+    Where,
+)
 from lexdb.operations.parameters import About
+from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
-
-if TYPE_CHECKING:
-    from lexdb.base.arrays import Array
-    from lexdb.search.hits import Hits
-    from lexdb.search.index import Index
-
-
-def _have_beside(index: "Index", hits: "Hits", query: str, left: int, right: int, region: str) -> "Array":
-    """Tell, for each hit, whether a query matches at most so many tokens to its left or right, in the same region."""
-    from lexdb.search import concordance
-    from lexdb.search.regions import named_regions
-
-    return concordance.near(index, hits.spans, query, left, right, named_regions(index, region))
 
 
 @operation("Search")
@@ -28,11 +27,14 @@ def search(
     corpus: Session,
     query: Query,
     *,
+    syntax: Syntax = "auto",
     strategy: Strategy = "standard",
     count: Annotated[bool, About("Give the number of hits alone.")] = False,
     context: Annotated[int, About("Tokens on each side.", least=0, most=10_000)] = CONTEXT_TOKENS,
     sentences: Annotated[bool, About("Give whole sentences as context.")] = False,
-    sort: Annotated[Strings, About("By left, right, hit or a metadata field.", commas=True)] = (),
+    sort: Annotated[
+        Strings, About("By left, right, hit, a place (L1, lemma@R2) or a metadata field, in turn.", commas=True)
+    ] = (),
     descending: Annotated[bool, About("Reverse the order.")] = False,
     near: Annotated[Strings, About("Only hits with a match of this query beside them.")] = (),
     not_near: Annotated[Strings, About("Only hits without one.")] = (),
@@ -54,19 +56,17 @@ def search(
     import pyarrow as pa
 
     from lexdb.base.totals import with_total
-    from lexdb.search import concordance
+    from lexdb.search import concordance, sorting
     from lexdb.search.finder import find
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import scope_of
+    from lexdb.search.regions import named_regions
 
-    with corpus._read() as db:
-        index = Index(db)
-        scope = scope_of(index, subcorpus, where)
-        hits = find(index, query, strategy, scope)
-        for other in near:
-            hits = hits.take(_have_beside(index, hits, other, left, right, within))
-        for other in not_near:
-            hits = hits.take(~_have_beside(index, hits, other, left, right, within))
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        hits = find(index, query, strategy, scope, syntax)
+        for others, is_wanted in (near, True), (not_near, False):
+            for other in others:
+                other_spans = find(index, other, "shortest", None, syntax).spans
+                is_near = concordance.near(hits.spans, other_spans, left, right, named_regions(index, within))
+                hits = hits.take(is_near == is_wanted)
         if sample is not None:
             hits = concordance.sampled(hits, sample, seed)
         if count:
@@ -77,25 +77,28 @@ def search(
             groups = grouped(index, hits, group_by, scope, ignore_case=ignore_case)
             return with_total(groups.slice(min(offset, len(groups)), limit), len(groups))
         page = slice(offset, None if limit is None else offset + limit)
-        shown = concordance.ordered(index, hits, sort, descending=descending).take(page)
+        shown = sorting.ordered(index, hits, sort, descending=descending).take(page)
         layout = concordance.Layout(context=context, sentences=sentences, show=show, annotate=annotate)
         return with_total(concordance.lines(index, shown, layout), hits.spans.size)
 
 
 @operation("Search")
 def matches(
-    corpus: Session, query: Query, *, strategy: Strategy = "standard", subcorpus: Subcorpus = None, where: Where = ()
+    corpus: Session,
+    query: Query,
+    *,
+    syntax: Syntax = "auto",
+    strategy: Strategy = "standard",
+    subcorpus: Subcorpus = None,
+    where: Where = (),
 ) -> Table:
     """Give the start and stop of every hit, and the position of its target if the query has one."""
     import pyarrow as pa
 
     from lexdb.search.finder import find
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import scope_of
 
-    with corpus._read() as db:
-        index = Index(db)
-        spans, targets = find(index, query, strategy, scope_of(index, subcorpus, where))
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        spans, targets = find(index, query, strategy, scope, syntax)
     table = pa.Table.from_arrays([pa.array(spans.starts), pa.array(spans.stops)], ["start", "stop"])
     if targets is None:
         return table
@@ -126,6 +129,7 @@ def subcorpus(
     *,
     where: Where = (),
     query: Annotated[str | None, About("Only the places where this query matches.")] = None,
+    syntax: Syntax = "auto",
     unit: Annotated[str, About("What a hit brings in: doc, s, another region, or hit for itself alone.")] = "doc",
     delete: Annotated[bool, About("Forget this subcorpus. Its documents stay.")] = False,
 ) -> Table:
@@ -139,5 +143,5 @@ def subcorpus(
         if name and delete:
             subcorpora.forget(db, name)
         elif name:
-            subcorpora.save(Index(db), name, where, query, unit)
+            subcorpora.save(db, name, subcorpora.Definition(where, query, unit, syntax))
         return subcorpora.listing(Index(db))

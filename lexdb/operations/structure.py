@@ -9,6 +9,7 @@ from lexdb.methods.shared.settings import File, UserTable
 from lexdb.operations.declaration import Table, operation
 from lexdb.operations.options import CONTEXT_TOKENS, Preset, Strings, Subcorpus, Where
 from lexdb.operations.parameters import About
+from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
 
 
@@ -140,17 +141,13 @@ def sketch(
 ) -> Table:
     """Give a word's objects, subjects, modifiers and prepositional partners."""
     from lexdb.search import concordance
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import scope_of
     from lexdb.stats import sketches
     from lexdb.store.sql_text import named
 
     if partner is not None and relation is None:
         raise UsageError("--partner needs --relation, as the sketch names it.")
-    with corpus._read() as db:
-        index = Index(db)
+    with scoped(corpus, subcorpus, where) as (index, scope):
         items = sketches.lemma_items(index)
-        scope = scope_of(index, subcorpus, where)
         links = sketches.links(index, items, word, kind, scope)
         if relation is not None:
             hits = sketches.hits(index, items, links, relation, partner)
@@ -161,4 +158,4 @@ def sketch(
             return sketches.strongest(word_sketch, top)
         other_links = sketches.links(index, items, other, links.kind or None, scope)
         other_sketch = sketches.sketch(index, items, other_links, scope, min_frequency)
-        return db.table(named("stats/sketch_difference"), {"limit": top}, a=word_sketch, b=other_sketch)
+        return index.db.table(named("stats/sketch_difference"), {"limit": top}, a=word_sketch, b=other_sketch)

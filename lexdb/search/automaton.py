@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple, assert_never
 
 from lexdb.search import tree
-from lexdb.search.tree import Edge, Misplaced, Pattern, Token
+from lexdb.search.tree import Edge, Leaf, Lookahead, Misplaced, Pattern, Token
 
 MAX_STATES = 2000
 ACCEPTING_STATE = 0
@@ -48,16 +48,16 @@ _NOTHING = Part(first=0, last=0, optional=True, shortest=0, longest=0)
 class Automaton:
     """A compiled pattern. It knows nothing of a corpus, and is shared by all searches for the pattern."""
 
-    tests: list[Token | Edge]  # by state
+    tests: list[Leaf]  # by state
     follow: list[int]  # by state: the states that can come next once its test is passed
     labels: dict[str, int]  # the states at which each label is set
     steps: list[Step]
     whole: Part
 
     @property
-    def edges(self) -> int:
-        """The states that test a region's edge, and so take no token."""
-        return sum(1 << state for state, test in enumerate(self.tests) if isinstance(test, Edge))
+    def token_states(self) -> int:
+        """The states that take a token, unlike those that test a region's edge or look ahead."""
+        return sum(1 << state for state, test in enumerate(self.tests) if isinstance(test, Token))
 
     @property
     def is_chain(self) -> bool:
@@ -69,7 +69,7 @@ class _Builder:
     """An automaton in the making, with the same fields. Its states are numbered in the order of the pattern."""
 
     def __init__(self) -> None:
-        self._tests: list[Token | Edge] = [Token()]
+        self._tests: list[Leaf] = [Token()]
         self._follow = [0]
         self._labels: dict[str, int] = {}
         self._steps: list[Step] = []
@@ -96,7 +96,7 @@ class _Builder:
     def _add(self, pattern: Pattern) -> Part:
         """Make new states for a pattern, and link them among themselves."""
         match pattern:
-            case Token() | Edge():
+            case Token() | Lookahead() | Edge():
                 return self._add_state(pattern)
             case tree.Sequence(items):
                 sequence = _NOTHING
@@ -115,7 +115,7 @@ class _Builder:
                 return part
         assert_never(pattern)
 
-    def _add_state(self, test: Token | Edge) -> Part:
+    def _add_state(self, test: Leaf) -> Part:
         if len(self._tests) > MAX_STATES:
             raise Misplaced(f"With its repetitions written out, the query tests over {MAX_STATES} tokens. Shorten it.")
         bit = 1 << len(self._tests)

@@ -12,7 +12,16 @@ from lexdb.search.automaton import ACCEPT, Automaton
 from lexdb.search.intrinsics import lowest_bit
 from lexdb.search.program import passes
 from lexdb.search.ranges import BEYOND_ALL, Ranges
-from lexdb.search.runners import FINISHED, START_EDGE, STEPS_BETWEEN_PAUSES, TOKEN, Candidates, advance, state_kinds
+from lexdb.search.runners import (
+    END_EDGE,
+    FINISHED,
+    START_EDGE,
+    STEPS_BETWEEN_PAUSES,
+    TOKEN,
+    Candidates,
+    advance,
+    state_kinds,
+)
 
 MOST_STATES = 63  # the bits of a signed word
 
@@ -45,7 +54,9 @@ def run_bits(automaton: Automaton, candidates: Candidates, begin: int, *, wants_
         states=states,
         first_states=automaton.whole.first,
         wants_longest=wants_longest,
-        uses_trail=automaton.whole.longest > _LONGEST_WITHOUT_TRAIL,
+        longest=candidates.longest,
+        # With a limit on their length, attempts from two starts do not end alike.
+        uses_trail=automaton.whole.longest > _LONGEST_WITHOUT_TRAIL and candidates.longest == BEYOND_ALL,
     )
     return Ranges(starts, stops), resume_at
 
@@ -61,6 +72,7 @@ def _run(  # noqa: C901 (a helper would take arrays, and count references to the
     states: Array,
     first_states: int,
     wants_longest: bool,
+    longest: int,
     uses_trail: bool,
 ) -> tuple[Array, int]:
     """Return a row of the matches' starts over a row of their stops, and the number of the candidate to resume at.
@@ -91,6 +103,7 @@ def _run(  # noqa: C901 (a helper would take arrays, and count references to the
                 trail[:] = -1
 
         position = start
+        stop = min(limit, start + longest)
         active = first_states if start < limit else 0
         end = -1  # of the best match so far
         while active:
@@ -121,12 +134,12 @@ def _run(  # noqa: C901 (a helper would take arrays, and count references to the
                 waiting &= waiting - 1
                 kind = states[state, _KIND]
                 if kind == TOKEN:
-                    if position < limit:
+                    if position < stop:
                         # All ones or all zeros, so that no branch depends on the token.
                         if_passed = -np.int64(passes(program, states[state, _ENTRY], position))
                         active |= states[state, _FOLLOW] & if_passed
                 else:
-                    is_in_bounds = position < limit if kind == START_EDGE else position > start
+                    is_in_bounds = position < stop if kind == START_EDGE else position > start or kind != END_EDGE
                     if is_in_bounds and passes(program, states[state, _ENTRY], position):
                         followers = states[state, _FOLLOW]
                         end = position if followers & ACCEPT else end

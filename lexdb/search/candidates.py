@@ -45,14 +45,14 @@ def find_anchors(plan: Plan, columns: dict[str, Column], start: int, stop: int, 
     return anchors
 
 
-def possible_starts(plan: Plan, program: Program, anchors: Array, start: int) -> Array:
-    """Return, in order, where matches with these anchors could start, in a search that begins at `start`."""
+def possible_starts(plan: Plan, program: Program, anchors: Array, start: int, longest: int) -> Array:
+    """Return, in order, where matches of at most `longest` tokens could start, in a search that begins at `start`."""
     step = plan.anchor.step
     if step.earliest == step.latest:
         return anchors - np.int32(step.earliest)
-    earlier_token_states = members(step.earlier_states & ~plan.automaton.edges)
+    earlier_token_states = members(step.earlier_states & plan.automaton.token_states)
     entries = np.unique(program.entries[earlier_token_states])
-    farthest = int(min(step.latest, _ANY_DISTANCE))
+    farthest = int(min(step.latest, max(step.earliest, longest), _ANY_DISTANCE))
     return _walk_back(anchors, step.earliest, farthest, start, program.address, entries)
 
 

@@ -2,17 +2,19 @@
 
 import re
 
-from lexdb.search.syntax import is_cql
-
 _SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
 # With one of these a query cannot stand inside a longer one.
-_WHOLE_QUERY_SIGNS = re.compile(r"within|containing|::")
+_WHOLE_QUERY_SIGNS = re.compile(r"within|containing|::|meet|union|expand|cut|\(\?")
+
+
+def escaped(text: str) -> str:
+    """Return the regular expression, fit to stand between the quotes of CQL, that matches exactly this text."""
+    return _SPECIAL.sub(r"\\\1", text)
 
 
 def cql_string(text: str) -> str:
     """Return the CQL string that matches exactly this text."""
-    escaped = _SPECIAL.sub(r"\\\1", text)
-    return f'"{escaped}"'
+    return f'"{escaped(text)}"'
 
 
 def phrase_query(phrase: str, attribute: str = "word", flags: str = "") -> str:
@@ -30,14 +32,22 @@ def _plain_word_as_cql(word: str) -> str:
     return f"{pattern}%c"
 
 
+def plain_as_cql(words: str) -> str:
+    """Return CQL for plain words, each of which is taken for one token."""
+    return " ".join(map(_plain_word_as_cql, words.split()))
+
+
+def condition(key: str, value: str | None) -> str:
+    """Return the condition that a field has exactly this value, or none."""
+    return f"{key}={value or ''}"
+
+
 def group_query(query: str, key: str, value: str) -> str:
-    """Return CQL for the hits of a query that fall in one group, such as word@L1 = "the".
+    """Return CQL for the hits of a query in CQL that fall in one group, such as word@L1 = "the".
 
     Where that cannot be said, it is for the group's value alone.
     """
     attribute, _, place = key.partition("@")
-    if not is_cql(query):
-        query = " ".join(map(_plain_word_as_cql, query.split()))
     value_query = phrase_query(value, attribute)
     if not place:
         return f"{value_query} within ({query})"

@@ -1,4 +1,4 @@
-"""Hits to lines: filtered by their context, sampled, sorted, and written out."""
+"""Hits to lines: filtered by their context, sampled, and written out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,17 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, offsets_of, slices, to_numpy
+from lexdb.base.arrays import Array, offsets_of, slices
 from lexdb.base.budget import Meter
-from lexdb.search.finder import find
+from lexdb.search.hit_fields import written_at
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.store.conditions import document_field
 
-# How many tokens a sort compares. Each is a column with a number for every hit.
-_CONTEXT_TOKENS_SORTED = 6
-_HIT_TOKENS_SORTED = 24
 # Lines are written in batches, which bound the memory and let the time limit be checked.
 _LINES_AT_ONCE = 50_000
 _TOKENS_AT_ONCE = 5_000_000
@@ -41,9 +37,8 @@ def widened(hits: Ranges, left: int, right: int, bounds: Ranges) -> Ranges:
     return Ranges(starts, stops)
 
 
-def near(index: Index, hits: Ranges, query: str, left: int, right: int, bounds: Ranges) -> Array:
-    """Tell, for each hit, whether a match of `query` lies beside it, in the window that `widened` gives."""
-    others = find(index, query, "shortest").spans
+def near(hits: Ranges, others: Ranges, left: int, right: int, bounds: Ranges) -> Array:
+    """Tell, for each hit, whether one of the others lies beside it, in the window that `widened` gives."""
     windows = widened(hits, left, right, bounds)
     before = Ranges(windows.starts, hits.starts)
     after = Ranges(hits.stops, windows.stops)
@@ -55,63 +50,6 @@ def sampled(hits: Hits, size: int, seed: int) -> Hits:
     count = hits.spans.size
     chosen = np.random.default_rng(seed).choice(count, min(size, count), replace=False)
     return hits.take(np.sort(chosen))
-
-
-def ordered(index: Index, hits: Hits, keys: Sequence[str], *, descending: bool) -> Hits:
-    """Sort hits by some keys, each of which is "left", "right", "hit" or a metadata field. Ties keep their order.
-
-    With no keys, `descending` reverses the hits.
-    """
-    if not keys or not hits.spans.size:
-        return hits.take(slice(None, None, -1)) if descending else hits
-    columns = [column for key in dict.fromkeys(keys) for column in _sort_columns(index, hits.spans, key)]
-    table = pa.table({str(number): column for number, column in enumerate(columns)})
-    direction = "descending" if descending else "ascending"
-    order = pc.sort_indices(table, [(name, direction) for name in table.column_names])
-    return hits.take(to_numpy(order))
-
-
-def _sort_columns(index: Index, hits: Ranges, key: str) -> list[Array]:
-    """Return the columns of ranks, with one for each hit, that sort by a key. The first column counts most."""
-    if key == "hit":
-        length = min(int(hits.lengths.max()), _HIT_TOKENS_SORTED)
-        return [_word_ranks(index, hits.starts + offset, hits) for offset in range(length)]
-    if key in ("left", "right"):
-        documents = index.documents.around(hits.starts)
-        offsets = range(_CONTEXT_TOKENS_SORTED)
-        if key == "left":
-            return [_word_ranks(index, hits.starts - 1 - offset, documents) for offset in offsets]
-        return [_word_ranks(index, hits.stops + offset, documents) for offset in offsets]
-    return [_document_ranks(index, key)[index.documents.locate(hits.starts)]]
-
-
-def _word_ranks(index: Index, positions: Array, limits: Ranges) -> Array:
-    """Return the alphabetical rank of the word at each position, with case and accents ignored.
-
-    Each position has a range in `limits`. Outside it there is no word, which sorts first.
-    """
-    is_inside = (positions >= limits.starts) & (positions < limits.stops)
-    ids = np.where(is_inside, index.at("word", positions), 0)
-    values = index.values("word")
-    present_ids = np.flatnonzero(np.bincount(ids))
-    spellings = pc.utf8_lower(values.bare.strings.take(present_ids))
-    rank_of_id = np.zeros(len(values), np.int32)
-    rank_of_id[present_ids] = to_numpy(pc.rank(spellings, tiebreaker="dense"))
-    return np.asarray(rank_of_id[ids])
-
-
-def _document_ranks(index: Index, key: str) -> Array:
-    """Return each document's rank by a metadata field, in corpus order. Numbers sort as numbers, and before text."""
-    value = document_field(index.db, key).text
-    query = f"SELECT dense_rank() OVER (ORDER BY try_cast({value} AS DOUBLE), {value}) FROM _documents ORDER BY start"
-    [ranks] = index.db.arrays(query)
-    return ranks
-
-
-def field_values(index: Index, key: str) -> pa.Array:
-    """Return a metadata field for each document, in corpus order."""
-    query = f"SELECT {document_field(index.db, key).text} FROM _documents ORDER BY start"
-    return index.db.derived(("field", key), lambda: index.db.table(query)[0].combine_chunks())
 
 
 def texts(index: Index, spans: Ranges, annotate: Sequence[str] = ()) -> pa.Array:
@@ -165,13 +103,12 @@ def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
 
 def _source_columns(index: Index, spans: Ranges, show: Sequence[str]) -> dict[str, Array | pa.Array]:
     """Return the columns that say where each span is from. A field named like a fixed one gets "doc." before it."""
-    documents = index.documents.locate(spans.starts)
-    names = field_values(index, "doc.name").take(documents)
+    names = written_at(index, "doc.name", spans.starts)
     fixed_columns = {"start": spans.starts, "stop": spans.stops, "document": names}
     columns = dict(fixed_columns)
     for key in show:
         name = f"doc.{key}" if key in fixed_columns else key
-        columns[name] = field_values(index, key).take(documents)
+        columns[name] = written_at(index, key, spans.starts)
     return columns
 
 

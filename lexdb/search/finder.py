@@ -1,98 +1,149 @@
-"""A whole query, with its `within` and `containing`, to hits."""
+"""A whole query, with its clauses, to hits."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from lexdb.base import notes
 from lexdb.base.arrays import Array
 from lexdb.base.budget import Meter
 from lexdb.errors import QueryError
-from lexdb.search import plain, syntax, tree
+from lexdb.search import dialects, explaining, extents, plain, rewriting, simple, syntax, tree
 from lexdb.search.automaton import compile_pattern
-from lexdb.search.hits import Hits, Strategy
+from lexdb.search.hits import Hits, Syntax
 from lexdb.search.index import Index
 from lexdb.search.matcher import Matcher
-from lexdb.search.ranges import Ranges
+from lexdb.search.ranges import BEYOND_ALL, Ranges
 from lexdb.search.regions import all_regions, regions
 from lexdb.search.resolution import Resolved
-from lexdb.search.tree import Edge, Misplaced, Query, Region
+from lexdb.search.tree import Clause, Extent, Misplaced, Pattern, Query, Region, Strategy
 
 
-def find(index: Index, query: str, strategy: Strategy = "standard", scope: Ranges | None = None) -> Hits:
-    """Return the hits of plain words or CQL, in corpus order.
+def find(
+    index: Index, query: str, strategy: Strategy = "standard", scope: Ranges | None = None, written_in: Syntax = "auto"
+) -> Hits:
+    """Return the hits of a query, in corpus order. Where there are none, a note says why.
 
     `scope` is a subcorpus, which bounds the search as `within` does.
     """
     if len(query) > syntax.MAX_QUERY_CHARACTERS:
         raise QueryError(f"The query is over {syntax.MAX_QUERY_CHARACTERS:,} characters, the limit. Split it.")
+    is_plain = written_in == "plain" or (written_in == "auto" and not dialects.is_cql(query))
     try:
-        if syntax.is_cql(query):
-            parsed = syntax.parse(query)
-        else:
-            parsed = plain.parse(query, is_word=lambda word: len(index.values("word").equal(word)) > 0)
-        return _evaluate(index, parsed, strategy, index.documents if scope is None else scope, Meter())
+        if written_in == "simple":
+            query = simple.as_cql(query, index)
+        parsed = plain.parse(query, index.has_word) if is_plain else _parse_cql(index, query, written_in)
+        hits = _Search(index, Meter()).hits(parsed, strategy, index.documents if scope is None else scope)
+        if is_plain and written_in == "auto":
+            notes.pass_on(dialects.advice_on_words(query, index, has_hits=hits.spans.size > 0))
+        if not hits.spans.size:
+            explaining.explain(index, query, parsed, scope, is_plain=is_plain)
+        return hits
     except Misplaced as error:
         raise error.within(query) from None
     except RecursionError:
         raise QueryError("The query is nested too deeply. Simplify it.") from None
 
 
+def _parse_cql(index: Index, query: str, written_in: Syntax) -> Query:
+    try:
+        return syntax.parse(query)
+    except syntax.Unparsed as error:
+        raise dialects.explained(error, query, index, was_guessed=written_in == "auto") from None
+
+
 def bindings(index: Index, pattern: str, scope: Ranges, resolved: Resolved) -> dict[str, Array]:
     """Return the positions that each label of a CQL pattern takes in all its matches, with -1 where it is not set."""
     try:
         query = syntax.parse(pattern)
-        if query.clauses or isinstance(query.pattern, Region):
+        if query.clauses or not isinstance(query.pattern, Pattern):
             raise Misplaced("Only a pattern is allowed here, with no `within` or `containing`.")
-        automaton = compile_pattern(query.pattern)
-        return Matcher(index, automaton, query.constraint, scope, "all", Meter(), resolved).bindings()
+        hoisted, constraint = rewriting.without_inner_labels(index, query.pattern, query.constraint)
+        matcher = Matcher(index, compile_pattern(hoisted), constraint, scope, "all", Meter(), resolved=resolved)
+        return matcher.bindings()
     except Misplaced as error:
         raise error.within(pattern) from None
 
 
-def _evaluate(index: Index, query: Query, strategy: Strategy, scope: Ranges, meter: Meter) -> Hits:
-    """Return a parsed query's hits. `within` bounds the search; the other clauses filter what it finds."""
-    meter.remaining()
-    scope = _narrowed(index, query, scope, meter)
-    if isinstance(query.pattern, Region):
+class _Search:
+    """The evaluation of one query and of those inside it, under one time limit."""
+
+    def __init__(self, index: Index, meter: Meter) -> None:
+        self._index = index
+        self._meter = meter
+
+    def hits(self, query: Query, strategy: Strategy, scope: Ranges) -> Hits:
+        """Return a query's hits. `within` bounds the search for a pattern; all else filters what has been found."""
+        self._meter.remaining()
+        strategy = query.strategy or strategy
+        if isinstance(query.pattern, Pattern):
+            bounds = [clause for clause in query.clauses if clause.is_bound]
+            filters = [clause for clause in query.clauses if not clause.is_bound]
+            hits = self._matches(query.pattern, query.constraint, bounds, strategy, scope)
+        else:
+            filters = list(query.clauses)
+            hits = self._combined(query, strategy, scope)
+        for clause in filters:
+            hits = hits.take(self._meets(hits.spans, clause) != clause.negated)
+        return hits
+
+    def _matches(
+        self, pattern: Pattern, constraint: tree.Test | None, bounds: list[Clause], strategy: Strategy, scope: Ranges
+    ) -> Hits:
+        index = self._index
+        pattern, constraint = rewriting.without_inner_labels(index, pattern, constraint)
+        pattern, enclosing = rewriting.with_paired_tags(index, pattern)
+        limits = [] if enclosing is None else [regions(index, enclosing)]
+        longest = BEYOND_ALL
+        for clause in bounds:
+            if isinstance(clause.scope, Extent) and clause.scope.region is None:
+                longest = min(longest, clause.scope.count + 1)
+            else:
+                limits.append(self._as_scope(clause.scope))
+        for limit in limits:
+            # No region or hit crosses a document, so the documents would take nothing from it.
+            scope = limit if scope is index.documents else scope.intersection(limit)
+        return Matcher(index, compile_pattern(pattern), constraint, scope, strategy, self._meter, longest=longest).run()
+
+    def _combined(self, query: Query, strategy: Strategy, scope: Ranges) -> Hits:
+        """Return the hits of whole regions, or of a query that is made of other queries."""
+        node = query.pattern
+        assert not isinstance(node, Pattern)
         if query.constraint:
-            raise Misplaced('Put the conditions on a region in its tag, as in <doc year="1990"/>.', query.pattern.at)
-        spans = all_regions(index, query.pattern)
-        hits = Hits(spans.take(spans.lie_inside(scope)))
-    else:
-        hits = Matcher(index, compile_pattern(query.pattern), query.constraint, scope, strategy, meter).run()
-    for clause in query.clauses:
-        if clause.keyword == "containing":
-            inner = _evaluate(index, clause.scope, "shortest", index.documents, meter).spans
-            hits = hits.take(hits.spans.contain(inner) != clause.negated)
-        elif clause.negated:  # not within
-            hits = hits.take(~hits.spans.lie_inside(_as_scope(index, clause.scope, meter)))
-    return hits
+            cure = 'Put the conditions on a region in its tag, as in <doc year="1990"/>.'
+            raise Misplaced(cure if isinstance(node, Region) else "`::` can only follow a pattern.", node.at)
+        if isinstance(node, Region):
+            spans = all_regions(self._index, node)
+            return Hits(spans.take(spans.lie_inside(scope)))
+        hits = self.hits(node.query, strategy, scope)
+        if isinstance(node, tree.Cut):
+            return hits.take(slice(node.count or None))  # as in CQP, 0 is no limit
+        if isinstance(node, tree.Expanded):
+            return extents.expanded(self._index, hits, node)
+        others = self.hits(node.other, strategy, scope).spans
+        if isinstance(node, tree.Meet):
+            return hits.take(extents.meeting(self._index, hits.spans, others, node))
+        both = Ranges(np.append(hits.spans.starts, others.starts), np.append(hits.spans.stops, others.stops))
+        return extents.distinct(Hits(both))
 
+    def _meets(self, spans: Ranges, clause: Clause) -> Array:
+        """Tell, for each span, whether it contains, or lies within, what a clause names."""
+        if isinstance(clause.scope, Extent) and clause.scope.region is None:
+            return np.asarray(spans.lengths <= clause.scope.count + 1)
+        if clause.keyword == "within":
+            return spans.lie_inside(self._as_scope(clause.scope))
+        assert isinstance(clause.scope, Query)
+        if clause.follows_within:
+            notes.note(
+                "`A within B containing C` finds the hits of A that contain C. "
+                "For those inside a B that contains C, add brackets: A within (B containing C)."
+            )
+        return spans.contain(self.hits(clause.scope, "shortest", self._index.documents).spans)
 
-def _narrowed(index: Index, query: Query, scope: Ranges, meter: Meter) -> Ranges:
-    """Return what is left of a scope inside a query's `within` clauses, and inside the tags around its pattern."""
-    bounds = []
-    for clause in query.clauses:
-        if clause.keyword == "within" and not clause.negated:
-            bounds.append(_as_scope(index, clause.scope, meter))
-    if region := _enclosing_region(query.pattern):
-        bounds.append(regions(index, region))
-    for bound in bounds:
-        # No region or hit crosses a document, so the documents would take nothing from it.
-        scope = bound if scope is index.documents else scope.intersection(bound)
-    return scope
-
-
-def _as_scope(index: Index, query: Query, meter: Meter) -> Ranges:
-    """Return the ranges that the query after a `within` stands for. None of them lies inside another."""
-    if isinstance(query.pattern, Region) and not query.clauses:
-        return regions(index, query.pattern)
-    return _evaluate(index, query, "longest", index.documents, meter).spans.outermost()
-
-
-def _enclosing_region(pattern: tree.Pattern | Region) -> Region | None:
-    """Return the region of a pattern such as <s> ... </s> with no tag between, whose tags belong to one region."""
-    if not isinstance(pattern, tree.Sequence):
-        return None
-    first = pattern.items[0]
-    if not isinstance(first, Edge) or not first.is_start:
-        return None
-    is_closed = pattern.items[-1] == Edge(Region(first.region.name), is_start=False)
-    has_inner_tag = any(isinstance(item, Edge) for item in pattern.items[1:-1])
-    return first.region if is_closed and not has_inner_tag else None
+    def _as_scope(self, scope: Query | Extent) -> Ranges:
+        """Return the ranges that what follows a `within` stands for. Their starts and their stops are in order."""
+        if isinstance(scope, Extent):
+            return extents.onward(self._index, scope)
+        if isinstance(scope.pattern, Region) and not scope.clauses:
+            return regions(self._index, scope.pattern)
+        return self.hits(replace(scope, strategy=None), "longest", self._index.documents).spans.outermost()

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 from lexdb.base.arrays import Array
 from lexdb.search.ranges import Ranges
 
-# Which of overlapping matches count.
-Strategy = Literal["standard", "shortest", "longest", "all"]
+# The notation of a query. "auto" is plain words or CQL, by its look.
+Syntax = Literal["auto", "plain", "simple", "cql"]
 
 
 class Hits(NamedTuple):

@@ -23,9 +23,11 @@ from lexdb.search.ranges import NO_POSITIONS, Ranges
 from lexdb.search.values import Values
 from lexdb.store import lexicon, supplied
 from lexdb.store.database import Database
+from lexdb.store.metadata import fields
+from lexdb.store.metadata.fields import DOCUMENT
 from lexdb.store.shards import Shard, shards
+from lexdb.text.languages import UNKNOWN
 
-DOCUMENT = ("doc", "text")  # the names of the region that is a document
 _ALIASES = {"tag": "pos"}
 # These columns hold no ids, and have no postings: the distance to a token's head, and whether a space follows it.
 _PLAIN_COLUMNS = ("head", "space")
@@ -41,6 +43,7 @@ class ShardPart(NamedTuple):
     ids: Array  # (positions of the shard,)
     starts: Array  # (ranges,)
     stops: Array  # (ranges,)
+    shard_start: int
 
 
 class Index:
@@ -49,6 +52,7 @@ class Index:
     def __init__(self, db: Database) -> None:
         self.db = db
         self.shards = db.derived("shards", self._open)
+        self.asked_for: set[str] = set()  # the attributes that the user has named
 
     def _open(self) -> list[Shard]:
         """Return the shards, and drop the columns that were built for other states of the corpus."""
@@ -67,6 +71,10 @@ class Index:
         """Return the names of the tokens' attributes, whether or not any token has a value for them."""
         return self.db.derived("attributes", lambda: [*lexicon.CORE_ATTRIBUTES, "class", *lexicon.extra_slots(self.db)])
 
+    def has_attribute(self, name: str) -> bool:
+        """Tell whether a name, as a user wrote it, is that of an attribute."""
+        return _ALIASES.get(name.lower(), name.lower()) in self.attributes()
+
     def attribute(self, name: str) -> str:
         """Return the proper name of an attribute that a user named. It must have values."""
         budget.check()
@@ -76,7 +84,12 @@ class Index:
         if name != "word" and len(self.values(name)) == 1:  # id 0 alone
             cure = _CURES.get(name, "Run `lexdb tag`.")
             raise UsageError(f"No token has a {name} yet. {cure}")
+        self.asked_for.add(name)
         return name
+
+    def has_word(self, word: str) -> bool:
+        """Tell whether the corpus has, or has had, a word as it is written."""
+        return len(self.values("word").equal(word)) > 0
 
     def values(self, attribute: str) -> Values:
         """Return an attribute's distinct values. That of a word class is its number, which is one less than its id."""
@@ -201,7 +214,7 @@ class Index:
             inside = ranges.between(shard.start, shard.stop)
             if inside.size:
                 ids = self.column(shard, attribute).ids
-                yield ShardPart(ids, inside.starts - shard.start, inside.stops - shard.start)
+                yield ShardPart(ids, inside.starts - shard.start, inside.stops - shard.start, shard.start)
 
     # Regions
 
@@ -222,6 +235,13 @@ class Index:
     def sentences(self) -> Ranges:
         """The ranges of all the sentences."""
         return self.db.derived("sentences", lambda: self.select("_sentences"))
+
+    def language_at(self, positions: Array) -> str:
+        """Return the language of the documents that hold most of some positions."""
+        languages = fields.field(self.db, "doc", "doc.language")
+        codes = languages.first_codes()[self.documents.locate(positions)]
+        codes = codes[codes >= 0]
+        return str(languages.values[int(np.bincount(codes).argmax())].as_py()) if len(codes) else UNKNOWN
 
     def region_names(self) -> list[str]:
         """Return the names of all the kinds of region, with those of sentences and documents."""

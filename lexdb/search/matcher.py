@@ -14,15 +14,16 @@ from lexdb.search import bit_runner, thread_runner
 from lexdb.search.automaton import Automaton
 from lexdb.search.candidates import attributes_needed, find_anchors, possible_starts
 from lexdb.search.columns import Column
-from lexdb.search.constraints import Constraint
-from lexdb.search.hits import Hits, Strategy
+from lexdb.search.expressions import Constraint, Evaluator
+from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.planner import Plan
 from lexdb.search.program import Program, build_program
-from lexdb.search.ranges import NO_POSITIONS, NOWHERE, Ranges
+from lexdb.search.ranges import BEYOND_ALL, NO_POSITIONS, NOWHERE, Ranges
+from lexdb.search.references import MATCH_LABELS
 from lexdb.search.resolution import Resolved
 from lexdb.search.runners import FINISHED, Candidates, place_chain
-from lexdb.search.tree import TARGET, Misplaced, Test
+from lexdb.search.tree import TARGET, Misplaced, Strategy, Test
 from lexdb.store.shards import Shard
 
 MAX_LABELS = 16
@@ -45,7 +46,10 @@ class _Job(NamedTuple):
 
 
 class Matcher:
-    """One search for a pattern, inside the ranges of `scope`. Call `run` or `bindings`, once."""
+    """One search for a pattern, inside the ranges of `scope`. Call `run` or `bindings`, once.
+
+    `longest` is the most tokens that a match may have.
+    """
 
     def __init__(
         self,
@@ -55,23 +59,26 @@ class Matcher:
         scope: Ranges,
         strategy: Strategy,
         meter: Meter,
+        *,
         resolved: Resolved | None = None,
+        longest: int = BEYOND_ALL,
     ) -> None:
         if len(automaton.labels) > MAX_LABELS:
-            raise Misplaced(f"A query may have at most {MAX_LABELS} labels.")
+            raise Misplaced(f"A query may have at most {MAX_LABELS} labels. A token that names one counts as one too.")
         self._index = index
         self._automaton = automaton
         self._scope = scope
         self._strategy = strategy
         self._meter = meter
+        self._longest = longest
         self._plan = Plan(index, automaton, meter, resolved)
-        self._constraint = Constraint(index, constraint, meter) if constraint else None
+        self._constraint = Constraint(constraint, Evaluator(index, meter)) if constraint else None
         self._is_settled = self._plan.is_settled and not constraint
         self._is_large = self._plan.anchor.tokens > _WORTH_THREADS
         self._hit_count = 0
         self._ends_wanted = _ENDS_WANTED.get(strategy, thread_runner.FIRST_END)
         if self._constraint:  # a wrong constraint is an error even where nothing matches
-            self._constraint.holds(dict.fromkeys([*automaton.labels, "match", "matchend"], NO_POSITIONS))
+            self._constraint.holds(dict.fromkeys([*automaton.labels, *MATCH_LABELS], NO_POSITIONS))
 
     def run(self) -> Hits:
         """Return the hits, in corpus order."""
@@ -97,7 +104,7 @@ class Matcher:
 
     def _jobs(self) -> Iterator[_Job]:
         """Yield the stretches that the scope covers, in corpus order."""
-        if not self._plan.anchor.tokens:
+        if not self._plan.anchor.tokens or self._automaton.whole.shortest > self._longest:
             return
         attributes = attributes_needed(self._plan)
         for shard in self._index.shards:
@@ -134,8 +141,8 @@ class Matcher:
             spans = Ranges(*place_chain(anchors, shift, len(self._automaton.steps), scope.starts, scope.stops))
             self._count(spans.size)
             return Hits(spans)
-        starts = possible_starts(self._plan, job.program, anchors, job.start)
-        hits = self._run_automaton(Candidates(starts, job.shard_start, scope, job.program))
+        starts = possible_starts(self._plan, job.program, anchors, job.start, self._longest)
+        hits = self._run_automaton(Candidates(starts, job.shard_start, scope, job.program, self._longest))
         return _apply_strategy(self._strategy, hits)
 
     def _bind(self, runner: thread_runner.ThreadRunner, job: _Job) -> list[Array]:
@@ -145,8 +152,8 @@ class Matcher:
         scope = self._scope.between(job.shard_start + job.start, job.shard_start + job.stop)
         if not scope.size or not len(anchors):
             return []
-        starts = possible_starts(self._plan, job.program, anchors, job.start)
-        candidates = Candidates(starts, job.shard_start, scope, job.program)
+        starts = possible_starts(self._plan, job.program, anchors, job.start, self._longest)
+        candidates = Candidates(starts, job.shard_start, scope, job.program, self._longest)
         parts = []
         for matches in self._in_parts(runner.run, candidates):
             self._count(len(matches))

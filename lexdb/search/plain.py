@@ -39,6 +39,11 @@ def parse(query: str, is_word: Callable[[str], bool]) -> Query:
     return Query(tree.Sequence(tuple(items)))
 
 
+def has_words(text: str) -> bool:
+    """Tell whether anything is left of a text once it is clean."""
+    return bool(clean(text).split())
+
+
 def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
     """Return the patterns for a stretch as one token, and as the tokens that ingestion could have made of it."""
     budget.check()

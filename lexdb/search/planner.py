@@ -10,8 +10,8 @@ from lexdb.search.automaton import Automaton, Step, members
 from lexdb.search.columns import count_postings
 from lexdb.search.index import Index
 from lexdb.search.regions import all_regions
-from lexdb.search.resolution import ALWAYS, IdTest, Resolved, ResolvedTest, conjuncts, join, resolve
-from lexdb.search.tree import Edge, Token
+from lexdb.search.resolution import ALWAYS, IdTest, PlaceTest, Resolved, ResolvedTest, conjuncts, join, resolve
+from lexdb.search.tree import Edge
 
 # Walking back from an anchor to the start is not free, so one at a known distance is worth more. The cost of each
 # of its tokens, 1 at a known distance, grows by this for each token of doubt, up to a limit.
@@ -60,7 +60,7 @@ class Plan:
         self.automaton = automaton
         known = {} if resolved is None else resolved
         self.tests = [
-            resolve(index, test.test, known, meter) if isinstance(test, Token) else ALWAYS for test in automaton.tests
+            ALWAYS if isinstance(test, Edge) else resolve(index, test.test, known, meter) for test in automaton.tests
         ]
         self.regions = {test: all_regions(index, test.region) for test in automaton.tests if isinstance(test, Edge)}
         anchors = [self._anchor_at(step) for step in automaton.steps if step.part.shortest]
@@ -84,6 +84,8 @@ class Plan:
 
     def _cover(self, test: ResolvedTest) -> _Cover:
         """Return the fewest postings that hold every token which passes a test."""
+        if isinstance(test, PlaceTest):
+            return _NO_COVER
         if isinstance(test, IdTest):
             if test.negated or test.hops:
                 return _NO_COVER

@@ -12,9 +12,8 @@ from lexdb.base.kernels import kernel
 from lexdb.search.index import Index
 from lexdb.search.intrinsics import load8, load32, load64
 from lexdb.search.planner import Plan
-from lexdb.search.ranges import Ranges
-from lexdb.search.resolution import IdTest, ResolvedTest
-from lexdb.search.tree import Edge, Token
+from lexdb.search.resolution import IdTest, Marker, PlaceTest, ResolvedTest, marker_of
+from lexdb.search.tree import Edge, Leaf
 from lexdb.store.shards import Shard
 
 # The verdicts, which stand in place of a row to go on to.
@@ -33,7 +32,7 @@ _IF_FAILED = 56
 _ROW_BYTES = 64
 
 _HEAD_BYTES = 4
-_SPARE_BYTES = 8  # after the marks of edges: a region may end at the shard's stop, and a load takes four bytes
+_SPARE_BYTES = 8  # after the marks: a region may end at the shard's stop, and a load takes four bytes
 
 
 class Program(NamedTuple):
@@ -63,38 +62,31 @@ def passes(program: int, row: int, position: int) -> bool:
 
 def build_program(plan: Plan, shard: Shard, start: int, stop: int) -> Program:
     """Return the program for searching a shard between two positions of the corpus."""
-    graph = _Graph(plan.index, shard)
-    entry_of: dict[Token | Edge, int] = {}
+    graph = _Graph(plan.index, shard, start, stop)
+    entry_of: dict[Leaf, int] = {}
     entries = []
     for test, resolved in zip(plan.automaton.tests, plan.tests, strict=True):
         entry = entry_of.get(test)
         if entry is None:
             if isinstance(test, Edge):
-                entry = graph.add_marks(_edge_marks(test, plan.regions[test], shard, start, stop))
-            else:
-                entry = graph.add_test(resolved, _PASS, _FAIL)
+                regions = plan.regions[test].between(shard.start, shard.stop)
+                resolved = PlaceTest(marker_of(regions.starts if test.is_start else regions.stops))
+            entry = graph.add_test(resolved, _PASS, _FAIL)
             entry_of[test] = entry
         entries.append(entry)
     rows = np.array(graph.rows, np.int64)
     return Program(rows.ctypes.data, np.array(entries, np.int64), [rows, *graph.alive])
 
 
-def _edge_marks(edge: Edge, regions: Ranges, shard: Shard, start: int, stop: int) -> Array:
-    """Return a byte for each position of a shard: 1 at the regions' edges from `start` to `stop` inclusive, or 0."""
-    in_shard = regions.between(shard.start, shard.stop)
-    places = in_shard.starts if edge.is_start else in_shard.stops
-    is_searched = (places >= start) & (places <= stop)
-    marks = np.zeros(shard.stop - shard.start + _SPARE_BYTES, np.uint8)
-    marks[places[is_searched] - shard.start] = 1
-    return marks
-
-
 class _Graph:
     """The rows of a program in the making. Each method that adds a test returns the row at which the test begins."""
 
-    def __init__(self, index: Index, shard: Shard) -> None:
+    def __init__(self, index: Index, shard: Shard, start: int, stop: int) -> None:
         self._index = index
         self._shard = shard
+        self._start = start
+        self._stop = stop
+        self._marks: dict[Marker, Array] = {}
         self.rows: list[list[int]] = []
         self.alive: list[Array] = []
 
@@ -103,15 +95,23 @@ class _Graph:
         if isinstance(test, IdTest):
             ids = self._index.column(self._shard, test.attribute).ids
             return self._add_row(ids, test.table, test.hops, if_passed, if_failed)
+        if isinstance(test, PlaceTest):  # the marks serve as a column with two ids
+            table = np.array([test.negated, not test.negated], np.uint8)
+            return self._add_row(self._marked(test.mark), table, 0, if_passed, if_failed)
         # From the last part back, so that each can name the one after it.
         entry = if_passed if test.needs_all else if_failed
         for part in reversed(test.parts):
             entry = self.add_test(part, entry, if_failed) if test.needs_all else self.add_test(part, if_passed, entry)
         return entry
 
-    def add_marks(self, marks: Array) -> int:
-        """Add a test that passes at the positions which are marked 1. The marks serve as a column with two ids."""
-        return self._add_row(marks, np.array([0, 1], np.uint8), hops=0, if_passed=_PASS, if_failed=_FAIL)
+    def _marked(self, mark: Marker) -> Array:
+        """Return a byte for each position of the shard, with the marks of those that are searched and of the next."""
+        if mark not in self._marks:
+            shard_start = self._shard.start
+            marks = np.zeros(self._shard.stop - shard_start + _SPARE_BYTES, np.uint8)
+            mark(marks[self._start - shard_start : self._stop + 1 - shard_start], self._start)
+            self._marks[mark] = marks
+        return self._marks[mark]
 
     def _add_row(self, ids: Array, table: Array, hops: int, if_passed: int, if_failed: int) -> int:
         heads = self._index.column(self._shard, "head").address if hops else 0

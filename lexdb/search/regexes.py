@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.errors import LimitError
+from lexdb.search import unicode_classes
 from lexdb.search.tree import Misplaced
 from lexdb.search.value_lookup import EDGE, GAP
-from lexdb.store.conditions import is_too_large_for_re2
 
 if TYPE_CHECKING:
     import regex
@@ -39,9 +39,10 @@ _ATOM = re.compile(
     re.S | re.X,
 )
 
-# A class that is never closed takes the rest, or it would be looked for anew from every [ in it.
-_ESCAPE_OR_CLASS = re.compile(r"\\.|\[\^?\]?(?:[^\]\\]|\\.)*+\]?")
-_UNICODE_CLASSES = {"w": r"\pL\pM\pN_", "d": r"\p{Nd}"}
+# RE2 would fill the memory with a larger pattern before it refused it.
+_MOST_CLASSES = 3000
+_LONGEST_PATTERN = 500_000
+_CLASS_OPENERS = ("\\p", "\\P", "[")
 
 # The backtracking engine cannot be interrupted while it compiles, so it is spared large and recursive patterns.
 _MOST_REPEATS = 100_000  # the product of all the counts in braces
@@ -91,34 +92,31 @@ def required_text(pattern: str, *, fold: bool) -> str:
     return chr(EDGE) + "".join(characters) + chr(EDGE)
 
 
-def for_re2(pattern: str) -> str:
-    r"""Return a pattern as RE2 must be given it.
+def match(values: pa.Array, pattern: str, at: int, meter: Meter, *, fold: bool) -> Array:
+    r"""Tell, for each value, whether a pattern covers it. `at` is the pattern's place in the query.
 
-    RE2 keeps \w and \d to ASCII, which no linguist expects, and wants a \ before ASCII signs only.
+    RE2 is tried first, as it is quick and takes linear time. Its \b knows ASCII alone, so with such a sign it gets only
+    the values in ASCII.
     """
-    return _ESCAPE_OR_CLASS.sub(_piece_for_re2, pattern)
+    unicode_classes.check(pattern, at)
+    is_covered = match_by_re2(values, pattern, fold=fold)
+    if is_covered is None:
+        return match_by_backtracking(values, pattern, at, meter, fold=fold)
+    if unicode_classes.needs_backtracking(pattern):
+        is_beyond_ascii = ~to_numpy(pc.string_is_ascii(values))
+        others = values.filter(is_beyond_ascii)
+        is_covered[is_beyond_ascii] = match_by_backtracking(others, pattern, at, meter, fold=fold)
+    return is_covered
 
 
-def _piece_for_re2(escape_or_class: re.Match[str]) -> str:
-    piece = escape_or_class[0]
-    if piece[0] == "\\":
-        return _escape_for_re2(piece, in_class=False)
-    return re.sub(r"\\.", lambda escape: _escape_for_re2(escape[0], in_class=True), piece)
-
-
-def _escape_for_re2(escape: str, *, in_class: bool) -> str:
-    sign = escape[1]
-    if sign in _UNICODE_CLASSES:
-        return _UNICODE_CLASSES[sign] if in_class else f"[{_UNICODE_CLASSES[sign]}]"
-    if sign.lower() in _UNICODE_CLASSES and not in_class:
-        return f"[^{_UNICODE_CLASSES[sign.lower()]}]"
-    return escape if sign.isascii() else sign
+def _is_too_large(pattern: str) -> bool:
+    return len(pattern) > _LONGEST_PATTERN or sum(map(pattern.count, _CLASS_OPENERS)) > _MOST_CLASSES
 
 
 def match_by_re2(values: pa.Array, pattern: str, *, fold: bool) -> Array | None:
     """Tell, for each value, whether a pattern covers it. Return None if RE2 cannot take the pattern."""
-    translated = for_re2(pattern)
-    if is_too_large_for_re2(translated):
+    translated = unicode_classes.spelt_out(pattern)
+    if _is_too_large(translated):
         return None
     try:
         # Alone first, so that "a)(b" is not mended by the brackets put around it, and no values hide no fault.
@@ -137,10 +135,12 @@ def match_by_backtracking(values: pa.Array, pattern: str, at: int, meter: Meter,
     import regex
 
     without_names = pattern.replace("(?P<", "")  # to name a group is not to call one
-    if _repeats_in(pattern) > _MOST_REPEATS or _UNBOUNDED_SYNTAX.search(without_names):
+    is_too_long = len(pattern) > _LONGEST_PATTERN
+    if is_too_long or _repeats_in(pattern) > _MOST_REPEATS or _UNBOUNDED_SYNTAX.search(without_names):
         raise Misplaced("This regular expression is too large, or calls itself. Simplify it.", at)
+    translated = unicode_classes.spelt_out(pattern, with_boundaries=True)
     try:
-        compiled = regex.compile(pattern, regex.IGNORECASE if fold else 0)
+        compiled = regex.compile(pattern if _is_too_large(translated) else translated, regex.IGNORECASE if fold else 0)
     except (regex.error, ValueError, KeyError, OverflowError) as error:
         cure = "Put \\ before a literal sign, or add %l."
         raise Misplaced(f"This is not a regular expression: {getattr(error, 'msg', error)}. {cure}", at) from None

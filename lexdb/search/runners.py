@@ -17,16 +17,18 @@ from lexdb.base.kernels import kernel
 from lexdb.search.automaton import Automaton
 from lexdb.search.program import Program
 from lexdb.search.ranges import BEYOND_ALL, Ranges
-from lexdb.search.tree import Token
+from lexdb.search.tree import Lookahead, Token
 
 FINISHED = -1
 STEPS_BETWEEN_PAUSES = 20_000_000
 
-# The kinds of state. One that tests an edge takes no token, so its followers are tried at the same position. A start
-# edge does not pass at the stop of the scope, nor an end edge at the start of the match.
+# The kinds of state. Only the first takes a token; the followers of the others are tried at the same position. A start
+# edge does not pass at the stop of the scope, nor an end edge at the start of the match. As in CQP, a look-ahead sees
+# the token after the scope.
 TOKEN = 0
 START_EDGE = 1
 END_EDGE = 2
+LOOKAHEAD = 3
 
 
 class Candidates(NamedTuple):
@@ -36,6 +38,7 @@ class Candidates(NamedTuple):
     shard_start: int
     scope: Ranges  # in positions of the corpus; a match lies inside one of these
     program: Program
+    longest: int  # the most tokens that a match may have
 
 
 def state_kinds(automaton: Automaton) -> list[int]:
@@ -44,6 +47,8 @@ def state_kinds(automaton: Automaton) -> list[int]:
     for test in automaton.tests:
         if isinstance(test, Token):
             kinds.append(TOKEN)
+        elif isinstance(test, Lookahead):
+            kinds.append(LOOKAHEAD)
         else:
             kinds.append(START_EDGE if test.is_start else END_EDGE)
     return kinds

@@ -19,7 +19,7 @@ from lexdb.store import guard
 from lexdb.store.database import Database, Parameters
 
 if TYPE_CHECKING:
-    from lexdb.search.hits import Strategy
+    from lexdb.search.tree import Strategy
 
 _ROWS_AT_ONCE = 2048  # between checks of a result's size
 _MACROS = """
@@ -29,7 +29,17 @@ CREATE OR REPLACE TEMP MACRO subcorpus(name) AS TABLE
 SELECT start, stop FROM _spans WHERE _kind = 'subcorpus' AND _text = name;
 """
 
+# The name and the body of each view and macro in the file.
+_DEFINITIONS = """
+SELECT lower(view_name), substr(sql, strpos(sql, ' AS ')) FROM duckdb_views()
+WHERE database_name = current_database() AND NOT internal
+UNION ALL
+SELECT lower(function_name), macro_definition FROM duckdb_functions()
+WHERE database_name = current_database() AND NOT internal AND macro_definition IS NOT NULL
+"""
+
 _MAY_CALL = re.compile(r"\b(cql|subcorpus)\s*\(", re.I)
+_DROPS = re.compile(r"\s*+drop\s[^;]*+;?\s*+", re.I)
 _STRING = re.compile(r"'(?P<in_quotes>(?:[^']|'')*+)'|\$\$(?P<in_dollars>.*?)\$\$", re.S)
 _PARAMETER = re.compile(r"\?|\$(?P<name>\w+)")
 _WORD_OR_SIGN = re.compile(r"\w+|.?")
@@ -59,8 +69,7 @@ def run(db: Database, query: str, parameters: Parameters, *, write: bool, shared
             _check_statements(db, query)
         else:
             guard.check(db, query, shared=shared)
-        if _MAY_CALL.search(query):
-            _provide_spans(db, query, parameters)
+        _provide_spans(db, query, parameters)
         return _fetch_within_budget(db.cursor.execute(query, parameters))
     except (duckdb.OutOfMemoryException, duckdb.FatalException):
         raise
@@ -101,23 +110,44 @@ def _fetch_within_budget(cursor: duckdb.DuckDBPyConnection) -> pa.Table:
 
 
 def _provide_spans(db: Database, query: str, parameters: Parameters) -> None:
-    """Answer the calls in some SQL, and define the macros that give their answers."""
-    tables = [_answer(db, call) for call in _calls(query, parameters)]
+    """Answer the calls in some SQL and in the views that it may read, and define the macros that give the answers."""
+    calls = _calls(query, parameters) if _MAY_CALL.search(query) else set()
+    if not _DROPS.fullmatch(query):  # or a view whose query has become wrong could never be dropped
+        for definition in _definitions_reached(db, query):
+            calls |= _calls(definition, None)
+    tables = [_answer(db, call) for call in calls]
     if tables:
         db.cursor.register("_spans", pa.concat_tables(tables))
         db.run(_MACROS)
 
 
+def _definitions_reached(db: Database, query: str) -> Iterator[str]:
+    """Yield the SQL of the views and macros that have calls, and that a query names, at once or by way of others."""
+    definitions = db.derived("definitions", lambda: db.rows(_DEFINITIONS))
+    if not any(_MAY_CALL.search(definition) for _, definition in definitions):
+        return
+    waiting = [query]
+    while waiting:
+        text = waiting.pop().lower()
+        named = [row for row in definitions if re.search(rf"(?<!\w){re.escape(row[0])}(?!\w)", text)]
+        definitions = [row for row in definitions if row not in named]
+        waiting += [definition for _, definition in named]
+        yield from (definition for _, definition in named if _MAY_CALL.search(definition))
+
+
 def _answer(db: Database, call: _Call) -> pa.Table:
     """Return a call's rows of the table `_spans`."""
+    from lexdb.search import coverage
     from lexdb.search.finder import find
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import saved
 
+    index = Index(db)
     if call.kind == "subcorpus":
-        spans = saved(Index(db), call.text)
+        spans = saved(index, call.text)
     else:
-        spans = find(Index(db), call.text, cast("Strategy", call.kind)).spans
+        spans = find(index, call.text, cast("Strategy", call.kind)).spans
+        coverage.report(index, None)
     zeros = np.zeros(spans.size, np.int8)  # each row points at the one string of a dictionary
     kinds = pa.DictionaryArray.from_arrays(zeros, string_array([call.kind]))
     texts = pa.DictionaryArray.from_arrays(zeros, string_array([call.text]))
@@ -138,7 +168,7 @@ def _calls(query: str, parameters: Parameters) -> set[_Call]:
 
 def _read_call(name: str, inside: list[_Token]) -> _Call:
     """Return what a call asks for, given the function's name and the tokens inside its brackets."""
-    from lexdb.search.hits import Strategy
+    from lexdb.search.tree import Strategy
 
     arguments = [token.value for token in inside if token.text == _VALUE]
     if name == "subcorpus":
@@ -149,7 +179,8 @@ def _read_call(name: str, inside: list[_Token]) -> _Call:
         kind = "standard"
     is_simple = all(_ALLOWED_IN_CALL.fullmatch(token.text) for token in inside)
     has_text = arguments and isinstance(arguments[0], str)
-    if not (is_simple and has_text and kind in (*get_args(Strategy), name)):
+    is_known_kind = name == "subcorpus" or kind in get_args(Strategy)
+    if not (is_simple and has_text and is_known_kind):
         raise QueryError(f"{name}() takes a string or a parameter, as in cql('\"gene\" []', strategy := 'longest').")
     return _Call(kind, arguments[0])
 

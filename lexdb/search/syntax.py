@@ -8,33 +8,20 @@ from typing import cast
 import lark
 
 from lexdb.base import budget
-from lexdb.search.tree import Misplaced, Query
+from lexdb.search import conditions, quoting
+from lexdb.search.quoting import QUOTES
+from lexdb.search.tree import MAX_DEPTH, Misplaced, Query
 from lexdb.search.tree_builder import TreeBuilder
 
 MAX_QUERY_CHARACTERS = 100_000
-MAX_DEPTH = 50
 _QUERIES_KEPT = 256
 
-_QUOTES = ('"', "'", "“")
-_LOOKS_LIKE_CQL = re.compile(
-    r"""
-      [\["“]                                # a square bracket or a double quote, anywhere
-    | ^ \s*+ \(*+ \s*+                      # or at the start, inside any round brackets,
-      ( </?\w                               # a tag
-      | '[^']++' (%[cdl]+)? (\s|$) )        # or a string in single quotes
-    """,
-    re.X,
-)
-_NESTING = re.compile(
-    r"""
-      "(?:[^"\\]|\\.)*+"? | '(?:[^'\\]|\\.)*+'? | “[^”]*+”?     # a string, which takes the rest if it is never closed
-    | [()]
-    | (?<!\w) (?:\w++:|@){9}                                    # a long run of labels, each of which nests
-    """,
-    re.S | re.X,
-)
+_SHARED_TERMINALS = {"STRING": quoting.STRING, "FLAGS": quoting.FLAGS, "CONDITIONS": conditions.IN_TAG}
+# A string, a bracket, or a long run of labels, each of which nests.
+_NESTING = re.compile(rf"{quoting.STRING_OR_REST}|[()]|(?<!\w)(?:\w++:|@){{9}}", re.S)
 
 _MOST_EXPECTED = 8  # alternatives in a message
+_TOO_RARE_TO_OFFER = {"MU", "/region", "[:", "</", "->", "cut", "expand", "meet", "union"}
 _WORDS_FOR_TERMINALS = {
     "NAME": "a name",
     "STRING": "a string in quotes",
@@ -44,9 +31,8 @@ _WORDS_FOR_TERMINALS = {
 }
 
 
-def is_cql(query: str) -> bool:
-    """Tell whether a query is CQL and not plain words. A quote or bracket by itself is a word to look for."""
-    return query.strip() not in ('"', "[", "“") and bool(_LOOKS_LIKE_CQL.search(query))
+class Unparsed(Misplaced):
+    """A query that does not fit the grammar."""
 
 
 @lru_cache(_QUERIES_KEPT)
@@ -62,6 +48,9 @@ def parse(query: str) -> Query:
 @cache
 def _parser() -> lark.Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
+    for name, pattern in _SHARED_TERMINALS.items():
+        escaped = pattern.replace("/", r"\/")
+        grammar += f"{name}: /{escaped}/s\n"
     return lark.Lark(grammar, start="query", parser="lalr", transformer=TreeBuilder())
 
 
@@ -74,7 +63,7 @@ def _check_depth(query: str) -> None:
             depth += 1
         elif first_character == ")":
             depth -= 1
-        elif first_character not in _QUOTES:  # the run of labels
+        elif first_character not in QUOTES:  # the run of labels
             depth += MAX_DEPTH + 1
         if depth > MAX_DEPTH:
             raise Misplaced(f"The query is nested over {MAX_DEPTH} deep, the limit.", piece.start())
@@ -90,15 +79,15 @@ def _parse_stoppably(query: str) -> Query:
     return cast(Query, parser.feed_eof(last_token))  # type: ignore[no-untyped-call]
 
 
-def _explained(error: lark.UnexpectedInput, query: str) -> Misplaced:
+def _explained(error: lark.UnexpectedInput, query: str) -> Unparsed:
     """Return Lark's error in a user's words."""
     has_ended = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
     at = len(query) if has_ended else error.pos_in_stream or 0
-    if query[at : at + 1] in _QUOTES and isinstance(error, lark.UnexpectedCharacters):
-        return Misplaced("This quote is never closed.", at)
+    if query[at : at + 1] in QUOTES and isinstance(error, lark.UnexpectedCharacters):
+        return Unparsed("This quote is never closed.", at)
     problem = "The query ends too soon" if has_ended else "This does not fit here"
     expected = _expected(error)[:_MOST_EXPECTED]
-    return Misplaced(f"{problem}. Expected {' or '.join(expected)}.", at)
+    return Unparsed(f"{problem}. Expected {' or '.join(expected)}.", at)
 
 
 def _expected(error: lark.UnexpectedInput) -> list[str]:
@@ -111,4 +100,4 @@ def _expected(error: lark.UnexpectedInput) -> list[str]:
         if isinstance(terminal.pattern, lark.lexer.PatternStr)
     }
     descriptions = signs | _WORDS_FOR_TERMINALS
-    return sorted({descriptions[name] for name in names if name in descriptions})
+    return sorted({descriptions[name] for name in names if name in descriptions} - _TOO_RARE_TO_OFFER)

@@ -10,9 +10,9 @@ from lexdb.base.arrays import Array
 from lexdb.base.kernels import as_int64, kernel
 from lexdb.errors import LimitError
 from lexdb.search.automaton import ACCEPTING_STATE, Automaton, members
-from lexdb.search.constraints import Constraint
+from lexdb.search.expressions import Constraint
 from lexdb.search.program import passes
-from lexdb.search.runners import END_EDGE, FINISHED, STEPS_BETWEEN_PAUSES, TOKEN, Candidates, state_kinds
+from lexdb.search.runners import END_EDGE, FINISHED, LOOKAHEAD, STEPS_BETWEEN_PAUSES, TOKEN, Candidates, state_kinds
 
 # Which of the matches from one start are wanted.
 FIRST_END = 0
@@ -74,6 +74,7 @@ class ThreadRunner:
             program=candidates.program.address,
             states=np.column_stack([candidates.program.entries, self._states]),
             links=self._links,
+            longest=candidates.longest,
             label_count=len(self._label_names),
             ends=EVERY_END if is_constrained else self._ends,
             every_binding=is_constrained or self._every_binding,
@@ -148,6 +149,7 @@ def _run(  # noqa: C901 (a helper would take arrays, and count references to the
     program: int,
     states: Array,
     links: Array,
+    longest: int,
     label_count: int,
     ends: int,
     every_binding: bool,
@@ -173,7 +175,7 @@ def _run(  # noqa: C901 (a helper would take arrays, and count references to the
 
         # Begin with a thread, with no label set, at each of the first states.
         at = np.searchsorted(scope_starts, start + shard_start, "right") - 1
-        limit = scope_stops[at] - shard_start if at >= 0 else -1
+        limit = min(scope_stops[at] - shard_start, start + longest) if at >= 0 else -1
         earlier_matches = count
         position = start
         thread[:] = -1
@@ -203,7 +205,7 @@ def _run(  # noqa: C901 (a helper would take arrays, and count references to the
                         matches[count, FIRST_LABEL + label] = thread[1 + label]
                     count += 1
                     continue
-                is_in_bounds = position > start if kind == END_EDGE else position < limit
+                is_in_bounds = position > start if kind == END_EDGE else position < limit or kind == LOOKAHEAD
                 if is_in_bounds and passes(program, states[state, _ENTRY], position):
                     for label in range(label_count):
                         if states[state, _LABELS] >> label & 1:

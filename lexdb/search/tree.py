@@ -1,11 +1,23 @@
 """A parsed query. `at` is a place in the query's text, for messages; nodes that differ only in it are equal."""
 
+import operator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Literal, Union
+from typing import Any, Literal
 
 from lexdb.errors import QueryError
 
 TARGET = "target"  # the label that @ stands for
+THIS = "_"  # the label of the token that is being tested
+MAX_DEPTH = 50  # of brackets, since the functions that walk a tree call themselves
+ORDERS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+# Which of overlapping matches count.
+Strategy = Literal["standard", "shortest", "longest", "all"]
 _SHOWN_CHARACTERS = 60  # of a query, on each side of a fault
 
 
@@ -48,13 +60,56 @@ class Path:
 
 
 @dataclass(frozen=True)
+class Number:
+    """A number as it is written. It may also be a label."""
+
+    digits: str
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function with its arguments, such as `distabs(a, b)`."""
+
+    name: str
+    arguments: tuple["Operand", ...]
+    at: int = field(default=0, compare=False)
+
+
+Operand = Text | Path | Number | Call
+
+
+@dataclass(frozen=True)
 class Comparison:
     """A test of a token's attribute, a region's field, or a labelled token."""
 
-    left: Path
-    operator: str  # =, <, <=, > or >=; the parser writes != with `Not`
-    right: Text | Path
+    left: Operand
+    operator: str  # =, !=, one of ORDERS, contains or matches
+    right: Operand
     flags: str = ""  # for comparing two paths; a text has its own
+
+
+@dataclass(frozen=True)
+class Holds:
+    """An operand that is a test by itself, such as `np` or `lbound(s)`."""
+
+    operand: Operand
+
+
+@dataclass(frozen=True)
+class Continues:
+    """The test that none of some regions has ended just before a token. Only `rewriting` and the parser write it."""
+
+    region: "Region"
+
+
+@dataclass(frozen=True)
+class EachToken:
+    """A token's test as a constraint, for the tokens from one label to another. Only `rewriting` writes it."""
+
+    first: str
+    last: str  # if it is not set, there is one token; if `first` is not, there is none
+    test: "Test"
 
 
 @dataclass(frozen=True)
@@ -78,7 +133,7 @@ class Some:
     tests: tuple["Test", ...]
 
 
-Test = Union[Comparison, Not, All, Some]  # noqa: UP007
+Test = Comparison | Holds | Continues | EachToken | Not | All | Some
 ANYTHING = All(())
 
 
@@ -93,12 +148,20 @@ class Token:
 
 
 @dataclass(frozen=True)
+class Lookahead:
+    """A test of the next token, which it does not take."""
+
+    test: Test
+
+
+@dataclass(frozen=True)
 class Region:
     """The regions of a name, such as `s` or `doc`, whose fields pass a test if there is one."""
 
     name: str
     test: Test | None = None
     at: int = field(default=0, compare=False)
+    depth: int | None = None  # only those that lie inside so many others of the name
 
 
 @dataclass(frozen=True)
@@ -140,10 +203,19 @@ class Labelled:
     pattern: "Pattern"
 
 
-Pattern = Union[Token, Edge, Sequence, Choice, Repeat, Labelled]  # noqa: UP007
+Leaf = Token | Lookahead | Edge
+Pattern = Leaf | Sequence | Choice | Repeat | Labelled
 
 
 # Whole queries
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A number of tokens, or of regions."""
+
+    count: int
+    region: Region | None = None
 
 
 @dataclass(frozen=True)
@@ -152,16 +224,108 @@ class Clause:
 
     keyword: Literal["within", "containing"]
     negated: bool
-    scope: "Query"
+    scope: "Query | Extent"
+    follows_within: bool = False  # with no brackets, so that other tools would read it as part of that clause
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether it can bound the search, and need not filter the hits afterwards."""
+        return self.keyword == "within" and not self.negated
+
+
+@dataclass(frozen=True)
+class Meet:
+    """The hits of a query that have a hit of another in a window: between two offsets, or in the same region."""
+
+    query: "Query"
+    other: "Query"
+    window: tuple[int, int] | Region
+    negated: bool
+    at: int = 0
+
+
+@dataclass(frozen=True)
+class Union:
+    """The hits of two queries."""
+
+    query: "Query"
+    other: "Query"
+    at: int = 0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The first hits of a query."""
+
+    query: "Query"
+    count: int
+    at: int = 0
+
+
+@dataclass(frozen=True)
+class Expanded:
+    """The hits of a query, made wider on one side or on both."""
+
+    query: "Query"
+    extent: Extent
+    side: str | None  # "left" or "right"
+    at: int = 0
+
+
+Combined = Meet | Union | Cut | Expanded
 
 
 @dataclass(frozen=True, eq=False)
 class Query:
-    """A pattern or whole regions, with the test after `::` and any clauses."""
+    """A pattern, whole regions or other queries combined, with the test after `::` and any clauses."""
 
-    pattern: Pattern | Region
+    pattern: Pattern | Region | Combined
     constraint: Test | None = None
     clauses: tuple[Clause, ...] = ()
+    strategy: Strategy | None = None  # where the query names its own
+
+
+def parts(node: Query | Pattern | Region | Combined) -> Iterator[Query | Pattern | Region | Combined]:
+    """Yield a node, and all the patterns and queries inside it."""
+    yield node
+    inner: list[Query | Pattern | Region | Combined] = []
+    match node:
+        case Query(pattern, _, clauses):
+            inner = [pattern, *(clause.scope for clause in clauses if isinstance(clause.scope, Query))]
+        case Sequence(items) | Choice(items):
+            inner = list(items)
+        case Repeat() | Labelled():
+            inner = [node.pattern]
+        case Meet() | Union():
+            inner = [node.query, node.other]
+        case Cut() | Expanded():
+            inner = [node.query]
+    for part in inner:
+        yield from parts(part)
+
+
+def leaves(test: Test) -> Iterator[Test]:
+    """Yield the tests that a test joins or negates, down to those that do neither."""
+    if isinstance(test, Not):
+        yield from leaves(test.test)
+    elif isinstance(test, All | Some):
+        for part in test.tests:
+            yield from leaves(part)
+    else:
+        yield test
+
+
+def operands(test: Test) -> Iterator[Operand]:
+    """Yield the operands of a test, with the arguments of its functions."""
+    for leaf in leaves(test):
+        waiting = [leaf.right, leaf.left] if isinstance(leaf, Comparison) else []
+        if isinstance(leaf, Holds):
+            waiting = [leaf.operand]
+        while waiting:
+            operand = waiting.pop()
+            yield operand
+            if isinstance(operand, Call):
+                waiting += operand.arguments
 
 
 def word_test(text: Text) -> Token:

@@ -1,18 +1,20 @@
 """The rules of grammar.lark to the nodes of a `tree`."""
 
-import re
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import lark
 
-from lexdb.search import tree
-from lexdb.search.tree import Comparison, Misplaced, Path, Pattern, Query, Region, Test, Text
-from lexdb.text.cleaning import normalized
+from lexdb.search import conditions, quoting, tree
+from lexdb.search.tree import Clause, Comparison, Extent, Misplaced, Operand, Path, Pattern, Query, Region, Test, Text
 
 # The grammar lets all three stand in the same places, but only a pattern can be part of a longer one.
 _Node = Pattern | Region | Query
+_Ending = Callable[[Query], tree.Combined]  # `cut` or `expand`, which waits for the query before it
 
+_TOKEN_UNITS = ("word", "words", "token", "tokens")
+_NEXT_TOKEN = (1, 1)  # the window of a `meet` that names none, as in CQP
 _BOUNDS_OF_SIGN = {"*": "0,", "+": "1,", "?": "0,1"}  # as they would be written in braces
 _LONGEST_BOUND = 9  # characters; a longer number is refused before it is read
 
@@ -27,34 +29,80 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     # Queries
 
-    def query(self, pattern: _Node, *clauses: tree.Clause | Test) -> Query:
-        """Add constraints and clauses to a pattern, or to a query in brackets, which keeps those that it has."""
-        inner = pattern if isinstance(pattern, Query) else Query(pattern)
-        tests = [inner.constraint] if inner.constraint else []
-        scopes = list(inner.clauses)
-        for clause in clauses:
-            if isinstance(clause, tree.Clause):
-                scopes.append(clause)
+    def query(self, strategy: str | None, pattern: _Node, *additions: Clause | Test | _Ending) -> Query:
+        """Add constraints, clauses and endings to a pattern, or to a query in brackets, which keeps those it has."""
+        query = pattern if isinstance(pattern, Query) else Query(pattern)
+        if strategy:
+            query = replace(query, strategy=cast(tree.Strategy, strategy.strip("(?)")))
+        previous = None
+        for addition in additions:
+            if isinstance(addition, Clause):
+                follows_within = isinstance(previous, Clause) and previous.keyword == "within"
+                query = replace(query, clauses=(*query.clauses, replace(addition, follows_within=follows_within)))
+            elif isinstance(addition, Test):
+                query = replace(query, constraint=tree.All((*filter(None, [query.constraint]), addition)))
             else:
-                tests.append(clause)
-        constraint = tree.All(tuple(tests)) if tests else None
-        return Query(inner.pattern, constraint, tuple(scopes))
+                query = Query(addition(query))
+            previous = addition
+        return query
 
     def such_that(self, test: Test) -> Test:
         """Pass on the test after `::`."""
         return test
 
-    def within(self, negated: object, scope: _Node) -> tree.Clause:
+    def within(self, negated: object, scope: _Node | Extent) -> Clause:
         """Build `within ...` or `not within ...`."""
-        return tree.Clause("within", bool(negated), _as_query(scope))
+        return Clause("within", bool(negated), scope if isinstance(scope, Extent) else _as_query(scope))
 
-    def containing(self, negated: object, scope: _Node) -> tree.Clause:
+    def containing(self, negated: object, scope: _Node) -> Clause:
         """Build `containing ...` or `not containing ...`."""
-        return tree.Clause("containing", bool(negated), _as_query(scope))
+        return Clause("containing", bool(negated), _as_query(scope))
+
+    def extent(self, count: lark.Token, unit: lark.Token | None) -> Extent:
+        """Build `5` or `2 s`."""
+        is_in_tokens = unit is None or unit in _TOKEN_UNITS
+        return Extent(_whole(count, least=0), None if unit is None or is_in_tokens else self.named_region(unit))
+
+    def unit(self, name: lark.Token) -> Extent:
+        """Build the `s` of `expand to s`."""
+        return Extent(1, self.named_region(name))
+
+    def side(self, word: lark.Token) -> str:
+        """Pass on `left` or `right`."""
+        return str(word)
+
+    def cut(self, count: lark.Token) -> _Ending:
+        """Build `cut 100`."""
+        return lambda query: tree.Cut(query, _whole(count, least=0), _place(count))
+
+    def expand(self, side: str | None, extent: Extent) -> _Ending:
+        """Build `expand to s`."""
+        return lambda query: tree.Expanded(query, extent, side)
 
     def group(self, query: Query) -> _Node:
         """Build what stands in round brackets, which is a query only if it has more than a pattern."""
-        return query if query.clauses or query.constraint else query.pattern
+        is_bare = not (query.clauses or query.constraint or query.strategy)
+        return query.pattern if is_bare and isinstance(query.pattern, Pattern | Region) else query
+
+    def group_of(self, node: _Node) -> _Node:
+        """Pass on what follows MU."""
+        return node
+
+    def meet(self, node: _Node, negated: object, other: _Node, window: tuple[int, int] | Region | None) -> Query:
+        """Build `(meet A B -2 2)`."""
+        return Query(tree.Meet(_as_query(node), _as_query(other), window or _NEXT_TOKEN, bool(negated)))
+
+    def union(self, node: _Node, other: _Node) -> Query:
+        """Build `(union A B)`."""
+        return Query(tree.Union(_as_query(node), _as_query(other)))
+
+    def window(self, first: lark.Token, last: lark.Token | None = None) -> tuple[int, int] | Region:
+        """Build the `-2 2` or the `s` of a `meet`."""
+        if last is None:
+            return self.named_region(first)
+        if _whole(first) > _whole(last):
+            raise Misplaced("The window ends before it begins. Write the lower offset first.", _place(first))
+        return _whole(first), _whole(last)
 
     # Patterns
 
@@ -79,11 +127,15 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def mark(self, mark: lark.Token) -> str:
         """Return the label that `a:` or `@` sets."""
-        return tree.TARGET if mark == "@" else mark.removesuffix(":")
+        return tree.TARGET if mark.startswith("@") else mark.removesuffix(":")
 
     def token(self, test: Test | None) -> tree.Token:
         """Build `[...]`."""
         return tree.Token(test or tree.ANYTHING)
+
+    def lookahead(self, test: Test | None) -> tree.Lookahead:
+        """Build `[: ... :]`. No test passes beyond a document's end."""
+        return tree.Lookahead(tree.All((tree.Continues(Region("doc")), test)) if test else tree.ANYTHING)
 
     def word(self, text: Text) -> tree.Token:
         """Build a string that stands for a token."""
@@ -107,15 +159,17 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
         """Build the `s` of `within s`."""
         return Region(str(name), None, _place(name))
 
-    def tag(self, name: lark.Token, test: Test | None) -> Region:
-        """Build what is inside a tag, such as `doc year>=1990`."""
+    def tag(self, name: lark.Token, written: lark.Token | None) -> Region:
+        """Build what is inside a tag: `doc year>=1990`, or in CQP's way `text_party="Whig"`."""
+        has_test = written is not None and written.strip()
+        test = conditions.parse_tag(str(written), _place(written), str(name)) if written and has_test else None
         return Region(str(name), test, _place(name))
 
-    def joined_tag(self, name: lark.Token, operator: str, text: Text) -> Region:
-        """Build what is inside a tag in CQP's way, such as `text_party="Whig"`."""
-        region, _, key = name.partition("_")
-        test = _compared(Path((key,), _place(name)), operator, text)
-        return Region(region, test, _place(name))
+    def region_macro(self, name: lark.Token, label: lark.Token | None) -> Pattern:
+        """Build `/region[np]`, or `/region[np, a]` with a label on its first token."""
+        first_token = tree.Token() if label is None else tree.Labelled(str(label), tree.Token())
+        opening = tree.Edge(self.named_region(name), is_start=True)
+        return tree.Sequence((opening, first_token, tree.Repeat(tree.Token(), 0, None), self.end_tag(name)))
 
     # Tests
 
@@ -131,32 +185,42 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
         """Build `!test`. Two negations cancel."""
         return test.test if isinstance(test, tree.Not) else tree.Not(test)
 
-    def value(self, path: Path, operator: str, text: Text) -> Test:
-        """Build a test on a token, such as `pos="NN"`."""
-        return _compared(path, operator, text)
+    def implication(self, condition: Test, consequence: Test | None) -> Test:
+        """Build `a -> b`, or pass on a test that has no arrow."""
+        return condition if consequence is None else tree.Some((self.negation(condition), consequence))
 
-    def field(self, name: lark.Token, operator: str, text: Text) -> Test:
-        """Build a test on a region, such as `year>=1990`."""
-        return _compared(self.path(name), str(operator), text)
+    def comparison(self, left: Operand, operator: str, right: Operand, flags: str | None) -> Test:
+        """Build a test such as `pos="NN"` or `a.lemma = b.lemma`. == takes a string literally."""
+        if not isinstance(right, Text):
+            return Comparison(left, operator.replace("==", "="), right, _letters(flags))
+        text = replace(right, flags=_letters(flags) + ("l" if operator == "==" else ""))
+        return Comparison(left, operator.replace("==", "="), text)
 
-    def comparison(self, left: Path, operator: str, right: Text | Path, flags: str | None = None) -> Test:
-        """Build a test on labelled tokens, such as `a.lemma = b.lemma`."""
-        # A label may be a number, so the 1990 of `match.doc_year > 1990` is parsed as a path.
-        if isinstance(right, Path) and "_" in left.names[-1] and right.names[0].isdecimal():
-            right = Text(".".join(right.names), "l", right.at)
-        return _compared(left, str(operator), right, _letters(flags))
+    def set_comparison(self, left: Operand, operator: str, string: lark.Token, flags: str | None) -> Test:
+        """Build `feats contains "Sg"` and its kin."""
+        *negation, name = operator.split()
+        test = Comparison(left, name, self.string(string, flags))
+        return tree.Not(test) if negation else test
+
+    def holds(self, operand: Operand) -> Test:
+        """Build a test that is an operand alone."""
+        return tree.Holds(operand)
 
     def path(self, *names: lark.Token) -> Path:
         """Build names with dots between them."""
         return Path(tuple(map(str, names)), _place(names[0]))
 
-    def string(self, string: lark.Token, flags: str | None) -> Text:
-        """Build a string in quotes, with its flags."""
-        return Text(normalized("NFC", _unquoted(string)), _letters(flags), _place(string))
+    def call(self, name: lark.Token, *arguments: Operand) -> tree.Call:
+        """Build a function's call."""
+        return tree.Call(str(name), arguments, _place(name))
 
-    def number(self, number: lark.Token) -> Text:
-        """Build a number, as literal text."""
-        return Text(str(number), "l", _place(number))
+    def string(self, string: lark.Token, flags: str | None = None) -> Text:
+        """Build a string in quotes, with its flags."""
+        return Text(quoting.unquoted(string), _letters(flags), _place(string))
+
+    def number(self, number: lark.Token) -> tree.Number:
+        """Build a number."""
+        return tree.Number(str(number), _place(number))
 
 
 def _place(token: lark.Token) -> int:
@@ -168,14 +232,11 @@ def _letters(flags: str | None) -> str:
     return flags[1:] if flags else ""
 
 
-def _unquoted(string: str) -> str:
-    """Return what is between a string's quotes. A doubled or escaped quote stands for one, even under %l."""
-    quote = string[0]
-
-    def unescaped(pair: re.Match[str]) -> str:
-        return quote if pair[0][1] == quote else pair[0]
-
-    return re.sub(rf"\\.|{quote}{quote}", unescaped, string[1:-1], flags=re.S)
+def _whole(number: lark.Token, least: int | None = None) -> int:
+    """Return a count or an offset."""
+    if len(number) > _LONGEST_BOUND or "." in number or (least is not None and int(number) < least):
+        raise Misplaced("A whole number of tokens, regions or hits is needed here.", _place(number))
+    return int(number)
 
 
 def _bounds(quantifier: lark.Token) -> tuple[int, int | None]:
@@ -200,23 +261,14 @@ def _as_pattern(node: _Node) -> Pattern:
     if isinstance(node, Region):
         raise Misplaced(f"<{node.name}/> cannot be part of a longer pattern. Write `within` or `containing`.", node.at)
     if isinstance(node, Query):
-        raise Misplaced("A group with `within`, `containing` or `::` cannot be part of a longer pattern.")
+        raise Misplaced(
+            "`meet`, `union` and a group with `within`, `containing` or `::` cannot be part of a longer pattern."
+        )
     return node
 
 
 def _as_query(node: _Node) -> Query:
-    """Return what follows `within` or `containing` as a query. There, <s> is taken for <s/>."""
+    """Return what follows `within`, `containing` or `meet` as a query. There, <s> is taken for <s/>."""
     if isinstance(node, tree.Edge) and node.is_start:
         node = node.region
     return node if isinstance(node, Query) else Query(node)
-
-
-def _compared(left: Path, operator: str, right: Text | Path, flags: str = "") -> Test:
-    """Return a comparison, with != written as the negation of =, and == as = with literal text."""
-    if operator == "!=":
-        return tree.Not(Comparison(left, "=", right, flags))
-    if operator == "==":
-        if isinstance(right, Text):
-            right = replace(right, flags=right.flags + "l")
-        return Comparison(left, "=", right, flags)
-    return Comparison(left, operator, right, flags)

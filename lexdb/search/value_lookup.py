@@ -74,6 +74,12 @@ def _digest(utf8: Array, start: int, stop: int, is_whole: bool) -> tuple[int, in
     return (hashed * _STRING_SCATTER) >> _STRING_SHIFT, signature
 
 
+def signature_of(text: Array) -> int:
+    """Return the signature that a value of these bytes would have."""
+    _, signature = _digest(text, 0, len(text), True)
+    return signature
+
+
 @kernel
 def build_lookup(utf8: Array, offsets: Array) -> Lookup:
     """Return the lookup of some values. That with id n is the bytes of `utf8` from offsets[n] to offsets[n + 1]."""

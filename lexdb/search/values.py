@@ -13,7 +13,7 @@ from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.search import regexes
 from lexdb.search.tree import Text
-from lexdb.search.value_lookup import Lookup, build_lookup, ids_equal_to, ids_that_may_hold
+from lexdb.search.value_lookup import Lookup, build_lookup, ids_equal_to, ids_that_may_hold, signature_of
 from lexdb.text.cleaning import normalized
 
 
@@ -22,6 +22,13 @@ class Lowered(NamedTuple):
 
     of_id: Array  # (ids,): each id's place among `strings`
     strings: pa.Array
+
+
+class Members(NamedTuple):
+    """The members of some sets."""
+
+    strings: pa.Array
+    owners: Array  # (members,): the set that each is in
 
 
 class Values:
@@ -46,9 +53,7 @@ class Values:
     @cached_property
     def bare(self) -> "Values":
         """The same values, under the same ids, without combining marks."""
-        may_have_marks = pc.invert(pc.string_is_ascii(self.strings))
-        bare = string_array(map(without_marks, self.strings.filter(may_have_marks).to_pylist()))
-        return Values(pc.replace_with_mask(self.strings, may_have_marks, bare))
+        return Values(without_marks_in(self.strings))
 
     @cached_property
     def lowered(self) -> Lowered:
@@ -74,10 +79,13 @@ class Values:
         required = regexes.required_text(pattern, fold=fold)
         ids = ids_that_may_hold(_encoded(required), self._lookup.signatures)
         strings = self.strings.take(ids) if len(ids) < len(self) else self.strings
-        is_covered = regexes.match_by_re2(strings, pattern, fold=fold)
-        if is_covered is None:
-            is_covered = regexes.match_by_backtracking(strings, pattern, text.at, meter, fold=fold)
+        is_covered = regexes.match(strings, pattern, text.at, meter, fold=fold)
         return np.asarray(ids[is_covered & (ids > 0)])
+
+    def likest(self, text: str, count: int) -> Array:
+        """Return the ids of so many values that differ least from a text in their pairs of neighbouring bytes."""
+        differences = np.bitwise_count((self._lookup.signatures ^ signature_of(_encoded(text))).view(np.uint64))
+        return np.argsort(differences[1:], kind="stable")[:count] + 1
 
     def _equal_to_any(self, words: list[str], *, fold: bool) -> Array:
         if len(words) == 1:
@@ -90,6 +98,40 @@ def without_marks(text: str) -> str:
     """Return a text without its accents and other combining marks."""
     bare = "".join(character for character in normalized("NFD", text) if unicodedata.category(character) != "Mn")
     return normalized("NFC", bare)
+
+
+def without_marks_in(strings: pa.Array) -> pa.Array:
+    """Return the same for each of some strings."""
+    may_have_marks = pc.invert(pc.string_is_ascii(strings))
+    bare = string_array(map(without_marks, strings.filter(may_have_marks).to_pylist()))
+    return pc.replace_with_mask(strings, may_have_marks, bare)
+
+
+def set_members(strings: pa.Array) -> Members:
+    """Return the members of sets of features, which are written |Sg|Pl| or Case=Nom|Number=Sing."""
+    pieces = pc.split_pattern(strings, "|")
+    is_member = pc.not_equal(pieces.flatten(), "")
+    return Members(pieces.flatten().filter(is_member), to_numpy(pc.list_parent_indices(pieces).filter(is_member)))
+
+
+def fit(strings: pa.Array, operator: str, text: Text, meter: Meter) -> Array:
+    """Tell, for each of any strings, whether a text covers it whole.
+
+    With `contains` it must cover a member of the string as a set, and with `matches` every member.
+    """
+    if operator != "=":
+        members, owners = set_members(strings)
+        covered_count = np.bincount(owners, fit(members, "=", text, meter), len(strings))
+        least = 1 if operator == "contains" else np.maximum(1, np.bincount(owners, minlength=len(strings)))
+        return np.asarray(covered_count >= least)
+    pattern = text.pattern
+    if "d" in text.flags:
+        strings = without_marks_in(strings)
+        pattern = without_marks(pattern)
+    if "l" in text.flags and "c" not in text.flags:
+        return to_numpy(pc.equal(strings, pattern))
+    pattern = re.escape(pattern) if "l" in text.flags else pattern
+    return regexes.match(strings, pattern, text.at, meter, fold="c" in text.flags)
 
 
 def _encoded(text: str) -> Array:

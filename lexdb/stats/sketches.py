@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, to_numpy, unchunked
 from lexdb.errors import LexdbError, near_miss
+from lexdb.search import coverage
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -46,6 +47,7 @@ def links(index: Index, items: Items, word: str, kind: str | None, scope: Ranges
     imported = relations.imported(db)
     if not len(imported) and not runs.latest(db, "attach"):
         raise LexdbError("There are no relations to sketch yet. Run `lexdb attach`, or ingest files with dependencies.")
+    _note_unanalysed(index, imported, scope)
     positions = index.positions(items.attribute, np.flatnonzero(items.mapping == lemma))
     if scope is not None:
         positions = positions[scope.reach(positions) > positions]
@@ -90,13 +92,24 @@ def _of_kind(index: Index, positions: Array, kind: str | None) -> tuple[str, Arr
     return kind, positions_of_kind[kind]
 
 
+def _parsed_documents(index: Index, imported: pa.Table) -> Array:
+    """Return the numbers of the documents that have any of the imported relations."""
+    return index.db.derived("parsed documents", lambda: np.unique(index.documents.locate(imported["cpos"].to_numpy())))
+
+
 def _is_parsed(index: Index, positions: Array, imported: pa.Table) -> Array:
     """Return, for each position, whether its document has any of the imported relations."""
+    return np.isin(index.documents.locate(positions), _parsed_documents(index, imported))
 
-    def parsed_documents() -> Array:
-        return np.unique(index.documents.locate(imported["cpos"].to_numpy()))
 
-    return np.isin(index.documents.locate(positions), index.db.derived("parsed documents", parsed_documents))
+def _note_unanalysed(index: Index, imported: pa.Table, scope: Ranges | None) -> None:
+    """Note the documents that brought no relations, and that came after the last `attach`."""
+    if runs.is_current(index.db, "attach"):
+        return
+    last_attached = index.db.value("SELECT coalesce(max(cpos), -1) FROM _instance_tuples")
+    is_missed = index.documents.starts > last_attached
+    is_missed[_parsed_documents(index, imported)] = False
+    coverage.note_missed(index, is_missed, scope, "relation between words", "Run `lexdb attach`.")
 
 
 def _partners(index: Index, items: Items, word_links: Links) -> Array:

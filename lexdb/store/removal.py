@@ -6,7 +6,6 @@ import pyarrow as pa
 
 from lexdb.errors import LexdbError
 from lexdb.store import runs, supplied
-from lexdb.store.conditions import documents_where
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 from lexdb.text.disk import Disk
@@ -24,17 +23,17 @@ def _documents_called(db: Database, name: str, disk: Disk) -> list[int]:
     raise LexdbError(f"No document is called {name!r}, so nothing was removed. The view `documents` lists them.")
 
 
-def choose(db: Database, names: Sequence[str], where: Sequence[str], disk: Disk) -> pa.Table:
-    """Return the documents that meet all of `where` and, if there are `names`, are called by one of them.
+def choose(db: Database, names: Sequence[str], among: Sequence[int], disk: Disk) -> pa.Table:
+    """Return those of some doc_ids that are called by one of `names`, or all of them if there are no names.
 
     The columns are `doc_id`, the name as `removed`, and the size as `tokens`.
     """
-    doc_ids = [doc_id for name in names for doc_id in _documents_called(db, name, disk)]
-    condition = documents_where(db, where)
+    doc_ids = set(among)
     if names:
-        condition += " AND doc_id IN (FROM chosen)"
-    query = f"SELECT doc_id, name AS removed, stop - start AS tokens FROM _documents WHERE {condition} ORDER BY doc_id"
-    return db.table(query, chosen={"doc_id": pa.array(doc_ids, pa.int64())})
+        doc_ids &= {doc_id for name in names for doc_id in _documents_called(db, name, disk)}
+    query = """SELECT doc_id, name AS removed, stop - start AS tokens
+               FROM _documents SEMI JOIN chosen USING (doc_id) ORDER BY doc_id"""
+    return db.table(query, chosen={"doc_id": pa.array(list(doc_ids), pa.int64())})
 
 
 def remove_documents(db: Database, doc_ids: list[int]) -> int:

@@ -3,7 +3,7 @@
 What is the same for every visitor is worked out once for each state of the corpus.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 import pyarrow as pa
@@ -13,13 +13,14 @@ from lexdb.base.arrays import Array, offsets_of
 from lexdb.methods.classes import lookup
 from lexdb.operations import documents, queries
 from lexdb.operations.session import Session
-from lexdb.search import concordance
-from lexdb.search.composing import cql_string
+from lexdb.search import concordance, dialects, simple
+from lexdb.search.composing import cql_string, plain_as_cql
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.store.conditions import document_field
 from lexdb.store.database import Database
+from lexdb.store.metadata import fields
 from lexdb.store.sql_text import path_of
+from lexdb.text.dates import Period
 
 # Orders words so that the first is common but no function word: length counts for much, up to that of a long word.
 TELLING_WORD = "least(length(word), 9) ^ 6"
@@ -126,23 +127,32 @@ def example_sql() -> list[tuple[str, str]]:
     return [(file.stem.replace("_", " "), file.read_text("utf-8")) for file in files]
 
 
-def _fields_to_plot(db: Database, fields: list[str]) -> list[str]:
+def _fields_to_plot(db: Database) -> list[str]:
     ranked = []
-    for field in fields[:_FIELDS_TRIED]:
-        value = document_field(db, field).text
-        query = f"SELECT count(DISTINCT {value}), count(try_cast({value} AS DOUBLE)), count(*) FROM _documents"
-        [(value_count, number_count, document_count)] = db.rows(query)
-        if 1 < value_count <= _MOST_PLOTTED_VALUES and field.lower() != "id":
-            is_text = number_count < document_count / 2
-            ranked.append((is_text, abs(value_count - _BEST_PLOTTED_VALUES), field))
-    return [field for *_, field in sorted(ranked)]
+    for name in fields.names_of(fields.document_keys(db))[:_FIELDS_TRIED]:
+        field = fields.field(db, "doc", name)
+        options = [field]
+        if field.kind == "date" and len(field.conventions("date")) == 1:
+            options = [field.by_period(period) for period in get_args(Period)]
+        misfit, best = min((abs(len(option.values) - _BEST_PLOTTED_VALUES), option.name) for option in options)
+        value_count = len(fields.field(db, "doc", best).values)
+        if 1 < value_count <= _MOST_PLOTTED_VALUES and name.lower() != "id":
+            ranked.append((field.kind == "text", misfit, best))
+    return [name for *_, name in sorted(ranked)]
 
 
 def fields_to_plot(corpus: Session) -> list[str]:
-    """Return the metadata fields that have a useful number of values, those of numbers first."""
-    fields = [field for field in facts(corpus)["metadata"].split(", ") if field]
-    with corpus._read() as db:
-        return db.derived("plot fields", lambda: _fields_to_plot(db, fields))
+    """Return the fields that have a useful number of values, numbers and dates first. Dates go by a fitting period."""
+    with corpus._read() as db, notes.gathered():  # the user has not asked for these fields
+        return db.derived("plot fields", lambda: _fields_to_plot(db))
+
+
+def as_cql(corpus: Session, query: str, syntax: str) -> str:
+    """Return a query in CQL, so that a longer one can be written around it. A plain word is taken for one token."""
+    if syntax == "simple":
+        with corpus._read() as db:
+            return simple.as_cql(query, Index(db))
+    return query if syntax == "cql" or (syntax == "auto" and dialects.is_cql(query)) else plain_as_cql(query)
 
 
 def excerpt(corpus: Session, start: int, stop: int, width: int) -> Excerpt:
