@@ -2,15 +2,22 @@
 
 from typing import Annotated, Literal
 
+from lexdb.base import notes
 from lexdb.errors import UsageError
-from lexdb.methods.shared.settings import File
+from lexdb.methods.shared.settings import File, UserTable
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import IgnoreCase, Limit, Query, Strategy, Strings, Subcorpus, Where
+from lexdb.operations.options import IgnoreCase, Limit, Query, Strategy, Strings, Subcorpus, Syntax, Where
 from lexdb.operations.parameters import About
+from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
 
 Attribute = Annotated[str, About("What to count: word, lemma, pos, class or a further column.")]
 MinFrequency = Annotated[int, About("Leave out what is rarer than this.", least=1)]
+MinDocuments = Annotated[int, About("Leave out what is in fewer documents than this.", least=1)]
+Pos = Annotated[Strings, About("Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.", commas=True)]
+WordsOnly = Annotated[bool, About("Leave out punctuation.")]
+StopWords = Annotated[bool, About("Leave out the function words of the corpus's language.")]
+StopList = Annotated[UserTable, About("Leave out the words of this list.", kind="table")]
 Measure = Literal["log_dice", "mi", "mi3", "t_score", "z_score", "log_likelihood", "dice", "log_ratio", "frequency"]
 
 
@@ -20,31 +27,53 @@ def freq(
     query: Annotated[str | None, About("Count the hits of this query, not all tokens.")] = None,
     *,
     attribute: Attribute = "word",
-    by: Annotated[Strings, About("Count by metadata, such as year.", commas=True)] = (),
+    by: Annotated[Strings, About("Count by metadata, such as party or date.decade.", commas=True)] = (),
     ignore_case: IgnoreCase = False,
+    pos: Pos = (),
+    words_only: WordsOnly = False,
+    stop_words: StopWords = False,
+    stop_list: StopList = None,
     min_frequency: MinFrequency = 1,
+    min_documents: MinDocuments = 1,
+    syntax: Syntax = "auto",
     strategy: Strategy = "standard",
     subcorpus: Subcorpus = None,
     where: Where = (),
     limit: Limit = None,
 ) -> Table:
     """Give a frequency list with dispersion, or frequencies by metadata."""
+    import pyarrow.compute as pc
+
     from lexdb.search.finder import find
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import scope_of
+    from lexdb.stats.filters import Listed, listed_items
     from lexdb.stats.frequencies import frequency_list
     from lexdb.stats.grouping import grouped
-    from lexdb.stats.items import items_of
+    from lexdb.stats.items import Thresholds
     from lexdb.stats.paging import page
+    from lexdb.stats.phrases import are_counted
 
-    with corpus._read() as db:
-        index = Index(db)
-        scope = scope_of(index, subcorpus, where)
-        hits = None if query is None else find(index, query, strategy, scope)
-        if by:
-            return page(grouped(index, hits, by, scope, ignore_case=ignore_case), limit)
-        items = items_of(index, attribute, ignore_case=ignore_case)
-        return frequency_list(index, items, scope, hits.spans if hits else None, min_frequency, limit)
+    listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
+    if by and query is None and listed.has_filters:
+        raise UsageError("With --by alone, all tokens are counted. For a filter to apply, give a query, such as [].")
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        items = listed_items(index, listed, scope)
+        hits = None if query is None else find(index, query, strategy, scope, syntax)
+        if hits and items.sieves:
+            hits = hits.take(are_counted(index, items, hits.spans))
+        if not by:
+            least = Thresholds(min_frequency, min_documents)
+            return frequency_list(index, items, scope, hits.spans if hits else None, least, limit)
+        if items.attribute != "word" and attribute not in by:
+            notes.note(
+                f"--by counts the hits, whatever their {attribute}. To tell those apart, add it: --by {attribute},..."
+            )
+        groups = grouped(index, hits, by, scope, ignore_case=ignore_case)
+    # By their places, since a field may have the name of a measure.
+    measures = groups.select(range(len(set(by)), groups.num_columns))
+    is_listed = pc.greater_equal(measures["documents"], min_documents if min_documents > 1 else 0)
+    if min_frequency > 1:
+        is_listed = pc.and_(is_listed, pc.greater_equal(measures["frequency" if hits else "tokens"], min_frequency))
+    return page(groups.filter(is_listed), limit)
 
 
 @operation("Statistics")
@@ -54,23 +83,25 @@ def ngrams(
     *,
     attribute: Attribute = "word",
     ignore_case: IgnoreCase = False,
-    words_only: Annotated[bool, About("Leave out those with punctuation.")] = False,
+    pos: Pos = (),
+    words_only: WordsOnly = False,
+    stop_words: StopWords = False,
+    stop_list: StopList = None,
     min_frequency: MinFrequency = 1,
+    min_documents: MinDocuments = 1,
     subcorpus: Subcorpus = None,
     where: Where = (),
     limit: Limit = None,
 ) -> Table:
     """Count the sequences of n tokens inside sentences."""
-    from lexdb.search.index import Index
-    from lexdb.search.subcorpora import scope_of
     from lexdb.stats import ngrams
-    from lexdb.stats.items import items_of
+    from lexdb.stats.filters import Listed, listed_items
+    from lexdb.stats.items import Thresholds
 
-    with corpus._read() as db:
-        index = Index(db)
-        items = items_of(index, attribute, ignore_case=ignore_case)
-        scope = scope_of(index, subcorpus, where)
-        return ngrams.ngrams(index, items, n, scope, min_frequency, limit, words_only=words_only)
+    listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        items = listed_items(index, listed, scope)
+        return ngrams.ngrams(index, items, n, scope, Thresholds(min_frequency, min_documents), limit)
 
 
 @operation("Statistics")
@@ -84,7 +115,13 @@ def collocates(
     within: Annotated[str, About("The region at whose edges windows stop: s, doc or another.")] = "s",
     measure: Annotated[Measure, About("The measure to rank by. All are given.")] = "log_dice",
     ignore_case: IgnoreCase = False,
+    pos: Pos = (),
+    words_only: WordsOnly = False,
+    stop_words: StopWords = False,
+    stop_list: StopList = None,
     min_frequency: MinFrequency = 3,
+    min_documents: MinDocuments = 1,
+    syntax: Syntax = "auto",
     strategy: Strategy = "standard",
     subcorpus: Subcorpus = None,
     where: Where = (),
@@ -92,21 +129,19 @@ def collocates(
 ) -> Table:
     """Rank the words that stand near the hits of a query."""
     from lexdb.search.finder import find
-    from lexdb.search.index import Index
     from lexdb.search.regions import named_regions
-    from lexdb.search.subcorpora import scope_of
     from lexdb.stats import association
-    from lexdb.stats.items import items_of
+    from lexdb.stats.filters import Listed, listed_items
+    from lexdb.stats.items import Thresholds
     from lexdb.stats.paging import page
 
-    with corpus._read() as db:
-        index = Index(db)
-        items = items_of(index, attribute, ignore_case=ignore_case)
-        scope = scope_of(index, subcorpus, where)
-        hits = find(index, query, strategy, scope).spans
-        bounds = named_regions(index, within)
-        ranked = association.collocates(index, items, hits, (left, right), bounds, scope, measure, min_frequency)
-        return page(ranked, limit)
+    listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
+    least = Thresholds(min_frequency, min_documents)
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        items = listed_items(index, listed, scope)
+        hits = find(index, query, strategy, scope, syntax).spans
+        windows = association.windows_of(hits, left, right, named_regions(index, within), scope)
+        return page(association.collocates(index, items, hits.size, windows, scope, measure, least), limit)
 
 
 @operation("Statistics")
@@ -118,32 +153,54 @@ def keywords(
     reference: Annotated[File | None, About("Another corpus to compare with.", kind="corpus")] = None,
     reference_subcorpus: Annotated[str | None, About("A saved subcorpus to compare with.")] = None,
     reference_where: Annotated[Strings, About("Compare with the documents that have such metadata.")] = (),
+    general: Annotated[bool, About("Compare with general language, as is done for a whole corpus.")] = False,
     attribute: Attribute = "word",
     measure: Annotated[
         Literal["log_likelihood", "log_ratio", "simple_maths"], About("The measure to rank by.")
     ] = "log_likelihood",
     smoothing: Annotated[float, About("The constant of simple maths; larger favours common words.", least=0)] = 1.0,
     ignore_case: IgnoreCase = False,
+    pos: Pos = (),
+    words_only: WordsOnly = False,
+    stop_words: StopWords = False,
+    stop_list: StopList = None,
     min_frequency: MinFrequency = 5,
+    min_documents: MinDocuments = 1,
     limit: Limit = None,
 ) -> Table:
-    """Rank the words that are typical of a part of the corpus. With no reference, it is compared with the rest."""
+    """Rank the words that are typical of the corpus, or of a part of it.
+
+    With no reference, a part is compared with the rest, and the whole corpus with general language.
+    """
+    from lexdb.search import coverage
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
-    from lexdb.stats import association
-    from lexdb.stats.items import items_of
+    from lexdb.stats import keywords
+    from lexdb.stats.filters import Listed, listed_items
+    from lexdb.stats.items import Thresholds
+    from lexdb.stats.paging import page
 
-    with corpus._read() as db, corpus._other(reference, db) as reference_db:
-        index = Index(db)
-        reference_index = Index(reference_db)
-        scope = scope_of(index, subcorpus, where)
-        reference_scope = scope_of(reference_index, reference_subcorpus, reference_where)
-        if reference is None and reference_scope is None:
-            if scope is None:
-                raise UsageError("Keywords need two things to compare. Give --where or --subcorpus, or --reference.")
-            reference_scope = index.documents.without(scope)
-        items = items_of(index, attribute, ignore_case=ignore_case)
-        focus = association.word_list(index, items, scope)
-        reference_items = items_of(reference_index, attribute, ignore_case=ignore_case)
-        rest = association.word_list(reference_index, reference_items, reference_scope)
-        return association.keywords(index, items.attribute, focus, rest, measure, min_frequency, smoothing, limit)
+    has_reference = reference is not None or reference_subcorpus is not None or bool(reference_where)
+    if general and has_reference:
+        raise UsageError("--general and a reference are two things to compare with. Give one.")
+    is_general = general or not (has_reference or subcorpus or where)
+    listed = Listed(attribute, ignore_case or is_general, pos, words_only, stop_words, stop_list)
+    least = Thresholds(min_frequency, min_documents)
+    with scoped(corpus, subcorpus, where) as (index, scope), corpus._other(reference, index.db) as reference_db:
+        items = listed_items(index, listed, scope)
+        if is_general:
+            sides = keywords.with_general_language(index, items, scope, least)
+        else:
+            other = Index(reference_db)
+            other_scope = scope_of(other, reference_subcorpus, reference_where)
+            if not has_reference and scope is not None:
+                other_scope = index.documents.without(scope)
+            other_items = listed_items(other, listed, other_scope)
+            sides = (
+                keywords.word_list(index, items, scope, least),
+                keywords.word_list(other, other_items, other_scope, least),
+            )
+            with notes.gathered() as messages:
+                coverage.report(other, other_scope)
+            notes.pass_on(f"In the reference: {message}" for message in messages)
+        return page(keywords.keywords(index, items.attribute, sides, measure, least, smoothing), limit)

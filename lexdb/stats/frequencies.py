@@ -11,6 +11,8 @@ from lexdb.search.ranges import Ranges
 from lexdb.stats.dispersion import Occurrences, dispersion
 from lexdb.stats.items import (
     Items,
+    Thresholds,
+    document_counts,
     items_at,
     listed_frequencies,
     per_million,
@@ -24,7 +26,7 @@ _TOKENS_AT_ONCE = 1 << 22
 
 
 def frequency_list(
-    index: Index, items: Items, scope: Ranges | None, hits: Ranges | None, min_frequency: int, limit: int | None
+    index: Index, items: Items, scope: Ranges | None, hits: Ranges | None, least: Thresholds, limit: int | None
 ) -> pa.Table:
     """Return the commonest items in a scope, with their rates and dispersion. With `hits`, the items are those."""
     if hits is None:
@@ -35,7 +37,13 @@ def frequency_list(
         hit_items, names = phrases_of(index, items, hits)
         frequencies = np.bincount(hit_items, minlength=len(names))
         frequencies[0] = 0
-    frequent = np.flatnonzero(frequencies >= max(1, min_frequency))
+    is_frequent = frequencies >= max(1, least.frequency)
+    if least.documents > 1 and hits is None:
+        is_frequent &= document_counts(index, items, scope) >= least.documents
+    elif least.documents > 1 and hits is not None:
+        pairs = np.unique(np.column_stack([hit_items, index.documents.locate(hits.starts)]), axis=0)
+        is_frequent &= np.bincount(pairs[:, 0], minlength=len(names)) >= least.documents
+    frequent = np.flatnonzero(is_frequent)
     shown = frequent[top(frequencies[frequent], limit)]
 
     ranges = index.documents if scope is None else scope

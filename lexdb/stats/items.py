@@ -4,6 +4,8 @@ An attribute's values have ids in the index. An item is one such value, or all t
 a `scope` is taken, None is the whole corpus.
 """
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +13,27 @@ import pyarrow as pa
 
 from lexdb.base.arrays import Array, index_in, to_numpy
 from lexdb.base.kernels import kernel
-from lexdb.search.index import Index
+from lexdb.search.hit_fields import written_at
+from lexdb.search.index import Index, ShardPart
 from lexdb.search.ranges import Ranges
 from lexdb.store import supplied
+from lexdb.text.languages import UNKNOWN, base_code
 
 _MILLION = 1e6  # rates are per so many tokens
+
+
+class Thresholds(NamedTuple):
+    """What an item must reach to be listed."""
+
+    frequency: int = 1
+    documents: int = 1
+
+
+class Sieve(NamedTuple):
+    """Which tokens are counted, by their values of an attribute."""
+
+    attribute: str
+    passes: Array  # (ids,)
 
 
 class Items(NamedTuple):
@@ -24,6 +42,7 @@ class Items(NamedTuple):
     attribute: str
     of_id: Array | None  # (ids,): the item of each value; None where each value is its own item
     names: pa.Array  # (items,): the text of each
+    sieves: tuple[Sieve, ...] = ()  # a token that fails one counts as having no value
 
     @property
     def ignores_case(self) -> bool:
@@ -35,12 +54,20 @@ class Items(NamedTuple):
         """The item of each value, by id, in an array of the caller's own."""
         return np.arange(len(self.names), dtype=np.int32) if self.of_id is None else self.of_id.copy()
 
+    @property
+    def needs_tokens(self) -> bool:
+        """Whether a sieve reads another attribute, so that counts of this one's values are not enough."""
+        return any(sieve.attribute != self.attribute for sieve in self.sieves)
+
     def from_ids(self, ids: Array) -> Array:
         """Return the item of each of some ids."""
         return ids if self.of_id is None else self.of_id[ids]
 
     def from_counts(self, counts: Array) -> Array:
-        """Return a count for each item, given one for each id."""
+        """Return a count for each item, given one for each id. The sieves on the same attribute apply."""
+        for sieve in self.sieves:
+            if sieve.attribute == self.attribute:
+                counts = counts * sieve.passes
         if self.of_id is None:
             return counts
         return np.bincount(self.of_id, counts, len(self.names)).astype(np.int64)
@@ -56,20 +83,69 @@ def items_of(index: Index, attribute: str, *, ignore_case: bool) -> Items:
     return Items(attribute, of_id, names)
 
 
+def pass_sieves(index: Index, items: Items, positions: Array) -> Array:
+    """Tell, for each of some corpus positions, whether its token is counted."""
+    is_counted = np.ones(len(positions), bool)
+    for sieve in items.sieves:
+        is_counted &= sieve.passes[index.at(sieve.attribute, positions)]
+    return is_counted
+
+
 def items_at(index: Index, items: Items, positions: Array) -> Array:
     """Return the item at each of some corpus positions."""
-    return items.from_ids(index.at(items.attribute, positions))
+    ids = index.at(items.attribute, positions)
+    return items.from_ids(ids * pass_sieves(index, items, positions) if items.sieves else ids)
+
+
+def sifted_parts(index: Index, items: Items, ranges: Ranges) -> Iterator[ShardPart]:
+    """Yield what `Index.parts` does, but with id 0 for the tokens that are not counted."""
+    sieve_parts = [index.parts(sieve.attribute, ranges) for sieve in items.sieves]
+    for part in index.parts(items.attribute, ranges):
+        ids = part.ids
+        for sieve, parts in zip(items.sieves, sieve_parts, strict=True):
+            ids = ids * sieve.passes[next(parts).ids]
+        yield part._replace(ids=ids)
 
 
 def frequencies(index: Index, items: Items, scope: Ranges | None) -> Array:
     """Return each item's frequency among the file's own tokens in a scope."""
-    if scope is None:
+    if scope is None and not items.needs_tokens:
         return items.from_counts(index.frequencies(items.attribute))
     counts = np.zeros(len(index.values(items.attribute)), np.int64)
-    for ids, starts, stops in index.parts(items.attribute, scope):
-        _count(ids, starts, stops, counts)
+    for part in sifted_parts(index, items, index.documents if scope is None else scope):
+        _count(part.ids, part.starts, part.stops, counts)
     counts[0] = 0
     return items.from_counts(counts)
+
+
+def documents_of(index: Index, part: ShardPart) -> Array:
+    """Return the number of the document that each range of a part lies in."""
+    return index.documents.locate(part.shard_start + part.starts)
+
+
+def document_counts(index: Index, items: Items, scope: Ranges | None) -> Array:
+    """Return, for each item, how many documents have it inside a scope."""
+    if uses_supplied_counts(index, scope):
+        supplied.refuse(index.db, "take --min-documents")
+    counts = np.zeros(len(items.names), np.int64)
+    last_documents = np.full(len(items.names), -1, np.int64)
+    for part in sifted_parts(index, items, index.documents if scope is None else scope):
+        documents = documents_of(index, part)
+        _count_documents(part.ids, part.starts, part.stops, documents, items.mapping, last_documents, counts)
+    counts[0] = 0
+    return counts
+
+
+@kernel
+def _count_documents(
+    ids: Array, starts: Array, stops: Array, documents: Array, item_of_id: Array, last_documents: Array, counts: Array
+) -> None:
+    """Add to `counts`, which is by item, the documents of some ranges. `last_documents` has the last one of each."""
+    for number in range(len(starts)):
+        for position in range(starts[number], stops[number]):
+            item = item_of_id[ids[position]]
+            counts[item] += last_documents[item] != documents[number]
+            last_documents[item] = documents[number]
 
 
 @kernel
@@ -97,9 +173,16 @@ def uses_supplied_counts(index: Index, scope: Ranges | None) -> bool:
     return scope is None and bool(supplied.totals(index.db))
 
 
+def check_countable(index: Index, items: Items) -> None:
+    """Refuse to list from supplied counts what only the tokens can tell."""
+    if items.needs_tokens:
+        supplied.refuse(index.db, f"filter a list of {items.attribute} by another attribute")
+
+
 def listed_frequencies(index: Index, items: Items, scope: Ranges | None) -> tuple[Array, int]:
     """Return each item's frequency and the tokens in all, for a list of words, which supplied counts can answer."""
     if uses_supplied_counts(index, scope):
+        check_countable(index, items)
         counts = whole_frequencies(index, items.attribute)
         return items.from_counts(counts), supplied.totals(index.db)["tokens"]
     return frequencies(index, items, scope), size_of(index, scope)
@@ -110,6 +193,17 @@ def size_of(index: Index, scope: Ranges | None) -> int:
     if scope is None:
         return index.db.derived("size", lambda: int(index.frequencies("word").sum()))
     return int(scope.lengths.sum())
+
+
+def languages_by_size(index: Index, scope: Ranges | None) -> dict[str, int]:
+    """Return the languages of a scope, each with its number of tokens, the largest first."""
+    ranges = index.documents if scope is None else scope
+    sizes: Counter[str] = Counter()
+    languages = written_at(index, "doc.language", ranges.starts).fill_null(UNKNOWN).dictionary_encode()
+    totals = np.bincount(to_numpy(languages.indices), ranges.lengths)
+    for language, total in zip(languages.dictionary.to_pylist(), totals.tolist(), strict=True):
+        sizes[base_code(language)] += int(total)
+    return dict(sizes.most_common())
 
 
 def per_million(counts: Array, size: int) -> Array:

@@ -17,12 +17,22 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array
+from lexdb.base.arrays import Array, to_numpy, unchunked
 from lexdb.base.kernels import as_int64, kernel
 from lexdb.base.threads import CORES, parallel
-from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
-from lexdb.stats.items import Items, frequencies, per_million, size_of, uses_supplied_counts
+from lexdb.search.index import Index, ShardPart
+from lexdb.search.ranges import NO_POSITIONS, Ranges
+from lexdb.stats.items import (
+    Items,
+    Thresholds,
+    check_countable,
+    documents_of,
+    frequencies,
+    per_million,
+    sifted_parts,
+    size_of,
+    uses_supplied_counts,
+)
 from lexdb.stats.paging import page, top
 from lexdb.store import supplied
 
@@ -31,7 +41,6 @@ _KEY_BITS = 63  # of each integer; the sign is left alone
 # Multiplicative hashing: 2**64 over the golden ratio, without its top bit. The high bits of a product are best mixed.
 _HASH_MULTIPLIER = 0x1E3779B97F4A7C15
 _HASH_SHIFT = 40
-_LETTER_OR_DIGIT = r"[\pL\pN]"
 
 
 class _Packing(NamedTuple):
@@ -53,6 +62,13 @@ class _Packing(NamedTuple):
         return math.ceil(self.n / self.codes_per_integer)
 
 
+class _Shard(NamedTuple):
+    """The sentences of one shard that are counted."""
+
+    part: ShardPart
+    documents: Array  # (sentences,)
+
+
 class _Share(NamedTuple):
     """The commonest n-grams of one share."""
 
@@ -61,18 +77,13 @@ class _Share(NamedTuple):
     total: int  # how many of the share's n-grams are frequent enough, with those that the limit left out
 
 
-def ngrams(
-    index: Index, items: Items, n: int, scope: Ranges | None, least: int, limit: int | None, *, words_only: bool
-) -> pa.Table:
-    """Return the n-grams that occur at least `least` times in a scope, the commonest first.
-
-    With `words_only`, leave out those with a token that has no letter or digit.
-    """
+def ngrams(index: Index, items: Items, n: int, scope: Ranges | None, least: Thresholds, limit: int | None) -> pa.Table:
+    """Return the n-grams that occur often enough in a scope, the commonest first. All their tokens pass the sieves."""
     if uses_supplied_counts(index, scope):
-        return page(_supplied_ngrams(index, items, n, least, words_only=words_only), limit)
-    packing = _packing(index, items, n, scope, least, words_only=words_only)
+        return page(_supplied_ngrams(index, items, n, least), limit)
+    packing = _packing(index, items, n, scope, least.frequency)
     sentences = index.sentences if scope is None else index.sentences.intersection(scope)
-    shards = list(index.parts(items.attribute, sentences))
+    shards = [_Shard(part, documents_of(index, part)) for part in sifted_parts(index, items, sentences)]
     size = size_of(index, scope)
     share_count = _power_of_two_from(max(CORES, size // _SHARE_TOKENS))
     shares = parallel(partial(_count_share, shards, packing, least, limit, share_count), range(share_count))
@@ -84,27 +95,32 @@ def ngrams(
     return page(ranked, limit, sum(share.total for share in shares))
 
 
-def _supplied_ngrams(index: Index, items: Items, n: int, least: int, *, words_only: bool) -> pa.Table:
+def _supplied_ngrams(index: Index, items: Items, n: int, least: Thresholds) -> pa.Table:
     """Return the list from counts that another engine made."""
+    check_countable(index, items)
+    if least.documents > 1:
+        supplied.refuse(index.db, "take --min-documents")
     ngram = "lower(key)" if items.ignores_case else "key"
     size = supplied.totals(index.db)["tokens"]
-    has_mark = r"regexp_matches(key, '(^| )[^\pL\pN ]+( |$)')"
     query = f"""
         SELECT {ngram} AS ngram, sum(frequency)::BIGINT AS frequency, 1e6 * sum(frequency) / {size} AS per_million
         FROM counts
-        WHERE NOT ({words_only} AND {has_mark})
         GROUP BY 1
-        HAVING sum(frequency) >= {least}
+        HAVING sum(frequency) >= {least.frequency}
         ORDER BY 2 DESC, 1"""
-    return supplied.read(index.db, f"{n}-grams of {items.attribute}", query)
+    table = supplied.read(index.db, f"{n}-grams of {items.attribute}", query)
+    if not items.sieves:
+        return table
+    is_left_out = items.from_counts(np.ones(len(index.values(items.attribute)), np.int64)) == 0
+    tokens = pc.split_pattern(unchunked(table["ngram"]), " ")
+    spoilt = pc.list_parent_indices(tokens).filter(pc.is_in(tokens.flatten(), items.names.filter(is_left_out)))
+    return table.filter(np.bincount(to_numpy(spoilt), minlength=len(table)) == 0)
 
 
-def _packing(index: Index, items: Items, n: int, scope: Ranges | None, least: int, *, words_only: bool) -> _Packing:
+def _packing(index: Index, items: Items, n: int, scope: Ranges | None, least: int) -> _Packing:
     """Give codes to the items that can be in a listed n-gram."""
     # No n-gram is commoner than its rarest word, and fewer words need fewer bits.
     is_usable = frequencies(index, items, scope) >= max(1, least)
-    if words_only:
-        is_usable &= np.asarray(pc.match_substring_regex(items.names, _LETTER_OR_DIGIT))
     code_of_item = np.where(is_usable, np.cumsum(is_usable), 0).astype(np.int32)
     names = items.names.take(np.append(0, np.flatnonzero(is_usable)))
     return _Packing(n=n, codes=code_of_item[items.mapping], names=names, bits=len(names).bit_length())
@@ -116,38 +132,52 @@ def _power_of_two_from(least: int) -> int:
 
 
 def _count_share(
-    shards: Sequence[tuple[Array, Array, Array]],
-    packing: _Packing,
-    least: int,
-    limit: int | None,
-    share_count: int,
-    share: int,
+    shards: Sequence[_Shard], packing: _Packing, least: Thresholds, limit: int | None, share_count: int, share: int
 ) -> _Share:
-    """Count the n-grams of one share. `shards` has the ids and the sentences of each, as `Index.parts` gives them."""
-    keys = _sorted(_keys_of_share(shards, packing, share, share_count))
-    last_rows, counts = _repeated(keys, least)
+    """Count the n-grams of one share."""
+    keys, counts_by_sentence = _keys_of_share(shards, packing, share, share_count)
+    if least.documents == 1:
+        keys = _sorted(keys)
+        last_rows, counts = _repeated(keys, least.frequency)
+    else:
+        documents = np.repeat(
+            np.concatenate([NO_POSITIONS, *(shard.documents for shard in shards)]), counts_by_sentence
+        )
+        order = np.lexsort(keys.T)  # which keeps each key's documents in order
+        keys = keys[order]
+        last_rows, counts = _repeated(keys, least.frequency)
+        is_spread = _document_counts(documents[order], last_rows, counts) >= least.documents
+        last_rows = last_rows[is_spread]
+        counts = counts[is_spread]
     best = top(counts, limit)
     return _Share(keys=keys[last_rows[best]], counts=counts[best], total=len(counts))
 
 
-def _keys_of_share(
-    shards: Sequence[tuple[Array, Array, Array]], packing: _Packing, share: int, share_count: int
-) -> Array:
-    """Return a key for each occurrence of an n-gram of one share, in an array of shape (occurrences, width)."""
-    parts = [
-        _pack(ids, starts, stops, packing.codes, packing.n, packing.bits, packing.width, share, share_count)
-        for ids, starts, stops in shards
+def _document_counts(documents: Array, last_rows: Array, counts: Array) -> Array:
+    """Return how many different documents each run of rows has. Inside a run they are in order."""
+    changes_so_far = np.cumsum(np.diff(documents, prepend=-1) != 0)
+    return np.asarray(1 + changes_so_far[last_rows] - changes_so_far[last_rows - counts + 1])
+
+
+def _keys_of_share(shards: Sequence[_Shard], packing: _Packing, share: int, share_count: int) -> tuple[Array, Array]:
+    """Return a share's keys, in an array of shape (occurrences, width), and how many each sentence gave."""
+    packed = [
+        _pack(
+            part.ids, part.starts, part.stops, packing.codes, packing.n, packing.bits, packing.width, share, share_count
+        )
+        for part, _ in shards
     ]
-    if not parts:
-        return np.zeros((0, packing.width), np.int64)
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    if not packed:
+        return np.zeros((0, packing.width), np.int64), NO_POSITIONS
+    keys, counts = zip(*packed, strict=True)
+    return keys[0] if len(keys) == 1 else np.concatenate(keys), np.concatenate(counts)
 
 
 @kernel
 def _pack(
     ids: Array, starts: Array, stops: Array, codes: Array, n: int, bits: int, width: int, share: int, share_count: int
-) -> Array:
-    """Return the keys of a shard's n-grams that have no code of 0 and whose hash falls in one share.
+) -> tuple[Array, Array]:
+    """Return the keys of a shard's n-grams that have no code of 0 and fall in one share, and each sentence's count.
 
     `ids` has the id at each position, and `starts` and `stops` are the sentences. `share_count` is a power of two.
     """
@@ -155,7 +185,9 @@ def _pack(
     mask = (1 << (bits * min(n, codes_per_integer))) - 1
     keys = np.empty(((stops - starts).sum() + 1, width), np.int64)
     count = 0
+    counts_by_sentence = np.empty(len(starts), np.int64)
     for sentence in range(len(starts)):
+        count_before = count
         latest_codes = 0  # the first integer of the key that ends here
         run = 0  # how many tokens in a row have had a code
         for position in range(starts[sentence], stops[sentence]):
@@ -174,7 +206,8 @@ def _pack(
             hashed = (latest_codes * _HASH_MULTIPLIER) >> _HASH_SHIFT
             is_in_share = (hashed & (share_count - 1)) == share
             count += is_whole & is_in_share
-    return keys[:count]
+        counts_by_sentence[sentence] = count - count_before
+    return keys[:count], counts_by_sentence
 
 
 def _sorted(keys: Array) -> Array:

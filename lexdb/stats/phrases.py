@@ -11,10 +11,7 @@ from lexdb.base.budget import Meter
 from lexdb.search.concordance import texts
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.items import (
-    Items,
-    items_at,
-)
+from lexdb.stats.items import Items, items_at, pass_sieves
 
 _PHRASES_AT_ONCE = 100_000
 
@@ -24,6 +21,15 @@ class Phrases(NamedTuple):
 
     items: Array  # (spans,)
     names: pa.Array  # (items,)
+
+
+def are_counted(index: Index, items: Items, spans: Ranges) -> Array:
+    """Tell, for each span, whether all its tokens pass the items' sieves."""
+    if not spans.size:
+        return np.zeros(0, bool)
+    Meter().check_tokens(int(spans.lengths.sum()))
+    is_counted = pass_sieves(index, items, spans.positions())
+    return np.asarray(np.logical_and.reduceat(is_counted, offsets_of(spans.lengths)[:-1]))
 
 
 def phrases_of(index: Index, items: Items, spans: Ranges) -> Phrases:

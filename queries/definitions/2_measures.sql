@@ -11,7 +11,7 @@ CREATE OR REPLACE MACRO _log2(x) AS log2(CASE WHEN x > 0 THEN x END);
 -- One cell's part of the log-likelihood, which tends to zero with the cell.
 CREATE OR REPLACE MACRO _cell(o, e) AS coalesce(o * ln(CASE WHEN o > 0 AND e > 0 THEN o / e END), 0);
 
--- Dice (1945): 2f / (f1 + f2).
+-- Dice (1945): 2f / (f1 + f2). For collocates, f1 is here the number of hits.
 CREATE OR REPLACE MACRO dice(f, f1, f2, n) AS 2 * f::DOUBLE / nullif(f1::DOUBLE + f2, 0);
 
 -- logDice (Rychlý 2008): 14 + log2(Dice).

@@ -1,10 +1,13 @@
--- Every keyness measure for the words that `focus` or `reference` has at least $least times.
+-- Every keyness measure for the words that `focus` or `reference` has at least $least times, and that are in at least
+-- $least_documents documents of the side where they are commoner.
 -- For the measures, the sample is the focus, and the whole is both sides together.
 WITH both_sides AS (
     SELECT
         item,
         coalesce(focus.f, 0) AS f,
         coalesce(reference.f, 0) AS reference_f,
+        focus.documents,
+        reference.documents AS reference_documents,
         $focus_size::BIGINT AS f1,
         $reference_size::BIGINT AS reference_size
     FROM focus FULL JOIN reference USING (item)
@@ -23,3 +26,4 @@ SELECT
     simple_maths(f, f1, f2, n, k := $smoothing::DOUBLE) AS simple_maths
 FROM with_whole
 WHERE greatest(f, reference_f) >= $least
+AND CASE WHEN f / f1 >= reference_f / reference_size THEN documents ELSE reference_documents END >= $least_documents

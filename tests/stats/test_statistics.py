@@ -2,9 +2,11 @@ import csv
 import math
 import random
 from collections import Counter
+from itertools import pairwise
 
 import pytest
-from helpers import rows, vertical
+from helpers import rows, told, vertical
+from wordfreq import word_frequency
 
 import lexdb
 
@@ -59,14 +61,15 @@ def test_ngrams_equal_a_plain_count(make, n, least):
 
 def test_collocates_in_a_subcorpus_have_its_marginals(corpus):
     sentences = [sentence for document in DOCUMENTS[2:] for sentence in document]
-    window = Counter(w for s in sentences for at, w in enumerate(s) if w != "c" and "c" in s[max(0, at - 3) : at + 2])
+    others = ((w, s[max(0, at - 3) : at] + s[at + 1 : at + 2]) for s in sentences for at, w in enumerate(s))
+    window = Counter(word for word, beside in others if "c" in beside)
     whole = Counter(word for sentence in sentences for word in sentence)
     found = corpus.collocates("c", left=1, right=3, where="n>=2", min_frequency=1).to_pylist()
     assert {row["word"]: row["frequency"] for row in found} == window
     for row in found:
         f, f2 = window[row["word"]], whole[row["word"]]
         assert row["mi"] == pytest.approx(math.log2(f * whole.total() / (window.total() * f2)))
-        assert row["log_dice"] == pytest.approx(14 + math.log2(2 * f / (window.total() + f2)))
+        assert row["log_dice"] == pytest.approx(14 + math.log2(2 * f / (whole["c"] + f2)))
 
 
 def test_keywords_against_the_rest_and_against_another_file(make):
@@ -82,6 +85,74 @@ def test_keywords_against_the_rest_and_against_another_file(make):
     assert x["log_ratio"] == pytest.approx(math.log2((3 / 4) / (0.5 / 6)))
     assert x["simple_maths"] == pytest.approx(750_001)
     assert (z["frequency"], z["log_likelihood"] < 0) == (0, True)
+
+
+TAGGED = [[[(word, pick.choice(["NN", "NNS", "VB"])) for word in s] for s in document] for document in DOCUMENTS]
+TAGGED[0][0] += [("the", "NN"), (",", "NN"), ("The", "VB"), ("a", "NN")]
+
+
+@pytest.fixture(scope="module")
+def tagged(make_once):
+    documents = ("|".join(" ".join(map("/".join, s)) for s in document) for document in TAGGED)
+    return make_once("a.vrt", vertical(*documents)["corpus.vrt"], columns="word,pos", language="en")
+
+
+@pytest.mark.parametrize(
+    "options, is_counted",
+    [
+        ({"pos": "NN.*"}, lambda word, tag: tag != "VB"),
+        ({"pos": "NNS,VB"}, lambda word, tag: tag != "NN"),
+        ({"pos": "noun", "words_only": True}, lambda word, tag: tag != "VB" and word != ","),
+        ({"stop_words": True}, lambda word, tag: word.lower() not in ("a", "the")),
+        ({"stop_list": ["B", "f"], "min_documents": 3}, lambda word, tag: word not in "bF"),
+        ({"min_documents": 5}, lambda word, tag: True),
+    ],
+)
+def test_filters_equal_a_plain_count(tagged, options, is_counted):
+    def counted(occurrences):
+        """Count the item of each pair of an item and a document."""
+        occurrences = list(occurrences)
+        documents = Counter(item for item, _ in set(occurrences))
+        return Counter(item for item, _ in occurrences if documents[item] >= options.get("min_documents", 1))
+
+    def listed(table):
+        return dict(rows(table.select([0, 1])))
+
+    sentences = [(n, [w if is_counted(w, tag) else None for w, tag in s]) for n, d in enumerate(TAGGED) for s in d]
+    words = counted((word, n) for n, s in sentences for word in s if word)
+    pairs = counted((f"{a} {b}", n) for n, s in sentences for a, b in pairwise(s) if a and b)
+    seconds = counted((word, n) for n, s in sentences for word in s[1:] if word)
+    assert listed(tagged.freq(**options)) == listed(tagged.freq("[]", **options)) == words
+    assert listed(tagged.ngrams(2, **options)) == pairs
+    assert listed(tagged.collocates("[]", left=0, right=1, min_frequency=1, **options)) == seconds
+    assert listed(tagged.keywords(reference=tagged.path, min_frequency=1, **options)) == words
+
+
+def test_a_stop_list_is_read_from_a_file(tagged, tmp_path):
+    (tmp_path / "stop.txt").write_text("# mine\r\na, b | a comment with c\r\nthe\r\n", encoding="utf-16")
+    assert set(tagged.freq(stop_list=tmp_path / "stop.txt")["word"].to_pylist()) == set("cdeF,")
+    with pytest.raises(lexdb.UsageError, match="Did you mean 'NN'"):
+        tagged.freq(pos="NNX")
+
+
+def test_keywords_of_a_whole_corpus_are_against_general_language(make):
+    corpus = make("The valve doesn't leak, and the Valve of 1999 is a glycopyrrolate-lined valve.", language="en")
+    table, notes = told(corpus.keywords, min_frequency=1)
+    by_word = {row["word"]: row for row in table.to_pylist()}
+    assert "general language (en)" in notes
+    assert set(by_word) == set("the valve does n't leak and of is a glycopyrrolate-lined".split())  # noqa: SIM905
+    assert table["word"][0].as_py() == "valve"
+    assert by_word["valve"]["per_million"] == pytest.approx(1e6 * 3 / 14)
+    assert by_word["valve"]["reference_per_million"] == pytest.approx(1e6 * word_frequency("valve", "en"), rel=0.02)
+    assert by_word["n't"]["reference_per_million"] > 1e6 * word_frequency("don't", "en")
+
+
+def test_general_language_needs_one_known_language(make):
+    corpus = make("Tēnā koutou katoa.", language="mi")
+    with pytest.raises(lexdb.UsageError, match="no list of general language for 'mi'"):
+        corpus.keywords()
+    with pytest.raises(lexdb.UsageError, match="--stop-list"):
+        corpus.freq(stop_words=True)
 
 
 def test_zero_cells_and_counts_beyond_32_bits(make):
@@ -101,9 +172,9 @@ def test_the_window_counts_are_those_of_ucs(data, tmp_path):
     with lexdb.open(tmp_path / "german.lexdb") as corpus:
         corpus.ingest(data / "statistics/germaparl1386.vrt.gz")
         table = corpus.collocates('[lemma="Land"]', attribute="lemma", left=10, right=10, min_frequency=1)
-    # UCS counts the hits that stand in other hits' windows, and lexdb does not.
-    own = expected.pop("Land")[0]
-    expected = {lemma: (f, f1 - own, f2) for lemma, (f, f1, f2) in expected.items()}
+    # Of two hits in each other's windows UCS counts one, and lexdb both. By a plain count, 20 hits are near another.
+    more = 20 - expected["Land"][0]
+    expected = {lemma: (f + more * (lemma == "Land"), f1 + more, f2) for lemma, (f, f1, f2) in expected.items()}
     assert {
         row[0]: row[1:] for row in rows(table.select(["lemma", "frequency", "window_tokens", "corpus_frequency"]))
     } == expected

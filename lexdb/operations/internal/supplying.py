@@ -17,7 +17,7 @@ from lexdb.methods.shared import count_queries
 from lexdb.methods.suitability import objection
 from lexdb.operations.session import Session
 from lexdb.search.index import Index
-from lexdb.stats.items import items_of
+from lexdb.stats.items import Thresholds, items_of
 from lexdb.stats.ngrams import ngrams
 from lexdb.stats.relations import english_grammar
 from lexdb.store import supplied
@@ -60,7 +60,7 @@ def _word_counts(index: Index, plan: Plan) -> Iterator[pa.Table]:
     yield supplied.rows("values of word", words, documents, "documents")
     items = items_of(index, "word", ignore_case=False)
     for length in range(1, plan.longest_ngram + 1):
-        listed = ngrams(index, items, length, scope=None, least=1, limit=None, words_only=False)
+        listed = ngrams(index, items, length, scope=None, least=Thresholds(), limit=None)
         yield supplied.rows(f"{length}-grams of word", listed["ngram"], listed["frequency"])
     for distance in range(1, len(WINDOW_WEIGHTS) + 1):
         yield from count_queries.contexts(distance).to_supply(index)

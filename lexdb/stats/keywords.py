@@ -1,0 +1,118 @@
+"""Keywords: what is commoner in a focus than in a reference, which is other text or general language."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lexdb.base.arrays import Array, to_numpy
+from lexdb.base.notes import note
+from lexdb.errors import LexdbError, UsageError
+from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
+from lexdb.stats import general_language
+from lexdb.stats.association import ranked
+from lexdb.stats.items import Items, Sieve, Thresholds, document_counts, languages_by_size, listed_frequencies
+from lexdb.store import supplied
+
+_LETTER = r"\pL"
+_LETTER_OR_DIGIT = r"[\pL\pN]"
+_LEAST_SHARE_OF_LANGUAGE = 0.9  # of the tokens; the words of any other language would all be keywords
+
+
+class WordList(NamedTuple):
+    """One side of a comparison."""
+
+    table: pa.Table  # `item`, its frequency `f` and its `documents`, for the items that occur
+    size: int  # the tokens in all
+
+
+def word_list(index: Index, items: Items, scope: Ranges | None, least: Thresholds) -> WordList:
+    """Return the word list of a scope. It names its items, so that it can be compared with another corpus's."""
+    counts, size = listed_frequencies(index, items, scope)
+    documents = document_counts(index, items, scope) if least.documents > 1 else np.minimum(counts, 1)
+    occurring = np.flatnonzero(counts)
+    columns = {"item": items.names.take(occurring), "f": counts[occurring], "documents": documents[occurring]}
+    return WordList(pa.table(columns), size)
+
+
+def _language_of(index: Index, scope: Ranges | None) -> str:
+    """Return the one language of a scope, or refuse one that cannot be compared with general language."""
+    sizes = languages_by_size(index, scope)
+    if not sizes:
+        raise LexdbError("The focus has no tokens, so there is nothing to compare. Choose another.")
+    language = next(iter(sizes))
+    if sizes[language] < _LEAST_SHARE_OF_LANGUAGE * sum(sizes.values()):
+        cure = f"Choose one, as with `--general --where doc.language={language}`."
+        raise UsageError(f"The documents are in several languages: {', '.join(sizes)}. {cure}")
+    if not general_language.is_known(language):
+        cure = "Give --where, --subcorpus or --reference. If the language is wrong, ingest again with --language."
+        raise UsageError(f"There is no list of general language for {language!r}. {cure}")
+    return language
+
+
+def _general_lemma_counts(index: Index, items: Items, wanted: Array, language: str) -> tuple[Array, int]:
+    """Return the general frequency of some lemmas. Each word's is shared among the lemmas that it has in the corpus."""
+    supplied.refuse(index.db, "compare lemmas with general language")
+    query = "SELECT word, lemma, count(*) FROM _annotated WHERE lemma IS NOT NULL GROUP BY ALL"
+    word_ids, lemma_ids, pair_counts = index.db.arrays(query)
+    of_id, lowered = index.values("word").lowered
+    forms = of_id[word_ids]
+    shares = pair_counts / np.bincount(forms, pair_counts)[forms]
+    lemmas = items.from_ids(lemma_ids)
+    is_needed = np.isin(lemmas, wanted)
+    counts, size = general_language.frequencies(lowered.take(forms[is_needed]).to_pylist(), language)
+    return np.bincount(lemmas[is_needed], counts * shares[is_needed], len(items.names))[wanted], size
+
+
+def with_general_language(
+    index: Index, items: Items, scope: Ranges | None, least: Thresholds
+) -> tuple[WordList, WordList]:
+    """Return a scope's word list, and that of the same words in general language. `items` must ignore case.
+
+    The general lists have no punctuation and no particular numbers, so the focus has none either.
+    """
+    if items.attribute not in ("word", "lemma"):
+        raise UsageError(
+            f"General language has words and lemmas, but no {items.attribute}. Give --reference or --where."
+        )
+    language = _language_of(index, scope)
+    strings = index.values(items.attribute).strings
+    words = Sieve(items.attribute, to_numpy(pc.match_substring_regex(strings, _LETTER)))
+    words_and_numbers = Sieve(items.attribute, to_numpy(pc.match_substring_regex(strings, _LETTER_OR_DIGIT)))
+    counts, _ = listed_frequencies(index, items._replace(sieves=(words_and_numbers,)), scope)
+    table = word_list(index, items._replace(sieves=(*items.sieves, words)), scope, least).table
+    table = table.filter(pc.greater_equal(table["f"], least.frequency))
+    if items.attribute == "word":
+        general_counts, general_size = general_language.frequencies(table["item"].to_pylist(), language)
+    else:
+        wanted = to_numpy(pc.index_in(table["item"], items.names))
+        general_counts, general_size = _general_lemma_counts(index, items, wanted, language)
+    note(f"The reference is general language ({language}) from wordfreq, as if of {general_size:,} tokens.")
+    # With the focus's documents, since general language has none.
+    general = table.set_column(1, "f", pa.array(np.round(general_counts).astype(np.int64)))
+    return WordList(table, int(counts.sum())), WordList(general, general_size)
+
+
+def keywords(
+    index: Index, attribute: str, sides: tuple[WordList, WordList], measure: str, least: Thresholds, smoothing: float
+) -> pa.Table:
+    """Return the items of a focus and a reference, with every measure, ranked by one.
+
+    An item must have the least frequency on either side, and the least documents on the side where it is commoner.
+    `smoothing` is the constant of simple maths.
+    """
+    focus, reference = sides
+    if not focus.size or not reference.size:
+        side = "reference" if focus.size else "focus"
+        raise LexdbError(f"The {side} has no tokens, so there is nothing to compare. Choose another.")
+    parameters = {
+        "focus_size": focus.size,
+        "reference_size": reference.size,
+        "least": least.frequency,
+        "least_documents": least.documents,
+        "smoothing": smoothing,
+    }
+    query = ranked("stats/keywords", attribute, measure)
+    return index.db.table(query, parameters, focus=focus.table, reference=reference.table)
