@@ -78,12 +78,35 @@ class Operations:
 
         Args:
             names: Names of documents or of their files; * and ? stand for any characters.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
         """
     def info(
         self,
     ) -> pyarrow.Table:
         """Show the corpus's size, attributes, metadata and results."""
+    def metadata(
+        self,
+        field: str | None = None,
+        *,
+        join: Any = None,
+        on: str | None = None,
+        set: str | Sequence[str] | Mapping[str, Any] = (),
+        type: str | Sequence[str] | Mapping[str, Any] = (),
+        where: str | Sequence[str] = (),
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """List the fields with their types, or one field's values. Join a table, set values or declare types first.
+
+        Args:
+            field: List this field's values, and not the fields.
+            join: A table with a row of metadata for each document name. Give a file, a list of dicts or an Arrow
+                table.
+            on: Join the table by this field, and not by name.
+            set: KEY=VALUE, given to the documents. KEY= takes it back.
+            type: FIELD=TYPE: text, number, decimal-point, decimal-comma, date, day-first, month-first, or auto.
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+            limit: At most this many rows.
+        """
     def export(
         self,
         file: str | PathLike[str],
@@ -98,7 +121,7 @@ class Operations:
             file: The file to write; a name in .gz is compressed.
             to: The corpus, the tree or a user dictionary. By default, as the name says.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
         """
     def backup(
         self,
@@ -131,6 +154,7 @@ class Operations:
         self,
         query: str,
         *,
+        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         count: bool = False,
         context: int = 8,
@@ -157,11 +181,12 @@ class Operations:
 
         Args:
             query: Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".
+            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
             strategy: Which of overlapping matches count.
             count: Give the number of hits alone.
             context: Tokens on each side. From 0 to 10,000.
             sentences: Give whole sentences as context.
-            sort: By left, right, hit or a metadata field.
+            sort: By left, right, hit, a place (L1, lemma@R2) or a metadata field, in turn.
             descending: Reverse the order.
             near: Only hits with a match of this query beside them.
             not_near: Only hits without one.
@@ -175,7 +200,7 @@ class Operations:
             show: Metadata fields to add as columns.
             annotate: Attributes to write after each word.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             offset: Rows to pass over first.
             limit: At most this many rows.
         """
@@ -183,6 +208,7 @@ class Operations:
         self,
         query: str,
         *,
+        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
@@ -191,9 +217,10 @@ class Operations:
 
         Args:
             query: Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".
+            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
             strategy: Which of overlapping matches count.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
         """
     def sql(
         self,
@@ -215,6 +242,7 @@ class Operations:
         *,
         where: str | Sequence[str] = (),
         query: str | None = None,
+        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
         unit: str = "doc",
         delete: bool = False,
     ) -> pyarrow.Table:
@@ -222,8 +250,9 @@ class Operations:
 
         Args:
             name: The name to save it under. Without one, the subcorpora are listed.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             query: Only the places where this query matches.
+            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
             unit: What a hit brings in: doc, s, another region, or hit for itself alone.
             delete: Forget this subcorpus. Its documents stay.
         """
@@ -234,7 +263,13 @@ class Operations:
         attribute: str = "word",
         by: str | Sequence[str] = (),
         ignore_case: bool = False,
+        pos: str | Sequence[str] = (),
+        words_only: bool = False,
+        stop_words: bool = False,
+        stop_list: Any = None,
         min_frequency: int = 1,
+        min_documents: int = 1,
+        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
@@ -245,12 +280,18 @@ class Operations:
         Args:
             query: Count the hits of this query, not all tokens.
             attribute: What to count: word, lemma, pos, class or a further column.
-            by: Count by metadata, such as year.
+            by: Count by metadata, such as party or date.decade.
             ignore_case: Count all as lower case.
+            pos: Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.
+            words_only: Leave out punctuation.
+            stop_words: Leave out the function words of the corpus's language.
+            stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             min_frequency: Leave out what is rarer than this.
+            min_documents: Leave out what is in fewer documents than this.
+            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
             strategy: Which of overlapping matches count.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             limit: At most this many rows.
         """
     def ngrams(
@@ -259,8 +300,12 @@ class Operations:
         *,
         attribute: str = "word",
         ignore_case: bool = False,
+        pos: str | Sequence[str] = (),
         words_only: bool = False,
+        stop_words: bool = False,
+        stop_list: Any = None,
         min_frequency: int = 1,
+        min_documents: int = 1,
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
         limit: int | None = None,
@@ -271,10 +316,14 @@ class Operations:
             n: Their length. From 1 to 12.
             attribute: What to count: word, lemma, pos, class or a further column.
             ignore_case: Count all as lower case.
-            words_only: Leave out those with punctuation.
+            pos: Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.
+            words_only: Leave out punctuation.
+            stop_words: Leave out the function words of the corpus's language.
+            stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             min_frequency: Leave out what is rarer than this.
+            min_documents: Leave out what is in fewer documents than this.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             limit: At most this many rows.
         """
     def collocates(
@@ -289,7 +338,13 @@ class Operations:
             "log_dice", "mi", "mi3", "t_score", "z_score", "log_likelihood", "dice", "log_ratio", "frequency"
         ] = "log_dice",
         ignore_case: bool = False,
+        pos: str | Sequence[str] = (),
+        words_only: bool = False,
+        stop_words: bool = False,
+        stop_list: Any = None,
         min_frequency: int = 3,
+        min_documents: int = 1,
+        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
@@ -305,10 +360,16 @@ class Operations:
             within: The region at whose edges windows stop: s, doc or another.
             measure: The measure to rank by. All are given.
             ignore_case: Count all as lower case.
+            pos: Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.
+            words_only: Leave out punctuation.
+            stop_words: Leave out the function words of the corpus's language.
+            stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             min_frequency: Leave out what is rarer than this.
+            min_documents: Leave out what is in fewer documents than this.
+            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
             strategy: Which of overlapping matches count.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             limit: At most this many rows.
         """
     def keywords(
@@ -319,26 +380,40 @@ class Operations:
         reference: str | PathLike[str] | None = None,
         reference_subcorpus: str | None = None,
         reference_where: str | Sequence[str] = (),
+        general: bool = False,
         attribute: str = "word",
         measure: Literal["log_likelihood", "log_ratio", "simple_maths"] = "log_likelihood",
         smoothing: float = 1.0,
         ignore_case: bool = False,
+        pos: str | Sequence[str] = (),
+        words_only: bool = False,
+        stop_words: bool = False,
+        stop_list: Any = None,
         min_frequency: int = 5,
+        min_documents: int = 1,
         limit: int | None = None,
     ) -> pyarrow.Table:
-        """Rank the words that are typical of a part of the corpus. With no reference, it is compared with the rest.
+        """Rank the words that are typical of the corpus, or of a part of it.
+
+        With no reference, a part is compared with the rest, and the whole corpus with general language.
 
         Args:
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             reference: Another corpus to compare with.
             reference_subcorpus: A saved subcorpus to compare with.
             reference_where: Compare with the documents that have such metadata.
+            general: Compare with general language, as is done for a whole corpus.
             attribute: What to count: word, lemma, pos, class or a further column.
             measure: The measure to rank by.
             smoothing: The constant of simple maths; larger favours common words.
             ignore_case: Count all as lower case.
+            pos: Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.
+            words_only: Leave out punctuation.
+            stop_words: Leave out the function words of the corpus's language.
+            stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             min_frequency: Leave out what is rarer than this.
+            min_documents: Leave out what is in fewer documents than this.
             limit: At most this many rows.
         """
     def classes(
@@ -564,7 +639,7 @@ class Operations:
             top: The partners to give in each relation.
             min_frequency: Leave out partners with less credit than this.
             subcorpus: Only this saved subcorpus.
-            where: Only documents with such metadata: party=Whig, year>=1990, title~.*cancer.*
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
         """
     def tag(
         self,

@@ -1,9 +1,20 @@
 """All the public operations, by name, in the order in which `lexdb --help` lists them."""
 
-from lexdb.operations import analysis, classes, documents, extraction, files, queries, statistics, structure, tagging
+from lexdb.operations import (
+    analysis,
+    classes,
+    documents,
+    extraction,
+    fields,
+    files,
+    queries,
+    statistics,
+    structure,
+    tagging,
+)
 from lexdb.operations.declaration import Operation
 
-_MODULES = (documents, files, queries, statistics, classes, extraction, structure, tagging, analysis)
+_MODULES = (documents, fields, files, queries, statistics, classes, extraction, structure, tagging, analysis)
 
 OPERATIONS = {
     member.name: member for module in _MODULES for member in vars(module).values() if isinstance(member, Operation)
