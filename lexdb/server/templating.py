@@ -11,7 +11,7 @@ from urllib.parse import quote
 import jinja2
 from markupsafe import Markup, escape
 
-from lexdb.search.composing import group_query, phrase_query
+from lexdb.search.composing import condition, group_query, phrase_query
 from lexdb.server.access import Role
 
 _TINY = 0.01  # a number under this is given by its first digits
@@ -74,5 +74,5 @@ def environment() -> jinja2.Environment:
         "zip_same": lambda values: [(value, value) for value in values],  # options whose labels are their values
     }
     jinja.tests["rtl"] = _is_right_to_left
-    jinja.globals |= {"group_query": group_query, "phrase_query": phrase_query, "Role": Role}
+    jinja.globals |= {"condition": condition, "group_query": group_query, "phrase_query": phrase_query, "Role": Role}
     return jinja

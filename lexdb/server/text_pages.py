@@ -48,12 +48,15 @@ def search(view: View) -> dict[str, Any]:
     }
     options |= {"strategy": view.get("strategy", "standard"), "sample": view.number("sample", 0) or None}
     options |= {
+        "syntax": view.get("syntax", "auto"),
         "sentences": view.get("context") == "s",
         "context": 12,
         "offset": 0 if view.downloading else view.number("offset", 0),
     }
     lines = view.table("concordance", lambda rows: view.corpus.search(query, limit=rows, **options))
-    return {"lines": lines, "examples": [] if lines else workbench.example_searches(view.corpus)}
+    if not lines:
+        return {"lines": lines, "examples": workbench.example_searches(view.corpus)}
+    return {"lines": lines, "cql": workbench.as_cql(view.corpus, query, options["syntax"])}
 
 
 def context(view: View) -> dict[str, Any]:
@@ -110,11 +113,7 @@ def word(view: View) -> dict[str, Any]:
         if field
         else None,
         "dispersion": view.table("dispersion", lambda _: _dispersion(view, query), _BINS),
-        "collocates": view.table(
-            "collocates",
-            lambda rows: corpus.collocates(query, ignore_case=True, measure="z_score", limit=rows, **scope),
-            15,
-        ),
+        "collocates": view.table("collocates", lambda rows: corpus.collocates(query, limit=rows, **scope), 15),
         "sketch": result(
             "attach",
             "sketch",
@@ -133,25 +132,27 @@ def lists(view: View) -> dict[str, Any]:
     options: dict[str, Any] = view.scope | {
         "attribute": view.get("attribute", "word"),
         "ignore_case": bool(view.get("ignore_case")),
+        "pos": view.several("pos"),
+        "words_only": kind == "ngrams" or bool(view.get("words_only")),
+        "stop_words": bool(view.get("stop_words")),
+        "min_documents": view.number("min_documents", 1),
     }
 
     def make(rows: int) -> pa.Table:
         if kind == "ngrams":
-            table = corpus.ngrams(view.number("n", 3), words_only=True, min_frequency=2, limit=offset + rows, **options)
+            table = corpus.ngrams(view.number("n", 3), min_frequency=2, limit=offset + rows, **options)
         elif kind == "keywords":
             table = corpus.keywords(reference_where=view.several("reference_where"), limit=offset + rows, **options)
         else:
             table = corpus.freq(view.get("q") or None, limit=offset + rows, **options)
         return table.slice(min(offset, len(table)))
 
-    is_ready = kind != "keywords" or any(view.scope.values())
-    fields = workbench.fields_to_plot(corpus)
-    example = None if is_ready or not fields else (fields[-1], corpus.freq(by=[fields[-1]])[0][0].as_py())
+    is_general = kind == "keywords" and not any([*view.scope.values(), view.several("reference_where")])
     return {
         "kind": kind,
-        "rows": view.table(kind if kind in ("ngrams", "keywords") else "words", make) if is_ready else None,
-        "example": example,
-        **options,
+        "rows": view.table(kind if kind in ("ngrams", "keywords") else "words", make),
+        "attribute": options["attribute"],
+        "ignore_case": options["ignore_case"] or is_general,
     }
 
 
