@@ -65,6 +65,15 @@ def test_every_query_in_the_table_of_cql_finds_something(folder):
         assert [query for query in queries if not corpus.matches(query).num_rows] == []
 
 
+def test_every_query_in_the_table_of_the_simple_syntax_finds_something(folder):
+    section = (reference.DOCS / "search.md").read_text("utf-8").split("## ")[3]
+    cells = re.findall(r"^\| (`.*?`) \|", section, re.M)
+    queries = [query.replace("\\|", "|") for cell in cells for query in re.findall("`(.*?)`", cell)]
+    assert len(queries) > 10
+    with lexdb.open(folder / "field.lexdb") as corpus:
+        assert [query for query in queries if not corpus.matches(query, syntax="simple").num_rows] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
