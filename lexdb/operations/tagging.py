@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from lexdb.base.notes import note
 from lexdb.methods.shared.settings import File, UserTable
 from lexdb.methods.tagging.settings import Distance, TagSettings
 from lexdb.operations.declaration import Table, operation
@@ -62,6 +63,8 @@ def tag(
         seed=seed,
     )
     with corpus._write() as db:
+        if new and (fixes is not None or source or vocabulary):
+            note("--new tags with the stored model, so --fixes, --source and --vocabulary are not used.")
         if new:
             return step.extend(db)
         with corpus._other(source, db) as source_db, corpus._other(vocabulary, db) as vocabulary_db:

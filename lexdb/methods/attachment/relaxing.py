@@ -113,10 +113,10 @@ def describe_words(db: Database, grammar: Grammar, names: Names, chances: Chance
 
 
 def _word_classes(db: Database, words: pa.Array) -> Array:
-    """Return a number for each word's class: the stored one if that is current, and else that of its ending."""
+    """Return a number for each word's class: the stored fine one if that is current, and else that of its ending."""
     ending_classes = _ending_classes(words)
     stored = read_stored_classes(db) if runs.is_current(db, "classes") else None
-    if stored is None:
+    if stored is None or not stored.columns_are_classes:
         return ending_classes
     # A word in lower case takes the class of its commonest spelling.
     lowered, ids = db.arrays("SELECT lower(word), arg_max(id, (frequency, word)) FROM _vocabulary GROUP BY 1")

@@ -8,6 +8,7 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from lexdb.base.arrays import string_array
+from lexdb.base.notes import note
 from lexdb.base.sparse import Sparse
 from lexdb.errors import UsageError
 from lexdb.methods.bracketing import categories, evidence, lauer, sekine
@@ -73,6 +74,8 @@ def _model_name(settings: BracketSettings) -> ModelName:
         raise UsageError(
             "Categories and windows belong to Lauer's models. Add --model dependency or --model adjacency."
         )
+    if (settings.left_bias != 1 or settings.category_sizes) and name in ("combined", "relaxation"):
+        note("--left-bias and --category-sizes are not used, as they belong to --model dependency and adjacency.")
     return name
 
 

@@ -67,4 +67,5 @@ def sense_name(form_name: str, cluster: int) -> str:
 
 def without_sense(name: str) -> str:
     """Return the name of the form that a sense was split from. Any other name stays as it is."""
-    return name.partition(_SENSE_MARK)[0]
+    form_name, _, number = name.rpartition(_SENSE_MARK)
+    return form_name if form_name and number.isdecimal() else name
