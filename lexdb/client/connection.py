@@ -39,12 +39,15 @@ class Connection:
 
         address = urlsplit(url if "//" in url else f"http://{url}")
         self._server = f"{address.scheme}://{address.netloc}"
-        self._http = httpx.Client(
-            base_url=self._server,
-            headers={"Authorization": f"Bearer {token}"} if token else {},
-            timeout=httpx.Timeout(None, connect=_CONNECT_SECONDS),
-            trust_env=not (is_local or address.hostname in _LOOPBACK_NAMES),  # no proxy is needed for this machine
-        )
+        try:
+            self._http = httpx.Client(
+                base_url=self._server,
+                headers={"Authorization": f"Bearer {token}"} if token else {},
+                timeout=httpx.Timeout(None, connect=_CONNECT_SECONDS),
+                trust_env=not (is_local or address.hostname in _LOOPBACK_NAMES),  # no proxy is needed for this machine
+            )
+        except httpx.InvalidURL as error:
+            raise UsageError(f"{url!r} is not an address ({error}). Write it as http://localhost:8000.") from None
         root = self._find_root([part for part in address.path.split("/") if part])
         self.corpora = root.corpora
         self.corpus = self._choose_corpus(root)
