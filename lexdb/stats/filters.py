@@ -1,5 +1,6 @@
 """What a list leaves out: tokens of other parts of speech, punctuation, and stop words."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,7 @@ from lexdb.stats.items import Items, Sieve, items_of, languages_by_size
 from lexdb.text import stop_lists
 
 _LETTER_OR_DIGIT = r"[\pL\pN]"
+_WILDCARD = re.compile(r"(?:(?<=\w)|^)\*")  # NN* is meant as NN.*
 _COMMONEST_WORDS = 100  # that stand in for the stop list of a language that has none
 
 
@@ -50,7 +52,7 @@ def listed_items(index: Index, listed: Listed, scope: Ranges | None) -> Items:
         sieves.append(_of_tags(index, listed.pos))
     if listed.words_only:
         sieves.append(Sieve(spelt, to_numpy(pc.match_substring_regex(index.values(spelt).strings, _LETTER_OR_DIGIT))))
-    stop_words = _language_stop_words(index, scope) if listed.stop_words else []
+    stop_words = _language_stop_words(index, spelt, scope) if listed.stop_words else []
     if listed.stop_list is not None:
         stop_words += stop_lists.read(listed.stop_list)
     if stop_words:
@@ -65,7 +67,7 @@ def _are_among(index: Index, attribute: str, words: list[str]) -> Array:
     return np.asarray(index_in(lowered, pc.utf8_lower(string_array(spellings)))[of_id] >= 0)
 
 
-def _language_stop_words(index: Index, scope: Ranges | None) -> list[str]:
+def _language_stop_words(index: Index, attribute: str, scope: Ranges | None) -> list[str]:
     """Return the stop list of the language that most of a scope is in. Those of two would take each other's words."""
     sizes = languages_by_size(index, scope)
     if not sizes:
@@ -75,13 +77,12 @@ def _language_stop_words(index: Index, scope: Ranges | None) -> list[str]:
         note(f"The stop words are those of {language!r}, though some documents are in {', '.join(others)}.")
     if words := stop_lists.built_in(language):
         return words
-    words = general_language.commonest_words(language, _COMMONEST_WORDS)
-    if not words:
+    if not general_language.is_known(language):
         raise UsageError(f"There is no stop list for the language {language!r}. Give your own with --stop-list.")
     note(
         f"There is no list of function words for {language!r}, so its {_COMMONEST_WORDS} commonest words are left out."
     )
-    return words
+    return general_language.commonest_among(index.values(attribute).strings.to_pylist(), language, _COMMONEST_WORDS)
 
 
 def _of_tags(index: Index, names: Sequence[str]) -> Sieve:
@@ -107,7 +108,7 @@ def _tags_matching(index: Index, attribute: str, pattern: str) -> Array:
     tags = index.values(attribute)
     try:
         ids = tags.equal(pattern)
-        return ids if len(ids) else tags.matching(Text(pattern), Meter())
+        return ids if len(ids) else tags.matching(Text(_WILDCARD.sub(".*", pattern)), Meter())
     except Misplaced as error:
         raise UsageError(f"--pos {pattern}: {error.problem}") from None
 

@@ -5,7 +5,9 @@ rarest word occurs once: 100M tokens for the large lists, and 1M for the others.
 """
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +17,18 @@ from lexdb.text import languages
 
 _LISTS_KEPT = 2
 _LETTERS = re.compile(r"[^\W\d_]+")
+_LONG_NUMBER = re.compile(r"\d\d+")
 _BETWEEN_WORDS = re.compile(r"[-‐–/'_]+")
 # The languages that wordfreq calls by another code.
 _CODES = {"no": "nb", "nn": "nb", "hr": "sh", "sr": "sh", "bs": "sh", "tl": "fil"}
+
+
+class Frequencies(NamedTuple):
+    """How common some words are in general language."""
+
+    counts: Array  # (words,)
+    is_bound: Array  # (words,): whether the count is only the most that it can be
+    size: int  # the tokens in all
 
 
 def _code(language: str) -> str | None:
@@ -34,12 +45,23 @@ def is_known(language: str) -> bool:
     return _code(language) is not None
 
 
-def commonest_words(language: str, count: int) -> list[str]:
-    """Return the commonest words of a language, or none if there is no list."""
+def _as_listed(words: list[str], language: str) -> Iterator[str]:
+    """Yield words as the lists spell them: with case folded in the language's way, and Serbian in Latin letters."""
+    from langcodes import Language
+    from wordfreq.preprocess import preprocess_text
+
+    own_language = Language.get(languages.base_code(language))
+    for word in words:
+        budget.check()
+        yield preprocess_text(word.replace("’", "'"), own_language)
+
+
+def commonest_among(words: list[str], language: str, count: int) -> list[str]:
+    """Return those of some words that are among so many commonest of a language, which must be known."""
     import wordfreq
 
-    code = _code(language)
-    return wordfreq.top_n_list(code, count) if code else []
+    commonest = set(wordfreq.top_n_list(_code(language), count))
+    return [word for word, listed in zip(words, _as_listed(words, language), strict=True) if listed in commonest]
 
 
 @lru_cache(_LISTS_KEPT)
@@ -59,27 +81,24 @@ def _shares(code: str) -> dict[str, float]:
     return shares
 
 
-def _share_of(word: str, shares: dict[str, float]) -> float:
-    """Return a word's share. One of several parts, such as "long-term", is given less than its rarest part has."""
-    listed = shares.get(word) or shares.get(word.rstrip(".'"))
-    if listed:
-        return listed
-    part_shares = [shares.get(part, 0) for part in _BETWEEN_WORDS.split(word) if _LETTERS.search(part)]
+def _highest_share(word: str, shares: dict[str, float]) -> float:
+    """Return the most that the share of an unlisted word can be, as far as the list tells.
+
+    The list has "long-term" only as its parts, and "21st" only together with all others like it, as "00st".
+    """
+    parts = [_LONG_NUMBER.sub(lambda digits: "0" * len(digits[0]), part) for part in _BETWEEN_WORDS.split(word)]
+    part_shares = [shares.get(part, 0) for part in parts if _LETTERS.search(part)]
     return 1 / sum(1 / share for share in part_shares) if part_shares and all(part_shares) else 0
 
 
-def frequencies(words: list[str], language: str) -> tuple[Array, int]:
-    """Return how often some words occur in general language, and in how many tokens. The language must be known."""
-    from langcodes import Language
-    from wordfreq.preprocess import preprocess_text
-
+def frequencies(words: list[str], language: str) -> Frequencies:
+    """Return how often some words occur in general language. The language must be known."""
     code = _code(language)
     assert code
     shares = _shares(code)
     size = 10 ** round(-np.log10(min(shares.values())))
-    own_language = Language.get(languages.base_code(language))  # which says how case is folded, and the script
-    counts = np.zeros(len(words))
-    for number, word in enumerate(words):
-        budget.check()
-        counts[number] = size * _share_of(preprocess_text(word.replace("’", "'"), own_language), shares)
-    return counts, size
+    spellings = list(_as_listed(words, language))
+    listed = np.array([shares.get(word) or shares.get(word.rstrip(".'"), 0) for word in spellings], float)
+    highest = np.array([_highest_share(word, shares) for word in spellings], float)
+    is_bound = (listed == 0) & (highest > 0)
+    return Frequencies(size * np.where(is_bound, highest, listed), is_bound, size)

@@ -13,8 +13,10 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats import general_language
 from lexdb.stats.association import ranked
+from lexdb.stats.general_language import Frequencies
 from lexdb.stats.items import Items, Sieve, Thresholds, document_counts, languages_by_size, listed_frequencies
 from lexdb.store import supplied
+from lexdb.text import languages
 
 _LETTER = r"\pL"
 _LETTER_OR_DIGIT = r"[\pL\pN]"
@@ -52,7 +54,7 @@ def _language_of(index: Index, scope: Ranges | None) -> str:
     return language
 
 
-def _general_lemma_counts(index: Index, items: Items, wanted: Array, language: str) -> tuple[Array, int]:
+def _general_lemma_counts(index: Index, items: Items, wanted: Array, language: str) -> Frequencies:
     """Return the general frequency of some lemmas. Each word's is shared among the lemmas that it has in the corpus."""
     supplied.refuse(index.db, "compare lemmas with general language")
     query = "SELECT word, lemma, count(*) FROM _annotated WHERE lemma IS NOT NULL GROUP BY ALL"
@@ -62,8 +64,10 @@ def _general_lemma_counts(index: Index, items: Items, wanted: Array, language: s
     shares = pair_counts / np.bincount(forms, pair_counts)[forms]
     lemmas = items.from_ids(lemma_ids)
     is_needed = np.isin(lemmas, wanted)
-    counts, size = general_language.frequencies(lowered.take(forms[is_needed]).to_pylist(), language)
-    return np.bincount(lemmas[is_needed], counts * shares[is_needed], len(items.names))[wanted], size
+    of_forms = general_language.frequencies(lowered.take(forms[is_needed]).to_pylist(), language)
+    counts = np.bincount(lemmas[is_needed], of_forms.counts * shares[is_needed], len(items.names))
+    exact_forms = np.bincount(lemmas[is_needed], ~of_forms.is_bound & (of_forms.counts > 0), len(items.names))
+    return Frequencies(counts[wanted], (exact_forms[wanted] == 0) & (counts[wanted] > 0), of_forms.size)
 
 
 def with_general_language(
@@ -85,14 +89,18 @@ def with_general_language(
     table = word_list(index, items._replace(sieves=(*items.sieves, words)), scope, least).table
     table = table.filter(pc.greater_equal(table["f"], least.frequency))
     if items.attribute == "word":
-        general_counts, general_size = general_language.frequencies(table["item"].to_pylist(), language)
+        general = general_language.frequencies(table["item"].to_pylist(), language)
     else:
-        wanted = to_numpy(pc.index_in(table["item"], items.names))
-        general_counts, general_size = _general_lemma_counts(index, items, wanted, language)
-    note(f"The reference is general language ({language}) from wordfreq, as if of {general_size:,} tokens.")
+        general = _general_lemma_counts(index, items, to_numpy(pc.index_in(table["item"], items.names)), language)
+    note(f"The reference is general language ({language}) from wordfreq, as if of {general.size:,} tokens.")
+    if not languages.language(language).spaced and pc.all(pc.equal(pc.utf8_length(table["item"]), 1)).as_py():
+        note("The corpus is cut into characters, and general language into words, so the two compare badly.")
+    size = int(counts.sum())
+    # A bound can show that a word is commoner in the focus, but never that it is rarer.
+    is_shown = ~general.is_bound | (to_numpy(table["f"]) * general.size > general.counts * size)
     # With the focus's documents, since general language has none.
-    general = table.set_column(1, "f", pa.array(np.round(general_counts).astype(np.int64)))
-    return WordList(table, int(counts.sum())), WordList(general, general_size)
+    reference = table.set_column(1, "f", pa.array(np.round(general.counts).astype(np.int64)))
+    return WordList(table.filter(is_shown), size), WordList(reference.filter(is_shown), general.size)
 
 
 def keywords(
@@ -114,5 +122,7 @@ def keywords(
         "least_documents": least.documents,
         "smoothing": smoothing,
     }
-    query = ranked("stats/keywords", attribute, measure)
+    # Log ratio takes 0 for a half, by which a word that a small focus lacks would seem typical of it.
+    rank = "CASE WHEN frequency = 0 THEN least(log_ratio, 0) ELSE log_ratio END" if measure == "log_ratio" else measure
+    query = ranked("stats/keywords", attribute, rank)
     return index.db.table(query, parameters, focus=focus.table, reference=reference.table)

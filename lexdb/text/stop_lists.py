@@ -24,7 +24,11 @@ def _words_in(text: str) -> list[str]:
 def built_in(language: str) -> list[str] | None:
     """Return a language's function words, or None if lexdb has no list of them."""
     path = languages.data_file(language, "stop_words.txt")
-    return _words_in(path.read_text("utf-8")) if path else None
+    if path is None:
+        return None
+    words = _words_in(path.read_text("utf-8"))
+    elided = [word for word in words if word.endswith("'")]
+    return words + [first + second for first in elided for second in words]  # "c'est" may be one token
 
 
 def read(stop_list: Any) -> list[str]:

@@ -101,6 +101,7 @@ def tagged(make_once):
     "options, is_counted",
     [
         ({"pos": "NN.*"}, lambda word, tag: tag != "VB"),
+        ({"pos": "N*"}, lambda word, tag: tag != "VB"),
         ({"pos": "NNS,VB"}, lambda word, tag: tag != "NN"),
         ({"pos": "noun", "words_only": True}, lambda word, tag: tag != "VB" and word != ","),
         ({"stop_words": True}, lambda word, tag: word.lower() not in ("a", "the")),
@@ -145,6 +146,19 @@ def test_keywords_of_a_whole_corpus_are_against_general_language(make):
     assert by_word["valve"]["per_million"] == pytest.approx(1e6 * 3 / 14)
     assert by_word["valve"]["reference_per_million"] == pytest.approx(1e6 * word_frequency("valve", "en"), rel=0.02)
     assert by_word["n't"]["reference_per_million"] > 1e6 * word_frequency("don't", "en")
+
+
+def test_a_bound_on_a_general_frequency_never_makes_a_word_rare(make):
+    corpus = make("valve " * 5000 + "to-day double-blind double-blind", language="en")
+    assert corpus.keywords(min_frequency=1)["word"].to_pylist() == ["valve", "double-blind"]
+
+
+@pytest.mark.parametrize(
+    "language, text, left",
+    [("sr", "река и мост су", "мост река"), ("el", "της ποτάμι", "ποτάμι"), ("fr", "C’est l'eau", "l'eau")],
+)
+def test_stop_words_are_known_in_every_spelling(make, language, text, left):
+    assert make(text, language=language).freq(stop_words=True)["word"].to_pylist() == left.split()
 
 
 def test_general_language_needs_one_known_language(make):
