@@ -52,7 +52,7 @@ def metadata(
     type: Annotated[
         Pairs,
         About(
-            "FIELD=TYPE: text, number, decimal-point, decimal-comma, date, day-first, month-first, or auto.",
+            "FIELD=TYPE: text, number, decimal-point, decimal-comma, date, day-first, month-first, year-first, auto.",
             kind="pairs",
         ),
     ] = (),
@@ -61,7 +61,6 @@ def metadata(
 ) -> Table:
     """List the fields with their types, or one field's values. Join a table, set values or declare types first."""
     from lexdb.stats import field_lists
-    from lexdb.stats.grouping import by_field
     from lexdb.stats.paging import page
     from lexdb.store.metadata import editing, listing
     from lexdb.text.metadata import pairs_of
@@ -78,4 +77,5 @@ def metadata(
             if field is not None:
                 editing.check_key(db, field)
     with scoped(corpus, None, where) as (index, scope):
-        return page(field_lists.summary(index, scope) if field is None else by_field(index, field, scope), limit)
+        table = field_lists.summary(index, scope) if field is None else field_lists.values(index, field, scope)
+        return page(table, limit)

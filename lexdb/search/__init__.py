@@ -12,8 +12,8 @@
    checked, as an expression.
 6. `matcher`, which directs steps 3 to 5, applies the strategy.
 
-`extents` has the clauses that measure distances. `explaining` says why there are no hits, and `coverage` what was missed.
-`sorting` and `concordance` then make lines of the hits.
+`extents` has the clauses that measure distances. `explaining` says why there are no hits, and `coverage` what was
+missed. `sorting` and `concordance` then make lines of the hits.
 
 A condition on metadata is parsed by `conditions` and judged by `field_tests`, for `regions` or for `selection`.
 """

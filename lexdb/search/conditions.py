@@ -58,7 +58,7 @@ _CLOSING = re.compile(r"\s*+\)")
 _JOINER = re.compile(r" ?(?P<sign>&&?|\|\|?|(?<= )(?:and|or)(?=[ (!])) ?| |(?P<comma>[,;] ?)", re.I)
 _BEFORE_KEY = re.compile(r"(?:[!( ]|not\b){0,200}", re.I)
 _IN_REGEX = re.compile(r"\\.|\[\^?\]?(?:[^\]\\]|\\.)*+\]?", re.S)  # where no sign is a bracket or a joiner
-_LOOKS_LIKE_REGEX = re.compile(r"\.[*+]|[|\[]")
+_LOOKS_LIKE_REGEX = re.compile(r"\.[*+.?{]|\d\.$|[|\[\\]")
 
 _HOW_TO_WRITE = "Write a condition as party=Whig, year>=1990 or title~.*cancer.*, and join several with & or |."
 

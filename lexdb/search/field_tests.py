@@ -4,9 +4,11 @@ A date is a period, and so is the value that it is compared with. All of a row's
 """
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
@@ -20,13 +22,8 @@ from lexdb.store.metadata.field import READERS, Field
 from lexdb.store.metadata.kinds import Kind
 from lexdb.text.intervals import Convention, Intervals, Readings
 
-# The kinds that a field is read as, in turn, until the value that it is compared with is of one.
-_KINDS_TO_TRY: dict[Kind, tuple[Kind, ...]] = {
-    "number": ("number", "date"),
-    "date": ("date", "number"),
-    "text": ("number", "date"),
-}
 _HOW_TO_WRITE = {"number": "Write it as 1200 or 3.5.", "date": "Write it as 2020, 2020-03 or 2020-03-14."}
+_YEAR = re.compile(r"(1[5-9]|20)\d\d")
 _PATTERN_SIGNS = re.compile(r"[*|]|\.\+|, ?\w| or ")
 
 
@@ -39,6 +36,8 @@ class _Verdicts(NamedTuple):
 
 def rows_meeting(field: Field, operator: str, text: Text) -> Array:
     """Tell, for each row of a field, whether it meets a comparison."""
+    if field.name.endswith(".decade") and _YEAR.fullmatch(text.pattern) and text.pattern.endswith("0"):
+        text = replace(text, pattern=f"{text.pattern}s")
     if operator in ORDERS:
         return _ordered(field, operator, text.pattern)
     if operator in ("=", "!=") and not text.pattern:
@@ -63,6 +62,8 @@ def _equal(field: Field, operator: str, text: Text) -> _Verdicts:
         by_meaning = _by_meaning(field, kind, "=", text.pattern)
         passes = passes | by_meaning.passes
         straddles = by_meaning.straddles
+        if kind == "number" and by_meaning.passes.sum() > 1:
+            field.note_merged(by_meaning.passes)
     if not passes.any():
         _note_no_such_value(field, text)
     return _Verdicts(passes, straddles)
@@ -78,6 +79,8 @@ def _ordered(field: Field, operator: str, value: str) -> Array:
     if kind is None:
         return field.rows_with(ORDERS[operator](to_numpy(field.values), value) & ~field.is_missing)
     field.note_unread(kind, "it meets no comparison")
+    if kind == "number":
+        _note_other_scale(field, value)
     return field.rows_with(_by_meaning(field, kind, operator, value).passes)
 
 
@@ -86,11 +89,27 @@ def _read(kind: Kind, value: str) -> Readings:
 
 
 def _common_kind(field: Field, value: str) -> Kind | None:
-    """Return the kind that both a value and some of a field's values can be read as, if there is one."""
-    for kind in _KINDS_TO_TRY[field.kind]:
-        if _read(kind, value).is_read[0] and field.readings(kind).is_read.any():
-            return kind
-    return None
+    """Return the kind that both a value and some of a field's values can be read as: the field's own, if it is one."""
+    common = [kind for kind in READERS if _read(kind, value).is_read[0] and field.readings(kind).is_read.any()]
+    if field.kind in common:
+        return field.kind
+    return max(common, key=lambda kind: int(field.readings(kind).is_read.sum()), default=None)
+
+
+def _note_other_scale(field: Field, value: str) -> None:
+    """Note a number that seems to be on another scale than a field's: a year beside Unix times, or 10% beside 0.12."""
+    if field.declared:
+        return
+    is_number = field.readings("number").is_read
+    is_long = to_numpy(pc.utf8_length(field.values)) > len(value)
+    if _YEAR.fullmatch(value) and (field.readings("date").is_read & is_long)[is_number].all():
+        cure = f"If it holds dates, run `lexdb metadata DB --type {field.name}=date`."
+        note(f"{field.name} is compared with {value} as a number, such as {field.example(is_number)}. {cure}")
+    lacks_sign = is_number & ~to_numpy(pc.ends_with(field.values, "%"))
+    if value.endswith("%") and lacks_sign.any():
+        note(
+            f"{value} is read as {value[:-1].strip()}, and {field.name} has plain numbers: {field.example(lacks_sign)}."
+        )
 
 
 def _check_is_text(field: Field, value: str) -> None:

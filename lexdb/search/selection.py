@@ -1,12 +1,14 @@
 """The text that `--where` chooses: whole documents, or the regions whose attributes it names."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from lexdb.base import budget
 from lexdb.base.arrays import Array
+from lexdb.base.notes import note
 from lexdb.errors import UsageError
 from lexdb.search import conditions, regions, tree
 from lexdb.search.index import Index
@@ -52,6 +54,8 @@ def _chosen(index: Index, test: Test) -> Array | Ranges:
     if isinstance(test, Comparison):
         region, key = _owner(index, test)
         passing = regions.rows_passing(index, region, Comparison(key, test.operator, test.right))
+        if region == "doc" and not passing.any():
+            _note_namesakes(index, key.names[0])
         return passing if region == "doc" else regions.rows_of(index, region).take(passing).outermost()
     if isinstance(test, tree.Not):
         inner = _chosen(index, test.test)
@@ -61,6 +65,25 @@ def _chosen(index: Index, test: Test) -> Array | Ranges:
     for part in test.tests[1:]:
         chosen = _joined(index, chosen, _chosen(index, part), needs_both=isinstance(test, tree.All))
     return chosen
+
+
+def _note_namesakes(index: Index, key: str) -> None:
+    for region in fields.region_keys(index.db):
+        if region not in DOCUMENT and fields.exists(index.db, region, key):
+            note(f"{key} is the documents' field. For the attribute of <{region}>, write {region}.{key}.")
+
+
+def _check_exceptions(index: Index, test: Test, *, is_negated: bool = False) -> None:
+    """Refuse a test that spares a value which no document has. It is likely a slip, and then it spares nothing."""
+    if isinstance(test, tree.Not):
+        _check_exceptions(index, test.test, is_negated=not is_negated)
+    elif isinstance(test, tree.All | tree.Some):
+        for part in test.tests:
+            _check_exceptions(index, part, is_negated=is_negated)
+    elif isinstance(test, Comparison) and test.operator == ("=" if is_negated else "!="):
+        spared = _as_ranges(index, _chosen(index, replace(test, operator="=")))
+        if not spared.size and isinstance(test.right, tree.Text) and test.right.pattern:
+            raise Misplaced("No document has this value, so it would spare none. Nothing was changed.", test.right.at)
 
 
 def _as_ranges(index: Index, chosen: Array | Ranges) -> Ranges:
@@ -77,7 +100,7 @@ def _joined(index: Index, first: Array | Ranges, second: Array | Ranges, *, need
     return Ranges(np.append(first.starts, second.starts), np.append(first.stops, second.stops)).merged()
 
 
-def _all_chosen(index: Index, where: Sequence[str]) -> Array | Ranges:
+def _all_chosen(index: Index, where: Sequence[str], *, is_for_change: bool) -> Array | Ranges:
     chosen: Array | Ranges = np.ones(index.documents.size, bool)
     comparison_count = 0
     for written in where:
@@ -90,6 +113,8 @@ def _all_chosen(index: Index, where: Sequence[str]) -> Array | Ranges:
             if comparison_count > _MOST_COMPARISONS:
                 cure = "Join values in one, as in id~a|b|c."
                 raise UsageError(f"There are over {_MOST_COMPARISONS} conditions, the limit. {cure}")
+            if is_for_change:
+                _check_exceptions(index, test)
             chosen = _joined(index, chosen, _chosen(index, test), needs_both=True)
         except Misplaced as error:
             raise UsageError(str(error.within(condition))) from None
@@ -98,12 +123,12 @@ def _all_chosen(index: Index, where: Sequence[str]) -> Array | Ranges:
 
 def text_where(index: Index, where: Sequence[str]) -> Ranges:
     """Return the text that meets all of some conditions."""
-    return _as_ranges(index, _all_chosen(index, where))
+    return _as_ranges(index, _all_chosen(index, where, is_for_change=False))
 
 
 def documents_where(index: Index, where: Sequence[str]) -> list[int]:
-    """Return the doc_ids of the documents that meet all of some conditions, which must be on documents alone."""
-    chosen = _all_chosen(index, where)
+    """Return the doc_ids of the documents to change or remove. The conditions must be on documents alone."""
+    chosen = _all_chosen(index, where, is_for_change=True)
     if isinstance(chosen, Ranges):
         raise UsageError(
             "This takes whole documents, and a region's attribute chooses parts of them. Name their fields."

@@ -7,9 +7,12 @@ import pyarrow as pa
 
 from lexdb.base.arrays import Array
 from lexdb.base.notes import note
+from lexdb.search.collation import text_ranks
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.search.regions import rows_of
+from lexdb.stats.dispersion import document_sizes
+from lexdb.stats.grouping import by_field
 from lexdb.store.metadata import fields
 from lexdb.store.metadata.field import Field
 
@@ -56,3 +59,18 @@ def summary(index: Index, scope: Ranges | None) -> pa.Table:
     if not rows:
         note("No document has any metadata yet. Give some with --set or --join.")
     return pa.Table.from_pylist(rows, _SCHEMA)
+
+
+def values(index: Index, key: str, scope: Ranges | None) -> pa.Table:
+    """Return a field's values in order, each with its documents and tokens. Of lists, each item is a value."""
+    region, own_key = fields.owner_of(index.db, key)
+    field = fields.field(index.db, region, own_key)
+    if region not in fields.DOCUMENT or not field.has_lists:
+        return by_field(index, key, scope)
+    sizes = document_sizes(index, index.documents if scope is None else scope).astype(np.int64)
+    ranks = text_ranks(index, field.values, index.language_at(index.documents.starts))
+    items = {"value": field.values.take(field.codes), "rank": ranks[field.codes], "document": field.owners}
+    query = """SELECT value, count(*) AS documents, sum(size)::BIGINT AS tokens
+               FROM (SELECT DISTINCT * FROM items WHERE size > 0) GROUP BY rank, value ORDER BY rank, value"""
+    table = index.db.table(query, items=items | {"size": sizes[field.owners]})
+    return table.rename_columns([key, "documents", "tokens"])

@@ -17,6 +17,7 @@ from lexdb.search.regions import rows_of
 from lexdb.stats.items import items_of
 from lexdb.stats.phrases import phrases_of
 from lexdb.store.metadata import fields
+from lexdb.store.metadata.field import Field
 from lexdb.store.metadata.fields import DOCUMENT
 
 _MOST_KEYS = 200  # DuckDB cannot be interrupted while it plans a query
@@ -105,12 +106,21 @@ def _by_field(index: Index, key: _Key, pieces: Ranges, hit_starts: Array) -> _Gr
     field, rows = field_at(index, key.name, np.append(pieces.starts, hit_starts))
     ranks = collation.field_ranks(index, field, index.language_at(pieces.starts))
     has_value = np.append(~field.is_missing, False)[field.first_codes()]
+    if field.kind == "number":
+        _note_merged(field)
     # The rows with no value rank last, and the text outside all regions, whose row is -1, joins them.
     no_value = int(ranks[has_value].max(initial=-1)) + 1
     groups = np.append(ranks, no_value)[rows]
     _, first_rows = np.unique(ranks, return_index=True)
     labels = pa.concat_arrays([field.written.take(first_rows[:no_value]), pa.nulls(1, pa.string())])
     return _Grouping(groups[: pieces.size], groups[pieces.size :], labels)
+
+
+def _note_merged(field: Field) -> None:
+    numbers = field.meanings().first
+    distinct, counts = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+    if (counts > 1).any():
+        field.note_merged(numbers == distinct[counts.argmax()])
 
 
 def _token_values(index: Index, hits: Hits, key: str, *, ignore_case: bool) -> pa.DictionaryArray:

@@ -4,6 +4,7 @@ A time is taken as it is written, and its zone is passed over, so that a documen
 The times of day, which may all differ, are read as arrays. Only the distinct days go through `days` one by one.
 """
 
+import re
 from datetime import date
 from typing import Literal
 
@@ -34,6 +35,11 @@ _SPREADSHEET_SERIAL = r"^[1-6]\d{4}(\.\d+)?$"  # days, from 1927 to 2091
 _UNIX_SECONDS = r"^(\d{9}|[12]\d{9})(\.\d+)?$"
 _UNIX_MILLISECONDS = r"^(\d{12}|[12]\d{12})$"
 
+_SEASON = re.compile(r"(\d{4})[-/–](\d\d)")
+_SHORT_YEAR_FIRST = re.compile(r"^\d\d(?=[-/.]\d\d?[-/.]\d\d?(?!\d))")
+MAY_HAVE_YEAR_FIRST = r"^\d\d-(0[1-9]|1[0-2])-[0-3]\d($|\D)"
+_MONTHS = 12
+
 _UNIT_OF_PERIOD = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
 _YEAR_ZERO = 1970
 _YEARS_IN_DECADE = 10
@@ -46,7 +52,7 @@ def read_dates(values: pa.Array) -> Readings:
     without_times = pc.replace_substring_regex(texts, _TIME, " ")
     may_be_date = pc.match_substring_regex(without_times, days.MAY_BE_DATE)
     coded = pc.if_else(may_be_date, without_times, "").dictionary_encode()
-    spellings = coded.dictionary.to_pylist()
+    spellings = _with_seasons_spelt_out(coded.dictionary.to_pylist())
     of_days = _read_days(spellings)
     counted = _counts_from_day_zero(texts)
     codes = to_numpy(coded.indices)
@@ -55,6 +61,25 @@ def read_dates(values: pa.Array) -> Readings:
         other=_at_times(of_days.other.take(codes), times).otherwise(counted),
         is_customary=of_days.is_customary,
     )
+
+
+def _with_seasons_spelt_out(spellings: list[str]) -> list[str]:
+    """Write 2009-10 as 2009-2010, if all that are spelt so are two years in a row, and one can be nothing else."""
+    seasons = {season[0]: (int(season[1]), int(season[2])) for season in map(_SEASON.fullmatch, spellings) if season}
+    are_in_a_row = all((year + 1) % 100 == end for year, end in seasons.values())
+    if not are_in_a_row or all(1 <= end <= _MONTHS for _, end in seasons.values()):
+        return spellings
+    spelt_out = {spelling: f"{year}-{year + 1}" for spelling, (year, _) in seasons.items()}
+    return [spelt_out.get(spelling, spelling) for spelling in spellings]
+
+
+def with_years_first(values: pa.Array) -> pa.Array:
+    """Return some strings in which 20-03-14 has become 2020-03-14."""
+
+    def lengthened(short_year: re.Match[str]) -> str:
+        return str(days.full_year(int(short_year[0])))
+
+    return string_array(_SHORT_YEAR_FIRST.sub(lengthened, value) for value in values.to_pylist())
 
 
 def _read_days(spellings: list[str]) -> Readings:

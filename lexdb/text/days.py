@@ -12,9 +12,11 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-# What every date has, for RE2: a year that is not part of a code, or three parts of which the last is a short year.
+# What every date has, for RE2: a year that is not part of a code, or digits alone, or a short year at its end.
 MAY_BE_DATE = (
-    r"(^|[^a-z0-9])[012]\d{3}(s|q[1-4])?($|[^a-z0-9])|^[12]\d{7} *$|^\d{3}$|^\d\d?[-/. ](\d\d?|\pL+\.?)[-/. ]\d\d *$"
+    r"(^|[^a-z0-9])[012]\d{3}(s|q[1-4])?($|[^a-z0-9])"
+    r"|^(\d{3}|\d{6}|\d{8}) *$"
+    r"|^\d\d?[-/. ](\d\d?|\pL+\.?)[-/. ]\d\d *$|^\pL{3}-\d\d$"
 )
 _LATEST_YEAR = 2200
 
@@ -25,10 +27,13 @@ _ENGLISH_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _SHORT_NAME = 3  # letters
 
 _PART = re.compile(r"(?P<number>\d+)(?:st|nd|rd|th|er|º|o)?|(?P<word>[^\W\d_]+)|[-–—/.,_ ?\[\]()]+|(?P<stray>.)", re.S)
-_FILLER_TEXT = "of the de del le den c ca circa г года року r 年 月 日 년 월 일"
+# A season says no more than its year, since its months depend on the hemisphere.
+_FILLER_TEXT = "of the de del le den c ca circa г года року r 年 月 日 년 월 일 spring summer autumn fall winter"
 _FILLERS = frozenset(_FILLER_TEXT.split())
 _UNKNOWN_PART = re.compile(r"(?<=\d{4})(-(00|xx|\?\?)){1,2}$|(?<=\d{4}-\d\d)-(00|xx|\?\?)$")  # as in 2020-03-00
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
+# 20200314 and 202003, or else 14032020
+_COMPACT = re.compile(r"(1[5-9]\d\d|20\d\d)(0[1-9]|1[0-2])(\d\d)?|([0-3]\d)([0-3]\d)((?:19|20)\d\d)")
+_MONTH_AND_SHORT_YEAR = re.compile(r"(\w{3})-(\d\d)")  # as a spreadsheet shows a month
 _DECADE = re.compile(r"(\d{3}0)['’]?s")
 _QUARTER = re.compile(r"(?P<year>\d{4})[- /]?q(?P<quarter>[1-4])|q(?P<quarter_first>[1-4])[- /](?P<year_last>\d{4})")
 _SPAN_SIGN = re.compile(r" (?:to|until|bis) |\.\.|[-–—/]")
@@ -59,8 +64,11 @@ def periods_of(text: str) -> tuple[Days | None, Days | None]:
     """Return the days of a date in lower case: with the day before the month, and with it after. None is no date."""
     text = _UNKNOWN_PART.sub("", text.strip())
     if compact := _COMPACT.fullmatch(text):
-        text = "-".join(compact.groups())
-    if not text or _VERSION.fullmatch(text):
+        text = "-".join(filter(None, compact.groups()))
+    elif (month := _MONTH_AND_SHORT_YEAR.fullmatch(text)) and month[1].isalpha():
+        text = f"{month[1]} {full_year(int(month[2]))}"
+    is_before_year_one = text.startswith("-")
+    if not text or is_before_year_one or _VERSION.fullmatch(text):
         return None, None
     return _date_or_span(text, day_first=True), _date_or_span(text, day_first=False)
 
@@ -121,25 +129,35 @@ def _days_of_parts(parts: list[tuple[str, int]], *, day_first: bool) -> Days | N
         case [("Y", year), ("N" | "M", month), ("N", day)]:
             return _day(year, month, day)
         case [("N", day), ("M", month), (("Y" | "N") as kind, year)]:
-            return _day(_full_year(kind, year), month, day)
+            return _day(_year_of(kind, year), month, day)
         case [("M", month), ("N", day), (("Y" | "N") as kind, year)]:
-            return _day(_full_year(kind, year), month, day)
+            return _day(_year_of(kind, year), month, day)
         case [("N", first), ("N", second), (("Y" | "N") as kind, year)]:
-            year = _full_year(kind, year)
+            year = _year_of(kind, year)
             return _day(year, second, first) if day_first else _day(year, first, second)
         case [("Y", year), ("M", first), ("M", last)] | [("M", first), ("M", last), ("Y", year)]:
             return _span(_month(year, first), _month(year + 1 if last < first else year, last))
         case [("N", first), ("N", last), ("M", month), ("Y", year)]:
             return _span(_day(year, month, first), _day(year, month, last))
+        case [("Y", year), ("M", month), ("N", first), ("N", last)]:
+            return _span(_day(year, month, first), _day(year, month, last))
+        case [("M", month), ("N", first), ("N", last), ("Y", year)]:
+            return _span(_day(year, month, first), _day(year, month, last))
+        case [("Y", year), ("M", month), ("N", first), ("M", last_month), ("N", last)]:
+            return _span(_day(year, month, first), _day(year + 1 if last_month < month else year, last_month, last))
         case [("M", _), ("N", day), ("M", month), ("Y", year)]:  # "mar" is also a Tuesday
             return _day(year, month, day)
     return None
 
 
-def _full_year(kind: str, year: int) -> int:
-    """Return a year as it is, or for one of two digits the latest that is no later than next year."""
+def full_year(short_year: int) -> int:
+    """Return the latest year that ends in two digits and is no later than next year."""
     next_year = date.today().year + 1
-    return year if kind == "Y" else next_year - (next_year - year) % 100
+    return next_year - (next_year - short_year) % 100
+
+
+def _year_of(kind: str, year: int) -> int:
+    return year if kind == "Y" else full_year(year)
 
 
 def _day(year: int, month: int, day: int) -> Days:

@@ -19,6 +19,11 @@ FIELDS = {
     "count": ["900", "1,200", "15,000", "7"],
     "tweet": ["1234567890123456789", "1234567890123456788", "1", "2"],
     "mesh": [["a", "b"], ["b"], [], "c"],
+    "season": ["1999-00", "2009-10", "2012-13", "2019-20"],
+    "pubmed": ["2020 Spring", "1998 Dec 7-13", "2021", "-0044-03-15"],
+    "month": [202003, 201912, 202101, 202001],
+    "short": ["20-03-14", "21-11-05", "19-01-30", "20-01-01"],
+    "section": ["1.1", "1.10", "2", "3"],
     "serial": [43831, 43904, 44197, 44198],
 }
 
@@ -70,6 +75,11 @@ def names(corpus, where):
         ("mesh=b", "ab"),
         ("serial>=2020-03-01 & serial<44198", "bc"),
         ("name>b", "cd"),
+        ("year.decade<=1900", "ab"),
+        ('year="19.."', "bcd"),
+        ("season<2010", "a"),
+        ("pubmed<2021", "ab"),
+        ("month>=2020", "acd"),
     ],
 )
 def test_documents(corpus, condition, expected):
@@ -88,6 +98,9 @@ def test_documents(corpus, condition, expected):
         ("Publication Year<3000", "ac", "no number, such as 'soon'"),
         ("Publication Year!=2001", "cd", "1 document has no Publication Year"),
         ("vague>=2020-03", "d", "too vague to compare with 2020-03, such as '2020'"),
+        ("serial>=2020", "abcd", "--type serial=date"),
+        ("short>=2014", "a", "--type short=year-first"),
+        ("section=1.1", "ab", "--type section=text"),
         ("count>1000", "bc", "--type count=decimal-point"),
     ],
 )
@@ -138,6 +151,16 @@ def test_fuzzed_conditions_raise_only_our_errors(corpus, condition):
         assert set(names(corpus, condition)) <= set("abcd")
     with contextlib.suppress(lexdb.LexdbError):
         assert corpus.matches(f"<doc {condition}/>").num_rows <= 4
+
+
+@pytest.mark.parametrize("condition", ["party!=whig", "year>0 & not (party=Whig,Republican)"])
+def test_a_slip_in_what_to_spare_removes_nothing(corpus, condition):
+    with pytest.raises(lexdb.UsageError, match="would spare none"):
+        corpus.remove(where=condition)
+
+
+def test_the_items_of_lists_are_listed(corpus):
+    assert rows(corpus.metadata("mesh")) == [("a", 1, 1), ("b", 2, 2), ("c", 1, 1)]
 
 
 def test_periods_leave_out_what_is_too_wide(corpus):

@@ -65,6 +65,11 @@ def test_a_declared_type_settles_a_doubt_and_can_be_taken_back(corpus):
         from_february()
 
 
+def test_a_short_year_can_come_first(corpus):
+    corpus.metadata(set="date=20-03-14", type="date=year-first")
+    assert rows(corpus.freq(by="date.day")) == [("2020-03-14", 3, 6)]
+
+
 def test_a_set_value_outlasts_edits_and_the_files_own_comes_back(corpus):
     corpus.metadata(set=["year=1950", "genre=note"], where="author=Ann")
     assert values(corpus, "Year") == ["1950", "n/a", "1950"]

@@ -12,7 +12,7 @@ from lexdb.base.notes import counted, note
 from lexdb.errors import UsageError, excerpt
 from lexdb.store.metadata import kinds
 from lexdb.store.metadata.kinds import Declared, Kind, Tally
-from lexdb.text.dates import Period, period_names, read_dates
+from lexdb.text.dates import MAY_HAVE_YEAR_FIRST, Period, period_names, read_dates, with_years_first
 from lexdb.text.intervals import Convention, Intervals, Readings
 from lexdb.text.numbers import read_numbers
 
@@ -54,6 +54,11 @@ class Field:
         has_one[self.owners[is_wanted[self.codes]]] = True
         return has_one
 
+    @property
+    def has_lists(self) -> bool:
+        """Whether any row has several items."""
+        return len(np.unique(self.owners)) < len(self.owners)
+
     def first_codes(self) -> Array:
         """Return, for each row, the place in `values` of its first item, or -1 where it has none."""
         codes = np.full(len(self.written), -1)
@@ -74,7 +79,8 @@ class Field:
     def readings(self, kind: Kind) -> Readings:
         """Return, by value, the meanings as numbers or as dates."""
         if kind not in self._readings:
-            self._readings[kind] = READERS[kind](self.values)
+            has_year_first = kind == "date" and self.declared and self.declared.has_year_first
+            self._readings[kind] = READERS[kind](with_years_first(self.values) if has_year_first else self.values)
         return self._readings[kind]
 
     @cached_property
@@ -102,9 +108,35 @@ class Field:
 
     def conventions(self, kind: Kind) -> list[Convention]:
         """Return the convention that its numbers or dates are written in, or both where that cannot be told."""
-        if self.declared and self.declared.kind == kind and self.declared.convention:
-            return [self.declared.convention]
-        return self.readings(kind).conventions_possible()
+        readings = self.readings(kind)
+        if not (self.declared and self.declared.kind == kind and self.declared.convention):
+            if kind == "date" and not (self.declared and self.declared.has_year_first):
+                self._note_year_last()
+            return readings.conventions_possible()
+        as_declared = readings.usual if self.declared.convention == "usual" else readings.other
+        is_contrary = readings.is_read & ~as_declared.is_read
+        if is_contrary.any():
+            example = self.example(is_contrary)
+            note(
+                f"Some values of {self.name}, such as {example}, cannot be as was declared, and are read the other way."
+            )
+        return [self.declared.convention]
+
+    def _note_year_last(self) -> None:
+        """Say that dates such as 20-03-14 are read with the year last, where all of them could have it first."""
+        may_be = to_numpy(pc.match_substring_regex(self.values, MAY_HAVE_YEAR_FIRST))
+        if may_be.any() and may_be[self.readings("date").is_read].all():
+            note(
+                f"In {self.name}, {self.example(may_be)} is read with the year last. If it comes first, run "
+                f"`lexdb metadata DB --type {self.name}=year-first`."
+            )
+
+    def note_merged(self, is_merged: Array) -> None:
+        """Say that some values are one number. They may be codes, as the sections 1.1 and 1.10 are."""
+        if self.declared is None:
+            first, second = self.values.filter(is_merged).slice(0, 2).to_pylist()
+            cure = f"If they differ, run `lexdb metadata DB --type {self.name}=text`."
+            note(f"In {self.name}, {first!r} and {second!r} are the same number. {cure}")
 
     def doubt(self, kind: Kind) -> str:
         """Return what to tell a user whose answer depends on a convention that cannot be told."""

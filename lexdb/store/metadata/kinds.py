@@ -17,6 +17,7 @@ class Declared(NamedTuple):
 
     kind: Kind
     convention: Convention | None = None
+    has_year_first: bool = False  # even where that has two digits
 
 
 # What `lexdb metadata --type` takes.
@@ -28,6 +29,7 @@ TYPES = {
     "date": Declared("date"),
     "day-first": Declared("date", "usual"),
     "month-first": Declared("date", "other"),
+    "year-first": Declared("date", has_year_first=True),
 }
 
 # These stand for no value in any field.
@@ -41,7 +43,7 @@ _UNKNOWNS = (
 _NAMES_A_DATE = re.compile(
     r"date$|datum$|(^|[\W_])(date|datetime|fecha|дата|timestamp|created|published|modified|updated)([\W_]|$)", re.I
 )
-COMPACT_DAY = r"^\d{8}$"  # 20200314
+COMPACT_DAY = r"^\d{6}(\d\d)?$"  # 20200314 or 202003
 
 
 class Tally(NamedTuple):
