@@ -42,7 +42,8 @@ def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: st
     if is_in_missed.any():
         share = scope.lengths[is_in_missed].sum() / scope.lengths.sum()
         documents = f"{len(np.unique(holders[is_in_missed])):,} of {len(np.unique(holders)):,} documents"
-        note(f"There is no {lacked} in {documents}, so the answer misses {100 * share:.3g}% of the tokens. {cure}")
+        missed = f"the answer misses {100 * share:.3g}% of the tokens, or for a negated test counts them all"
+        note(f"There is no {lacked} in {documents}, so {missed}. {cure}")
 
 
 def report(index: Index, scope: Ranges | None) -> None:

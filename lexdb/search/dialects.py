@@ -41,13 +41,17 @@ _UNSUPPORTED = {
     r"(?<![\w=!])~\w": "CQP's ~ for deleting a label is not supported. Leave it out.",
     r"\[\s*#\d": "Sketch Engine's token numbers are not supported. Write [_ = 100].",
     r"[*+?}]\?": "Lazy quantifiers are not supported. Use --strategy shortest.",
+    r"\]\s*%[cdl]": 'A flag goes after its string, as in [word="cell"%c].',
+    r"=\s*\(\s*\"": 'Alternatives go inside the string, as in [pos="NN|NNS"].',
+    r"\b(?:within|containing)\s*!": "A ! after `within` or `containing` is not supported. Put it before the word.",
     r"(?<!\S)_(?!\S)": "BlackLab's _ for any token is not supported. Write [].",
     r"\[\w*[*@]\w*\]|\]\.\[|\[=\w": 'The notation of COCA is not supported. Write [lemma="go" & pos="V.*"].',
 }
 _BARE_WORD = re.compile(r"\w")
 
-# Plain words that another tool would read otherwise. The first two are told of even where they have hits.
-_BOOLEAN = re.compile(r"[^\sA-Z]\S*+ (AND|OR|NOT|NEAR\S*+) \S")
+# Plain words that another tool would read otherwise.
+_BOOLEAN = re.compile(r"[^\sA-Z] (AND|OR|NOT|NEAR\S*+) \S")
+_COCA = re.compile(r"(?<!\S)(?:BE|HAVE|DO|NOUN|VERB|ADJ|ADV|PRON|PREP)\+?(?!\S)")
 _STRONG_REGEX = re.compile(r"\.[*+]|\\[wdsb]|\(\w[^()|\s]*+\|[^()\s]*+\)")
 _WEAK_REGEX = re.compile(r"^\^|\w\$$|\w[+?]|\{\d|^/\S++$(?<=/)|\\\W")
 _SIMPLE = re.compile(
@@ -80,7 +84,7 @@ def explained(error: Misplaced, query: str, index: Index, *, was_guessed: bool) 
             return Misplaced(problem, construct.start())
     advice = ""
     is_short = len(query) <= _LONGEST_ADVISED
-    if was_guessed and is_short and not any(quote in query for quote in DOUBLE_QUOTES + "="):
+    if was_guessed and is_short and not any(sign in query for sign in DOUBLE_QUOTES + "=<"):
         regex_advice = f'For a regular expression, write `"{query}"`. ' if " " not in query else ""
         advice = (_as_simple(query, index) if "," in query else regex_advice) or ""
     elif re.match(r"\s*\w+\s*!?=\s*\"", without_strings):
@@ -111,6 +115,13 @@ def _as_regex(query: str) -> str:
 def _advice_in_any_case(query: str, index: Index) -> str | None:
     if _BOOLEAN.search(query):
         return 'For either word write `a|b`. For both in a sentence write `(meet "a" "b" s)`, or use --near.'
+    if _COCA.search(query) and not query.isupper():
+        return "For COCA's lemmas and parts of speech in capitals, write `{be} _{ADJ}` and add `--syntax simple`."
+    if " | " in query:
+        return "A | between spaces is a token. For either word write `a|b`."
+    is_abbreviation = query.endswith(".*") and not query.islower() and index.has_word(query[:-1])  # as in U.S.*
+    if is_abbreviation:
+        return None
     if _STRONG_REGEX.search(query) and (" " not in query or not _STRONG_SIMPLE.search(query)):
         return _as_regex(query)
     return _as_simple(query, index) if _STRONG_SIMPLE.search(query) else None
@@ -126,4 +137,8 @@ def _advice_for_no_hits(query: str, index: Index) -> str | None:
         return f'For a word with a tag, write `[word="{tagged["word"]}" & pos="{tagged["tag"].replace("*", ".*")}"]`.'
     if _SIMPLE.search(query):
         return _as_simple(query, index)
+    if "|" in query and " " in query:
+        return f"A | parts single words. For whole phrases, write `({query})` and add `--syntax simple`."
+    if query.endswith("?") and len(query) > 1:
+        return f"A ? in a word is any one character. For a question mark, write `{query[:-1]} ?`."
     return _as_regex(query) if _WEAK_REGEX.search(query) else None

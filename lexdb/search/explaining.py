@@ -1,4 +1,4 @@
-"""Why a query has no hits: which of its parts matches no token, and what may have been meant."""
+"""Why a query has no hits, and which of its strings may not mean what was intended even where it has some."""
 
 import re
 from collections.abc import Iterator
@@ -14,14 +14,40 @@ from lexdb.search.index import Index
 from lexdb.search.matcher import Matcher
 from lexdb.search.ranges import Ranges
 from lexdb.search.references import MATCH_LABELS, refer, references_in
-from lexdb.search.resolution import IdTest, resolve
+from lexdb.search.resolution import IdTest, Resolved, ResolvedTest, resolve
 from lexdb.search.tree import THIS, Comparison, Labelled, Lookahead, Path, Pattern, Query, Test, Text, Token
 from lexdb.text.tokenizer import tokenizations
 
 _MOST_PARTS_TRIED = 20
 _MOST_SAID = 3
 _PLAIN_TEXT = re.compile(r"(?:[^\\^$*+?{}\[\]|()]|\\\W)+")  # a regular expression that was meant as one word
+_ENDS_IN_WILDCARD = re.compile(r"\w+\*")
 _WILDCARD = re.compile(r"(?<![.)\]\\])\*")
+
+
+def review(index: Index, resolved: Resolved) -> None:
+    """Note the strings of a query that no token has, or that are likely slips. The query may still have hits."""
+    faults = (_of_string(index, test, id_test) for test, id_test in list(resolved.items()))
+    for fault in islice(filter(None, faults), _MOST_SAID):
+        note(fault.strip())
+
+
+def _of_string(index: Index, test: Test, id_test: ResolvedTest) -> str | None:
+    if not (isinstance(test, Comparison) and isinstance(test.right, Text) and isinstance(id_test, IdTest)):
+        return None
+    if not len(id_test.ids):
+        return _of_comparison(index, test)
+    pattern = test.right.pattern
+    if pattern.isalnum() or "l" in test.right.flags:
+        return None
+    if _ENDS_IN_WILDCARD.fullmatch(pattern):
+        return f'In "{pattern}", * repeats the letter before it. For any letters, write "{pattern[:-1]}.*".'
+    if " |" in pattern or "| " in pattern or pattern != pattern.strip():
+        return f"The spaces in {excerpt(pattern)} are part of what is sought. Leave them out."
+    as_written = index.values(id_test.attribute).equal(pattern)
+    if len(as_written) and (pattern == "." or as_written[0] not in id_test.ids):
+        return f'"{pattern}" is a regular expression. For that very {id_test.attribute}, write `{cql_string(pattern)}`.'
+    return None
 
 
 def explain(index: Index, text: str, query: Query, scope: Ranges | None, *, is_plain: bool) -> None:
@@ -75,7 +101,7 @@ def _of_whole_test(test: Test) -> str:
 
 def _of_comparison(index: Index, test: Comparison) -> str | None:
     """Return what to say if no token has the value that a comparison asks for."""
-    if test.operator == "!=" or not isinstance(test.left, Path) or not isinstance(test.right, Text):
+    if not isinstance(test.left, Path) or not isinstance(test.right, Text):
         return None
     resolved = resolve(index, test, {}, Meter())
     if not isinstance(resolved, IdTest) or index.frequencies(resolved.attribute)[resolved.ids].any():
@@ -83,20 +109,31 @@ def _of_comparison(index: Index, test: Comparison) -> str | None:
     name = test.left.names[-1]
     is_lowered = refer(index, test.left, [THIS]).is_lowered
     advice = f"{name} is all in lower case." if is_lowered else _advice(index, resolved.attribute, test.right)
-    return (
-        f"No token has a {name} that {'is' if test.operator == '=' else 'has'} {excerpt(test.right.pattern)}. {advice}"
-    )
+    verb = "is" if test.operator in ("=", "!=") else "has"
+    return f"No token has a {name} that {verb} {excerpt(test.right.pattern)}. {advice}"
 
 
 def _advice(index: Index, attribute: str, text: Text) -> str:
     pattern = text.pattern
+    if " |" in pattern or "| " in pattern:
+        return "Leave out the spaces."
     if len(pattern.split()) > 1:
         tests = [f'"{word}"' if attribute == "word" else f'[{attribute}="{word}"]' for word in pattern.split()]
         return f"A string is one token. For a phrase, write `{' '.join(tests)}`, or plain words without quotes."
     if "l" not in text.flags and not _PLAIN_TEXT.fullmatch(pattern):
-        cure = "Write .* for any letters." if _WILDCARD.search(pattern) else "For the signs as they are, add %l."
+        cure = "For the signs as they are, add %l."
+        if _WILDCARD.search(pattern):
+            cure = "Write .* for any letters."
+        elif attribute not in ("word", "lemma"):
+            cure = f"`lexdb freq DB --attribute {attribute}` lists those that the corpus has."
         return f"It is a regular expression, which must cover a whole token. {cure}"
-    word = pattern if "l" in text.flags else re.sub(r"\\(.)", r"\1", pattern)
+    return _advice_on_word(index, attribute, pattern if "l" in text.flags else re.sub(r"\\(.)", r"\1", pattern))
+
+
+def _advice_on_word(index: Index, attribute: str, word: str) -> str:
+    respelt = word.translate(str.maketrans("'’", "’'"))
+    if respelt != word and len(index.values(attribute).equal(respelt)):
+        return f"The corpus has the other apostrophe: {cql_string(respelt)}."
     if attribute == "word":
         for words in tokenizations(word):
             if len(words) > 1 and all(map(index.has_word, words)):

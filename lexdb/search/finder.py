@@ -33,9 +33,12 @@ def find(
         if written_in == "simple":
             query = simple.as_cql(query, index)
         parsed = plain.parse(query, index.has_word) if is_plain else _parse_cql(index, query, written_in)
-        hits = _Search(index, Meter()).hits(parsed, strategy, index.documents if scope is None else scope)
+        search = _Search(index, Meter())
+        hits = search.hits(parsed, strategy, index.documents if scope is None else scope)
         if is_plain and written_in == "auto":
             notes.pass_on(dialects.advice_on_words(query, index, has_hits=hits.spans.size > 0))
+        if not is_plain:
+            explaining.review(index, search.resolved)
         if not hits.spans.size:
             explaining.explain(index, query, parsed, scope, is_plain=is_plain)
         return hits
@@ -71,6 +74,7 @@ class _Search:
     def __init__(self, index: Index, meter: Meter) -> None:
         self._index = index
         self._meter = meter
+        self.resolved: Resolved = {}  # the tests on tokens so far
 
     def hits(self, query: Query, strategy: Strategy, scope: Ranges) -> Hits:
         """Return a query's hits. `within` bounds the search for a pattern; all else filters what has been found."""
@@ -103,7 +107,10 @@ class _Search:
         for limit in limits:
             # No region or hit crosses a document, so the documents would take nothing from it.
             scope = limit if scope is index.documents else scope.intersection(limit)
-        return Matcher(index, compile_pattern(pattern), constraint, scope, strategy, self._meter, longest=longest).run()
+        automaton = compile_pattern(pattern)
+        return Matcher(
+            index, automaton, constraint, scope, strategy, self._meter, resolved=self.resolved, longest=longest
+        ).run()
 
     def _combined(self, query: Query, strategy: Strategy, scope: Ranges) -> Hits:
         """Return the hits of whole regions, or of a query that is made of other queries."""
@@ -123,8 +130,7 @@ class _Search:
         others = self.hits(node.other, strategy, scope).spans
         if isinstance(node, tree.Meet):
             return hits.take(extents.meeting(self._index, hits.spans, others, node))
-        both = Ranges(np.append(hits.spans.starts, others.starts), np.append(hits.spans.stops, others.stops))
-        return extents.distinct(Hits(both))
+        return extents.distinct(Hits(hits.spans.joined(others)))
 
     def _meets(self, spans: Ranges, clause: Clause) -> Array:
         """Tell, for each span, whether it contains, or lies within, what a clause names."""

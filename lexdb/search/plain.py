@@ -19,6 +19,7 @@ _MOST_DIVISIONS = 32
 _LONGEST_WORD = 24  # characters
 _TOO_LONG_TO_DIVIDE = 200  # characters
 
+_CURRENCIES = "$£€¥"
 # The regular expressions for characters that stand for more than themselves.
 _APOSTROPHES = {"'": "['’]", "’": "['’]"}
 _APOSTROPHES_AND_WILDCARDS = _APOSTROPHES | {"*": ".*", "?": "."}
@@ -51,12 +52,15 @@ def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
     has_wildcard = wildcards and ("*" in stretch or "?" in stretch)
     is_unspaced = UNSPACED_CHARACTER.search(stretch)
     if has_wildcard and not is_unspaced:
-        return [_token(stretch, wildcards=True)]
+        patterns: list[Pattern] = [_token(stretch, wildcards=True)]
+        if stretch[0] in _CURRENCIES and stretch[1] != "*":  # which ingestion parts from its number
+            patterns.append(tree.Sequence((_token(stretch[0], wildcards=False), _token(stretch[1:], wildcards=True))))
+        return patterns
     divisions = [[stretch], *tokenizations(stretch)]
     if is_unspaced and len(stretch) < _TOO_LONG_TO_DIVIDE:
         divisions.append(list(stretch))
         divisions += islice(_divisions(stretch, is_word), _MOST_DIVISIONS)
-    patterns: list[Pattern] = []
+    patterns = []
     for words in dict.fromkeys(map(tuple, divisions)):
         tokens = [_token(word, wildcards=wildcards) for word in words]
         if tokens:

@@ -40,6 +40,7 @@ _TOKEN = re.compile(
 )
 _TAG = re.compile(r"<(?P<name>/?\w+)(?:=(?P<value>.+?)(?::(?P<flags>[cdCD]+))?)?>")
 _PROXIMITY = re.compile(r"(?P<before><<|>>)(?:(?:(?P<least>\d+),)?(?P<most>\d+)|(?P<region>\w+))(?P<after><<|>>)")
+_CQL_TEST = re.compile(r"\[\s*+\w++\s*+!?=\s*+[\"']")
 _WILDCARDS = {"?": ".", "*": ".*", "+": ".+"}
 # In upper case, each of these letters stands for one or more.
 _CLASSES = {"a": r"[\pL\pM]", "l": r"(?-i:\p{Ll})", "u": r"(?-i:\p{Lu})", "d": r"\d", "w": r"[\pL\pM\pN'’-]"}
@@ -58,6 +59,8 @@ def as_cql(query: str, index: Index) -> str:
     pieces = [piece for piece in pieces if piece.kind != "space"]
     if not pieces:
         raise Misplaced("The query is empty. Give a word, a phrase or CQL.")
+    if cql_test := _CQL_TEST.search(query):
+        raise Misplaced("This is CQL. Leave out `--syntax simple`.", cql_test.start())
     _check_brackets(pieces)
     if any(piece.kind == "proximity" for piece in pieces):
         return f"MU{_Proximity(pieces, index).whole()}"
