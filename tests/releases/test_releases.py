@@ -75,6 +75,25 @@ def test_a_released_file_knows_its_texts_again_and_keeps_their_metadata(release,
             assert documents(corpus) == before
 
 
+def test_metadata_that_is_set_on_a_released_file_joins_what_it_had(release, tmp_path):
+    path, _ = unpacked(release, "corpus", tmp_path)
+    (tmp_path / "notes/gone.txt").unlink()
+    with lexdb.open(path) as corpus:
+        before = documents(corpus)
+        assert corpus.sql("FROM fields WHERE name = 'year' AND type = 'number'").num_rows == 1
+        corpus.metadata(set=["year=1", "mine=x"])
+        corpus.ingest([tmp_path / "abstracts.jsonl", tmp_path / "notes"])
+        assert (
+            corpus.metadata("year")["year"].to_pylist()
+            == corpus.metadata("year", where="mine=x")[0].to_pylist()
+            == ["1"]
+        )
+        corpus.metadata(set=["year=", "mine="])
+        assert [(*row[:2], json.loads(row[2])) for row in documents(corpus)] == [
+            (*row[:2], json.loads(row[2])) for row in before
+        ]
+
+
 def test_a_released_file_follows_texts_that_have_been_moved_and_edited(release, tmp_path):
     path, _ = unpacked(release, "corpus", tmp_path)
     (tmp_path / "notes/cuff.txt").rename(tmp_path / "band.txt")

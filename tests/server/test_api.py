@@ -1,6 +1,7 @@
 import copy
 import csv
 import io
+import json
 import sys
 import threading
 import time
@@ -8,7 +9,7 @@ import time
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from helpers import column, jsonl, rows, run, state, toy_text
+from helpers import column, jsonl, rows, run, state, told, toy_text
 
 import lexdb
 from lexdb.operations.catalog import OPERATIONS
@@ -299,3 +300,21 @@ def test_a_query_that_swells_does_not_take_the_server_down(serve):
 def test_a_deep_copy_of_a_remote_method_still_answers(serve):
     with lexdb.connect(serve().url) as remote:
         assert rows(copy.deepcopy(remote.sql)("SELECT 1")) == [(1,)]
+
+
+def test_notes_reach_every_kind_of_client(server):
+    asked = {"query": "cell", "where": "year=1900", "count": True}
+    notes = server.post("search", **asked).json()["notes"]
+    assert "from 2000 to 2002" in notes[0]
+    assert json.loads(server.post("search", **asked, format="csv").headers["lexdb-notes"]) == notes
+    with lexdb.connect(server.url) as remote:
+        assert told(remote.search, **asked)[1] == "\n".join(notes)
+    assert notes[0] in server.http.get("/toy/search", params={"q": "cell", "where": "year=1900"}).text.replace(
+        "&#39;", "'"
+    )
+    assert "notes" not in server.post("search", query="cell").json()
+
+
+def test_the_workbench_ranks_collocates_as_the_command_does(server):
+    on_page = server.http.get("/toy/word", params={"w": "cell", "download": "collocates", "format": "json"}).json()
+    assert on_page["rows"] == server.post("collocates", query="cell").json()["rows"] != []
