@@ -103,7 +103,8 @@ class Operations:
                 table.
             on: Join the table by this field, and not by name.
             set: KEY=VALUE, given to the documents. KEY= takes it back.
-            type: FIELD=TYPE: text, number, decimal-point, decimal-comma, date, day-first, month-first, or auto.
+            type: FIELD=TYPE: text, number, decimal-point, decimal-comma, date, day-first, month-first, year-first,
+                auto.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             limit: At most this many rows.
         """

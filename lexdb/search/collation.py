@@ -11,11 +11,14 @@ from lexdb.text.languages import UNKNOWN, base_code
 
 # A key is in hexadecimal, and the byte 01 parts its levels: the letters, the accents, and then the case.
 _LETTERS_AND_ACCENTS = "^(?:..)*?01(?:..)*?01"
+# That copy of ICU does not go from these codes to the rules of Norwegian by itself.
+_COLLATED_AS = dict.fromkeys(["nb", "nn", "nob", "nno", "nor"], "no")
 
 
 def text_ranks(index: Index, strings: pa.Array, language: str) -> Array:
     """Return each string's rank, from 1. Those that differ only in case share one."""
     code = base_code(language)
+    code = _COLLATED_AS.get(code, code)
     locale = literal(code if code.isascii() and code.isalpha() and len(code) <= len(UNKNOWN) else UNKNOWN)
     key = f"regexp_extract(icu_sort_key(string, {locale}), '{_LETTERS_AND_ACCENTS}')"
     query = f"SELECT dense_rank() OVER (ORDER BY {key}) FROM strings ORDER BY place"

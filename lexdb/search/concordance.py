@@ -103,12 +103,12 @@ def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
 
 def _source_columns(index: Index, spans: Ranges, show: Sequence[str]) -> dict[str, Array | pa.Array]:
     """Return the columns that say where each span is from. A field named like a fixed one gets "doc." before it."""
-    names = written_at(index, "doc.name", spans.starts)
+    names = written_at(index, "doc.name", spans)
     fixed_columns = {"start": spans.starts, "stop": spans.stops, "document": names}
     columns = dict(fixed_columns)
     for key in show:
         name = f"doc.{key}" if key in fixed_columns else key
-        columns[name] = written_at(index, key, spans.starts)
+        columns[name] = written_at(index, key, spans)
     return columns
 
 

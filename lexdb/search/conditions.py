@@ -41,7 +41,7 @@ _SET_OPERATOR = r"\b(?:not\s+)?(?:contains|matches)\b"
 _VALUE_IN_TAG = r"[\w.:,+-]++(?:/\w[\w.:-]*+)*+"
 _COMPARED_IN_TAG = rf"\s*+(?:{_OPERATOR}|{_SET_OPERATOR})\s*+(?:(?:{STRING})(?:\s*+{FLAGS})?|{_VALUE_IN_TAG})"
 # How far the conditions in a tag go. They begin with an operator in CQP's <text_year="1999">.
-IN_TAG = rf"(?:(?![<>]){_COMPARED_IN_TAG}|[\s&|!()]|[\w.]++{_COMPARED_IN_TAG}|(?i:and|or|not)\b)++"
+IN_TAG = rf"(?:\s++|(?![<>]){_COMPARED_IN_TAG}|[&|!()]|[\w.]++{_COMPARED_IN_TAG}|(?i:and|or|not)\b)++"
 
 _LONGEST_KEY = 200
 _KEY_IN_TAG = re.compile(rf"(?P<key>[\w.]*+)\s*+(?P<operator>{_OPERATOR}|{_SET_OPERATOR})\s*+")

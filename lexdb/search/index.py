@@ -29,6 +29,7 @@ from lexdb.store.shards import Shard, shards
 from lexdb.text.languages import UNKNOWN
 
 _ALIASES = {"tag": "pos"}
+_LOWERED = {"lc": "word", "word_lc": "word", "lemma_lc": "lemma"}  # Sketch Engine's attributes in lower case
 # These columns hold no ids, and have no postings: the distance to a token's head, and whether a space follows it.
 _PLAIN_COLUMNS = ("head", "space")
 _ONE_FOR_EACH_STAMP = ("word", "pos", "class")
@@ -74,6 +75,10 @@ class Index:
     def has_attribute(self, name: str) -> bool:
         """Tell whether a name, as a user wrote it, is that of an attribute."""
         return _ALIASES.get(name.lower(), name.lower()) in self.attributes()
+
+    def unlowered(self, name: str) -> str:
+        """Return the attribute that a name such as `lc` is the lower case of. Any other name stays as it is."""
+        return name if self.has_attribute(name) else _LOWERED.get(name, name)
 
     def attribute(self, name: str) -> str:
         """Return the proper name of an attribute that a user named. It must have values."""

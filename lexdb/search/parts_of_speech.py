@@ -9,22 +9,25 @@ from lexdb.search.index import Index
 class _Part(NamedTuple):
     names: str  # in lower case, with CQPweb's and BNCweb's among them
     universal: str  # a regular expression for its universal tags
-    others: str  # one for its tags in the Penn Treebank's set, CLAWS and STTS
+    penn: str  # one for its tags in the Penn Treebank's set, and in TreeTagger's version of that
+    others: str  # one for its tags in CLAWS and STTS
 
 
 _PARTS = (
-    _Part("n noun subst", "NOUN|PROPN", "N[NPE].*"),
-    _Part("v verb", "VERB|AUX", "V.*|MD"),
-    _Part("a adjective adj j", "ADJ", "JJ.*|AJ.*|ADJ.*"),
-    _Part("adv adverb r", "ADV", "RB.*|WRB|AV.*|RR.*"),
-    _Part("art article det determiner", "DET", "DT|PDT|WDT|AT.*|ART"),
-    _Part("prep preposition adp", "ADP", "IN|PR[PF]0|II.*|APP[RO].*"),
-    _Part("pron pronoun", "PRON", r"PRP\$?|WP\$?|PP.*|PN.*"),
-    _Part("conj conjunction", "CCONJ|SCONJ", "CC|CJ.*|KO.*"),
-    _Part("int interj interjection", "INTJ", "UH|ITJ"),
-    _Part("num numeral", "NUM", "CD|CRD|CARD"),
-    _Part("stop punct punctuation $", "PUNCT", r"[.,:]|``|''|-[LR]RB-|HYPH|SENT|PU.|\$[.,(]"),
+    _Part("n noun subst", "NOUN|PROPN", "N[NP].*", "N[NPE].*"),
+    _Part("v verb", "VERB|AUX", "V.*|MD", "V.*"),
+    _Part("a adjective adj j", "ADJ", "JJ.*", "JJ.*|AJ.*|ADJ.*"),
+    _Part("adv adverb r", "ADV", "RB.*|WRB", "AV.*|R[RGLT].*|ADV"),
+    _Part("art article det determiner", "DET", "DT|PDT|WDT", "AT.*|ART"),
+    _Part("prep preposition adp", "ADP", "IN", "PR[PF].*|I[FIOW].*|APP[RO].*"),
+    _Part("pron pronoun", "PRON", r"(PRP|PP|WP)\$?", "PN.*|PP.*|PDS|PIS|PRELS|PWS"),
+    _Part("conj conjunction", "CCONJ|SCONJ", "CC", "C[CSJ].*|KO.*"),
+    _Part("int interj interjection", "INTJ", "UH", "UH|ITJ"),
+    _Part("num numeral", "NUM", "CD", "CRD|MC.*|CARD"),
+    _Part("stop punct punctuation $", "PUNCT", r"[.,:()]|``|''|-[LR]RB-|HYPH|SENT", r"PU.|[.,:;!?]|\$[.,(]"),
 )
+# Tags of the other sets alone. They matter because PRP is a pronoun in one set and a preposition in another.
+_NOT_PENN = ("AT0", "NN1", "VVFIN", "APPR", "ADJA")
 _PART_OF_NAME = {name: part for part in _PARTS for name in part.names.split()}
 
 
@@ -41,4 +44,5 @@ def simple_tag(index: Index, name: str) -> tuple[str, str]:
     part = _PART_OF_NAME[name.lower()]
     if len(index.values("upos")) > 1:
         return "upos", part.universal
-    return "pos", f"{part.universal}|{part.others}"
+    is_penn = not any(len(index.values("pos").equal(tag)) for tag in _NOT_PENN)
+    return "pos", f"{part.universal}|{part.penn if is_penn else part.others}"

@@ -32,6 +32,10 @@ class Ranges(NamedTuple):
         """Return the ranges that a mask, some numbers or a slice picks."""
         return Ranges(self.starts[which], self.stops[which])
 
+    def joined(self, other: "Ranges") -> "Ranges":
+        """Return these ranges and then the others, which may leave them out of order."""
+        return Ranges(np.append(self.starts, other.starts), np.append(self.stops, other.stops))
+
     def between(self, start: int, stop: int) -> "Ranges":
         """Return the ranges that start from `start` to `stop`. Between bounds of documents, they end there too."""
         first, last = self.starts.searchsorted((start, stop))

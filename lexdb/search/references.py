@@ -8,10 +8,9 @@ from lexdb.search import tree
 from lexdb.search.index import Index
 from lexdb.search.regions import split_name
 from lexdb.search.tree import THIS, Misplaced, Path, Test
+from lexdb.store.metadata import fields
 
 MATCH_LABELS = ("match", "matchend")  # the first and the last token, which every query has
-# Sketch Engine's attributes in lower case.
-_LOWERED = {"lc": "word", "word_lc": "word", "lemma_lc": "lemma"}
 _CURES = {
     "lempos": 'Test the two apart, as in [lemma="light" & pos="V.*"].',
     "lempos_lc": 'Test the two apart, as in [lemma_lc="light" & pos="V.*"].',
@@ -32,7 +31,7 @@ class Reference(NamedTuple):
 
 def _is_readable(index: Index, name: str) -> bool:
     """Tell whether a name is that of something which every token can be asked for."""
-    return index.has_attribute(name) or name in (*_LOWERED, "head") or split_name(index, name) is not None
+    return index.has_attribute(index.unlowered(name)) or name == "head" or split_name(index, name) is not None
 
 
 def _label_of(index: Index, path: Path, labels: Collection[str]) -> str | None:
@@ -78,21 +77,22 @@ def _reading(index: Index, token: Reference, names: list[str], at: int) -> Refer
     if not names:
         return token
     name, *key_names = names
-    if not key_names and index.has_attribute(name):
-        return token._replace(attribute=index.attribute(name))
-    if not key_names and name in _LOWERED:
-        return token._replace(attribute=index.attribute(_LOWERED[name]), is_lowered=True)
+    attribute = index.unlowered(name)
+    if not key_names and index.has_attribute(attribute):
+        return token._replace(attribute=index.attribute(attribute), is_lowered=attribute != name)
     if parts := split_name(index, name):
         region, key = parts
         return token._replace(region=region, key=".".join(filter(None, [key, *key_names])))
     if key_names:
         raise Misplaced('Test an attribute of the token or of its head, as in pos="NN" or head.lemma="take".', at)
-    cure = _CURES.get(name) or f'{near_miss(name, index.attributes())} A value goes in quotes, as in [lemma="{name}"].'
+    cure = _CURES.get(name) or f'{near_miss(name, index.attributes())} A value goes in quotes, as in pos="NN".'
+    if fields.exists(index.db, "doc", name):
+        cure = f"For the document's field, write text_{name}."
     raise Misplaced(f"There is no attribute {name!r}. {cure}", at)
 
 
 def references_in(index: Index, test: Test, labels: Collection[str]) -> Iterator[Reference]:
-    """Yield what each path in a test stands for, and each number that is also a label."""
+    """Yield what each path in a test stands for."""
     for operand in tree.operands(test):
         if isinstance(operand, Path):
             yield refer(index, operand, labels)

@@ -93,14 +93,17 @@ def named_regions(index: Index, name: str) -> Ranges:
         raise UsageError(error.problem) from None
 
 
-def rows_at(index: Index, name: str, positions: Array) -> Array:
-    """Return, for each position, the innermost of `rows_of` that holds it, or -1."""
+def rows_at(index: Index, name: str, positions: Array, stops: Array | None = None) -> Array:
+    """Return, for each position, the innermost of `rows_of` that holds it, or -1.
+
+    With `stops`, an inner one is taken only if it reaches that far.
+    """
     rows = rows_of(index, name)
     holders = np.full(len(positions), -1)
     for depth in range(level_count(index, name)):
         numbers = np.flatnonzero(depths(index, name) == depth)
         level = rows.take(numbers)
-        is_inside = level.reach(positions) > np.maximum(positions, -1)
+        is_inside = level.reach(positions) >= (stops if depth and stops is not None else np.maximum(positions, -1) + 1)
         holders[is_inside] = numbers[level.locate(positions[is_inside])]
     return holders
 

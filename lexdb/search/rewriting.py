@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import count
 
 from lexdb.base import budget
+from lexdb.base.notes import note
 from lexdb.search import regions, tree
 from lexdb.search.index import Index
 from lexdb.search.references import MATCH_LABELS, references_in
@@ -201,6 +202,8 @@ def _pair(index: Index, opening: Edge, inside: Pattern, closing: Edge, copies: I
     """Return the pattern for one whole region. Nested regions are taken a level at a time."""
     name = regions.proper_name(index, opening.region)
     level_count = regions.level_count(index, name)
+    if level_count > 1:
+        note(f"Some <{name}> lie inside others. Of two that share an edge, one may be dropped; <{name}/> gives all.")
     levels = []
     for depth in range(level_count) if level_count > 1 else [None]:
         level = Region(name, None, opening.region.at, depth)

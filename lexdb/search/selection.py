@@ -97,7 +97,7 @@ def _joined(index: Index, first: Array | Ranges, second: Array | Ranges, *, need
     second = _as_ranges(index, second)
     if needs_both:
         return first.intersection(second)
-    return Ranges(np.append(first.starts, second.starts), np.append(first.stops, second.stops)).merged()
+    return first.joined(second).merged()
 
 
 def _all_chosen(index: Index, where: Sequence[str], *, is_for_change: bool) -> Array | Ranges:

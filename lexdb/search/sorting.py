@@ -39,11 +39,12 @@ def ordered(index: Index, hits: Hits, keys: Sequence[str], *, descending: bool) 
 def _sort_columns(index: Index, hits: Hits, key: str, language: str) -> list[Array]:
     """Return the columns of ranks, with one for each hit, that sort by a key. The first column counts most."""
     attribute, _, place = key.partition("@")
+    attribute = index.unlowered(attribute)
     if key in _STRETCHES or places.is_bare_place(index, key):
         attribute = "word"
         place = key
     elif fields.is_anyones(index.db, key) or not (place or index.has_attribute(attribute)):
-        field, rows = field_at(index, key, hits.spans.starts)
+        field, rows = field_at(index, key, hits.spans)
         ranks = collation.field_ranks(index, field, language)
         return [np.append(ranks, ranks.max(initial=0) + 1)[rows]]
     attribute = index.attribute(attribute)

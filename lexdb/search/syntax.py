@@ -21,7 +21,7 @@ _SHARED_TERMINALS = {"STRING": quoting.STRING, "FLAGS": quoting.FLAGS, "CONDITIO
 _NESTING = re.compile(rf"{quoting.STRING_OR_REST}|[()]|(?<!\w)(?:\w++:|@){{9}}", re.S)
 
 _MOST_EXPECTED = 8  # alternatives in a message
-_TOO_RARE_TO_OFFER = {"MU", "/region", "[:", "</", "->", "cut", "expand", "meet", "union"}
+_TOO_RARE_TO_OFFER = {"MU", "/region", "[:", "</", "->", "&&", "||", "cut", "expand", "meet", "union"}
 _WORDS_FOR_TERMINALS = {
     "NAME": "a name",
     "STRING": "a string in quotes",

@@ -9,7 +9,7 @@ import lark
 from lexdb.search import conditions, quoting, tree
 from lexdb.search.tree import Clause, Comparison, Extent, Misplaced, Operand, Path, Pattern, Query, Region, Test, Text
 
-# The grammar lets all three stand in the same places, but only a pattern can be part of a longer one.
+# The grammar lets all three stand in the same places, but a query cannot be part of a longer one.
 _Node = Pattern | Region | Query
 _Ending = Callable[[Query], tree.Combined]  # `cut` or `expand`, which waits for the query before it
 
@@ -167,9 +167,7 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def region_macro(self, name: lark.Token, label: lark.Token | None) -> Pattern:
         """Build `/region[np]`, or `/region[np, a]` with a label on its first token."""
-        first_token = tree.Token() if label is None else tree.Labelled(str(label), tree.Token())
-        opening = tree.Edge(self.named_region(name), is_start=True)
-        return tree.Sequence((opening, first_token, tree.Repeat(tree.Token(), 0, None), self.end_tag(name)))
+        return _as_tokens(self.named_region(name), None if label is None else str(label))
 
     # Tests
 
@@ -191,10 +189,11 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def comparison(self, left: Operand, operator: str, right: Operand, flags: str | None) -> Test:
         """Build a test such as `pos="NN"` or `a.lemma = b.lemma`. == takes a string literally."""
+        plain_operator = operator.replace("==", "=")
         if not isinstance(right, Text):
-            return Comparison(left, operator.replace("==", "="), right, _letters(flags))
-        text = replace(right, flags=_letters(flags) + ("l" if operator == "==" else ""))
-        return Comparison(left, operator.replace("==", "="), text)
+            return Comparison(left, plain_operator, right, _letters(flags))
+        text = replace(right, flags=_letters(flags) + ("l" if "==" in operator else ""))
+        return Comparison(left, plain_operator, text)
 
     def set_comparison(self, left: Operand, operator: str, string: lark.Token, flags: str | None) -> Test:
         """Build `feats contains "Sg"` and its kin."""
@@ -256,10 +255,17 @@ def _bounds(quantifier: lark.Token) -> tuple[int, int | None]:
     return least, most
 
 
+def _as_tokens(region: Region, label: str | None = None) -> Pattern:
+    """Return the pattern for all the tokens of one region, with any label on the first."""
+    first_token = tree.Token() if label is None else tree.Labelled(label, tree.Token())
+    closing = tree.Edge(replace(region, test=None), is_start=False)
+    return tree.Sequence((tree.Edge(region, is_start=True), first_token, tree.Repeat(tree.Token(), 0, None), closing))
+
+
 def _as_pattern(node: _Node) -> Pattern:
     """Return a node that is to be part of a longer pattern, or refuse it."""
     if isinstance(node, Region):
-        raise Misplaced(f"<{node.name}/> cannot be part of a longer pattern. Write `within` or `containing`.", node.at)
+        return _as_tokens(node)
     if isinstance(node, Query):
         raise Misplaced(
             "`meet`, `union` and a group with `within`, `containing` or `::` cannot be part of a longer pattern."

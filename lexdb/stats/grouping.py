@@ -12,7 +12,7 @@ from lexdb.search import collation, places
 from lexdb.search.hit_fields import field_at
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
+from lexdb.search.ranges import NOWHERE, Ranges
 from lexdb.search.regions import rows_of
 from lexdb.stats.items import items_of
 from lexdb.stats.phrases import phrases_of
@@ -61,13 +61,13 @@ def _grouped(
     if hits is None and not all(key.is_metadata for key in group_keys):
         raise UsageError("Give a query to group by an attribute, or use --attribute for a frequency list.")
     pieces = _pieces(index, group_keys, scope)
-    hit_starts = np.zeros(0, np.int64) if hits is None else hits.spans.starts
+    spans = NOWHERE if hits is None else hits.spans
     piece_rows: dict[str, object] = {"_document": index.documents.locate(pieces.starts), "_tokens": pieces.lengths}
-    hit_rows: dict[str, object] = {"_document": index.documents.locate(hit_starts)}
+    hit_rows: dict[str, object] = {"_document": index.documents.locate(spans.starts)}
     labels = {}
     for key in group_keys:
         if key.is_metadata:
-            piece_rows[key.column], hit_rows[key.column], labels[key] = _by_field(index, key, pieces, hit_starts)
+            piece_rows[key.column], hit_rows[key.column], labels[key] = _by_field(index, key, pieces, spans)
         elif hits is not None:
             hit_rows[key.column] = _token_values(index, hits, key.name, ignore_case=ignore_case)
     table = index.db.table(_grouping_query(group_keys, has_hits=hits is not None), pieces=piece_rows, hits=hit_rows)
@@ -85,7 +85,7 @@ def _group_keys(index: Index, names: Sequence[str]) -> list[_Key]:
     attributes = (*index.attributes(), "tag")
     keys = []
     for number, name in enumerate(distinct):
-        is_of_tokens = name.partition("@")[0] in attributes or places.is_bare_place(index, name)
+        is_of_tokens = index.unlowered(name.partition("@")[0]) in attributes or places.is_bare_place(index, name)
         keys.append(_Key(name, column=f"#{number}", is_metadata=not is_of_tokens))
     return keys
 
@@ -102,8 +102,8 @@ def _pieces(index: Index, keys: list[_Key], scope: Ranges | None) -> Ranges:
     return stretches.take(stretches.lie_inside(pieces))
 
 
-def _by_field(index: Index, key: _Key, pieces: Ranges, hit_starts: Array) -> _Grouping:
-    field, rows = field_at(index, key.name, np.append(pieces.starts, hit_starts))
+def _by_field(index: Index, key: _Key, pieces: Ranges, spans: Ranges) -> _Grouping:
+    field, rows = field_at(index, key.name, pieces.joined(spans))
     ranks = collation.field_ranks(index, field, index.language_at(pieces.starts))
     has_value = np.append(~field.is_missing, False)[field.first_codes()]
     if field.kind == "number":
@@ -158,6 +158,6 @@ def _grouping_query(keys: list[_Key], *, has_hits: bool) -> str:
             SELECT {", ".join(columns)}, count(*) AS f, count(DISTINCT _document) AS d FROM hits GROUP BY ALL
         )
         SELECT {", ".join([*columns, *measures])}
-        FROM sizes {"LEFT JOIN" if lists_every_value else "JOIN"} counts
+        FROM sizes {"FULL JOIN" if lists_every_value else "RIGHT JOIN"} counts
         {f"USING ({', '.join(field_columns)})" if field_columns else "ON true"}
         ORDER BY {", ".join(columns if lists_every_value else ["frequency DESC", *columns])}"""

@@ -75,7 +75,8 @@ class Items(NamedTuple):
 
 def items_of(index: Index, attribute: str, *, ignore_case: bool) -> Items:
     """Return the items of an attribute, which may be named as the user wrote it."""
-    attribute = index.attribute(attribute)
+    ignore_case = ignore_case or index.unlowered(attribute) != attribute
+    attribute = index.attribute(index.unlowered(attribute))
     values = index.values(attribute)
     if not ignore_case:
         return Items(attribute, None, values.strings)
@@ -199,7 +200,7 @@ def languages_by_size(index: Index, scope: Ranges | None) -> dict[str, int]:
     """Return the languages of a scope, each with its number of tokens, the largest first."""
     ranges = index.documents if scope is None else scope
     sizes: Counter[str] = Counter()
-    languages = written_at(index, "doc.language", ranges.starts).fill_null(UNKNOWN).dictionary_encode()
+    languages = written_at(index, "doc.language", ranges).fill_null(UNKNOWN).dictionary_encode()
     totals = np.bincount(to_numpy(languages.indices), ranges.lengths)
     for language, total in zip(languages.dictionary.to_pylist(), totals.tolist(), strict=True):
         sizes[base_code(language)] += int(total)

@@ -117,6 +117,8 @@ def hits(corpus, query, **options):
         ('[lemma="cat"] :: doc.date.year = "1999"', ["cat"]),
         ("[strlen(word) > 4]", ["light", "light"]),
         ("[_ = 2]", ["cat"]),
+        ('"light" <np/>', ["light a fire"]),
+        ('[lemma="cat" && word!=="cat" || pos=="."]', ["cats", "?"]),
         ('"café" [: pos="JJ" :]', []),
         ('"café" [::]', ["café"]),
         ('"café" expand to 1', ["like café"]),
@@ -183,6 +185,9 @@ def test_a_saved_subcorpus_keeps_its_syntax(make):
         ('word="cat"', "square brackets"),
         ('the [pos="JJ"]', "each word is in quotes"),
         ("cat[s,]", "--syntax simple"),
+        ("<s> The", "each word is in quotes"),
+        ('[word="cat"]%c', "after its string"),
+        ('"cat" :: match.date = "1999"', "text_date"),
         ('6" pipe', "--syntax plain"),
     ],
 )
@@ -208,6 +213,10 @@ def test_what_is_not_supported_is_refused_by_name(cats, query, cause):
         ("lemma=cat", '`[lemma="cat"]`'),
         ("can/MD", '`[word="can" & pos="MD"]`'),
         ("the + cat", '`"the"%c [] "cat"%c`'),
+        ("cat | fire", "`a|b`"),
+        ("old cat|a fire", "`(old cat|a fire)`"),
+        ("the ADJ NOUN", "COCA"),
+        ('"n’t"', "other apostrophe"),
         ("cat OR fire", "`a|b`"),
         ('"cat" within <s/> containing "fire"', "add brackets"),
     ],
@@ -216,6 +225,34 @@ def test_a_query_with_no_hits_says_why(cats, query, said):
     found, notes = told(hits, cats, query)
     assert found == []
     assert said in notes
+
+
+@pytest.mark.parametrize(
+    "query, said",
+    [
+        ('[pos!="NOUN"]', "No token has a pos that is 'NOUN'"),
+        ('"old" [pos="VVN"]? "cat"', "No token has a pos that is 'VVN'"),
+        ('[pos="NN*"]', '"NN.*"'),
+        ('[pos="NN |NNS"]', "spaces"),
+        ('[pos="."]', r'`"\."`'),
+        ("<np> []* </np>", "<np/> gives all"),
+    ],
+)
+def test_a_likely_slip_is_noted_even_with_hits(cats, query, said):
+    found, notes = told(hits, cats, query)
+    assert found
+    assert said in notes
+
+
+def test_a_nested_region_is_grouped_by_its_own_attribute(make):
+    corpus = make({"a.vrt": '<s>\n<np n="out">\n<np n="in">\ncats\n</np>\n<np n="in">\ndogs\n</np>\n</np>\n</s>\n'})
+    assert rows(corpus.search("<np/>", group_by="np.n").select([0, 1])) == [("in", 2), ("out", 1)]
+
+
+def test_simple_tags_in_the_bncs_set(make):
+    corpus = make({"a.vrt": "<s>\nit\tPNP\nin\tPRP\nthe\tAT0\nBox\tNN1\n</s>\n"}, columns="word,pos")
+    assert hits(corpus, "_{PRON} _{PREP} _{ART} _{N}", syntax="simple") == ["it in the Box"]
+    assert corpus.search("box", group_by="lc")["lc"].to_pylist() == ["box"]
 
 
 def test_a_query_with_hits_has_no_note(cats):

@@ -178,6 +178,23 @@ PIECES += [
     "[]",
     "\0",
 ]
+PIECES += [
+    "[:",
+    ":]",
+    "_",
+    "f(",
+    "int(",
+    "lbound(",
+    ",",
+    "contains",
+    "MU",
+    "meet",
+    "union",
+    "cut",
+    "expand to",
+    "-1",
+    "“",
+]
 
 
 @settings(max_examples=max(600, settings().max_examples))
@@ -185,8 +202,9 @@ PIECES += [
     st.lists(st.sampled_from(PIECES), max_size=10).map(" ".join) | st.text(max_size=12).map('"{}"'.format) | st.text()
 )
 def test_fuzzed_queries_raise_only_our_errors(corpus, query):
-    with contextlib.suppress(lexdb.LexdbError):
-        assert all(0 <= start < stop <= 11 for start, stop, *_ in rows(corpus.matches(query)))
+    for syntax in "auto", "simple":
+        with contextlib.suppress(lexdb.LexdbError):
+            assert all(0 <= start < stop <= 11 for start, stop, *_ in rows(corpus.matches(query, syntax=syntax)))
 
 
 ATOMS = ["a", "B", "é", "s", "ſ", ".", ".*", "a?", "[ab]", "\\.", "(a|b)", "|", "\\w+", "b{2}", "[^a]*", "(?:s)+"]

@@ -33,6 +33,7 @@ def test_by_places_and_attributes_in_turn(corpus, keys, order):
     [
         ("de", "Ähre ärlig Azur öl zebra"),
         ("sv", "Azur zebra Ähre ärlig öl"),
+        ("nb-NO", "zoo ære øl ål"),
         ("es", "cote côte nube ñu oso"),
         ("tr", "cuma çay Irmak ısı inek İzmir"),
     ],
