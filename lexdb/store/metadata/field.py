@@ -17,6 +17,7 @@ from lexdb.text.intervals import Convention, Intervals, Readings
 from lexdb.text.numbers import read_numbers
 
 READERS: dict[Kind, Callable[[pa.Array], Readings]] = {"number": read_numbers, "date": read_dates}
+_SAMPLE_SIZE = 1000
 
 
 class Field:
@@ -87,14 +88,25 @@ class Field:
     def tally(self) -> Tally:
         """How many items can be read in each way."""
         items_by_value = np.bincount(self.codes, minlength=len(self.values))
+        known = int(items_by_value[~kinds.is_unknown(self.values)].sum())
+        if self._is_plainly_text():
+            return Tally(known, numbers=0, dates=0, compact_days=0)
         is_date = self.readings("date").is_read
         is_compact = to_numpy(pc.match_substring_regex(self.values, kinds.COMPACT_DAY))
         return Tally(
-            known=int(items_by_value[~kinds.is_unknown(self.values)].sum()),
+            known=known,
             numbers=int(items_by_value[self.readings("number").is_read].sum()),
             dates=int(items_by_value[is_date].sum()),
             compact_days=int(items_by_value[is_date & is_compact].sum()),
         )
+
+    def _is_plainly_text(self) -> bool:
+        """Tell whether a large field has no number or date in a sample, which spares reading a million titles."""
+        if len(self.values) <= _SAMPLE_SIZE:
+            return False
+        sample = self.values.take(np.random.default_rng(0).choice(self.codes, _SAMPLE_SIZE))
+        sample = sample.filter(~kinds.is_unknown(sample))
+        return 2 * len(sample) > _SAMPLE_SIZE and not any(read(sample).is_read.any() for read in READERS.values())
 
     @property
     def kind(self) -> Kind:
