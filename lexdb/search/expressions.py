@@ -16,7 +16,7 @@ from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.search import functions, regions, tree
 from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
+from lexdb.search.ranges import BEYOND_ALL, Ranges
 from lexdb.search.references import Reference, refer
 from lexdb.search.tree import ORDERS, THIS, Call, Comparison, Misplaced, Number, Operand, Path, Region, Test, Text
 from lexdb.search.values import fit, without_marks_in
@@ -223,8 +223,9 @@ class Evaluator:
             places = self._numbers(_as_label(others[0], labels), labels)
             return _bounds_around(self._once(("outer", name), spans.outermost), places, is_left=is_left)
         token = Path(tuple(token_path) or (THIS if THIS in labels else "match",), region.at)
-        edges = spans.starts if is_left else spans.stops - 1
-        return np.isin(self._numbers(token, labels), edges).astype(float)
+        edges = self._once((call.name, name), lambda: _sorted_edges(spans, is_left=is_left))
+        positions = np.nan_to_num(self._numbers(token, labels), nan=-1).astype(np.int64)
+        return np.asarray(edges[edges.searchsorted(positions)] == positions, float)
 
 
 class Constraint(NamedTuple):
@@ -267,6 +268,11 @@ def _shared_codes(dictionaries: list[pa.Array], flags: str) -> Array:
     if "c" in flags:
         strings = pc.utf8_lower(strings)
     return to_numpy(strings.dictionary_encode().indices)
+
+
+def _sorted_edges(spans: Ranges, *, is_left: bool) -> Array:
+    """Return the first or the last position of each span, in order, and then one beyond all."""
+    return np.append(np.sort(spans.starts if is_left else spans.stops - 1), BEYOND_ALL)
 
 
 def _bounds_around(ranges: Ranges, places: Array, *, is_left: bool) -> Array:

@@ -6,7 +6,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
+from typing import NamedTuple
 
 from lexdb.base import budget
 from lexdb.base.notes import note
@@ -29,6 +31,7 @@ from lexdb.search.tree import (
 )
 
 _NOTHING = Sequence(())
+_PATTERNS_KEPT = 256
 _MOST_COPIES = 5000  # of tokens, in the course of rewriting one query
 
 
@@ -44,11 +47,31 @@ def _with_parts(pattern: Pattern, change: Callable[[Pattern], Pattern]) -> Patte
     return pattern
 
 
+class _Survey(NamedTuple):
+    """What a pattern has. Most have nothing to rewrite, and a search for a rare word should not pay to learn that."""
+
+    labels: frozenset[str]
+    may_name_labels: bool  # inside a token
+    has_end_tag: bool
+
+
+@lru_cache(_PATTERNS_KEPT)
+def _survey(pattern: Pattern) -> _Survey:
+    parts = list(tree.parts(pattern))
+    labels = frozenset(part.label for part in parts if isinstance(part, Labelled))
+    operands = [
+        operand for part in parts if isinstance(part, Token | Lookahead) for operand in tree.operands(part.test)
+    ]
+    first_names = {operand.names[0] for operand in operands if isinstance(operand, tree.Path)}
+    has_end_tag = any(isinstance(part, Edge) and not part.is_start for part in parts)
+    return _Survey(labels, not first_names.isdisjoint([*labels, *MATCH_LABELS]), has_end_tag)
+
+
 # Labels inside tokens
 
 
 class _Hoister:
-    def __init__(self, index: Index, labels: set[str]) -> None:
+    def __init__(self, index: Index, labels: frozenset[str]) -> None:
         self._index = index
         self._labels = {THIS, *MATCH_LABELS, *labels}
         self._hidden_labels = (f"#{number}" for number in count())
@@ -95,8 +118,10 @@ def _rest_of(repeat: Repeat, pattern: Pattern) -> Repeat:
 
 def without_inner_labels(index: Index, pattern: Pattern, constraint: Test | None) -> tuple[Pattern, Test | None]:
     """Return a pattern and a constraint that mean what these do, where no token's test names a label."""
-    labels = {part.label for part in tree.parts(pattern) if isinstance(part, Labelled)}
-    hoister = _Hoister(index, labels)
+    survey = _survey(pattern)
+    if not survey.may_name_labels:
+        return pattern, constraint
+    hoister = _Hoister(index, survey.labels)
     hoisted = hoister.hoisted(pattern)
     if not hoister.tests:
         return pattern, constraint
@@ -232,9 +257,9 @@ def with_paired_tags(index: Index, pattern: Pattern) -> tuple[Pattern, Region | 
 
     Where one pair encloses all the rest, to search within its regions does the same, and lets a rare word lead.
     """
-    items = list(_flattened(pattern))
-    if not any(isinstance(part, Edge) and not part.is_start for part in tree.parts(pattern)):
+    if not _survey(pattern).has_end_tag:
         return pattern, None
+    items = list(_flattened(pattern))
     opening, *inside = items[:-1] or [_NOTHING]
     closing = items[-1]
     if isinstance(opening, Edge) and isinstance(closing, Edge) and not closing.is_start:
