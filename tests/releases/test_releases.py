@@ -89,9 +89,11 @@ def test_metadata_that_is_set_on_a_released_file_joins_what_it_had(release, tmp_
             == ["1"]
         )
         corpus.metadata(set=["year=", "mine="])
-        assert [(*row[:2], json.loads(row[2])) for row in documents(corpus)] == [
-            (*row[:2], json.loads(row[2])) for row in before
-        ]
+        for (_, name, meta), (_, _, old_meta) in zip(documents(corpus), before, strict=True):
+            expected = json.loads(old_meta)
+            if name.startswith("notes/"):  # their year had been given too
+                expected.pop("year", None)
+            assert json.loads(meta) == expected
 
 
 def test_a_released_file_follows_texts_that_have_been_moved_and_edited(release, tmp_path):
