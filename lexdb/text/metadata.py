@@ -116,6 +116,7 @@ class Describer:
         self._disk = disk
         self._pairs = pairs_of(meta)
         self.files = [Path(table)] if isinstance(table, str | os.PathLike) else []
+        self._has_table = table is not None
         self._rows = {} if table is None else rows_by_key(table)
         # A key is found as the path that it stands for, and before that as it is written.
         self._keys_by_path = {self._as_path(key): key for key in self._rows}
@@ -165,6 +166,8 @@ class Describer:
 
     def check_fit(self) -> None:
         """Refuse a table that has named no document at all."""
+        if self._has_table and not self._rows:
+            raise UsageError("The table has no rows, so nothing was changed. Give one row to each document.")
         if self._undescribed and not self._used_keys:
             _, name = min(self._undescribed)
             raise UsageError(

@@ -112,3 +112,9 @@ def test_a_refused_change_leaves_nothing(corpus, options, cause):
         corpus.metadata(**options)
     assert column(corpus, "SELECT name FROM fields") == ["author", "date", "id", "year"]
     assert column(corpus, "SELECT meta->>'x' FROM documents") == [None] * 3
+
+
+def test_a_table_with_no_rows_is_refused(corpus, tmp_path):
+    (tmp_path / "t.csv").write_text("id,pages\n")
+    with pytest.raises(lexdb.UsageError, match="no rows"):
+        corpus.metadata(join=tmp_path / "t.csv")
