@@ -42,17 +42,16 @@ def freq(
     limit: Limit = None,
 ) -> Table:
     """Give a frequency list with dispersion, or frequencies by metadata."""
-    import pyarrow.compute as pc
-
     from lexdb.search.finder import find
     from lexdb.stats.filters import Listed, listed_items
     from lexdb.stats.frequencies import frequency_list
-    from lexdb.stats.grouping import grouped
+    from lexdb.stats.grouping import frequent_groups, grouped
     from lexdb.stats.items import Thresholds
     from lexdb.stats.paging import page
     from lexdb.stats.phrases import are_counted
 
     listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
+    least = Thresholds(min_frequency, min_documents)
     if by and query is None and listed.has_filters:
         raise UsageError("With --by alone, all tokens are counted. For a filter to apply, give a query, such as [].")
     with scoped(corpus, subcorpus, where) as (index, scope):
@@ -61,19 +60,13 @@ def freq(
         if hits and items.sieves:
             hits = hits.take(are_counted(index, items, hits.spans))
         if not by:
-            least = Thresholds(min_frequency, min_documents)
             return frequency_list(index, items, scope, hits.spans if hits else None, least, limit)
         if items.attribute != "word" and attribute not in by:
             notes.note(
                 f"--by counts the hits, whatever their {attribute}. To tell those apart, add it: --by {attribute},..."
             )
         groups = grouped(index, hits, by, scope, ignore_case=ignore_case)
-    # By their places, since a field may have the name of a measure.
-    measures = groups.select(range(len(set(by)), groups.num_columns))
-    is_listed = pc.greater_equal(measures["documents"], min_documents if min_documents > 1 else 0)
-    if min_frequency > 1:
-        is_listed = pc.and_(is_listed, pc.greater_equal(measures["frequency" if hits else "tokens"], min_frequency))
-    return page(groups.filter(is_listed), limit)
+        return page(frequent_groups(groups, len(set(by)), least), limit)
 
 
 @operation("Statistics")

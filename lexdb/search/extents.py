@@ -22,11 +22,11 @@ def around(index: Index, positions: Array, extent: Extent) -> Ranges:
         return _in_documents(index, Ranges(positions - extent.count, positions + 1 + extent.count), positions)
     units = regions(index, extent.region)
     is_inside = units.reach(positions) > positions
-    own = units.locate(positions[is_inside])
+    holders = units.locate(positions[is_inside])
     further = max(0, extent.count - 1)
     wide = Ranges(positions.copy(), positions + 1)
-    wide.starts[is_inside] = units.starts[np.maximum(own - further, 0)]
-    wide.stops[is_inside] = units.stops[np.minimum(own + further, units.size - 1)]
+    wide.starts[is_inside] = units.starts[np.maximum(holders - further, 0)]
+    wide.stops[is_inside] = units.stops[np.minimum(holders + further, units.size - 1)]
     return _in_documents(index, wide, positions)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array
+from lexdb.base.arrays import Array, to_numpy
 from lexdb.errors import UsageError
 from lexdb.search import collation, places
 from lexdb.search.hit_fields import field_at
@@ -14,7 +14,7 @@ from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import NOWHERE, Ranges
 from lexdb.search.regions import rows_of
-from lexdb.stats.items import items_of
+from lexdb.stats.items import Thresholds, items_of
 from lexdb.stats.phrases import phrases_of
 from lexdb.store.metadata import fields
 from lexdb.store.metadata.field import Field
@@ -48,6 +48,17 @@ def grouped(
     value gets a row, in order. Without hits, the documents and their tokens are counted.
     """
     return _grouped(index, hits, _group_keys(index, keys), scope, ignore_case=ignore_case)
+
+
+def frequent_groups(groups: pa.Table, key_count: int, least: Thresholds) -> pa.Table:
+    """Return the groups that reach some thresholds. One of 1 is none, so that a value with no hits keeps its row."""
+    measures = groups.select(range(key_count, groups.num_columns))  # by place, since a key may have a measure's name
+    frequencies = measures["frequency" if "frequency" in measures.column_names else "tokens"]
+    is_kept = np.ones(len(groups), bool)
+    for counts, threshold in (frequencies, least.frequency), (measures["documents"], least.documents):
+        if threshold > 1:
+            is_kept &= to_numpy(counts) >= threshold
+    return groups.filter(is_kept)
 
 
 def by_field(index: Index, name: str, scope: Ranges | None) -> pa.Table:
@@ -151,6 +162,9 @@ def _grouping_query(keys: list[_Key], *, has_hits: bool) -> str:
     if field_columns:
         measures.append("tokens")
     lists_every_value = field_columns == columns
+    join = "FULL JOIN" if lists_every_value else "RIGHT JOIN"
+    same_fields = f"USING ({', '.join(field_columns)})" if field_columns else "ON true"
+    order = columns if lists_every_value else ["frequency DESC", *columns]
     return f"""
         WITH sizes AS (
             SELECT {", ".join(sizes)} FROM pieces GROUP BY ALL
@@ -158,6 +172,5 @@ def _grouping_query(keys: list[_Key], *, has_hits: bool) -> str:
             SELECT {", ".join(columns)}, count(*) AS f, count(DISTINCT _document) AS d FROM hits GROUP BY ALL
         )
         SELECT {", ".join([*columns, *measures])}
-        FROM sizes {"FULL JOIN" if lists_every_value else "RIGHT JOIN"} counts
-        {f"USING ({', '.join(field_columns)})" if field_columns else "ON true"}
-        ORDER BY {", ".join(columns if lists_every_value else ["frequency DESC", *columns])}"""
+        FROM sizes {join} counts {same_fields}
+        ORDER BY {", ".join(order)}"""

@@ -44,6 +44,7 @@ def test_frequencies_and_dispersion_follow_their_definitions(corpus, first):
 def test_frequency_by_metadata_lists_every_value(make):
     corpus = make(vertical("a b a b", "b b", "A"))
     assert rows(corpus.freq("a", by="n")) == [("0", 2, 500_000, 1, 4), ("1", 0, 0, 0, 2), ("2", 1, 1_000_000, 1, 1)]
+    assert corpus.freq("b", by="n", min_frequency=2)["n"].to_pylist() == ["0", "1"]
     assert rows(corpus.freq(by="n")) == [("0", 1, 4), ("1", 1, 2), ("2", 1, 1)]
     assert rows(corpus.freq('[] "b"').select(["word", "frequency"])) == [("a b", 2), ("b b", 1)]
     assert rows(corpus.freq(ignore_case=True).select(["word", "frequency"])) == [("b", 4), ("a", 3)]

@@ -24,13 +24,13 @@ _UNDECLARED = "auto"
 
 def _edited(document: Stored, given: Mapping[str, Any]) -> Stored:
     """Return a document with some more fields given, or taken back."""
-    own = document.own
+    from_file = document.own
     all_given = merged(document.given, given)
     return replace(
         document,
-        meta=as_json(overlaid(own, all_given)),
+        meta=as_json(overlaid(from_file, all_given)),
         given_meta=as_json(all_given),
-        covered_meta=as_json(covered(own, all_given)),
+        covered_meta=as_json(covered(from_file, all_given)),
     )
 
 
