@@ -109,7 +109,7 @@ class Evaluator:
 
     def _is_inside(self, region: Region, positions: Array) -> Array:
         ranges = self._once(region, lambda: regions.regions(self._index, region))
-        return np.asarray((ranges.reach(positions) > positions) & (positions >= 0))
+        return ranges.hold(positions)
 
     def _compare(self, test: Comparison, labels: Labels) -> Array:
         if isinstance(test.left, Path) and isinstance(test.right, Text | Number):
@@ -279,5 +279,4 @@ def _bounds_around(ranges: Ranges, places: Array, *, is_left: bool) -> Array:
     """Return the first or the last position of the range around each place, or NaN where there is none."""
     positions = np.nan_to_num(places, nan=-1).astype(np.int64)
     around = ranges.around(positions)
-    is_inside = (ranges.reach(positions) > positions) & (positions >= 0)
-    return np.where(is_inside, around.starts if is_left else around.stops - 1, np.nan)
+    return np.where(ranges.hold(positions), around.starts if is_left else around.stops - 1, np.nan)

@@ -21,7 +21,7 @@ def around(index: Index, positions: Array, extent: Extent) -> Ranges:
     if extent.region is None:
         return _in_documents(index, Ranges(positions - extent.count, positions + 1 + extent.count), positions)
     units = regions(index, extent.region)
-    is_inside = units.reach(positions) > positions
+    is_inside = units.hold(positions)
     holders = units.locate(positions[is_inside])
     further = max(0, extent.count - 1)
     wide = Ranges(positions.copy(), positions + 1)
@@ -61,7 +61,7 @@ def meeting(index: Index, hits: Ranges, others: Ranges, meet: Meet) -> Array:
     """
     if isinstance(meet.window, Region):
         windows = around(index, hits.starts, Extent(1, meet.window))
-        has_window = regions(index, meet.window).reach(hits.starts) > hits.starts
+        has_window = regions(index, meet.window).hold(hits.starts)
     else:
         first, last = meet.window
         starts = (hits.starts if first <= 0 else hits.stops - 1) + first

@@ -12,7 +12,7 @@ BEYOND_ALL = 1 << 62  # a position after that of any token
 class Ranges(NamedTuple):
     """Ranges such as documents, sentences or hits, in order of their starts.
 
-    `reach`, `around` and `intersection` also need the stops to be in order: no range may lie inside another.
+    `reach`, `hold`, `around` and `intersection` also need the stops to be in order: no range may lie inside another.
     """
 
     starts: Array  # (ranges,)
@@ -56,9 +56,13 @@ class Ranges(NamedTuple):
         numbers = self.locate(positions)
         return np.where(numbers >= 0, self.stops[numbers], -1)
 
+    def hold(self, positions: Array) -> Array:
+        """Tell, for each position, whether a range holds it. None holds a negative one."""
+        return np.asarray((self.reach(positions) > positions) & (positions >= 0))
+
     def around(self, positions: Array) -> "Ranges":
         """Return the range that holds each position, or the position alone where none does."""
-        is_inside = self.reach(positions) > positions
+        is_inside = self.hold(positions)
         if not is_inside.any():
             return Ranges(positions, positions + 1)
         holders = self.take(self.locate(positions))

@@ -103,7 +103,8 @@ def rows_at(index: Index, name: str, positions: Array, stops: Array | None = Non
     for depth in range(level_count(index, name)):
         numbers = np.flatnonzero(depths(index, name) == depth)
         level = rows.take(numbers)
-        is_inside = level.reach(positions) >= (stops if depth and stops is not None else np.maximum(positions, -1) + 1)
+        must_reach_stops = depth > 0 and stops is not None
+        is_inside = level.reach(positions) >= stops if must_reach_stops else level.hold(positions)
         holders[is_inside] = numbers[level.locate(positions[is_inside])]
     return holders
 

@@ -50,7 +50,7 @@ def links(index: Index, items: Items, word: str, kind: str | None, scope: Ranges
     _note_unanalysed(index, imported, scope)
     positions = index.positions(items.attribute, np.flatnonzero(items.mapping == lemma))
     if scope is not None:
-        positions = positions[scope.reach(positions) > positions]
+        positions = positions[scope.hold(positions)]
     kind, positions = _of_kind(index, positions, kind)
     tokens = {"word_cpos": positions, "is_parsed": _is_parsed(index, positions, imported)}
     table = db.table(named("stats/links"), tokens_of_word=tokens, imported=imported)
