@@ -185,7 +185,7 @@ class _TagParser(_Parser):
         operator = _OPERATORS.get(head["operator"], head["operator"])
         value_at = self._offset + self._at
         if quoted := self._take(_QUOTED_VALUE):
-            flags = (quoted["flags"] or "%")[1:] + ("l" if operator == "==" else "")
+            flags = quoting.flag_letters(quoted["flags"]) + ("l" if operator == "==" else "")
             text = Text(quoting.unquoted(quoted["string"]), flags, value_at)
         elif bare := self._take(_BARE_VALUE_IN_TAG):
             text = Text(bare[0], "l", value_at)
@@ -225,7 +225,7 @@ class _FreeParser(_Parser):
         flags = ""
         if quoted := self._take(_QUOTED_VALUE):
             value = quoting.unquoted(quoted["string"])
-            flags = (quoted["flags"] or "%")[1:]
+            flags = quoting.flag_letters(quoted["flags"])
             # As in a tag, party="Whig|Tory" is a regular expression, unless it is a value just as it is.
             if operator in ("=", "!=") and _LOOKS_LIKE_REGEX.search(value) and self._vocabulary.is_key(key):
                 is_regex = not self._vocabulary.has_value(key, value)

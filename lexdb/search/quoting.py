@@ -29,3 +29,8 @@ def unquoted(string: str) -> str:
 
     inside = string[1:-1].strip() if quote in "«»‹›" else string[1:-1]  # French puts spaces inside guillemets
     return normalized("NFC", re.sub(rf"\\.|{quote}{quote}", unescaped, inside, flags=re.S))
+
+
+def flag_letters(flags: str | None) -> str:
+    """Return the letters of flags such as %cd."""
+    return flags[1:] if flags else ""

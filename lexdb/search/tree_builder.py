@@ -191,8 +191,8 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
         """Build a test such as `pos="NN"` or `a.lemma = b.lemma`. == takes a string literally."""
         plain_operator = operator.replace("==", "=")
         if not isinstance(right, Text):
-            return Comparison(left, plain_operator, right, _letters(flags))
-        text = replace(right, flags=_letters(flags) + ("l" if "==" in operator else ""))
+            return Comparison(left, plain_operator, right, quoting.flag_letters(flags))
+        text = replace(right, flags=quoting.flag_letters(flags) + ("l" if "==" in operator else ""))
         return Comparison(left, plain_operator, text)
 
     def set_comparison(self, left: Operand, operator: str, string: lark.Token, flags: str | None) -> Test:
@@ -215,7 +215,7 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def string(self, string: lark.Token, flags: str | None = None) -> Text:
         """Build a string in quotes, with its flags."""
-        return Text(quoting.unquoted(string), _letters(flags), _place(string))
+        return Text(quoting.unquoted(string), quoting.flag_letters(flags), _place(string))
 
     def number(self, number: lark.Token) -> tree.Number:
         """Build a number."""
@@ -224,11 +224,6 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
 def _place(token: lark.Token) -> int:
     return token.start_pos or 0
-
-
-def _letters(flags: str | None) -> str:
-    """Return the letters of flags such as %cd."""
-    return flags[1:] if flags else ""
 
 
 def _whole(number: lark.Token, least: int | None = None) -> int:
