@@ -21,7 +21,8 @@ from lexdb.stats import general_language
 from lexdb.stats.items import Items, Sieve, items_of, languages_by_size
 from lexdb.text import stop_lists
 
-_LETTER_OR_DIGIT = r"[\pL\pN]"
+LETTER = r"\pL"
+LETTER_OR_DIGIT = r"[\pL\pN]"
 _WILDCARD = re.compile(r"(?:(?<=\w)|^)\*")  # NN* is meant as NN.*
 _COMMONEST_WORDS = 100  # that stand in for the stop list of a language that has none
 
@@ -51,13 +52,18 @@ def listed_items(index: Index, listed: Listed, scope: Ranges | None) -> Items:
     if listed.pos:
         sieves.append(_of_tags(index, listed.pos))
     if listed.words_only:
-        sieves.append(Sieve(spelt, to_numpy(pc.match_substring_regex(index.values(spelt).strings, _LETTER_OR_DIGIT))))
+        sieves.append(having(index, spelt, LETTER_OR_DIGIT))
     stop_words = _language_stop_words(index, spelt, scope) if listed.stop_words else []
     if listed.stop_list is not None:
         stop_words += stop_lists.read(listed.stop_list)
     if stop_words:
         sieves.append(Sieve(spelt, ~_are_among(index, spelt, stop_words)))
     return items._replace(sieves=tuple(sieves))
+
+
+def having(index: Index, attribute: str, characters: str) -> Sieve:
+    """Return the sieve for the values that have a character of a class, such as LETTER."""
+    return Sieve(attribute, to_numpy(pc.match_substring_regex(index.values(attribute).strings, characters)))
 
 
 def _are_among(index: Index, attribute: str, words: list[str]) -> Array:

@@ -11,15 +11,13 @@ from lexdb.base.notes import note
 from lexdb.errors import LexdbError, UsageError
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats import general_language
+from lexdb.stats import filters, general_language
 from lexdb.stats.association import ranked
 from lexdb.stats.general_language import Frequencies
-from lexdb.stats.items import Items, Sieve, Thresholds, document_counts, languages_by_size, listed_frequencies
+from lexdb.stats.items import Items, Thresholds, document_counts, languages_by_size, listed_frequencies
 from lexdb.store import supplied
 from lexdb.text import languages
 
-_LETTER = r"\pL"
-_LETTER_OR_DIGIT = r"[\pL\pN]"
 _LEAST_SHARE_OF_LANGUAGE = 0.9  # of the tokens; the words of any other language would all be keywords
 
 
@@ -82,9 +80,8 @@ def with_general_language(
             f"General language has words and lemmas, but no {items.attribute}. Give --reference or --where."
         )
     language = _language_of(index, scope)
-    strings = index.values(items.attribute).strings
-    words = Sieve(items.attribute, to_numpy(pc.match_substring_regex(strings, _LETTER)))
-    words_and_numbers = Sieve(items.attribute, to_numpy(pc.match_substring_regex(strings, _LETTER_OR_DIGIT)))
+    words = filters.having(index, items.attribute, filters.LETTER)
+    words_and_numbers = filters.having(index, items.attribute, filters.LETTER_OR_DIGIT)
     counts, _ = listed_frequencies(index, items._replace(sieves=(words_and_numbers,)), scope)
     table = word_list(index, items._replace(sieves=(*items.sieves, words)), scope, least).table
     table = table.filter(pc.greater_equal(table["f"], least.frequency))
