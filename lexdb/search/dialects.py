@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from lexdb.search import simple
 from lexdb.search.composing import cql_string, plain_as_cql
+from lexdb.search.hits import Syntax
 from lexdb.search.index import Index
 from lexdb.search.quoting import DOUBLE_QUOTES, FLAGS, QUOTES, STRING, STRING_OR_REST
 from lexdb.search.tree import Misplaced
@@ -67,6 +68,11 @@ _LONGEST_ADVISED = 300  # characters of a query
 def is_cql(query: str) -> bool:
     """Tell whether a query is CQL and not plain words. A quote or bracket by itself is a word to look for."""
     return query.strip() not in ("[", "-->", *QUOTES) and bool(_LOOKS_LIKE_CQL.search(query))
+
+
+def is_plain(query: str, written_in: Syntax) -> bool:
+    """Tell whether a query is to be read as plain words."""
+    return written_in == "plain" or (written_in == "auto" and not is_cql(query))
 
 
 def _as_simple(query: str, index: Index) -> str | None:

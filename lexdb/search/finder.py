@@ -28,7 +28,7 @@ def find(
     """
     if len(query) > syntax.MAX_QUERY_CHARACTERS:
         raise QueryError(f"The query is over {syntax.MAX_QUERY_CHARACTERS:,} characters, the limit. Split it.")
-    is_plain = written_in == "plain" or (written_in == "auto" and not dialects.is_cql(query))
+    is_plain = dialects.is_plain(query, written_in)
     try:
         if written_in == "simple":
             query = simple.as_cql(query, index)

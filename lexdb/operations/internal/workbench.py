@@ -15,6 +15,7 @@ from lexdb.operations import documents, queries
 from lexdb.operations.session import Session
 from lexdb.search import concordance, dialects, simple
 from lexdb.search.composing import cql_string, plain_as_cql
+from lexdb.search.hits import Syntax
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store.database import Database
@@ -147,12 +148,12 @@ def fields_to_plot(corpus: Session) -> list[str]:
         return db.derived("plot fields", lambda: _fields_to_plot(db))
 
 
-def as_cql(corpus: Session, query: str, syntax: str) -> str:
+def as_cql(corpus: Session, query: str, syntax: Syntax) -> str:
     """Return a query in CQL, so that a longer one can be written around it. A plain word is taken for one token."""
     if syntax == "simple":
         with corpus._read() as db:
             return simple.as_cql(query, Index(db))
-    return query if syntax == "cql" or (syntax == "auto" and dialects.is_cql(query)) else plain_as_cql(query)
+    return plain_as_cql(query) if dialects.is_plain(query, syntax) else query
 
 
 def excerpt(corpus: Session, start: int, stop: int, width: int) -> Excerpt:
