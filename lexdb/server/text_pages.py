@@ -56,6 +56,8 @@ def search(view: View) -> dict[str, Any]:
     lines = view.table("concordance", lambda rows: view.corpus.search(query, limit=rows, **options))
     if not lines:
         return {"lines": lines, "examples": workbench.example_searches(view.corpus)}
+    if not options["group_by"]:
+        return {"lines": lines}
     return {"lines": lines, "cql": workbench.as_cql(view.corpus, query, options["syntax"])}
 
 

@@ -20,6 +20,7 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.store.database import Database
 from lexdb.store.metadata import fields
+from lexdb.store.metadata.field import Field
 from lexdb.store.sql_text import path_of
 from lexdb.text.dates import Period
 
@@ -128,6 +129,11 @@ def example_sql() -> list[tuple[str, str]]:
     return [(file.stem.replace("_", " "), file.read_text("utf-8")) for file in files]
 
 
+def _misfit(field: Field) -> int:
+    """Return how far a field is from the best number of values to plot."""
+    return abs(len(field.values) - _BEST_PLOTTED_VALUES)
+
+
 def _fields_to_plot(db: Database) -> list[str]:
     ranked = []
     for name in fields.names_of(fields.document_keys(db))[:_FIELDS_TRIED]:
@@ -135,10 +141,9 @@ def _fields_to_plot(db: Database) -> list[str]:
         options = [field]
         if field.kind == "date" and len(field.conventions("date")) == 1:
             options = [field.by_period(period) for period in get_args(Period)]
-        misfit, best = min((abs(len(option.values) - _BEST_PLOTTED_VALUES), option.name) for option in options)
-        value_count = len(fields.field(db, "doc", best).values)
-        if 1 < value_count <= _MOST_PLOTTED_VALUES and name.lower() != "id":
-            ranked.append((field.kind == "text", misfit, best))
+        best = min(options, key=lambda option: (_misfit(option), option.name))
+        if 1 < len(best.values) <= _MOST_PLOTTED_VALUES and name.lower() != "id":
+            ranked.append((field.kind == "text", _misfit(best), best.name))
     return [name for *_, name in sorted(ranked)]
 
 
