@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pyarrow.compute as pc
@@ -133,5 +134,4 @@ def documents_where(index: Index, where: Sequence[str]) -> list[int]:
         raise UsageError(
             "This takes whole documents, and a region's attribute chooses parts of them. Name their fields."
         )
-    [doc_ids] = index.db.arrays("SELECT doc_id FROM _documents WHERE stop > start ORDER BY start")
-    return list(doc_ids[chosen].tolist())
+    return list(compress(fields.doc_ids(index.db), chosen))

@@ -51,8 +51,7 @@ def give_by_field(db: Database, doc_ids: list[int], key: str, table: Any, pairs:
     """Give each of some documents the row of a table that has its value of a field, and then some pairs."""
     field = fields.field(db, "doc", key)
     rows = rows_by_key(table, [field_key(key)])
-    all_doc_ids = db.column("SELECT doc_id FROM _documents WHERE stop > start ORDER BY start")
-    value_of = dict(zip(all_doc_ids, field.written.to_pylist(), strict=True))
+    value_of = dict(zip(fields.doc_ids(db), field.written.to_pylist(), strict=True))
     without_row = [value_of[doc_id] for doc_id in doc_ids if value_of[doc_id] not in rows]
     if len(without_row) == len(doc_ids):
         raise UsageError(f"No row of the table has the {key} of any document, so nothing was changed. Check --on.")

@@ -14,6 +14,7 @@ from lexdb.text.dates import Period
 from lexdb.text.metadata import folded_key
 
 DOCUMENT = ("doc", "text")  # the names of the region that is a document
+_DOCUMENT_ROWS = "_documents WHERE stop > start ORDER BY start"
 _DOCUMENT_COLUMNS = {"name": "text", "language": "text", "source": "text", "doc_id": "number"}
 
 Spellings = dict[str, list[str]]  # by folded key: the stored keys, with the one that names the field first
@@ -85,8 +86,13 @@ def load(db: Database, region: str, spellings: list[str], first_doc_id: int = 0)
     return Field(name, row_noun, written, lists if has_lists else None, declared_types(db).get(folded_key(name)))
 
 
+def doc_ids(db: Database) -> list[int]:
+    """Return the doc_id of each row that the documents' fields have."""
+    return db.column(f"SELECT doc_id FROM {_DOCUMENT_ROWS}")
+
+
 def _document_column(db: Database, column: str) -> Field:
-    written = unchunked(db.table(f"SELECT {column}::VARCHAR FROM _documents WHERE stop > start ORDER BY start")[0])
+    written = unchunked(db.table(f"SELECT {column}::VARCHAR FROM {_DOCUMENT_ROWS}")[0])
     # Names may be numbers, as PubMed's are. They are not declared, so that they can be compared as such.
     declared = None if column == "name" else TYPES[_DOCUMENT_COLUMNS[column]]
     return Field(column, "document", written, None, declared)
