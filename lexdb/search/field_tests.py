@@ -134,8 +134,7 @@ def _check_is_text(field: Field, value: str) -> None:
 def _conventions(field: Field, kind: Kind, wanted: Readings) -> list[Convention]:
     """Return the conventions to try. The value is read as the field is, unless the field shows none."""
     readings = field.readings(kind)
-    is_declared = field.declared is not None and field.declared.kind == kind and field.declared.convention is not None
-    if is_declared or readings.conventions_shown() or readings.has_two_meanings.any():
+    if field.declared_convention(kind) or readings.conventions_shown() or readings.has_two_meanings.any():
         return field.conventions(kind)
     return wanted.conventions_possible()
 

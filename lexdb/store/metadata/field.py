@@ -118,21 +118,26 @@ class Field:
         """By value, whether it only stands for the lack of one, as n/a does."""
         return kinds.is_blank(self.values) if self.kind == "text" else kinds.is_unknown(self.values)
 
+    def declared_convention(self, kind: Kind) -> Convention | None:
+        """Return the convention that a user has declared for its numbers or dates, if any."""
+        return self.declared.convention if self.declared and self.declared.kind == kind else None
+
     def conventions(self, kind: Kind) -> list[Convention]:
         """Return the convention that its numbers or dates are written in, or both where that cannot be told."""
         readings = self.readings(kind)
-        if not (self.declared and self.declared.kind == kind and self.declared.convention):
+        convention = self.declared_convention(kind)
+        if convention is None:
             if kind == "date" and not (self.declared and self.declared.has_year_first):
                 self._note_year_last()
             return readings.conventions_possible()
-        as_declared = readings.usual if self.declared.convention == "usual" else readings.other
+        as_declared = readings.usual if convention == "usual" else readings.other
         is_contrary = readings.is_read & ~as_declared.is_read
         if is_contrary.any():
             example = self.example(is_contrary)
             note(
                 f"Some values of {self.name}, such as {example}, cannot be as was declared, and are read the other way."
             )
-        return [self.declared.convention]
+        return [convention]
 
     def _note_year_last(self) -> None:
         """Say that dates such as 20-03-14 are read with the year last, where all of them could have it first."""
