@@ -13,6 +13,7 @@ from lexdb.text.languages import UNKNOWN, base_code
 _LETTERS_AND_ACCENTS = "^(?:..)*?01(?:..)*?01"
 # That copy of ICU does not go from these codes to the rules of Norwegian by itself.
 _COLLATED_AS = dict.fromkeys(["nb", "nn", "nob", "nno", "nor"], "no")
+_MEANINGS, _TEXTS, _MISSING = range(3)  # the tiers of a field's values, in order
 
 
 def text_ranks(index: Index, strings: pa.Array, language: str) -> Array:
@@ -39,12 +40,14 @@ def field_ranks(index: Index, field: Field, language: str) -> Array:
     texts = field.written.filter(is_text).dictionary_encode()
     text_codes = texts.indices.to_numpy()
 
-    keys = np.zeros((len(codes), 3))
-    keys[:, 0] = np.select([has_meaning, is_text], [0, 1], 2)
-    keys[has_meaning, 1:] = np.column_stack(meanings.take(codes[has_meaning]))
-    keys[is_text, 1] = text_ranks(index, texts.dictionary, language)[text_codes]
-    keys[is_text, 2] = text_codes
-    order = np.lexsort(keys.T[::-1])
+    tier = np.select([has_meaning, is_text], [_MEANINGS, _TEXTS], _MISSING)
+    place = np.zeros(len(codes))
+    tie_break = np.zeros(len(codes))
+    place[has_meaning], tie_break[has_meaning] = meanings.take(codes[has_meaning])
+    place[is_text] = text_ranks(index, texts.dictionary, language)[text_codes]
+    tie_break[is_text] = text_codes
+    order = np.lexsort((tie_break, place, tier))
+    sorted_keys = np.column_stack((tier, place, tie_break))[order]
     ranks = np.zeros(len(codes), np.int64)
-    ranks[order[1:]] = np.cumsum(np.diff(keys[order], axis=0).any(1))
+    ranks[order[1:]] = np.cumsum(np.diff(sorted_keys, axis=0).any(1))
     return ranks
