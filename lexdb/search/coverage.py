@@ -1,5 +1,7 @@
 """Saying how much of the corpus an answer has missed, where some documents lack an attribute that it rests on."""
 
+from functools import partial
+
 import numpy as np
 
 from lexdb.base.arrays import Array
@@ -18,8 +20,10 @@ def _lacking(index: Index, attribute: str) -> Array:
     by_shard = [np.maximum.reduceat(part.ids, part.starts) == 0 for part in index.parts(attribute, documents)]
     lacks_it = np.concatenate([np.zeros(0, bool), *by_shard])
     if attribute == "class":  # a short document may have only words that got no class
+        if runs.is_current(index.db, "classes"):
+            return np.zeros(documents.size, bool)
         last_classed = np.flatnonzero(~lacks_it).max(initial=-1)
-        lacks_it[: len(lacks_it) if runs.is_current(index.db, "classes") else last_classed + 1] = False
+        lacks_it[: last_classed + 1] = False
     return lacks_it
 
 
@@ -49,6 +53,6 @@ def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: st
 def report(index: Index, scope: Ranges | None) -> None:
     """Note the documents of a scope that lack an attribute which has been asked of the index."""
     for attribute in sorted(index.asked_for - {"word"}):
-        is_missed = index.db.derived(("lacking", attribute), lambda: _lacking(index, attribute))  # noqa: B023
+        is_missed = index.db.derived(("lacking", attribute), partial(_lacking, index, attribute))
         if is_missed.any():
             note_missed(index, is_missed, scope, attribute, _cure(index, attribute))
