@@ -44,7 +44,9 @@ _COMPARED_IN_TAG = rf"\s*+(?:{_OPERATOR}|{_SET_OPERATOR})\s*+(?:(?:{STRING})(?:\
 IN_TAG = rf"(?:\s++|(?![<>]){_COMPARED_IN_TAG}|[&|!()]|[\w.]++{_COMPARED_IN_TAG}|(?i:and|or|not)\b)++"
 
 _LONGEST_KEY = 200
+_MOST_SIGNS_BEFORE_KEY = 200
 _KEY_IN_TAG = re.compile(rf"(?P<key>[\w.]*+)\s*+(?P<operator>{_OPERATOR}|{_SET_OPERATOR})\s*+")
+_SET_OPERATOR_FIRST = re.compile(rf"(?P<key>)(?P<operator>{_SET_OPERATOR})\s*+(?=[\"'])")
 _KEY = re.compile(rf"(?P<key>{STRING}|.{{1,{_LONGEST_KEY}}}?) ?(?P<operator>{_OPERATOR}) ?", re.S)
 _ONE_WORD = re.compile(r"[^\W\d][\w.-]*")
 _QUOTED_VALUE = re.compile(rf"(?P<string>{STRING})(?:\s*+(?P<flags>{FLAGS}))?(?=[\s&|)]|$)", re.S)
@@ -56,7 +58,7 @@ _NOT = re.compile(r"!|not\b", re.I)
 _OPENING = re.compile(r"\(")
 _CLOSING = re.compile(r"\s*+\)")
 _JOINER = re.compile(r" ?(?P<sign>&&?|\|\|?|(?<= )(?:and|or)(?=[ (!])) ?| |(?P<comma>[,;] ?)", re.I)
-_BEFORE_KEY = re.compile(r"(?:[!( ]|not\b){0,200}", re.I)
+_BEFORE_KEY = re.compile(rf"(?:[!( ]|not\b){{0,{_MOST_SIGNS_BEFORE_KEY}}}", re.I)
 _IN_REGEX = re.compile(r"\\.|\[\^?\]?(?:[^\]\\]|\\.)*+\]?", re.S)  # where no sign is a bracket or a joiner
 _LOOKS_LIKE_REGEX = re.compile(r"\.[*+.?{]|\d\.$|[|\[\\]")
 
@@ -174,7 +176,7 @@ class _TagParser(_Parser):
 
     def _leading_set_operator(self) -> re.Match[str] | None:
         """Match the operator in CQP's <np_agr contains "Sg">, which would pass for a key."""
-        return re.compile(rf"(?P<key>)(?P<operator>{_SET_OPERATOR})\s*+(?=[\"'])").match(self._text, self._at)
+        return _SET_OPERATOR_FIRST.match(self._text, self._at)
 
     def _comparison(self) -> Test:
         key_at = self._offset + self._at

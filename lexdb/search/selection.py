@@ -1,6 +1,6 @@
 """The text that `--where` chooses: whole documents, or the regions whose attributes it names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -36,10 +36,6 @@ class _Vocabulary:
     def has_value(self, key: str, value: str) -> bool:
         field = fields.field(self._db, *fields.owner_of(self._db, key))
         return bool(pc.any(pc.equal(field.values, value)).as_py())
-
-
-def _comparisons(test: Test) -> Iterator[Comparison]:
-    return (part for part in tree.leaves(test) if isinstance(part, Comparison))
 
 
 def _owner(index: Index, comparison: Comparison) -> tuple[str, Path]:
@@ -110,7 +106,7 @@ def _all_chosen(index: Index, where: Sequence[str], *, is_for_change: bool) -> A
         condition = clean_value(written)
         try:
             test = conditions.parse(condition, _Vocabulary(index.db))
-            comparison_count += len(list(_comparisons(test)))
+            comparison_count += len(list(tree.leaves(test)))
             if comparison_count > _MOST_COMPARISONS:
                 cure = "Join values in one, as in id~a|b|c."
                 raise UsageError(f"There are over {_MOST_COMPARISONS} conditions, the limit. {cure}")

@@ -60,8 +60,8 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def extent(self, count: lark.Token, unit: lark.Token | None) -> Extent:
         """Build `5` or `2 s`."""
-        is_in_tokens = unit is None or unit in _TOKEN_UNITS
-        return Extent(_whole(count, least=0), None if unit is None or is_in_tokens else self.named_region(unit))
+        region = None if unit is None or unit in _TOKEN_UNITS else self.named_region(unit)
+        return Extent(_whole(count, least=0), region)
 
     def unit(self, name: lark.Token) -> Extent:
         """Build the `s` of `expand to s`."""
@@ -161,8 +161,9 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def tag(self, name: lark.Token, written: lark.Token | None) -> Region:
         """Build what is inside a tag: `doc year>=1990`, or in CQP's way `text_party="Whig"`."""
-        has_test = written is not None and written.strip()
-        test = conditions.parse_tag(str(written), _place(written), str(name)) if written and has_test else None
+        if written is None or not written.strip():
+            return self.named_region(name)
+        test = conditions.parse_tag(str(written), _place(written), str(name))
         return Region(str(name), test, _place(name))
 
     def region_macro(self, name: lark.Token, label: lark.Token | None) -> Pattern:
