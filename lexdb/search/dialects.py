@@ -91,8 +91,10 @@ def explained(error: Misplaced, query: str, index: Index, *, was_guessed: bool) 
     advice = ""
     is_short = len(query) <= _LONGEST_ADVISED
     if was_guessed and is_short and not any(sign in query for sign in DOUBLE_QUOTES + "=<"):
-        regex_advice = f'For a regular expression, write `"{query}"`. ' if " " not in query else ""
-        advice = (_as_simple(query, index) if "," in query else regex_advice) or ""
+        if "," in query:
+            advice = _as_simple(query, index) or ""
+        elif " " not in query:
+            advice = f'For a regular expression, write `"{query}"`.'
     elif re.match(r"\s*\w+\s*!?=\s*\"", without_strings):
         advice = 'Put a test in square brackets, as in [lemma="cell"].'
     elif _BARE_WORD.match(query, error.at):

@@ -11,6 +11,7 @@ from lexdb.errors import excerpt
 from lexdb.search.values import Values, without_marks
 
 _CANDIDATES = 300  # that are compared letter by letter
+_SAME_WORD = 1.0  # the likeness of spellings that differ only in case or accents
 _LEAST_LIKENESS = 0.72  # as difflib has it; one wrong letter in four passes
 _LIKENESS_OF_PART = 0.9  # of a value that holds the text, as "Abraham Lincoln" holds "Lincoln"
 _SHORTEST_PART = 3
@@ -26,11 +27,12 @@ def _bare(text: str) -> str:
 def _ranked(values: Values, likeness: dict[int, float], frequencies: Array) -> list[str]:
     """Return the likest values that are in use. If some differ only in case or accents, return those alone."""
     in_use = {value_id: score for value_id, score in likeness.items() if frequencies[value_id]}
-    least = 1 if 1 in in_use.values() else _LEAST_LIKENESS
+    has_same_word = _SAME_WORD in in_use.values()
+    least = _SAME_WORD if has_same_word else _LEAST_LIKENESS
     close = [value_id for value_id, score in in_use.items() if score >= least]
     close.sort(key=lambda value_id: (-in_use[value_id], -frequencies[value_id]))
     spellings = [values.strings[value_id].as_py() for value_id in close]
-    if least < 1:  # then one spelling of each word will do
+    if not has_same_word:  # then one spelling of each word will do
         best_of_word: dict[str, str] = {}
         for spelling in spellings:
             best_of_word.setdefault(_bare(spelling), spelling)

@@ -229,11 +229,13 @@ def _pair(index: Index, opening: Edge, inside: Pattern, closing: Edge, copies: I
     level_count = regions.level_count(index, name)
     if level_count > 1:
         note(f"Some <{name}> lie inside others. Of two that share an edge, one may be dropped; <{name}/> gives all.")
+    depths: list[int | None] = list(range(level_count)) if level_count > 1 else [None]
     levels = []
-    for depth in range(level_count) if level_count > 1 else [None]:
+    for depth in depths:
         level = Region(name, None, opening.region.at, depth)
         confined = _Confiner(level, copies).from_start(inside)
-        levels.append(_sequence(Edge(replace(opening.region, depth=depth), True), confined, Edge(level, False)))
+        start_tag = Edge(replace(opening.region, depth=depth), is_start=True)
+        levels.append(_sequence(start_tag, confined, Edge(level, is_start=False)))
     return _choice(*levels) or Sequence((opening, inside, closing))
 
 

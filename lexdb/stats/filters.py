@@ -93,7 +93,8 @@ def _language_stop_words(index: Index, attribute: str, scope: Ranges | None) -> 
 
 def _of_tags(index: Index, names: Sequence[str]) -> Sieve:
     """Return the sieve for some tags, which must all be the corpus's own, all universal, or all simple names."""
-    index.attribute("upos" if len(index.values("pos")) == 1 and len(index.values("upos")) > 1 else "pos")
+    has_only_upos = len(index.values("pos")) == 1 and len(index.values("upos")) > 1  # id 0 is no value
+    index.attribute("upos" if has_only_upos else "pos")  # which refuses a corpus with no tags
     for attribute in "pos", "upos":
         ids = [_tags_matching(index, attribute, name) for name in names]
         if all(map(len, ids)):
