@@ -95,8 +95,8 @@ def required_text(pattern: str, *, fold: bool) -> str:
 def match(values: pa.Array, pattern: str, at: int, meter: Meter, *, fold: bool) -> Array:
     r"""Tell, for each value, whether a pattern covers it. `at` is the pattern's place in the query.
 
-    RE2 is tried first, as it is quick and takes linear time. Its \b knows ASCII alone, so with such a sign it gets only
-    the values in ASCII.
+    RE2 is tried first, as it is quick and takes linear time. Its \b knows ASCII alone, so with such a sign the
+    values beyond ASCII are tried again by backtracking.
     """
     unicode_classes.check(pattern, at)
     is_covered = match_by_re2(values, pattern, fold=fold)

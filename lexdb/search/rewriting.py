@@ -81,7 +81,7 @@ class _Hoister:
         return any(reference.label != THIS for reference in references_in(self._index, test, self._labels))
 
     def _split(self, pattern: Pattern) -> tuple[Pattern, Test | None]:
-        """Return one token without the parts of its test that name labels, and those parts."""
+        """Return one token without the parts of its test that name labels, and its whole test if any does."""
         if isinstance(pattern, Labelled):
             inner, test = self._split(pattern.pattern)
             return Labelled(pattern.label, inner), test
