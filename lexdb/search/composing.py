@@ -2,9 +2,11 @@
 
 import re
 
+from lexdb.search.quoting import without_strings
+
 _SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
 # With one of these a query cannot stand inside a longer one.
-_WHOLE_QUERY_SIGNS = re.compile(r"within|containing|::|meet|union|expand|cut|\(\?")
+_WHOLE_QUERY_SIGNS = re.compile(r"\b(?:within|containing|meet|union|expand|cut)\b|::|\(\?")
 
 
 def escaped(text: str) -> str:
@@ -51,6 +53,6 @@ def group_query(query: str, key: str, value: str) -> str:
     value_query = phrase_query(value, attribute)
     if not place:
         return f"{value_query} within ({query})"
-    if place not in ("L1", "R1") or _WHOLE_QUERY_SIGNS.search(query):
+    if place not in ("L1", "R1") or _WHOLE_QUERY_SIGNS.search(without_strings(query)):
         return value_query
     return f"{value_query} ({query})" if place == "L1" else f"({query}) {value_query}"

@@ -7,7 +7,7 @@ from lexdb.search import simple
 from lexdb.search.composing import cql_string, plain_as_cql
 from lexdb.search.hits import Syntax
 from lexdb.search.index import Index
-from lexdb.search.quoting import DOUBLE_QUOTES, FLAGS, QUOTES, STRING, STRING_OR_REST
+from lexdb.search.quoting import DOUBLE_QUOTES, FLAGS, QUOTES, STRING, without_strings
 from lexdb.search.tree import Misplaced
 
 _RELATION = r"(?<!\S)!?-[\w:.*|]*+->"
@@ -20,7 +20,6 @@ _LOOKS_LIKE_CQL = re.compile(
     """,
     re.X | re.S,
 )
-_STRINGS = re.compile(STRING_OR_REST, re.S)
 
 # What other tools have and lexdb has not. They are sought in a query whose strings are blanked out.
 _UNSUPPORTED = {
@@ -84,9 +83,9 @@ def _as_simple(query: str, index: Index) -> str | None:
 
 def explained(error: Misplaced, query: str, index: Index, *, was_guessed: bool) -> Misplaced:
     """Return the error for a query that is not CQL: it names what is not supported, or what may be meant."""
-    without_strings = _STRINGS.sub(lambda string: '"'.ljust(len(string[0]), "\0"), query)
+    outline = without_strings(query)
     for pattern, problem in _UNSUPPORTED.items():
-        if construct := re.search(pattern, without_strings):
+        if construct := re.search(pattern, outline):
             return Misplaced(problem, construct.start())
     advice = ""
     is_short = len(query) <= _LONGEST_ADVISED
@@ -95,7 +94,7 @@ def explained(error: Misplaced, query: str, index: Index, *, was_guessed: bool) 
             advice = _as_simple(query, index) or ""
         elif " " not in query:
             advice = f'For a regular expression, write `"{query}"`.'
-    elif re.match(r"\s*\w+\s*!?=\s*\"", without_strings):
+    elif re.match(r"\s*\w+\s*!?=\s*\"", outline):
         advice = 'Put a test in square brackets, as in [lemma="cell"].'
     elif _BARE_WORD.match(query, error.at):
         advice = 'In CQL each word is in quotes, as in "the" [pos="JJ"].'

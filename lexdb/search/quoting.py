@@ -18,6 +18,12 @@ QUOTES = f"{DOUBLE_QUOTES}'‘’‚‛«»‹›"
 
 # A string, which takes the rest of the text if it is never closed. So no quote is tried twice.
 STRING_OR_REST = rf"{STRING}|[{QUOTES}].*"
+_STRINGS = re.compile(STRING_OR_REST, re.S)
+
+
+def without_strings(query: str) -> str:
+    """Return a query with each string blanked out to one straight quote and NULs, so that all else keeps its place."""
+    return _STRINGS.sub(lambda string: '"'.ljust(len(string[0]), "\0"), query)
 
 
 def unquoted(string: str) -> str:
