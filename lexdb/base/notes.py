@@ -3,13 +3,15 @@
 A note is logged as a warning, unless someone gathers it to send it along with the answer.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 
 from lexdb.base.progress import log
 from lexdb.errors import LexdbError
 
+EXAMPLES = 5  # how many names a message gives of one kind
 _gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
@@ -54,3 +56,9 @@ def each_once() -> Iterator[None]:
 def counted(number: int, noun: str) -> str:
     """Return a number with its noun: "1 document", "1,200 documents"."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(names: Collection[str], most: int = EXAMPLES) -> str:
+    """Return the first few names, and the number of the others."""
+    shown = ", ".join(islice(names, most))
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown

@@ -80,7 +80,7 @@ def _read_file(home: Path, settings: BatchSettings, url: str, content: bytes) ->
     with _gathering_warnings() as messages, tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "input"
         copy.write_bytes(content)
-        file = Input(str(copy), name, name, len(content))
+        file = Input(str(copy), name, name, len(content), is_incidental=True)
         for documents in piecemeal.read_documents(file, settings.options, settings.meta, skip_bad=settings.skip_bad):
             yield pa.Table.from_pylist([_row_of(document) for document in documents], _READ)
     yield pa.Table.from_pylist([{"message": message} for message in messages], _READ)

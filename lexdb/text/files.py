@@ -12,28 +12,34 @@ import zlib
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple, cast
 
 from lexdb.errors import InputError, LexdbError, bad_file
-from lexdb.text import limits
+from lexdb.text import limits, packages
 from lexdb.text.disk import STDIN, printable
 from lexdb.text.inputs import HIDDEN, Input
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+# Reddit's dumps are packed with a window of 2 GB, which zstd takes only when it is told to.
+_ZSTD_OPTIONS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
 # A file is told by its first bytes, whatever its name.
 _HEAD_BYTES = 512
 _DECOMPRESSORS: list[tuple[re.Pattern[bytes], Callable[..., Any]]] = [
     (re.compile(rb"\x1f\x8b"), gzip.open),
     (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),  # text may begin with BZh, so a block or the end must follow
     (re.compile(rb"\xfd7zXZ"), lzma.open),
+    (re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"), partial(zstd.open, options=_ZSTD_OPTIONS)),
 ]
-_ZIP_MAGIC = b"PK\3\4"
 _EMPTY_ZIP_MAGIC = b"PK\5\6"
 _TAR_MAGICS = (b"ustar\0", b"ustar ")  # of POSIX and of GNU
 _TAR_MAGIC_OFFSET = 257
-_ZIP_ENCRYPTED_FLAG = 1
-_OFFICE_FORMATS = {"word/document.xml": "docx", "xl/workbook.xml": "xlsx"}  # by a member that each has
+_ADDED_SUFFIX = re.compile(r"\.(gz|bz2|xz|zstd?|download)$")  # of compression, or of a browser that saves a script
 
 _READ_ERRORS = (
     OSError,
@@ -43,6 +49,8 @@ _READ_ERRORS = (
     zipfile.BadZipFile,
     tarfile.TarError,
     NotImplementedError,  # for a way of compressing that `zipfile` lacks
+    UnicodeDecodeError,  # for a damaged name in a zip file
+    zstd.ZstdError,
 )
 _BLOCK_BYTES = 1 << 20
 _SPOOL_MEMORY_BYTES = 16 << 20  # a larger temporary copy goes to disk
@@ -55,11 +63,12 @@ class Source:
     name: str  # what the corpus calls it
     label: str  # what messages call it
     stream: IO[bytes]  # seekable, and decompressed
+    is_incidental: bool = False  # whether it only came along with a folder or an archive, and was not named itself
 
-    @property
+    @cached_property
     def suffix(self) -> str:
         """The name's extension in lower case, apart from that of its compression: `.csv` for `Rows.CSV.gz`."""
-        unpacked_name = re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower())
+        unpacked_name = _ADDED_SUFFIX.sub("", self.name.lower())
         return PurePosixPath(unpacked_name).suffix
 
     def head(self, size: int = _HEAD_BYTES) -> bytes:
@@ -88,21 +97,34 @@ def naming_read_errors(label: str) -> Iterator[None]:
         raise bad_file(label, f"cannot be read: {cause}. Mend it, leave it out, or use --skip-bad.") from None
 
 
-def office_format(source: Source) -> str | None:
-    """Return `docx` or `xlsx` for those formats, which are zip files too, and else None.
+def opened_zip(source: Source) -> zipfile.ZipFile:
+    """Return a source as a zip file. One with a password is refused, and all damage shows as `BadZipFile`."""
+    try:
+        archive = zipfile.ZipFile(source.stream)
+        for member in archive.filelist:
+            if member.header_offset < 0:
+                raise zipfile.BadZipFile("a member lies before the start")
+    except (ValueError, OverflowError) as error:
+        raise zipfile.BadZipFile(error) from None
+    if packages.has_password(archive):
+        raise bad_file(source.label, "the archive has a password. Unpack it yourself.")
+    return archive
+
+
+def package_format(source: Source) -> str | None:
+    """Return the format of a zip file that is no archive, such as `docx`, and None for any other file.
 
     Their readers unpack them without an `Unpacker`, so one that would grow too much is refused here.
     """
-    if not source.head().startswith(_ZIP_MAGIC):
+    if not source.head().startswith(packages.ZIP_MAGIC):
         return None
-    with zipfile.ZipFile(source.stream) as archive:
-        for member_name, format_name in _OFFICE_FORMATS.items():
-            if member_name in archive.NameToInfo:
-                unpacked_bytes = sum(member.file_size for member in archive.filelist)
-                packed_bytes = sum(member.compress_size for member in archive.filelist)
-                _check_expansion(source.label, unpacked_bytes, packed_bytes)
-                return format_name
-    return None
+    with opened_zip(source) as archive:
+        name = packages.format_of(archive)
+        if name:
+            unpacked_bytes = sum(member.file_size for member in archive.filelist)
+            packed_bytes = sum(member.compress_size for member in archive.filelist)
+            _check_expansion(source.label, unpacked_bytes, packed_bytes)
+        return name
 
 
 def _check_expansion(label: str, unpacked_bytes: int, packed_bytes: int) -> None:
@@ -132,7 +154,7 @@ class Unpacker:
             stream = sys.stdin.buffer if file.path == STDIN else stack.enter_context(open(file.path, "rb"))
             if file.path == STDIN or not stream.seekable():
                 stream = stack.enter_context(self._spooled(stream, is_input=True))
-            yield from self._unpack(Source(file.name, file.label, stream), depth=0)
+            yield from self._unpack(Source(file.name, file.label, stream, file.is_incidental), depth=0)
 
     @contextmanager
     def _reporting_errors(self, label: str) -> Iterator[None]:
@@ -181,7 +203,7 @@ class Unpacker:
             is_empty = False
             label = f"{source.label}/{name}"
             with self._reporting_errors(label), member.open() as content, self._spooled(content) as stream:
-                yield from self._unpack(Source(f"{source.name}/{name}", label, stream), depth + 1)
+                yield from self._unpack(Source(f"{source.name}/{name}", label, stream, is_incidental=True), depth + 1)
             # A member that passed the limit may only have been reported, and the archive must stop too.
             _check_expansion(self._file.label, self._unpacked_bytes, self._packed_bytes)
         if is_empty:
@@ -209,7 +231,7 @@ def _visible_name(member_path: str) -> str | None:
 def _members_of(source: Source) -> Iterator[_Member] | None:
     """Return the files in a zip or tar archive, or None if the source is neither."""
     head = source.head()
-    if head.startswith((_ZIP_MAGIC, _EMPTY_ZIP_MAGIC)) and not office_format(source):
+    if head.startswith((packages.ZIP_MAGIC, _EMPTY_ZIP_MAGIC)) and not package_format(source):
         return _zip_members(source)
     if head.startswith(_TAR_MAGICS, _TAR_MAGIC_OFFSET):
         return _tar_members(source)
@@ -217,11 +239,9 @@ def _members_of(source: Source) -> Iterator[_Member] | None:
 
 
 def _zip_members(source: Source) -> Iterator[_Member]:
-    with zipfile.ZipFile(source.stream) as archive:
+    with opened_zip(source) as archive:
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
-            if member.flag_bits & _ZIP_ENCRYPTED_FLAG:
-                raise bad_file(source.label, "the archive has a password. Unpack it yourself.")
-            if not member.is_dir():
+            if member.filename and not member.is_dir():
                 yield _Member(member.filename, partial(archive.open, member))
 
 

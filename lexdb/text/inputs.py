@@ -4,7 +4,7 @@ import glob
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
@@ -21,6 +21,8 @@ _CORPUS_FILE = r".*\.lexdb(\..*)?"  # a corpus, or what lexdb keeps beside one
 HIDDEN = re.compile(f"{_DOT_FILE}|{_EDITORS_FILE}|{_SYSTEM_FILE}|{_CORPUS_FILE}", re.IGNORECASE | re.DOTALL)
 _STREAM_PATHS = ("/dev/std", "/dev/fd/")  # how those begin that are streams even where they lead to a file
 _WILDCARD = re.compile(r"[*?\[]")
+# A browser saves the parts of PAGE.html in the folder PAGE_files, which it names in the user's language.
+_FOLDER_OF_PAGE = re.compile(r"[_.-](?:files|Dateien|fichiers|archivos|arquivos|ficheiros|bestanden|file|pliki)/")
 
 
 class NamedPath(str):
@@ -37,6 +39,7 @@ class Input:
     name: str  # what the corpus calls it
     label: str  # what messages call it
     size: int  # in bytes
+    is_incidental: bool = False  # whether it only came along with a folder or a glob, and was not named itself
 
 
 @dataclass
@@ -48,7 +51,7 @@ class Survey:
 
 
 def survey(
-    patterns: Iterable[str], disk: Disk, leave_out: Iterable[Path] = (), *, may_be_empty: bool = False
+    patterns: Sequence[str], disk: Disk, leave_out: Iterable[Path] = (), *, may_be_empty: bool = False
 ) -> Survey:
     """Find the files that some paths and globs name, each once, but for those in `leave_out`.
 
@@ -59,7 +62,11 @@ def survey(
     inputs = []
     seen = set()
     for pattern in patterns:
-        for file in _inputs_of(pattern, disk, places, may_be_empty=may_be_empty):
+        if isinstance(pattern, NamedPath):
+            files = [_uploaded(pattern, disk, is_alone=len(patterns) == 1)]
+        else:
+            files = _inputs_of(pattern, disk, places, may_be_empty=may_be_empty)
+        for file in files:
             file_id = None if file.path == STDIN else identity(file.path)
             if file_id not in unwanted and (file.name, file_id) not in seen:
                 seen.add((file.name, file_id))
@@ -67,11 +74,30 @@ def survey(
     return Survey(inputs, places)
 
 
+def without_parts_of_pages(inputs: list[Input]) -> tuple[list[Input], list[Input]]:
+    """Return the files to read, and those that a browser has saved beside one of them, such as its frames."""
+    names = {file.name for file in inputs}
+    texts = []
+    parts = []
+    for file in inputs:
+        stems = [file.name[: folder.start()] for folder in _FOLDER_OF_PAGE.finditer(file.name)]
+        if file.is_incidental and any(f"{stem}.html" in names or f"{stem}.htm" in names for stem in stems):
+            parts.append(file)
+        else:
+            texts.append(file)
+    return texts, parts
+
+
+def _uploaded(path: NamedPath, disk: Disk, *, is_alone: bool) -> Input:
+    """Describe an upload. A browser does not say how it was chosen, so one of several counts as part of a folder."""
+    name = disk.shortened(path.document_name)
+    was_in_folder = any(place.covers(path.document_name) for place in disk.places)
+    is_incidental = was_in_folder if disk.is_known else not is_alone
+    return Input(path=path, name=name, label=name, size=os.path.getsize(path), is_incidental=is_incidental)
+
+
 def _inputs_of(pattern: str, disk: Disk, places: list[Place], *, may_be_empty: bool) -> list[Input]:
     """Return the files that one pattern names, and add the folders that were gone through to `places`."""
-    if isinstance(pattern, NamedPath):
-        name = disk.shortened(pattern.document_name)
-        return [Input(path=pattern, name=name, label=name, size=os.path.getsize(pattern))]
     if pattern == STDIN:
         return [Input(path=STDIN, name=STDIN, label="standard input", size=0)]
 
@@ -84,7 +110,7 @@ def _inputs_of(pattern: str, disk: Disk, places: list[Place], *, may_be_empty: b
             paths.append(match)
     if not paths and not may_be_empty:
         raise InputError(f"{pattern}: there are no files in this folder. Check the path.")
-    return [_input_at(path, disk) for path in paths]
+    return [_input_at(path, disk, is_incidental=path != pattern) for path in paths]
 
 
 def _matches(pattern: str, disk: Disk, places: list[Place]) -> list[str]:
@@ -136,9 +162,9 @@ def _refuse_folder(error: OSError) -> None:
     raise bad_file(str(error.filename), f"cannot be read: {error.strerror}. Mend its permissions or leave it out.")
 
 
-def _input_at(path: str, disk: Disk) -> Input:
+def _input_at(path: str, disk: Disk, *, is_incidental: bool) -> Input:
     """Describe the file, the stream or the broken link at a path."""
     status = os.stat(path) if os.path.exists(path) else os.lstat(path)
     is_stream = stat.S_ISFIFO(status.st_mode) or stat.S_ISCHR(status.st_mode) or path.startswith(_STREAM_PATHS)
     name = f"{STDIN}/{printable(Path(path).name)}" if is_stream else disk.name_of(path)
-    return Input(path=path, name=name, label=printable(path), size=status.st_size)
+    return Input(path=path, name=name, label=printable(path), size=status.st_size, is_incidental=is_incidental)

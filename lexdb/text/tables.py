@@ -20,7 +20,8 @@ from lexdb.errors import InputError, UsageError, bad_file, near_miss
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import STDIN, Disk
 from lexdb.text.document import Options
-from lexdb.text.files import Unpacker, naming_read_errors, office_format
+from lexdb.text.files import Unpacker, naming_read_errors, package_format
+from lexdb.text.findings import Findings
 from lexdb.text.inputs import survey
 from lexdb.text.readers.records import field_key, json_records
 from lexdb.text.readers.stream import SourceText
@@ -40,7 +41,7 @@ def rows_of(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
     """Return all the rows of a Parquet, xlsx, JSON or delimited file, which is told by its content."""
     if text.source.head(len(_PARQUET_MAGIC)) == _PARQUET_MAGIC:
         return parquet_rows(text)
-    if office_format(text.source) == "xlsx":
+    if package_format(text.source) == "xlsx":
         return workbook_rows(text, headers)
     if _JSON_START.match(text.head):
         return record_rows(json_records(text), text.label)
@@ -197,13 +198,16 @@ def _read_file(path: str, headers: Collection[str]) -> tuple[str, list[Row]]:
     file = survey([path], Disk(Path.cwd())).inputs[0]
     with closing(iter(Unpacker(file, on_error=_refuse))) as sources:
         source = next(sources)
-        text = SourceText(source, Options())
+        text = SourceText(source, Options(), Findings())
         try:
             with naming_read_errors(source.label):
                 rows = list(rows_of(text, headers))
         except InputError as error:
             _refuse(error)
-        text.report_guess("if that is wrong, save it as UTF-8")
+        if text.is_encoding_guessed:
+            log.warning(
+                "%s: read as %s, which is a guess; if that is wrong, save it as UTF-8.", text.label, text.encoding
+            )
         return source.label, rows
 
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import tarfile
 import unicodedata
 import zipfile
@@ -22,6 +23,7 @@ import lexdb
 from lexdb.text import limits
 from lexdb.text.document import Options
 from lexdb.text.files import Source
+from lexdb.text.findings import Findings
 from lexdb.text.parsing import batches
 from lexdb.text.readers import READERS, read_source
 from lexdb.text.tables import read_sheet
@@ -212,7 +214,7 @@ def test_hidden_files_are_passed_over_and_empty_ones_reported(make, tmp_path, ca
     corpus = make()
     corpus.ingest(tmp_path / "in")
     assert words(corpus) == ["Yes"]
-    assert "empty.txt: there is no text" in caplog.text
+    assert re.search(r"there is no text: \S*empty.txt", caplog.text)
 
 
 @pytest.mark.parametrize(
@@ -272,7 +274,9 @@ def test_fuzzed_files_raise_only_our_errors(content, edits, input_format):
         content = content[:at] + splice + content[at + length :]
     options = Options(input_format=input_format, tokenizer="whitespace" if len(edits) % 2 else "auto")
     with contextlib.suppress(lexdb.LexdbError):
-        for _, batch in batches(read_source(Source("fuzzed", "fuzzed", io.BytesIO(content)), options), options):
+        for _, batch in batches(
+            read_source(Source("fuzzed", "fuzzed", io.BytesIO(content)), options, Findings()), options
+        ):
             assert batch.lengths.sum() == len(batch.spaces) == len(batch.columns["word"])
             assert batch.columns["word"].null_count == 0
 

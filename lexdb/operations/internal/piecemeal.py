@@ -39,6 +39,7 @@ def read_documents(file: Input, options: Options, meta: Sequence[str], *, skip_b
                 document.meta = overlaid(document.meta, fields)
                 document.digest = arrivals.digest(document, options, document.meta)
         yield group
+    reading.findings.report()
 
 
 def append_documents(corpus: Session, documents: list[Document], options: Options) -> None:

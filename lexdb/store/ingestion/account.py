@@ -2,21 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import islice
 
 import pyarrow as pa
 
+from lexdb.base.notes import EXAMPLES, listed
 from lexdb.base.progress import log
+from lexdb.text.findings import Findings
 
-# How many names a message gives of one kind of change.
-_EXAMPLES = 5
-_EXAMPLES_IN_DRY_RUN = 100
-
-
-def listed(names: Collection[str], most: int = _EXAMPLES) -> str:
-    """Return the first few names, and the number of the others."""
-    shown = ", ".join(islice(names, most))
-    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+_EXAMPLES_IN_DRY_RUN = 100  # how many names a message gives of one kind
 
 
 @dataclass
@@ -46,6 +39,7 @@ class Account:
     overruled_fields: set[str] = field(default_factory=set)  # see `Comparison`
     in_characters: int = 0  # cut into characters, for want of a tokenizer for their language
 
+    findings: Findings = field(default_factory=Findings)  # of the readers
     bad_files: int = 0
     sentences: int = 0
     tokens: int = 0
@@ -58,7 +52,7 @@ class Account:
         return self.tokens > 0 or met_known_text or lost_text
 
     def summary(self) -> pa.Table:
-        """Return the counts, of documents but for `bad_files`, `sentences` and `tokens`."""
+        """Return the counts, of documents but for `bad_files`, `passed_over`, `sentences` and `tokens`."""
         row = {
             "added": len(self.added),
             "replaced": len(self.replaced),
@@ -72,18 +66,20 @@ class Account:
             "skipped": len(self.skipped),
             "gone": self.gone,
             "duplicates": len(self.duplicates) + len(self.repeated),
+            "passed_over": self.findings.passed_over_count,
         }
         return pa.Table.from_pylist([row])
 
     def report(self, *, dry_run: bool) -> None:
-        """Log a line for each kind of change that a user may not have meant; in a dry run, for every kind."""
-        most = _EXAMPLES_IN_DRY_RUN if dry_run else _EXAMPLES
+        """Log what was read, and each kind of change that a user may not have meant; in a dry run, every kind."""
+        most = _EXAMPLES_IN_DRY_RUN if dry_run else EXAMPLES
 
         def say(what: str, names: Collection[str], advice: str = "") -> None:
             if names:
                 line = f"{what} ({len(names):,}): {listed(names, most)}. {advice}"
                 log.warning("%s", line.rstrip())
 
+        self.findings.report(most)
         if dry_run:
             log.warning("This is a dry run, and nothing has been changed. A real run would do as follows.")
             say("Added", self.added)

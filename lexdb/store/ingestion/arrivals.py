@@ -14,11 +14,13 @@ from lexdb.errors import InputError, LexdbError
 from lexdb.text import japanese, limits
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, Unpacker
-from lexdb.text.inputs import Input
+from lexdb.text.findings import Findings, NoText
+from lexdb.text.inputs import Input, without_parts_of_pages
 from lexdb.text.parsing import batches
 from lexdb.text.readers import read_source
 
 _DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
+_NOTHING_ADDED = " Nothing was added."
 _DOCUMENT_OVERHEAD = 200  # characters, so that a group of short documents is not endless
 # The white space that cleaning leaves.
 _ASCII_SPACES = b" \t\n"
@@ -57,6 +59,7 @@ class Reading:
     options: Options
     skip_bad: bool  # whether to go on after a file that cannot be read
     bad_files: int = 0
+    findings: Findings = field(default_factory=Findings)
     sources: set[str] = field(default_factory=set)  # the files and members of archives that were read
     _whole_archives: set[str] = field(default_factory=set)  # those of which every member could be read
 
@@ -69,7 +72,8 @@ class Reading:
 
     def _on_error(self, error: LexdbError) -> None:
         if not self.skip_bad:
-            raise InputError(f"{error} Nothing was added.") from None
+            # An error in a nested archive comes by here once for each archive around it.
+            raise InputError(str(error).removesuffix(_NOTHING_ADDED) + _NOTHING_ADDED) from None
         log.warning("Skipped %s", error)
         self.bad_files += 1
 
@@ -77,10 +81,10 @@ class Reading:
         """Yield the documents of `source`, which is the input `item` or a member of it, with their digests."""
         if self.skip_bad:
             # There are no savepoints to go back to, so a file is tried whole before any of it is stored.
-            for _ in batches(read_source(source, self.options, quiet=True), self.options):
+            for _ in batches(read_source(source, self.options, Findings()), self.options):
                 progress.report("Reading", bytes_done, total_bytes)
         size = source.stream.seek(0, os.SEEK_END) or 1
-        for document in read_source(source, self.options):
+        for document in read_source(source, self.options, self.findings):
             share = source.stream.tell() / size if source.name == item.name else 0
             progress.report("Reading", bytes_done + share * item.size, total_bytes)
             document.digest = digest(document, self.options, document.meta)
@@ -92,13 +96,21 @@ class Reading:
         """Yield the documents, with the metadata of their files alone."""
         total_bytes = sum(item.size for item in self.inputs) or None
         bytes_done = 0
-        for item in self.inputs:
+        texts, page_parts = without_parts_of_pages(self.inputs)
+        for part in page_parts:
+            self.findings.passed_over["parts of saved web pages"].append(part.label)
+        for item in texts:
             bad_before = self.bad_files
             is_archive = False
             for source in Unpacker(item, self._on_error):
                 is_archive = source.name != item.name
                 try:
                     yield from self._read(source, item, bytes_done, total_bytes)
+                except NoText as error:
+                    if source.is_incidental:
+                        self.findings.passed_over[error.kinds].append(source.label)
+                    else:
+                        self._on_error(error)
                 except InputError as error:
                     self._on_error(error)
             if is_archive and self.bad_files == bad_before:

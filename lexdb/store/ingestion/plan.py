@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
+from lexdb.base.notes import listed
 from lexdb.errors import InputError
-from lexdb.store.ingestion.account import Account, listed
+from lexdb.store.ingestion.account import Account
 from lexdb.store.ingestion.comparison import Comparison
 from lexdb.store.ingestion.matching import Match
 from lexdb.store.ingestion.stored import Stored

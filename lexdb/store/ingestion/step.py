@@ -170,7 +170,9 @@ def ingest(db: Database, request: Request) -> Account:
 
     account = plan.account
     if reading.inputs and not account.met_text:
+        reading.findings.report()
         raise InputError("No text was found, so nothing was added. Check the files and --input-format.")
+    account.findings = reading.findings
     account.bad_files = reading.bad_files
     account.in_characters = new_texts.in_characters
     account.duplicates = new_texts.duplicates(db, first_new_id, plan.obsolete)

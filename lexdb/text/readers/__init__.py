@@ -21,14 +21,16 @@ from hashlib import sha256
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from lexdb.base.progress import log
 from lexdb.errors import bad_file
 from lexdb.text import limits
 from lexdb.text.cleaning import clean, clean_value
 from lexdb.text.disk import is_stream
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, naming_read_errors
+from lexdb.text.findings import Findings, Remark
 from lexdb.text.languages import guess_language
+from lexdb.text.oddities import oddities
+from lexdb.text.readers import not_text
 from lexdb.text.readers.detection import detect
 from lexdb.text.readers.stream import SourceText
 
@@ -69,17 +71,23 @@ _SAMPLE_LINES_CHARACTERS = 10_000
 _EXACT_FLOATS = 1e15
 _DIGITS_OF_STREAM_NAME = 12
 
+_EMPTY_FILE = Remark("Files in which there is no text")
+_EMPTY_RECORDS = Remark("Records that have no text are left out")
 
-def read_source(source: Source, options: Options, *, quiet: bool = False) -> Iterator[Document]:
-    """Yield the source's documents that have text, cleaned, named and with a language.
 
-    Unless `quiet`, warn at the end of a guessed encoding and of the documents that had no text.
+def read_source(source: Source, options: Options, findings: Findings) -> Iterator[Document]:
+    """Yield the source's documents that have text, cleaned, named and with a language, and add to `findings`.
+
+    A file that holds no text by its nature raises `NoText`, before any document.
     """
-    text = SourceText(source, options)
+    text = SourceText(source, options, findings)
     count = 0
     empty_count = 0
     with naming_read_errors(source.label):
-        reader = READERS[options.input_format or detect(text)]
+        if source.is_incidental or not options.input_format:
+            not_text.refuse(source)
+        input_format = options.input_format or detect(text)
+        reader = READERS[input_format]
         module = import_module(f"{__name__}.{reader.module}")
         for document in module.read(text):
             count += 1
@@ -91,15 +99,32 @@ def read_source(source: Source, options: Options, *, quiet: bool = False) -> Ite
             identifier = clean_value(document.name or "")
             document.name = identifier or _default_name(source, document, count, reader)
             document.has_id = bool(identifier) or is_stream(source.name)
-            document.meta = _clean_metadata(document.meta, source.label)
-            document.language = options.language or document.language or guess_language(_language_sample(document))
-            document.source = source.name
-            document.label = source.label
-            document.encoding = text.encoding
+            _complete(document, text)
+            _note(document, findings)
             yield document
-    if not quiet:
-        text.report_guess("--encoding names another")
-        _report_empty(source.label, empty_count, count)
+    findings.formats[input_format] += 1
+    if text.is_encoding_guessed:
+        text.remark(Remark(f"Files read as {text.encoding}, which is a guess", "--encoding names another."))
+    if empty_count == count:
+        text.remark(_EMPTY_FILE)
+    elif empty_count:
+        text.remark(_EMPTY_RECORDS, empty_count)
+
+
+def _complete(document: Document, text: SourceText) -> None:
+    """Clean a document's metadata, and give it its language and its origin."""
+    document.meta = _clean_metadata(document.meta, text.label)
+    document.language = text.options.language or document.language or guess_language(_language_sample(document))
+    document.source = text.source.name
+    document.label = text.label
+    document.encoding = text.encoding
+
+
+def _note(document: Document, findings: Findings) -> None:
+    findings.languages[str(document.language)] += 1
+    if document.layout in _RUNNING_LAYOUTS:
+        for oddity in oddities(document.body):
+            findings.remark(oddity, str(document.name))
 
 
 def _default_name(source: Source, document: Document, number: int, reader: Reader) -> str:
@@ -141,10 +166,3 @@ def _language_sample(document: Document) -> str:
         return document.body[:_SAMPLE_CHARACTERS]
     lines = document.body[:_SAMPLE_LINES_CHARACTERS].split("\n")
     return document.running_text("\n".join(lines[:_SAMPLE_LINES]))
-
-
-def _report_empty(label: str, empty_count: int, count: int) -> None:
-    if empty_count == count:
-        log.warning("%s: there is no text in this file.", label)
-    elif empty_count:
-        log.warning("%s: %d of its %d records have no text.", label, empty_count, count)

@@ -6,8 +6,11 @@ order, and a format is called by its name in `READERS`.
 
 import re
 
-from lexdb.errors import bad_file
-from lexdb.text.files import office_format
+from lexdb.text.files import package_format
+from lexdb.text.findings import no_text
+from lexdb.text.prose import is_mostly_words, sample_of
+from lexdb.text.readers import unread
+from lexdb.text.readers.markup import PROLOGUE
 from lexdb.text.readers.records import field_key, possible_text_fields
 from lexdb.text.readers.stream import SourceText
 from lexdb.text.readers.tagged import tag_separator
@@ -17,14 +20,6 @@ _MAGIC_BYTES = 8
 _HEAD_CHARACTERS = 100_000
 _HEAD_LINES = 200
 
-# The first bytes of the files that no reader takes, with what such a file is and the cure.
-_UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old Office file, or one with a password. Save it as .docx or .xlsx",
-    b"{\\rtf": "RTF. Save it as .docx or as text",
-    b"7z\xbc\xaf": "a 7z archive. Unpack it",
-    b"Rar!\x1a": "a RAR archive. Unpack it",
-    b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it",
-}
 _MAGIC = {b"%PDF-": "pdf", b"PAR1": "parquet"}
 
 # Suffixes that are believed whatever the text is.
@@ -36,8 +31,6 @@ _SURE_SUFFIXES = {
     "markdown": [".md", ".markdown"],
 }
 
-# What may stand before a root element: space, processing instructions and comments.
-_PROLOGUE = r"\s*+(?:<\?[^>]*>\s*+|<!--[\s\S]*?-->\s*+)*+"
 # What the text of each format begins with.
 _SIGNS = {
     "conllu": (
@@ -45,8 +38,8 @@ _SIGNS = {
         r"\d+(?:-\d+)?(?:\t[^\t\n]+){9}\s*\n"  # then a number and nine more fields
     ),
     "json": r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:',  # an object's first key, perhaps in an array
-    "html": rf"(?i){_PROLOGUE}<(?:!doctype html|html|head|body)[\s>]",
-    "xml": rf"{_PROLOGUE}(?:<!DOCTYPE[^>]*>\s*)?<(?:TEI|teiCorpus|PubmedArticleSet|article|pmc-articleset)[\s>.]",
+    "html": rf"(?i){PROLOGUE}<(?:!doctype html|html|head|body)[\s>]",
+    "xml": rf"{PROLOGUE}(?:<!DOCTYPE[^>]*>\s*)?<(?:TEI|teiCorpus|PubmedArticleSet|article|pmc-articleset)[\s>.]",
     "vertical": (
         r"(?=\s*<[?!\w][^<]*>)"  # a tag comes first;
         r"(?:[ \t]*+(?:<[^<\n]*>)?[ \t]*+\n)*+(?<=\n)"  # lines with a tag or nothing,
@@ -59,6 +52,7 @@ _SIGNS = {
 
 # Suffixes that yield to the signs, since a vertical file or XHTML may be called .xml.
 _MARKUP_SUFFIXES = {"html": [".html", ".htm", ".xhtml"], "xml": [".xml", ".nxml", ".tei"]}
+_TEXT_SUFFIXES = (".txt", ".text")  # any other file must show that it is made of words
 _XML_DECLARATION = re.compile(r"\s*<\?xml")
 
 _DELIMITERS = "\t,;"
@@ -68,25 +62,30 @@ _FEWEST_TOKEN_LINES = 3
 
 
 def detect(text: SourceText) -> str:
-    """Return the name of a file's format, which is "text" where nothing tells of another.
-
-    Refuse a file that is known to be in a format that no reader takes.
-    """
+    """Return the name of a file's format. Refuse one that no reader takes, or that shows no sign of being text."""
     if input_format := _by_first_bytes(text) or _by_suffix(text, _SURE_SUFFIXES):
         return input_format
     head = text.head[:_HEAD_CHARACTERS] + "\n"
-    return _by_signs(head) or _by_hints_of_markup(text, head) or _by_lines(text, head) or "text"
+    unread.refuse_by_name_or_start(text.source, head)
+    if input_format := _by_signs(head) or _by_hints_of_markup(text, head) or _by_lines(text, head):
+        return input_format
+    unread.refuse_by_traces(text.source, head)
+    if text.source.suffix not in _TEXT_SUFFIXES and not is_mostly_words(sample_of(head)):
+        problem = (
+            "this is in no format that lexdb knows, and is mostly not words. --input-format text reads it as it is."
+        )
+        raise no_text(text.label, "files that are mostly not words", problem)
+    return "text"
 
 
 def _by_first_bytes(text: SourceText) -> str | None:
+    package = package_format(text.source)
+    unread.refuse_by_bytes(text.source, package)
     first_bytes = text.source.head(_MAGIC_BYTES)
-    for magic, description in _UNREADABLE.items():
-        if first_bytes.startswith(magic):
-            raise bad_file(text.label, f"this is {description}, or use --skip-bad.")
     for magic, input_format in _MAGIC.items():
         if first_bytes.startswith(magic):
             return input_format
-    return office_format(text.source)
+    return package
 
 
 def _by_suffix(text: SourceText, suffixes_of_format: dict[str, list[str]]) -> str | None:

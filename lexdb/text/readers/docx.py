@@ -16,7 +16,7 @@ from lxml import etree
 
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
-from lexdb.text.files import office_format
+from lexdb.text.files import package_format
 from lexdb.text.readers.hyphenation import rejoin
 from lexdb.text.readers.markup import Element, among, first_text, local_name, running_text
 from lexdb.text.readers.stream import SourceText
@@ -36,7 +36,7 @@ _is_dropped = among("del moveFrom Fallback rt pPr")
 
 def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
-    if office_format(text.source) != "docx":
+    if package_format(text.source) != "docx":
         raise bad_file(text.label, "this is not a Word document. Save it as .docx, or give another --input-format.")
     parts = _parsed_parts(text)
     properties = parts.pop(_PROPERTIES_PART, None)

@@ -17,6 +17,16 @@ ElementTest = Callable[[Element], bool]
 WALK_EVENTS = ("start", "end", "comment", "pi")
 _PARAGRAPH_BREAK = "\0"  # which no element's text can hold
 _YEAR = re.compile(r"\d{4}")
+# What may stand before a root element: space, processing instructions and comments.
+PROLOGUE = r"\s*+(?:<\?[^>]*+>\s*+|<!--[\s\S]*?-->\s*+)*+"
+_DOCTYPE = r"(?:<!(?i:doctype)[^>\[]*+(?:\[[^\]]*+\]\s*+)?>)?"
+_ROOT = re.compile(rf"{PROLOGUE}{_DOCTYPE}{PROLOGUE}<(?:[\w.-]++:)?([^\W\d][\w.-]*+)(?:/?>|\s)")
+
+
+def root_name(head: str) -> str | None:
+    """Return the local name of the first element of a text that begins as markup does, or else None."""
+    root = _ROOT.match(head)
+    return root[1] if root else None
 
 
 def local_name(element: Element) -> str:

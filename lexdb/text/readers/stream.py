@@ -1,14 +1,16 @@
 """What every reader is handed: a source's text in blocks, in lines, or whole."""
 
+import io
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
-from lexdb.base.progress import log
 from lexdb.errors import InputError, bad_file
 from lexdb.text import limits
 from lexdb.text.document import Options
 from lexdb.text.encodings import Decoder
 from lexdb.text.files import Source
+from lexdb.text.findings import Findings, Remark
 
 # Control-Z, with which DOS programs end a text file. It and NULs are padding, which the readers pass over.
 END_OF_FILE = "\x1a"
@@ -23,9 +25,10 @@ class SourceText:
     than a document may have are refused. A reader of a binary format takes `source.stream` and decodes nothing.
     """
 
-    def __init__(self, source: Source, options: Options) -> None:
+    def __init__(self, source: Source, options: Options, findings: Findings) -> None:
         self.source = source
         self.options = options
+        self._findings = findings
         self.label = source.label  # what messages call the source
         self._decoder = Decoder(source.stream, source.label, options.encoding)
         self._decoded = iter(self._decoder)
@@ -44,10 +47,19 @@ class SourceText:
         """The encoding that the text is read in, or None if nothing has been decoded."""
         return None if self._head is None else self._decoder.encoding
 
-    def report_guess(self, cure: str) -> None:
-        """Warn if the encoding was guessed. `cure` tells the user what to do about a wrong guess."""
-        if self._decoder.guessed:
-            log.warning("%s: read as %s, which is a guess; %s.", self.label, self.encoding, cure)
+    @property
+    def is_encoding_guessed(self) -> bool:
+        """Whether that encoding is a guess."""
+        return self._decoder.guessed
+
+    def remark(self, remark: Remark, count: int = 0) -> None:
+        """Tell the user something of this file, such as what was left out. A `count` adds to earlier ones."""
+        self._findings.remark(remark, self.label, count)
+
+    def part(self, content: bytes, encoding: str | None = None) -> "SourceText":
+        """Return something that is packed inside this file, such as a chapter, for another reader to take."""
+        source = Source(self.source.name, self.label, io.BytesIO(content))
+        return SourceText(source, replace(self.options, encoding=encoding), self._findings)
 
     def blocks(self) -> Iterator[str]:
         """Yield the text in blocks of whole lines. Each ends in a line break, even where the file does not."""
