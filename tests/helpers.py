@@ -139,3 +139,11 @@ def told(function, *arguments, **options):
     """What a call returns, and its notes as one text."""
     with notes.gathered() as messages:
         return function(*arguments, **options), "\n".join(messages)
+
+
+def metadata(corpus):
+    return [json.loads(meta) for meta in column(corpus, "SELECT meta FROM documents ORDER BY doc_id")]
+
+
+def names(corpus):
+    return column(corpus, "SELECT name FROM documents ORDER BY doc_id")

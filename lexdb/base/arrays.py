@@ -1,6 +1,6 @@
 """Idioms of NumPy and Arrow that the whole package shares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any, cast
 
@@ -82,3 +82,11 @@ def unit_rows(matrix: Array) -> Array:
 def softmax(scores: Array) -> Array:
     """Turn each row of log scores into probabilities."""
     return normalized(np.exp(scores - scores.max(-1, keepdims=True)))
+
+
+def sparse_strings(by_place: Mapping[int, str], size: int) -> pa.Array:
+    """Return an array of `size` strings, with null where none is given. Places outside it are passed over."""
+    inside = {place: text for place, text in by_place.items() if 0 <= place < size}
+    numbers = np.full(size, -1)
+    numbers[list(inside)] = np.arange(len(inside))
+    return string_array(inside.values()).take(pa.array(numbers, mask=numbers < 0))

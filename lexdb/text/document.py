@@ -37,6 +37,8 @@ class Options:
     tokenizer: str = "auto"  # or "whitespace" or "character"
     sentences: str = "auto"  # or "lines"
     text_column: str | None = None  # the field of a record that holds its text
+    html: str = "main"  # or "all": how much of a web page is taken
+    document_element: str | None = None  # the element of an XML or a vertical file that is a document
 
 
 @dataclass
@@ -123,3 +125,5 @@ class Batch:
     spaces: Array  # (tokens,): whether a space follows the token
     marks: list[Mark]
     heads: pa.Array | None = None  # (tokens,): the distance to the token's head; 0 at a root
+    # For the tokens of CoNLL-U that have more than those say: their `position`, and the columns of `_conllu_details`.
+    details: pa.Table | None = None

@@ -36,7 +36,7 @@ _HTML_DECLARATION = rb"[\s\S]*?<meta[^<>]*?charset"
 _DECLARED_NAME = rb"""\s*=\s*["']?([\w-]+)"""
 _DECLARATION = re.compile(rb"\s*<(?:%b|%b)%b" % (_XML_DECLARATION, _HTML_DECLARATION, _DECLARED_NAME), re.IGNORECASE)
 # Files that declare one of these often have characters that only Windows' larger version of it has.
-_WINDOWS_VERSIONS = {"iso8859-1": "cp1252", "ascii": "cp1252", "shift_jis": "cp932"}
+_WINDOWS_VERSIONS = {"iso8859-1": "cp1252", "ascii": "cp1252", "shift_jis": "cp932", "gb2312": "gb18030"}
 
 # With this many sound characters beyond ASCII for each bad one, a file is damaged UTF-8 and not in another encoding.
 _SOUND_PER_BAD = 2
@@ -54,7 +54,7 @@ def codec_name(encoding: str) -> str:
         raise UsageError(f"{encoding!r} is not an encoding. Try utf-8, utf-16, cp1252 or shift_jis.") from None
 
 
-def _marked_encoding(head: bytes) -> str | None:
+def marked_encoding(head: bytes) -> str | None:
     """Return the encoding that a file's first bytes show, by a byte-order mark or by the NULs of UTF-16."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
@@ -85,6 +85,29 @@ def _is_damaged_utf8(block: bytes) -> bool:
 def _is_binary(text: str) -> bool:
     """Tell whether there are NULs all through a text. Padding at its end is common in text files."""
     return text.strip("\0").count("\0") > len(text) / _CHARACTERS_PER_NUL + _STRAY_NULS
+
+
+def decoded(content: bytes, declared: str | None = None) -> str:
+    """Return a part of a message or a web archive as text, which never fails, since one part must not stop the rest.
+
+    The encoding is the first that fits of the declared one, UTF-8, the text's own declaration and a guess.
+    """
+    is_plain_western = _known_codec(declared) == "cp1252"  # which is often declared of UTF-8, and fits any bytes
+    candidates = ["utf-8", declared] if is_plain_western else [declared, "utf-8"]
+    for encoding in map(_known_codec, [marked_encoding(content), *candidates, _declared_encoding(content)]):
+        with suppress(UnicodeError):
+            if encoding:
+                return content.decode(encoding).removeprefix("\ufeff")
+    guess = "utf-8" if _is_damaged_utf8(content) else guess_encoding(content[:_BLOCK_BYTES])
+    return content.decode(guess or "utf-8", "replace")
+
+
+def _known_codec(declared: str | None) -> str | None:
+    """Return the codec for a declared encoding, or None if Python does not know that name."""
+    with suppress(UsageError):
+        name = codec_name(declared or "")
+        return _WINDOWS_VERSIONS.get(name, name)
+    return None
 
 
 class Decoder:
@@ -137,7 +160,7 @@ class Decoder:
 
     def _known_encoding(self, head: bytes) -> str | None:
         """Return the encoding where the first block or the user settles it."""
-        if encoding := _marked_encoding(head) or self._given_encoding:
+        if encoding := marked_encoding(head) or self._given_encoding:
             return encoding
         if _JIS_ESCAPE in head and head.isascii():
             return "iso2022_jp"
@@ -145,11 +168,9 @@ class Decoder:
 
     def _change_encoding(self, block: bytes, declared: str | None, line: int) -> None:
         """Take the declared encoding, or else a guess, for a block that has proved not to be UTF-8."""
-        if declared and not declared.lower().startswith("utf"):
-            with suppress(UsageError):  # a name that Python does not know is passed over
-                name = codec_name(declared)
-                self.encoding = _WINDOWS_VERSIONS.get(name, name)
-                return
+        if (known := _known_codec(declared)) and not known.startswith("utf"):
+            self.encoding = known
+            return
         has_inner_nuls = b"\0" in block.rstrip(b"\0")
         guess = None if has_inner_nuls else guess_encoding(block)
         if not guess:

@@ -1,5 +1,6 @@
 """What a pass over some files has met, gathered so that it can be told in a few lines however many files there are."""
 
+import logging
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ class Remark(NamedTuple):
 
     what: str  # the names of the files or documents follow this
     advice: str = ""
+    is_warning: bool = True  # else it is logged as information
 
 
 class NoText(InputError):
@@ -56,7 +58,8 @@ class Findings:
             log.warning("Passed over, as %s (%s): %s.", kinds, f"{len(labels):,}", listed(labels, most_names))
         for remark, counts in self._remarks.items():
             names = [f"{name} ({count:,})" if count else name for name, count in counts.items()]
-            log.warning("%s", f"{remark.what}: {listed(names, most_names)}. {remark.advice}".rstrip())
+            level = logging.WARNING if remark.is_warning else logging.INFO
+            log.log(level, "%s", f"{remark.what}: {listed(names, most_names)}. {remark.advice}".rstrip())
 
     def _overview(self) -> str:
         formats = ", ".join(f"{count:,} {name}" for name, count in self.formats.most_common())

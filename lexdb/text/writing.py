@@ -22,6 +22,10 @@ FRAME = (
     "before",  # the lines, of tags or comments, that go before the token's own; or null
     "after",  # those that go after it; or null
 )
+FUSED = "fused"  # the region of the words that are written as one, such as "del" for "de" and "el"
+NO_SPACE = "SpaceAfter=No"  # in CoNLL-U's column MISC
+TEXT_COMMENT = "# text"  # stands for a sentence's text among its stored comments
+OWN_SENTENCE_ID = "lexdb-"  # with its sent_id after it, this is the id of an exported sentence that had none
 # The attributes that have a column in CoNLL-U, in its order. They stand between the token's number and MISC.
 _CONLLU_ATTRIBUTES = ("word", "lemma", "upos", "pos", "feats", "head", "deprel", "deps")
 _EMPTY_CELL = "_"
@@ -51,6 +55,17 @@ def apply_description(document: Document, text: str) -> Document:
     return document
 
 
+def comment_parts(comment: str) -> tuple[str, str | None]:
+    """Return the key and the value of a comment in CoNLL-U. One that has no = has no value."""
+    key, equals, value = comment.strip()[1:].partition("=")
+    return key.strip(), value.strip() if equals else None
+
+
+def is_new_document(comment: str) -> bool:
+    """Tell whether a comment in CoNLL-U begins a document."""
+    return comment_parts(comment)[0].split()[:1] == ["newdoc"]
+
+
 def start_tag(name: str, attributes: dict[str, Any]) -> str:
     """Return the line that opens a region in a vertical file. A value that is not a string is written as JSON."""
     escaped = {}
@@ -77,7 +92,7 @@ def vertical_lines(tokens: pa.Table) -> pa.ChunkedArray:
     for sign in "&<>":
         lines = pc.replace_substring(lines, sign, html.escape(sign))
     line_ends = pc.if_else(tokens["space_after"], "\n", "\n<g/>\n")
-    return _concatenated(tokens["before"], lines, line_ends, tokens["after"])
+    return concatenated(tokens["before"], lines, line_ends, tokens["after"])
 
 
 def conllu_lines(tokens: pa.Table) -> pa.ChunkedArray:
@@ -85,7 +100,7 @@ def conllu_lines(tokens: pa.Table) -> pa.ChunkedArray:
     names = ("number", *_CONLLU_ATTRIBUTES)
     columns = [_cells(tokens[name]) if name in tokens.column_names else _EMPTY_CELL for name in names]
     lines = _tab_separated([*columns, _misc_cells(tokens)])
-    return _concatenated(tokens["before"], lines, "\n", tokens["after"])
+    return concatenated(tokens["before"], lines, "\n", tokens["after"])
 
 
 def _misc_cells(tokens: pa.Table) -> pa.ChunkedArray:
@@ -95,8 +110,8 @@ def _misc_cells(tokens: pa.Table) -> pa.ChunkedArray:
         if name not in FRAME and name not in _CONLLU_ATTRIBUTES:
             prefix = "|" if name == "misc" else f"|{name}="
             entries.append(pc.binary_join_element_wise(prefix, tokens[name], ""))
-    entries.append(pc.if_else(tokens["space_after"], "", "|SpaceAfter=No"))
-    misc = _concatenated(*entries)
+    entries.append(pc.if_else(tokens["space_after"], "", f"|{NO_SPACE}"))
+    misc = concatenated(*entries)
     without_first_separator = pc.utf8_slice_codeunits(misc, 1)
     return pc.if_else(pc.equal(misc, ""), _EMPTY_CELL, without_first_separator)
 
@@ -109,6 +124,6 @@ def _tab_separated(columns: Iterable[pa.ChunkedArray | str]) -> pa.ChunkedArray:
     return pc.binary_join_element_wise(*columns, "\t")
 
 
-def _concatenated(*columns: pa.ChunkedArray | str) -> pa.ChunkedArray:
+def concatenated(*columns: pa.ChunkedArray | str) -> pa.ChunkedArray:
     """Join some columns row by row, with nothing between them and nothing for a null."""
-    return pc.binary_join_element_wise(*columns, "", null_handling="skip")
+    return pc.binary_join_element_wise(*columns, "", null_handling="replace")

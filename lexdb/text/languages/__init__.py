@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 FOLDER = Path(__file__).parent
 UNKNOWN = "und"  # the code of ISO 639 for an undetermined language
+_CODE = re.compile("[a-z]{2,3}")
 # Thai, Lao, Myanmar, Khmer, CJK punctuation, kana, Han and the full-width forms, as the inside of a character class.
 UNSPACED = (
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u31f0-\u31ff\u3400-\u4dbf\u4e00-\u9fff"
@@ -49,6 +50,12 @@ class _Signs(NamedTuple):
 def base_code(code: str) -> str:
     """Return a language's code without its region or script: `en` for `en-GB`."""
     return re.split("[-_]", code.lower())[0]
+
+
+def declared_language(tag: str | None) -> str | None:
+    """Return the language that a file declares, without its region, or None where that is no code of a language."""
+    code = base_code((tag or "").strip())
+    return code if code != UNKNOWN and _CODE.fullmatch(code) else None
 
 
 def data_file(code: str, name: str) -> Path | None:

@@ -4,11 +4,12 @@ import io
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
+from typing import IO
 
 from lexdb.errors import InputError, bad_file
 from lexdb.text import limits
 from lexdb.text.document import Options
-from lexdb.text.encodings import Decoder
+from lexdb.text.encodings import Decoder, marked_encoding
 from lexdb.text.files import Source
 from lexdb.text.findings import Findings, Remark
 
@@ -28,6 +29,7 @@ class SourceText:
     def __init__(self, source: Source, options: Options, findings: Findings) -> None:
         self.source = source
         self.options = options
+        self.input_format = options.input_format or ""  # the name of its format, once that is known
         self._findings = findings
         self.label = source.label  # what messages call the source
         self._decoder = Decoder(source.stream, source.label, options.encoding)
@@ -60,6 +62,13 @@ class SourceText:
         """Return something that is packed inside this file, such as a chapter, for another reader to take."""
         source = Source(self.source.name, self.label, io.BytesIO(content))
         return SourceText(source, replace(self.options, encoding=encoding), self._findings)
+
+    def as_bytes(self) -> IO[bytes]:
+        """Return the file from its start, with ASCII as ASCII and without a byte-order mark, but not decoded."""
+        if marked_encoding(self.source.head()):
+            return io.BytesIO(self.whole().encode(errors="replace"))
+        self.source.stream.seek(0)
+        return self.source.stream
 
     def blocks(self) -> Iterator[str]:
         """Yield the text in blocks of whole lines. Each ends in a line break, even where the file does not."""
