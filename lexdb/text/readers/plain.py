@@ -1,4 +1,4 @@
-"""The reader of plain text, which gets every file that shows no sign of another format.
+"""The reader of plain text, which gets a file that shows no sign of another format and is named or written as text.
 
 Takes: any text.
 
