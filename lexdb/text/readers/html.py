@@ -2,65 +2,66 @@
 
 Takes: a page or a fragment, however badly formed.
 
-Yields: the file as one document with a paragraph to a line. Scripts, navigation, controls, drawings, formulas, ruby
-and hidden elements are left out. Metadata: the title, and the author and date of the <meta> tags.
+Yields: the file as one document with a paragraph to a line: its `main_text`, or with --html all, whatever it shows.
+A book of Project Gutenberg is without its licence. Metadata: title, author, date and url.
 
 Refuses: elements that are nested deeper than the parser goes, since the text below them would be lost.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
-from lxml import etree
-
-from lexdb.errors import bad_file
 from lexdb.text.document import Document
-from lexdb.text.readers.markup import Element, among, first_text, running_text
+from lexdb.text.findings import Remark
+from lexdb.text.readers import gutenberg, pages, web_library
+from lexdb.text.readers.main_text import main_paragraphs
+from lexdb.text.readers.markup import Element, first_text, one_or_all
 from lexdb.text.readers.stream import SourceText
 
-NOT_TEXT = "head script style noscript template nav svg math iframe button select rt rp"
-_META_NAMES = ("author", "date")
-_is_block = among(
-    "p div h1 h2 h3 h4 h5 h6 li dt dd td th tr caption figcaption blockquote pre section article header footer main "
-    "aside ul ol table hr address summary details form body nav"
-)
+# The names of <meta> tags, in order of preference. What these say is taken as it is written.
+_TITLE_TAGS = ("citation_title", "dc.title", "og:title")
+_AUTHOR_TAGS = ("citation_author", "author", "dc.creator")
+_DATE_TAGS = ("date", "citation_publication_date", "citation_date", "dc.date")
+
+_ONLY_MAIN_TEXT = Remark("Web pages of which only the main text is taken", "--html all keeps everything visible.")
 
 
 def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
-    yield document_of(text.whole(), text.label, dropped=NOT_TEXT)
+    page = pages.parsed(text.whole(), text.label)
+    meta = _metadata(page)
+    body = pages.visible_text(page)
+    if text.options.html == "all":
+        yield Document(body, "paragraphs", meta=meta)
+    elif gutenberg.is_book(body):
+        yield gutenberg.without_licence(Document(body, "paragraphs", meta=meta), text)
+    else:
+        main_text = "\n".join(paragraph.text for paragraph in main_paragraphs(page)) or body
+        if main_text != body:
+            text.remark(_ONLY_MAIN_TEXT)
+        yield Document(main_text, "paragraphs", meta=meta)
 
 
-def document_of(html: str, label: str, *, dropped: str) -> Document:
-    """Return a page as a document, without its hidden elements and those that `dropped` names, with spaces between."""
-    root = _parsed(html, label)
-    if root is None:
-        return Document("")
-    has_dropped_name = among(dropped)
-
-    def is_dropped(element: Element) -> bool:
-        return has_dropped_name(element) or "hidden" in element.attrib
-
-    body = running_text(root, _is_block, is_dropped, spaced=("br",))
-    return Document(body, "paragraphs", meta=_metadata(root))
-
-
-def _parsed(html: str, label: str) -> Element | None:
-    """Return a page's root, or None if it has no element."""
-    parser = etree.HTMLParser(encoding="utf-8", huge_tree=True)
-    encoded = html.replace("\0", "").encode("utf-8", "replace")
-    root = etree.fromstring(encoded or b" ", parser)
-    # This parser recovers from every error, so only its log shows that it gave up.
-    for error in parser.error_log:
-        if "depth" in error.message or "RESOURCE_LIMIT" in error.type_name:
-            problem = "its elements are nested beyond the limit. Close them, or save it as text."
-            raise bad_file(label, problem, error.line)
-    return root
+def _metadata(page: Element) -> dict[str, Any]:
+    found = web_library.description_of(page)
+    title = first_text(page, "head/title") or first_text(page, "title")
+    # The library's title is without the site's name, but on a plain page it is merely the first heading.
+    if not title or (found.get("title") or title) in title:
+        title = found.get("title") or title
+    return {
+        "title": next(iter(_contents(page, _TITLE_TAGS)), title),
+        "author": one_or_all(_contents(page, _AUTHOR_TAGS)) or found.get("author"),
+        "date": next(iter(_contents(page, _DATE_TAGS)), found.get("date")),
+        "url": found.get("url"),
+    }
 
 
-def _metadata(root: Element) -> dict[str, str | None]:
-    meta = {"title": first_text(root, "title")}
-    for tag in root.iter("meta"):
-        name = tag.get("name", "").lower()
-        if name in _META_NAMES:
-            meta[name] = tag.get("content")
-    return meta
+def _contents(page: Element, names: tuple[str, ...]) -> list[str]:
+    """Return what the <meta> tags hold that have the first of some names that any has."""
+    by_name: dict[str, list[str]] = {name: [] for name in names}
+    for tag in page.iter("meta"):
+        name = (tag.get("name") or tag.get("property") or "").lower()
+        content = tag.get("content", "").strip()
+        if content and name in by_name:
+            by_name[name].append(content)
+    return next(filter(None, by_name.values()), [])
