@@ -10,15 +10,21 @@ Takes: CommonMark with tables and strikethrough, perhaps after front matter:
 Yields: the file as one document with a paragraph to a line, without its blocks of code. Metadata: the fields of the
 front matter that have their value on the same line.
 
-Refuses: what the reader of HTML refuses.
+Refuses: lists that are nested beyond all use.
 """
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
+from markdown_it import MarkdownIt
+
+from lexdb.errors import bad_file
 from lexdb.text.document import Document
-from lexdb.text.readers import html
+from lexdb.text.findings import Remark
+from lexdb.text.readers import pages
+from lexdb.text.readers.markup import empty, first_text
 from lexdb.text.readers.records import typed
 from lexdb.text.readers.stream import SourceText
 
@@ -30,21 +36,52 @@ _FRONT_MATTER = re.compile(
 )
 _FRONT_MATTER_CHARACTERS = 20_000  # it must end within these
 _FIELD = re.compile(r"^(\w[\w -]*):[ \t]*(.+)", re.M)
+_DEEPEST_LIST = 50
+_MOST_LEVELS = 2 * _DEEPEST_LIST + 3  # as the parser counts: a list and its item are a level each, and then a paragraph
+
+_CODE = Remark("Blocks of code in Markdown are left out", "Text that is indented by four spaces counts as code.")
 
 
 def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
-    from markdown_it import MarkdownIt
-
     markdown = text.whole()
     fields = {}
     if front_matter := _FRONT_MATTER.match(markdown[:_FRONT_MATTER_CHARACTERS]):
         fields = _simple_fields(front_matter[1])
         markdown = markdown[front_matter.end() :]
-    renderer = MarkdownIt("commonmark").enable(["table", "strikethrough"])
-    document = html.document_of(renderer.render(markdown), text.label, dropped=f"{html.NOT_TEXT} pre")
-    document.meta |= fields
-    yield document
+    rendered = _rendered(markdown)
+    if rendered is None:
+        problem = f"its lists or quotations are nested over {_DEEPEST_LIST} deep, the limit. Give --input-format text."
+        raise bad_file(text.label, problem)
+    page = pages.parsed(rendered, text.label)
+    blocks_of_code = list(page.iter("pre"))
+    if blocks_of_code:
+        text.remark(_CODE, len(blocks_of_code))
+    meta = {"title": first_text(page, "title")}
+    empty(blocks_of_code)
+    yield Document(pages.visible_text(page), "paragraphs", meta=meta | fields)
+
+
+def plain_text(markdown: str) -> str:
+    """Return what a post in Markdown shows, with an empty line between paragraphs. Tags in it are text."""
+    rendered = _rendered(markdown, has_tags=False)
+    if rendered is None:
+        return markdown
+    return pages.visible_text(pages.parsed(rendered, "a post")).replace("\n", "\n\n")
+
+
+@cache
+def _renderer(*, has_tags: bool) -> MarkdownIt:
+    return MarkdownIt("commonmark", {"maxNesting": _MOST_LEVELS, "html": has_tags}).enable(["table", "strikethrough"])
+
+
+def _rendered(markdown: str, *, has_tags: bool = True) -> str | None:
+    """Return Markdown as HTML, or None if it is nested so deeply that the parser would pass over the rest."""
+    renderer = _renderer(has_tags=has_tags)
+    tokens = renderer.parse(markdown)
+    if any(token.level >= _MOST_LEVELS - 1 for token in tokens):
+        return None
+    return str(renderer.renderer.render(tokens, renderer.options, {}))
 
 
 def _simple_fields(yaml: str) -> dict[str, Any]:
