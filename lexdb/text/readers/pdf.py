@@ -1,50 +1,63 @@
 """The reader of PDF.
 
-Takes: a PDF that holds its text as text. It needs pypdf, which comes with the `documents` extra.
+Takes: a PDF that holds its text as text. `pdf_lines` finds the lines of each page, `pdf_margins` what the pages repeat,
+`pdf_order` the columns, and `pdf_paragraphs` the paragraphs.
 
-Yields: the file as one document of raw text, without its page numbers, and with the words joined that were broken at
-the end of a line. Metadata: title and author. Pages without text are warned of.
+Yields: the file as one document with a paragraph to a line, and with the words joined that were broken at the end of a
+line. Metadata: title and author. Pages without text, glyphs without characters and gibberish are reported.
 
-Refuses: a PDF that is damaged or has a password, one with no text at all, such as a scan, and any if pypdf is missing.
+Refuses: a PDF that is damaged or has a password, and one with no text at all, such as a scan.
 """
 
-import logging
 import re
 from collections.abc import Iterator
 
-from lexdb.base.progress import log
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
-from lexdb.text.readers.hyphenation import rejoin
+from lexdb.text.findings import Remark
+from lexdb.text.readers.gibberish import is_gibberish
+from lexdb.text.readers.hyphenation import unbroken
+from lexdb.text.readers.pdf_lines import contents_of
+from lexdb.text.readers.pdf_margins import without_repeats
+from lexdb.text.readers.pdf_order import columns_of
+from lexdb.text.readers.pdf_paragraphs import paragraphs_of
 from lexdb.text.readers.stream import SourceText
 
-_PAGE_NUMBER = re.compile(r"\A\d{1,4} *\n|\n *\d{1,4}\Z")  # alone on a page's first or last line
+# What PDFium gives for a glyph that its font does not tie to a character: a control or one for private use.
+_UNKNOWN_GLYPH = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd]")
+_MOST_UNKNOWN = 0.2  # of the characters, in a text layer that is of any use
+# TeX's older fonts draw an accent as a glyph of its own, before its letter.
+_ACCENTS = {"´": "\u0301", "`": "\u0300", "¨": "\u0308", "ˆ": "\u0302", "˜": "\u0303", "ˇ": "\u030c", "¸": "\u0327"}
+_LOOSE_ACCENT = re.compile(r"(?:([¨ˆ˜ˇ¸])|(?<=[a-z])([´`])(?=[aeiouı]))([A-Za-zı])")
+
+_OCR = "Run OCR on them."
+_PAGES_WITHOUT_TEXT = Remark("Pages of PDFs that have no text", f"They may be scans. {_OCR}")
+_REPEATS = Remark("PDFs whose running heads and page numbers are left out")
+_UNKNOWN_GLYPHS = Remark("Glyphs in PDFs for which the font gives no character are left out")
+_GIBBERISH = Remark("PDFs whose text layer looks like gibberish", f"Their fonts may have codes of their own. {_OCR}")
 
 
 def read(text: SourceText) -> Iterator[Document]:
     """Yield the file as one document."""
-    pages, meta = _pages_and_metadata(text)
-    if not any(pages):
+    contents = contents_of(text.source.stream, text.label)
+    if not any(contents.pages):
         raise bad_file(text.label, "this PDF has no text, only pictures. Run OCR on it first, or use --skip-bad.")
-    if not all(pages):
-        log.warning("%s: %d of its %d pages have no text, and may need OCR.", text.label, pages.count(""), len(pages))
-    body = "\n".join(_PAGE_NUMBER.sub("", page) for page in pages)
-    yield Document(rejoin(body), meta=meta)
+    if not all(contents.pages):
+        text.remark(_PAGES_WITHOUT_TEXT, contents.pages.count([]))
+    pages = without_repeats(contents.pages)
+    if pages != contents.pages:
+        text.remark(_REPEATS)
+    columns = [column for lines in pages for column in columns_of(lines)]
+    written = "\n".join(paragraphs_of(columns))
+    body, unknown_count = _UNKNOWN_GLYPH.subn("", written)
+    body = unbroken(_LOOSE_ACCENT.sub(_accented, body))
+    if unknown_count > _MOST_UNKNOWN * len(written) or is_gibberish(body):
+        text.remark(_GIBBERISH)
+    elif unknown_count:
+        text.remark(_UNKNOWN_GLYPHS, unknown_count)
+    yield Document(body, "paragraphs", meta={"title": contents.title, "author": contents.author})
 
 
-def _pages_and_metadata(text: SourceText) -> tuple[list[str], dict[str, str | None]]:
-    """Return the text of each page, and the file's title and author."""
-    try:
-        import pypdf
-    except ImportError:
-        problem = "reading PDF needs the documents extra. In lexdb's folder, run: pip install '.[documents]'"
-        raise bad_file(text.label, problem) from None
-    logging.getLogger("pypdf").setLevel(logging.CRITICAL)
-    try:
-        pdf = pypdf.PdfReader(text.source.stream)
-        pages = [page.extract_text().strip() for page in pdf.pages]
-        meta = {"title": pdf.metadata.title, "author": pdf.metadata.author} if pdf.metadata else {}
-    except Exception as error:  # pypdf lets through whatever its parsers raise
-        problem = f"this PDF is damaged or has a password ({error}). Save it again without one."
-        raise bad_file(text.label, problem) from None
-    return pages, meta
+def _accented(loose: re.Match[str]) -> str:
+    letter = loose[3].replace("ı", "i")
+    return letter + _ACCENTS[loose[1] or loose[2]]

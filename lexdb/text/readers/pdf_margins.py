@@ -1,0 +1,104 @@
+"""Finding what a PDF repeats from page to page: running heads and feet, page numbers, stamps and watermarks."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lexdb.text.readers.pdf_lines import Line
+from lexdb.text.readers.pdf_order import main_turns, rows_of
+
+_Key = tuple[str, int | None]  # a line's text; or its text around a number, with that number less the page's index
+
+_ROWS_IN_MARGIN = 3  # at the top and at the bottom
+_SAME_PLACE_POINTS = 6
+_SET_OFF = 0.7  # in heights of a line: the least gap between a head and the text
+# On how many pages a line must stand. One that is set off from the text may be a chapter's head, on a few pages only.
+_SHARE_IN_MARGIN = 0.4  # left and right pages may differ
+_PAGES_IF_SET_OFF = 3
+_SHARE_ANYWHERE = 0.9
+_FEWEST_PAGES_ANYWHERE = 4
+_NUMBER = re.compile(r"(?<!\d)\d{1,5}(?!\d)")
+_PAGE_NUMBER = re.compile(
+    r"(?i)[-–—\[(|]? ?(?:(?:page|p\.|seite|página|pagina) ?)?"
+    r"(\d{1,4}|[ivx]{1,6})"
+    r"(?: ?(?:of|/|von|de|sur|di|van) ?\d{1,4})? ?[-–—\])|]?"
+)
+_YEARS = range(1000, 2200)
+
+
+def without_repeats(pages: list[list[Line]]) -> list[list[Line]]:
+    """Return the lines of each page but for its number and for what the pages repeat."""
+    repeats = _Repeats(pages)
+    kept = [_text_of_page(lines, number, repeats) for number, lines in enumerate(pages)]
+    return kept if any(kept) else pages  # a leaflet's pages may all be the same
+
+
+def _keys(line: Line, page_number: int) -> Iterator[_Key]:
+    """Yield what a line has in common with its repeats, in which one number may go up with the pages."""
+    text = "".join(line.text.split())
+    yield text, None
+    numbers = list(_NUMBER.finditer(text))
+    for number in numbers[:2] + numbers[2:][-2:]:
+        yield text[: number.start()] + "#" + text[number.end() :], int(number[0]) - page_number
+
+
+class _Repeats:
+    """Where the pages have each line."""
+
+    def __init__(self, pages: list[list[Line]]) -> None:
+        self.page_count = sum(map(bool, pages))
+        self._pages: dict[tuple[_Key, int], set[int]] = defaultdict(set)  # by a key and a band of the page
+        for number, lines in enumerate(pages):
+            for line in lines:
+                band = _band(line)
+                for key in _keys(line, number):
+                    for near_band in band - 1, band, band + 1:
+                        self._pages[key, near_band].add(number)
+
+    def pages_with(self, line: Line, page_number: int) -> int:
+        """Return how many pages have a line at its height, its own among them."""
+        return max(len(self._pages[key, _band(line)]) for key in _keys(line, page_number))
+
+
+def _band(line: Line) -> int:
+    return int(line.top // _SAME_PLACE_POINTS)
+
+
+def _text_of_page(lines: list[Line], number: int, repeats: _Repeats) -> list[Line]:
+    turns = main_turns(lines)
+    rows = rows_of([line for line in lines if line.turns == turns])
+    in_margins = [*_margin(rows, number, repeats), *_margin(rows[::-1], number, repeats)]
+    dropped = set(map(id, in_margins))
+    least_anywhere = max(_FEWEST_PAGES_ANYWHERE, _SHARE_ANYWHERE * repeats.page_count)
+    return [line for line in lines if id(line) not in dropped and repeats.pages_with(line, number) < least_anywhere]
+
+
+def _margin(rows: list[list[Line]], number: int, repeats: _Repeats) -> Iterator[Line]:
+    """Yield the lines of a margin. `rows` has those of a page, from that margin inwards."""
+    for depth, row in enumerate(rows[:_ROWS_IN_MARGIN]):
+        inner = rows[depth + 1][0] if depth + 1 < len(rows) else None
+        gap = math.inf if inner is None else max(inner.top - row[0].bottom, row[0].top - inner.bottom)
+        least = max(2, _SHARE_IN_MARGIN * repeats.page_count)
+        is_set_off = gap >= _SET_OFF * row[0].height
+        if is_set_off:
+            least = min(least, _PAGES_IF_SET_OFF)
+        repeated = [line for line in row if repeats.pages_with(line, number) >= least]
+        if len(row) == 1 and _is_page_number(row[0].text, is_set_off=is_set_off, depth=depth):
+            repeated = row
+        # Beside a page number, in a row apart, stands the head of a section that may have just one page.
+        if is_set_off and depth == 0 and inner and any(_PAGE_NUMBER.fullmatch(line.text) for line in repeated):
+            repeated = row
+        yield from repeated
+        if len(repeated) < len(row):
+            return
+
+
+def _is_page_number(text: str, *, is_set_off: bool, depth: int) -> bool:
+    """Tell whether a line that is alone in its row is a page's number, even if no other page bears that out."""
+    written = _PAGE_NUMBER.fullmatch(text)
+    if written is None:
+        return False
+    if written[1].isdecimal():
+        return int(written[1]) not in _YEARS and (is_set_off or depth == 0)
+    return is_set_off and written[1].islower()
