@@ -11,10 +11,10 @@ from lexdb.base.progress import log
 from lexdb.errors import UsageError
 from lexdb.text.cleaning import clean_value
 from lexdb.text.disk import Disk, is_absolute
-from lexdb.text.readers.records import NAME_FIELDS, field_key, typed
+from lexdb.text.readers.records import FILE_FIELDS, NAME_FIELDS, field_key, typed
 
 # The first of these that a table has is the column that names its documents.
-_NAME_COLUMNS = ("file", "filename", "file_name", "fileid", "document", "path", *NAME_FIELDS, "name")
+_NAME_COLUMNS = (*FILE_FIELDS, *NAME_FIELDS, "name")
 _EXTENSION = re.compile(r"\.\w{1,7}$")
 
 Fields = Mapping[str, Any]  # where a value is None, the field is taken back

@@ -11,6 +11,12 @@ from lexdb.text.readers.stream import PADDING, SourceText
 # Line breaks inside strings are let through, and NaN and Infinity are read as null.
 _DECODER = json.JSONDecoder(strict=False, parse_constant=lambda _: None)
 _GAP = re.compile(rf"[\s,{PADDING}]*")  # what may stand between values
+_ASSIGNMENT = re.compile(r"\s*window\.YTD\.\w+\.part\d+\s*=")
+
+
+def is_twitter_archive(head: str) -> bool:
+    """Tell whether a text is JSON after an assignment, as the files of a Twitter archive are."""
+    return bool(_ASSIGNMENT.match(head))
 
 
 def json_values(text: SourceText) -> Iterator[tuple[int, Any]]:
@@ -19,8 +25,9 @@ def json_values(text: SourceText) -> Iterator[tuple[int, Any]]:
     Values may stand in a row, on one line each or not. An array at the top stands for its items.
     """
     blocks = text.blocks()
-    buffer = ""
-    consumed = 0  # how much of the buffer has been dealt with
+    buffer = next(blocks, "")
+    assignment = _ASSIGNMENT.match(buffer)
+    consumed = assignment.end() if assignment else 0  # how much of the buffer has been dealt with
     line = 1  # the line at that place
     in_array = False
     while True:

@@ -1,0 +1,126 @@
+"""The reader of JSON and JSON Lines.
+
+Takes: records in a row, on one line each or not; an array of them; or envelopes that have them inside, at any depth,
+as the answers of web services do. Also the tweets.js of a Twitter archive, which is such an array after an assignment.
+
+    {"status": "ok", "data": {"items": [{"id": "a1", "text": "The valve leaks."}]}}
+
+Yields: a document for each record (see `records`). What the inner envelopes say of their records joins the metadata.
+
+Refuses: invalid JSON, a record of another type, one with no text field, and one whose text field holds a structure.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from lexdb.text.document import Document
+from lexdb.text.findings import Remark
+from lexdb.text.readers import records, social
+from lexdb.text.readers.json_values import is_twitter_archive, json_values
+from lexdb.text.readers.records import field_key
+from lexdb.text.readers.stream import SourceText
+
+_DEEPEST = 8  # how far inside an envelope records are sought
+_FIRST_RECORDS = 30  # by which a file is judged
+# Where one of these holds records, any others in the envelope are only context, such as the tweets that were quoted.
+_USUAL_KEYS = frozenset(["data", "results", "items", "records", "statuses", "hits", "docs", "documents", "rows"])
+_STATUS_FIELD = "message"  # beside records, it tells how the request went
+
+_BESIDE_RECORDS = Remark("Further texts that lie beside the records of an envelope are left out")
+_INSIDE_RECORDS = Remark(
+    "Records with further texts inside them, such as comments", "Those are kept as metadata, and cannot be searched."
+)
+
+
+def read(text: SourceText) -> Iterator[Document]:
+    """Yield a document for each record."""
+    unwrapper = _Unwrapper(text)
+    found = ((line, record) for line, value in json_values(text) for record in unwrapper.records_of(value))
+    if is_twitter_archive(text.head):
+        found = ((line, social.tweet(record) if isinstance(record, dict) else record) for line, record in found)
+    first = list(islice(found, _FIRST_RECORDS))
+    objects = [record for _, record in first if isinstance(record, dict)]
+    values = [value for record in objects for value in _leaves(record)]
+    records.refuse_metadata(text, values)
+    if first and not any(isinstance(record, str) or unwrapper.has_text_field(record) for _, record in first):
+        keys = {field_key(key) for record in objects for key in record}
+        raise records.without_text_field(text, values, records.no_text_field(unwrapper.wanted[0], keys))
+    yield from records.documents_of(chain(first, found), text)
+
+
+def _leaves(value: Any, depth: int = 0) -> Iterator[Any]:
+    """Yield the keys and the plain values inside a value, from the first items of each list."""
+    if not isinstance(value, dict | list):
+        yield value
+    elif depth < _DEEPEST:
+        parts = chain.from_iterable(value.items()) if isinstance(value, dict) else value[:_FIRST_RECORDS]
+        for part in parts:
+            yield from _leaves(part, depth + 1)
+
+
+def _is_structure(value: Any) -> bool:
+    """Tell whether a value is an object, or a list that begins with one."""
+    return isinstance(value[0] if isinstance(value, list) and value else value, dict)
+
+
+class _Unwrapper:
+    """Finds the records in the values of one file."""
+
+    def __init__(self, text: SourceText) -> None:
+        self._text = text
+        self.wanted = records.text_fields(text.options)
+
+    def _text_keys(self, value: dict[str, Any]) -> set[str]:
+        return {key for key, content in value.items() if field_key(key) in self.wanted and not _is_structure(content)}
+
+    def has_text_field(self, value: Any) -> bool:
+        """Tell whether a value is an object with a text of its own."""
+        return isinstance(value, dict) and (bool(self._text_keys(value)) or social.is_post(value))
+
+    def records_of(self, value: Any) -> list[Any]:
+        """Return the records in a value at the top of the file. One that has none is taken for a record itself."""
+        if not isinstance(value, dict) or not any(map(_is_structure, value.values())):
+            return [value]
+        return self._in_object(value, depth=0) or [value]
+
+    def _inside(self, value: Any, depth: int) -> list[dict[str, Any]]:
+        """Return the records that a value is or holds."""
+        if depth > _DEEPEST or not _is_structure(value):
+            return []
+        if isinstance(value, dict):
+            return self._in_object(value, depth)
+        by_item = [self._inside(item, depth + 1) for item in value]
+        if not any(by_item):
+            return []
+        # Beside items with text, one without is an empty record, and is counted as that.
+        return [record for found in by_item for record in found or [{self.wanted[0]: None}]]
+
+    def _in_object(self, value: dict[str, Any], depth: int) -> list[dict[str, Any]]:
+        if social.is_post(value):
+            return [value]
+        branches = {key: found for key, part in value.items() if (found := self._inside(part, depth + 1))}
+        text_keys = self._text_keys(value)
+        has_lists = any(isinstance(value[key], list) for key in branches)
+        is_status = text_keys == {_STATUS_FIELD} and (has_lists or not _USUAL_KEYS.isdisjoint(branches))
+        if text_keys and not is_status:
+            if has_lists:
+                self._text.remark(_INSIDE_RECORDS, 1)
+            return [value]
+        chosen = [key for key in branches if key in _USUAL_KEYS] or list(branches)
+        if len(chosen) < len(branches):
+            self._text.remark(_BESIDE_RECORDS)
+        found = [record for key in chosen for record in branches[key]]
+        # The outermost envelope of a list tells of the request, and not of the records.
+        if depth == 0 and (is_status or has_lists or len(found) > 1):
+            return found
+        return [_with_envelope(record, value, text_keys) for record in found]
+
+
+def _with_envelope(record: dict[str, Any], envelope: dict[str, Any], left_out: set[str]) -> dict[str, Any]:
+    """Return a record with the plain fields of its envelope that it lacks. An id is the envelope's own."""
+    shared = {key: value for key, value in envelope.items() if not _is_structure(value) and key not in left_out}
+    renamed = {
+        f"parent_{key}" if field_key(key) in records.NAME_FIELDS else key: value for key, value in shared.items()
+    }
+    return renamed | record
