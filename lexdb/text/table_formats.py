@@ -8,6 +8,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ import pyarrow as pa
 from lexdb.base.progress import log
 from lexdb.errors import bad_file
 from lexdb.text import limits
+from lexdb.text.prose import is_prose
 from lexdb.text.readers.records import field_key
 from lexdb.text.readers.stream import SourceText
 
@@ -30,6 +32,7 @@ _DELIMITERS = "\t,;|"
 _CSV_DELIMITERS = ",;\t|"
 _DELIMITER_DECLARATION = re.compile(r'"?sep=(.)"?\n')  # a first line that Excel understands
 _QUOTED_CELL = re.compile(r'"(?:[^"]|"")+"')
+_ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")  # such as _x000D_, a carriage return in a workbook
 _PARQUET_ROWS_AT_ONCE = 256  # few, since each may hold a whole document
 
 csv.field_size_limit(limits.MAX_DOCUMENT_CHARACTERS)
@@ -116,43 +119,60 @@ def _rows_with_quoting(text: SourceText, delimiter: str, first_line: int) -> Ite
         raise bad_file(text.label, f"the quotes in this row are wrong ({error}). {cure}", number) from None
 
 
+def _has_prose(rows: list[Any]) -> bool:
+    return any(isinstance(cell, str) and is_prose(cell) for cells in rows for cell in cells)
+
+
+def _as_shown(cell: Any) -> Any:
+    """Return a workbook's cell as Excel shows it: a date without its midnight, and text without its escapes."""
+    if isinstance(cell, str):
+        return _ESCAPED_CONTROL.sub(lambda escape: chr(int(escape[1], 16)), cell)
+    return cell.date() if hasattr(cell, "date") and str(cell).endswith(" 00:00:00") else cell
+
+
 def workbook_rows(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
     """Yield the rows of an xlsx file: of the first sheet that has a known header, or else of the first sheet."""
     import openpyxl
 
     try:
         book = openpyxl.load_workbook(text.source.stream, read_only=True, data_only=True)
-        fitting = []
+        tops = {}
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # the size that a sheet states may be wrong
-            top = list(islice(sheet.values, TOP_ROWS))
-            if any(_has_header(cells, headers) for cells in top):
-                fitting.append(sheet)
+            tops[sheet] = list(islice(sheet.values, TOP_ROWS))
+        fitting = [sheet for sheet, top in tops.items() if any(_has_header(cells, headers) for cells in top)]
         chosen = (fitting or book.worksheets)[0]
-        if len(fitting) > 1:
+        others = [sheet for sheet, top in tops.items() if sheet is not chosen and (sheet in fitting or _has_prose(top))]
+        if others:
             log.warning("%s: only the sheet %r is read. Save each other sheet as a file.", text.label, chosen.title)
         for number, values in enumerate(chosen.values, 1):
-            # A date comes as its midnight.
-            cells = [
-                value.date() if hasattr(value, "date") and str(value).endswith(" 00:00:00") else value
-                for value in values
-            ]
-            yield number, cells
+            yield number, list(map(_as_shown, values))
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise bad_file(text.label, f"this workbook cannot be read ({error}). Save it again, or as CSV.") from None
+
+
+def _decoded(cell: Any, encoding: str) -> Any:
+    """Return a cell with its bytes as text, as some programs write all strings. Bytes that are no text stay bytes."""
+    if isinstance(cell, list):
+        return [_decoded(item, encoding) for item in cell]
+    if isinstance(cell, bytes):
+        with suppress(UnicodeError):
+            return cell.decode(encoding)
+    return cell
 
 
 def parquet_rows(text: SourceText) -> Iterator[Row]:
     """Yield the names of a Parquet file's columns as a header, and then its rows, numbered from 1."""
     import pyarrow.parquet as pq
 
+    encoding = text.options.encoding or "utf-8"
     try:
         file = pq.ParquetFile(text.source.stream)
         yield 1, file.schema_arrow.names
         records = (record for batch in file.iter_batches(_PARQUET_ROWS_AT_ONCE) for record in batch.to_pylist())
         for number, record in enumerate(records, 1):
-            yield number, list(record.values())
-    except (pa.ArrowException, ValueError) as error:
+            yield number, [_decoded(cell, encoding) for cell in record.values()]
+    except (pa.ArrowException, ValueError, OverflowError) as error:
         raise bad_file(text.label, f"this Parquet file cannot be read ({error}). Write it again.") from None
 
 

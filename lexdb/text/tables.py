@@ -6,15 +6,16 @@ table. `headers` are the names of the columns that the caller is looking for, as
 
 import os
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import chain, islice
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 import pyarrow as pa
 
+from lexdb.base.notes import listed
 from lexdb.base.progress import log
 from lexdb.errors import InputError, UsageError, bad_file, near_miss
 from lexdb.text.cleaning import clean_value
@@ -23,7 +24,8 @@ from lexdb.text.document import Options
 from lexdb.text.files import Unpacker, naming_read_errors, package_format
 from lexdb.text.findings import Findings
 from lexdb.text.inputs import survey
-from lexdb.text.readers.records import field_key, json_records
+from lexdb.text.readers.json_values import json_values
+from lexdb.text.readers.records import field_key
 from lexdb.text.readers.stream import SourceText
 from lexdb.text.table_formats import TOP_ROWS, Row, delimited_rows, parquet_rows, record_rows, workbook_rows
 
@@ -34,6 +36,7 @@ _JSON_START = re.compile(r'\s*+\[?\s*+\{\s*"')  # of an object, or of an array o
 _BLANKS = " \t\n\u00a0\0\x1a"  # the last ends a file under DOS
 _LONGEST_HEADER = 99  # characters: no more of a cell is compared, since it may hold a whole document
 _NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d+)([eE][-+]?\d+)?")
+_HEADINGS_SHOWN = 12
 _LABEL_WITHOUT_FILE = "the table"
 
 
@@ -44,8 +47,17 @@ def rows_of(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
     if package_format(text.source) == "xlsx":
         return workbook_rows(text, headers)
     if _JSON_START.match(text.head):
-        return record_rows(json_records(text), text.label)
+        return record_rows(_json_rows(text), text.label)
     return delimited_rows(text, headers)
+
+
+def _json_rows(text: SourceText) -> Iterator[tuple[int, Any]]:
+    """Yield each row of a JSON file after the number of its line. An object with one list of rows stands for that."""
+    for line, value in json_values(text):
+        parts = value.values() if isinstance(value, dict) else ()
+        lists = [part for part in parts if isinstance(part, list) and part and isinstance(part[0], dict)]
+        for row in lists[0] if len(lists) == 1 else [value]:
+            yield line, row
 
 
 def _is_filled(cell: Any) -> bool:
@@ -58,12 +70,14 @@ def _count_filled(cells: list[Any]) -> int:
     return sum(map(_is_filled, cells))
 
 
-def peek(rows: Iterator[Row]) -> tuple[list[Any], Iterator[Row]]:
-    """Return the cells of the first row with content, and all the rows from that one on."""
-    for line, cells in rows:
-        if any(map(_is_filled, cells)):
-            return cells, chain([(line, cells)], rows)
-    return [], rows
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """Return the rows that have content."""
+    return ((line, cells) for line, cells in rows if any(map(_is_filled, cells)))
+
+
+def headings(cells: list[Any]) -> list[str]:
+    """Return the cells of a header as clean text."""
+    return [clean_value(str(cell)) if _is_filled(cell) else "" for cell in cells]
 
 
 def split_header(rows: Iterable[Row], headers: Collection[str]) -> tuple[list[str] | None, Iterator[Row]]:
@@ -71,17 +85,16 @@ def split_header(rows: Iterable[Row], headers: Collection[str]) -> tuple[list[st
 
     Where there is no such row, return None and all the rows with content.
     """
-    filled_rows = ((line, cells) for line, cells in rows if any(map(_is_filled, cells)))
+    filled_rows = filled(rows)
     top = list(islice(filled_rows, TOP_ROWS))
     top_cells = [cells for _, cells in top]
-    place = _place_of_header(top_cells, headers)
+    place = place_of_header(top_cells, headers)
     if place is None:
         return None, chain(top, filled_rows)
-    header = [clean_value(str(cell)) if _is_filled(cell) else "" for cell in top_cells[place]]
-    return header, chain(top[place + 1 :], filled_rows)
+    return headings(top_cells[place]), chain(top[place + 1 :], filled_rows)
 
 
-def _place_of_header(top: list[list[Any]], headers: Collection[str]) -> int | None:
+def place_of_header(top: list[list[Any]], headers: Collection[str]) -> int | None:
     """Return which of the first rows with content is the header, if one is."""
     candidates = [place for place, cells in enumerate(top) if any(_is_header(cell, headers) for cell in cells)]
     if not candidates:
@@ -97,17 +110,18 @@ def _is_header(cell: Any, headers: Collection[str]) -> bool:
 
 def _column_names(header: list[str]) -> list[str]:
     """Return a name for each column: `column3` where the header has none, and `year_2` where it repeats one."""
-    uses: Counter[str] = Counter()
-    names = []
-    for number, name in enumerate(header, 1):
-        uses[name] += 1
-        if not name:
-            names.append(f"column{number}")
-        elif uses[name] > 1:
-            names.append(f"{name}_{uses[name]}")
-        else:
-            names.append(name)
-    return names
+    taken = set(header)
+    copy_numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
+    names: dict[str, None] = {}
+    for number, heading in enumerate(header, 1):
+        stem = heading or f"column{number}"
+        name = stem
+        is_first_use = bool(heading) and heading not in names
+        while not is_first_use and name in taken:
+            name = f"{stem}_{next(copy_numbers[stem])}"
+        taken.add(name)
+        names[name] = None
+    return list(names)
 
 
 def as_records(header: list[str], rows: Iterable[Row], label: str) -> Iterator[Record]:
@@ -164,6 +178,10 @@ def read_sheet(table: Any, required: Sequence[str], *, any_of: Sequence[str] = (
     header, rows = split_header(all_rows, headers)
     if header is None:
         body = list(rows)
+        if any_of and body:
+            first_row = listed(headings(body[0][1]), _HEADINGS_SHOWN)
+            cure = f"Call that column one of: {', '.join(any_of)}."
+            raise bad_file(label, f"no column says what each row is about; its first row is: {first_row}. {cure}")
         if any_of or _width(body) != len(required):
             raise bad_file(label, f"there is no header. The first row must name the columns: {', '.join(required)}.")
         header = list(required)
