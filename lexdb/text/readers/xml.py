@@ -1,128 +1,131 @@
 """The reader of XML, which cuts a file into units and hands each to the module for its vocabulary.
 
-Takes: well-formed XML. It is read as a stream, so only one unit must fit in memory. Nothing outside the file is ever
-loaded, neither a DTD nor an entity; HTML's names of characters are understood in their place.
+Takes: well-formed XML, with one root or several.
 
-Yields: a document for each unit, or for the whole file if it has none.
+Yields: a document for each unit, or for the whole file if it has none. --document-element names the units; else:
 
     The unit                                    Is read by
-    <TEI>, <TEI.2>                              `tei`
+    <TEI>, <TEI.2>, <bncDoc>                    `tei`
     <PubmedArticle>, <PubmedBookArticle>        `pubmed`
     <article> with a <front>                    `jats`
-    another <article>                           `other_xml`
-    a record, such as <doc>, under the root     `other_xml`
+    <FoLiA>                                     `folia`
+    OpenDocument's <document>                   `odt`
+    a record, as `xml_shape` finds them         `other_xml`
+
+A translation memory in TMX has a document for each language (see `tmx`).
 
 Refuses: XML that is not well-formed, or that goes beyond the parser's limits on nesting and on the growth of entities;
-and a unit that is larger than a document may be.
+a unit that is larger than a document may be; and, unless the format was named, a file with no running text.
 """
 
-import html
-import re
 from collections.abc import Iterator
-from html.entities import html5
 
-from lxml import etree
-
-from lexdb.errors import InputError, bad_file
-from lexdb.text import limits
+from lexdb.errors import bad_file, near_miss
 from lexdb.text.document import Document
-from lexdb.text.readers import jats, other_xml, pubmed, tei
-from lexdb.text.readers.markup import Element, local_name
+from lexdb.text.findings import no_text
+from lexdb.text.readers import element_names, folia, jats, odt, other_xml, pubmed, tei, tmx, xml_shape
+from lexdb.text.readers.markup import Element, ElementTest, folded_name, local_name, outermost, root_name
 from lexdb.text.readers.records import text_fields
-from lexdb.text.readers.stream import END_OF_FILE, SourceText, too_large
+from lexdb.text.readers.stream import SourceText
+from lexdb.text.readers.xml_units import Cutter, Unit
 
-# A work is a unit at any depth, unless it is inside another. A record is one only directly under the root.
-_WORKS = {"TEI", "TEI.2", "PubmedArticle", "PubmedBookArticle", "article"}
-_RECORDS = {"doc", "document", "text", "record", "item", "entry", "page", "row", "post"}
-
-_NAMED_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)(\w{2,32};)")  # any but XML's own five
-_BYTES_AT_ONCE = 1 << 20
-# What the parser's messages add that is of no use: advice to programmers, and a place that ours gives itself.
-_PARSER_ASIDE = re.compile(r",? (use XML_PARSE_HUGE.*|try XML_PARSE_HUGE.*|line \d+, column \d+)")
+_VOCABULARY_OF_WORK = {
+    "TEI": "tei",
+    "TEI.2": "tei",
+    "bncDoc": "tei",
+    "PubmedArticle": "pubmed",
+    "PubmedBookArticle": "pubmed",
+    "FoLiA": "folia",
+}
+_FLAT_ODT = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}document"
+_EVIDENT_RECORDS = element_names.RECORDS  # taking these for documents is no guess to report
 
 
 def read(text: SourceText) -> Iterator[Document]:
     """Yield a document for each unit."""
-    for unit in _units(text):
-        name = local_name(unit)
-        if name.startswith("TEI"):
-            yield tei.document_of(unit)
-        elif name.startswith("Pubmed"):
-            yield pubmed.document_of(unit)
-        elif name == "article" and unit.find("{*}front") is not None:
-            yield jats.document_of(unit)
-        else:
-            yield other_xml.document_of(unit, text_fields(text.options))
+    named = text.options.document_element
+    if root_name(text.head) == "tmx" and not named:
+        yield from tmx.documents_of(text)
+        return
+    reading = _Reading(text)
+    for unit in Cutter(text, keeps_prose=not named).units(reading.choose):
+        yield reading.document_of(unit)
 
 
-def _units(text: SourceText) -> Iterator[Element]:
-    """Yield each unit as soon as it has ended, and empty it afterwards. Yield the root if there is no unit."""
-    parser = etree.XMLPullParser(
-        ("end",), encoding="utf-8", resolve_entities="internal", no_network=True, load_dtd=False
-    )
-    has_units = False
-    characters_held = 0  # those that were read since the last unit ended
-    skipped_lines = 0
-    try:
-        for number, block in enumerate(text.blocks()):
-            if number == 0:
-                block, skipped_lines = _without_leading_space(block)
-            characters_held += len(block)
-            if characters_held > limits.MAX_DOCUMENT_CHARACTERS:
-                raise too_large(text.label)
-            for chunk in _chunks_for_parser(block):
-                parser.feed(chunk)
-                for _, element in parser.read_events():
-                    if _is_unit(element):
-                        yield element
-                        element.clear()
-                        has_units = True
-                        characters_held = 0
-        root = parser.close()
-    except etree.XMLSyntaxError as error:
-        raise _not_well_formed(text.label, error, skipped_lines) from None
-    if not has_units:
-        yield root
-
-
-def _is_unit(element: Element) -> bool:
+def _vocabulary_of_work(element: Element) -> str | None:
     name = local_name(element)
-    if name in _WORKS:
-        return not any(local_name(ancestor) in _WORKS for ancestor in element.iterancestors())
-    if name.lower() not in _RECORDS:
-        return False
-    parent = element.getparent()
-    is_under_root = parent is not None and parent.getparent() is None
-    if not is_under_root:
-        return False
-    # Under a root that is itself a work or a record, the element is one of its fields.
-    if local_name(parent) in _WORKS or local_name(parent).lower() in _RECORDS:
-        return False
-    # So is a bare <text>, as beside a title.
-    return name.lower() != "text" or bool(element.attrib)
+    if name == "article" and element.find("{*}front") is not None:
+        return "jats"
+    return "odt" if element.tag == _FLAT_ODT else _VOCABULARY_OF_WORK.get(name)
 
 
-def _without_leading_space(block: str) -> tuple[str, int]:
-    """Return a block without the space that XML forbids before its declaration, and how many lines that took up."""
-    stripped = block.lstrip()
-    return stripped, block.count("\n", 0, len(block) - len(stripped))
+def _is_work(element: Element) -> bool:
+    return _vocabulary_of_work(element) is not None
 
 
-def _chunks_for_parser(block: str) -> Iterator[bytes]:
-    """Yield a block as UTF-8, without padding and with its named characters spelt out."""
-    block = block.replace("\0", "").replace(END_OF_FILE, "")
-    encoded = _NAMED_ENTITY.sub(_spelt_out, block).encode("utf-8", "replace")
-    for start in range(0, len(encoded), _BYTES_AT_ONCE):
-        yield encoded[start : start + _BYTES_AT_ONCE]
+class _Reading:
+    """What has been found out about one file."""
 
+    def __init__(self, text: SourceText) -> None:
+        self._text = text
+        self._text_fields = text_fields(text.options)
+        self._prose_names: frozenset[str] = frozenset()
 
-def _spelt_out(entity: re.Match[str]) -> str:
-    """Return the character for an entity such as &alpha;, by HTML's names. Leave any other entity to the parser."""
-    name = entity[1]
-    return html.escape(html5[name]) if name in html5 else entity[0]
+    def choose(self, top: Element, is_complete: bool) -> ElementTest | None:
+        """Return the test for the file's units, or None if its first part shows none."""
+        named = self._text.options.document_element
+        if not named and outermost(top, _is_work):
+            return _is_work
+        self._prose_names = xml_shape.prose_names(top)
+        names = self._named_records(top, named, is_complete) if named else xml_shape.record_names(top)
+        if not names and not is_complete:
+            return None
+        if not named:
+            self._check_for_text(top)
+            for name in sorted(names - _EVIDENT_RECORDS):
+                self._text.remark(element_names.guessed_documents(name))
+        return lambda element: folded_name(element) in names
 
+    def _named_records(self, top: Element, named: str, is_complete: bool) -> frozenset[str]:
+        wanted = element_names.as_compared(named)
+        present = set(map(folded_name, top.iterdescendants()))
+        if is_complete and wanted not in present:
+            problem = f"there is no element <{wanted}>. {near_miss(wanted, present)} Mend --document-element."
+            raise bad_file(self._text.label, problem)
+        return frozenset({wanted} & present)
 
-def _not_well_formed(label: str, error: etree.XMLSyntaxError, skipped_lines: int) -> InputError:
-    cause = _PARSER_ASIDE.sub("", error.msg or "it is empty")
-    line = (error.lineno or 0) + skipped_lines
-    return bad_file(label, f"this is not well-formed XML ({cause}). Mend it, or give --input-format html.", line)
+    def _check_for_text(self, top: Element) -> None:
+        if not self._text.options.input_format and not xml_shape.shows_text(top, self._text_fields):
+            cure = "Name the element that has it with --text-column, or give --input-format xml to take what there is."
+            raise no_text(self._text.label, "XML without running text", f"this XML shows no running text. {cure}")
+
+    def document_of(self, unit: Unit) -> Document:
+        """Return a unit as a document."""
+        element = unit.element
+        work = next(filter(_is_work, [element, *element.iterancestors()]), None)
+        vocabulary = None if work is None else _vocabulary_of_work(work)
+        if element is work:
+            return self._work(element, vocabulary)
+        if vocabulary == "tei":
+            document = tei.part_of(element)
+        elif vocabulary == "folia":
+            document = folia.document_of(element)
+        else:
+            document = other_xml.document_of(element, self._text_fields, self._prose_names, self._text.label)
+        if not unit.is_whole_file and document.meta.get("id") is not None:
+            document.name = str(document.meta["id"])
+        document.meta = element_names.inherited(unit.outer_fields, document.meta)
+        return document
+
+    def _work(self, element: Element, vocabulary: str | None) -> Document:
+        match vocabulary:
+            case "tei":
+                return tei.document_of(element)
+            case "pubmed":
+                return pubmed.document_of(element)
+            case "jats":
+                return jats.document_of(element, self._text)
+            case "folia":
+                return folia.document_of(element)
+            case _:
+                return odt.document_of(element, element, element, self._text)
