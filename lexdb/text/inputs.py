@@ -13,6 +13,7 @@ from lexdb.base.file_identity import identity
 from lexdb.errors import InputError, bad_file
 from lexdb.text.disk import STDIN, Disk, Place, printable
 
+GIVEN_TEXTS = f"{STDIN}/texts"  # the name of the file with the texts that a program gives; see `given_texts`
 # The names that are passed over in a folder, a glob or an archive.
 _DOT_FILE = r"\..+"
 _EDITORS_FILE = r"~\$.*|.*~"  # a lock of Microsoft Office, or a backup
@@ -91,6 +92,8 @@ def without_parts_of_pages(inputs: list[Input]) -> tuple[list[Input], list[Input
 def _uploaded(path: NamedPath, disk: Disk, *, is_alone: bool) -> Input:
     """Describe an upload. A browser does not say how it was chosen, so one of several counts as part of a folder."""
     name = disk.shortened(path.document_name)
+    if name == GIVEN_TEXTS:
+        return Input(path=path, name=name, label="the texts", size=os.path.getsize(path))
     was_in_folder = any(place.covers(path.document_name) for place in disk.places)
     is_incidental = was_in_folder if disk.is_known else not is_alone
     return Input(path=path, name=name, label=name, size=os.path.getsize(path), is_incidental=is_incidental)

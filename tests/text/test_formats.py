@@ -6,42 +6,32 @@ import io
 import json
 import lzma
 import re
-import tarfile
+import tempfile
 import unicodedata
 import zipfile
+from pathlib import Path
+from typing import get_args
 
 import docx
-import openpyxl
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 from helpers import column, jsonl, rows, state, texts, words
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from samples import epub, odt, parquet, pdf, placed, response, saved, tarred, tei, warc_record, workbook, zipped
 
 import lexdb
+from lexdb.operations.documents import InputFormat
+from lexdb.store.ingestion.arrivals import Reading
 from lexdb.text import limits
 from lexdb.text.document import Options
-from lexdb.text.files import Source
-from lexdb.text.findings import Findings
+from lexdb.text.inputs import Input
 from lexdb.text.parsing import batches
-from lexdb.text.readers import READERS, read_source
+from lexdb.text.readers import READERS
 from lexdb.text.tables import read_sheet
 
 SENTENCES = ["The café opened.", "It's fine, they said."]
 TEXT = " ".join(SENTENCES)
-
-
-def saved(write):
-    write(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def workbook(*lines):
-    book = openpyxl.Workbook()
-    for line in lines:
-        book.active.append(line)
-    return saved(book.save)
 
 
 def word_document():
@@ -51,50 +41,21 @@ def word_document():
     return saved(document.save)
 
 
-def pdf(*lines):
-    content = "BT /F1 12 Tf 14 TL 50 700 Td " + " ".join(f"({line}) Tj T*" for line in lines) + " ET"
-    font = "<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>"
-    objects = ["<</Type/Catalog/Pages 2 0 R>>", "<</Type/Pages/Kids[3 0 R]/Count 1>>"]
-    objects += [f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Contents 4 0 R/Resources<</Font<</F1 {font}>>>>>>"]
-    objects += [f"<</Length {len(content)}>>\nstream\n{content}\nendstream"]
-    body, table = "%PDF-1.4\n", "xref\n0 5\n0000000000 65535 f \n"
-    for number, item in enumerate(objects, 1):
-        table += f"{len(body):010} 00000 n \n"
-        body += f"{number} 0 obj\n{item}\nendobj\n"
-    return f"{body}{table}trailer\n<</Size 5/Root 1 0 R>>\nstartxref\n{len(body)}\n%%EOF".encode("cp1252")
-
-
-def zipped(members):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
-def tarred(members):
-    with tarfile.open(fileobj=(stream := io.BytesIO()), mode="w:gz") as archive:
-        for name, content in members.items():
-            (info := tarfile.TarInfo(name)).size = len(content)
-            archive.addfile(info, io.BytesIO(content))
-    return stream.getvalue()
-
-
-TEI = '<TEI xmlns="http://www.tei-c.org/ns/1.0"><teiHeader><titleStmt><title>T</title></titleStmt></teiHeader><text>{}</text></TEI>'
 FILES = {
     "a.csv": f'id,text\n1,"{TEXT}"\n',
     "a.json": json.dumps([{"text": sentence} for sentence in SENTENCES], indent=2),
     "a.jsonl": jsonl({"text": TEXT}),
     "a.tsv": f"year\ttext\n1990\t{TEXT}\n",
     "a.xlsx": workbook(["My survey"], [], ["ID", "Text"], [1, TEXT]),
-    "a.parquet": saved(lambda stream: pq.write_table(pa.table({"text": [TEXT], "n": [1]}), stream)),
+    "a.parquet": parquet(text=[TEXT], n=[1]),
     "a.html": (
         f"<!DOCTYPE html><title>T</title><nav>Home</nav><script>x</script><p>The "
         f"<b>caf&eacute;</b>\nopened.<p>{SENTENCES[1]}"
     ),
     "a.md": f"---\ntitle: T\n---\n# The *café* [opened](http://x.y).\n\n```\ncode\n```\n- {SENTENCES[1]}\n",
     "a.docx": word_document(),
-    "a.pdf": pdf("The café op-", "ened. It's fine, they said.", "7"),
-    "tei.xml": TEI.format(
+    "a.pdf": pdf(placed(50, 700, "The café op-", "ened. It's fine, they said.", "7")),
+    "tei.xml": tei(
         '<group><text><p>The <choice><sic>cafe</sic><corr>café</corr></choice> op<lb break="no"/>ened.</p></text>'
         f"<text><p>{SENTENCES[1]}</p></text></group>"
     ),
@@ -104,6 +65,29 @@ FILES = {
     "pubmed.xml": f"<PubmedArticleSet><PubmedArticle><PMID>1</PMID><ArticleTitle>{SENTENCES[0]}</ArticleTitle>"
     f"<Abstract><AbstractText>{SENTENCES[1]}</AbstractText></Abstract></PubmedArticle></PubmedArticleSet>",
     "other.xml": f'<?xml version="1.0"?><docs><doc id="a"><by>Me</by><text>{TEXT}</text></doc></docs>',
+    "a.epub": epub({"a.xhtml": f"<p>{TEXT}</p>"}),
+    "a.odt": odt(f"<text:p>{TEXT}</text:p>"),
+    "a.rtf": r"{\rtf1\ansi{\fonttbl{\f0 Arial;}}{\footer 7}The caf\'e9 opened.\par{\b " + SENTENCES[1] + "}}",
+    "pg1.txt": f"Title: T\n*** START OF THE PROJECT GUTENBERG EBOOK T ***\n{TEXT}\n*** END OF THE PROJECT GUTENBERG",
+    "a.srt": f"1\n00:00:01,000 --> 00:00:03,000\nThe café\n\n2\n0:00:03,000 --> 0:00:04,000\nopened. {SENTENCES[1]}\n",
+    "a.vtt": f"WEBVTT\n\nNOTE x\n\n00:01.000 --> 00:03.000\n<v A>{TEXT}\n",
+    "a.eml": "From: a@b.c\nSubject: =?utf-8?q?T?=\nDate: 1 May 2020 10:00 +0100\n"
+    f"Content-Type: multipart/mixed; boundary=A\n\n"
+    f"--A\nContent-Type: text/plain; charset=utf-8\n\n{TEXT}\n> No\n--A--",
+    "a.mbox": f"From a@b.c Sun Mar  1 10:00:00 2020\nFrom: a@b.c\nContent-Type: text/html\n\n<p>{TEXT}</p>\n",
+    "a.ris": f"TY  - JOUR\nTI  - {SENTENCES[0]}\nAB  - {SENTENCES[1]}\nER  - \n",
+    "a.nbib": f"PMID- 1\nTI  - {SENTENCES[0]}\nAB  - {SENTENCES[1]}\n",
+    "savedrecs.txt": f"FN X\nVR 1.0\nPT J\nTI {SENTENCES[0]}\nAB {SENTENCES[1]}\nER\nEF\n",
+    "a.enw": f"%0 Book\n%T {SENTENCES[0]}\n%X {SENTENCES[1]}\n",
+    "a.bib": f'@book{{a, title = {{The caf\\\'e opened.}}, abstract = "{SENTENCES[1]}"}}\n',
+    "a.warc": warc_record("response", response(f"<nav>Home</nav><main>{TEXT}</main>")),
+    "a.wet": warc_record("conversion", TEXT, content_type="text/plain"),
+    "envelope.json": json.dumps({"message": "ok", "data": [{"post": {"subreddit": "a", "body": f"*{TEXT}*"}}]}),
+    "tweets.js": "window.YTD.tweets.part0 = " + json.dumps([{"tweet": {"full_text": TEXT, "created_at": "2020"}}]),
+    "a.tmx": f'<tmx><body><tu><tuv xml:lang="en"><seg>{TEXT}</seg></tuv></tu></body></tmx>',
+    "folia.xml": f"<FoLiA><text><p><t>{TEXT}</t></p></text></FoLiA>",
+    "coca.txt": f"@@7001 {TEXT}\n",
+    "a.txt.zst": pa.compress(TEXT.encode(), "zstd", asbytes=True),
     "a.txt.bz2": bz2.compress(TEXT.encode()),
     "a.txt.xz": lzma.compress(TEXT.encode()),
     "a.zip": zipped({"x/a.txt.gz": gzip.compress(TEXT.encode()), "__MACOSX/._a": b"\0\0\0", "x/.DS_Store": b"\0\0\0"}),
@@ -124,7 +108,7 @@ def test_each_format_by_its_name_and_by_its_content(make, name):
         "The_DT a_b_NN -LRB-_-LRB-\n",
         "The/DT a_b/NN (/-LRB-\n",
         "<s>\nThe\tDT\na_b\tNN\n(\t-LRB-\n</s>\n",
-        TEI.format('<s><w pos="DT">The</w><hi><w pos="NN">a_b</w></hi><pc pos="-LRB-">(</pc></s>'),
+        tei('<s><w pos="DT">The</w><hi><w pos="NN">a_b</w></hi><pc pos="-LRB-">(</pc></s>'),
     ],
 )
 def test_tagged_formats(make, content):
@@ -220,9 +204,11 @@ def test_hidden_files_are_passed_over_and_empty_ones_reported(make, tmp_path, ca
 @pytest.mark.parametrize(
     "name, content, message",
     [
-        ("scan.pdf", pdf(), "no text.*OCR"),
+        ("scan.pdf", pdf(""), "no text.*OCR"),
         ("a.png", b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "not text"),
         ("a.gz", gzip.compress(b"text " * 999)[:-20], "cut short"),
+        ("a.zst", pa.compress(b"text " * 999, "zstd", asbytes=True)[:-5], "cut short"),
+        ("a.dat", bytes(range(256)) * 4, "not text"),
         ("deep.xml", "<a>" * 5000, "depth"),
         ("deep.json", '{"a":' * 5000, "nested"),
         ("long.txt", "x" * 100_001, "over 100,000 characters"),
@@ -255,30 +241,85 @@ SEEDS += [b"# newdoc\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\ta\tX\tX\t_\t2\td\t_
 SEEDS += [
     b'<doc id="a">\n<p>\n<s n="1">\na\tN\ta\n<g/>\nb\tN\tb\n</s>\n</p>\n</doc>\n',
     b"a_N b_V\n",
-    TEI.format("<w>a</w> b").encode(),
+    b"# a\n0.1\tx\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\ta\tX\t_\t_\t0\td\t_\tSpaceAfter=No|A=b\n"
+    b"1.1\tx\t_\t_\t_\t_\t_\t_\t_\t_\n",
+    b'<issue n="1">\n<tweet id="a">\na\tN\n.\tP\nb\tN\n</tweet>\n</issue>\n',
+    b"7001\t@@7001\t\t\n7001\tRose\trise\tvvd\n7002\t<p>\t<p>\tnull\n",
+    b"-DOCSTART- -X- O\n\nRhine NNP B-LOC\n",
+    b"1,The river rose.,message\n2,A bridge opened.,x\n",
+    b'<FoLiA><s><w xml:id="a"><t>a</t><pos class="N"/></w><dependency><hd><wref id="a"/></hd></dependency></s></FoLiA>',
+    b'<r><issue id="1"><tweet id="a" text="So."/>x<tweet><s><w l="a" head="1">a</w><w>b</w></s></tweet></issue></r>',
+    tei(
+        '<s><w xml:id="a" msd="UPosTag=X">al<w norm="a"/><w norm="el"/></w>'
+        '<linkGrp targFunc="head argument"><link ana="u:d" target="#s #a"/></linkGrp></s>',
+        '<creation><date when="1350-01"/></creation>',
+    ).encode(),
+    tei("<w>a</w> b").encode(),
 ]
 SPLICES = st.sampled_from(
-    [b"", b"\n", b"\t", b"\0", b'"', b"<", b">", b"&", b"\xff", b"[", b"{", b"9", b"-", b" ", b"\xc2\xad", b"\\ud800"]
+    [
+        b"",
+        b"\n",
+        b"\\",
+        b"}",
+        b"%",
+        b"$",
+        b"\x0c",
+        b"\t",
+        b"\0",
+        b'"',
+        b"<",
+        b">",
+        b"&",
+        b"\xff",
+        b"[",
+        b"{",
+        b"9",
+        b"-",
+        b" ",
+        b"\xc2\xad",
+        b"\\ud800",
+    ]
 )
 
 
-@settings(max_examples=max(1500, settings().max_examples))
+def edited(content, edits):
+    for place, length, splice in edits:
+        at = int(place * len(content))
+        content = content[:at] + splice + content[at + length :]
+    return content
+
+
+def with_edited_parts(package, edits):
+    """Edit inside a zip file, since an edit of the file itself would only break its checksum."""
+    with zipfile.ZipFile(io.BytesIO(package)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    for edit in edits:
+        name = sorted(members)[edit[1] % len(members)]
+        members[name] = edited(members[name], [edit])
+    return zipped(members)
+
+
+@settings(max_examples=max(2500, settings().max_examples))
 @given(
     st.sampled_from(SEEDS),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), SPLICES), max_size=4),
     st.none() | st.sampled_from(list(READERS)),
+    st.booleans(),
 )
-def test_fuzzed_files_raise_only_our_errors(content, edits, input_format):
-    for place, length, splice in edits:
-        at = int(place * len(content))
-        content = content[:at] + splice + content[at + length :]
+def test_fuzzed_files_raise_only_our_errors(content, edits, input_format, is_edited_inside):
+    edit = with_edited_parts if is_edited_inside and content.startswith(b"PK") else edited
     options = Options(input_format=input_format, tokenizer="whitespace" if len(edits) % 2 else "auto")
-    with contextlib.suppress(lexdb.LexdbError):
-        for _, batch in batches(
-            read_source(Source("fuzzed", "fuzzed", io.BytesIO(content)), options, Findings()), options
-        ):
+    with contextlib.suppress(lexdb.LexdbError), tempfile.TemporaryDirectory() as folder:
+        size = Path(folder, "fuzzed").write_bytes(edit(content, edits))
+        reading = Reading([Input(f"{folder}/fuzzed", "fuzzed", "fuzzed", size)], options, skip_bad=False)
+        for _, batch in batches(reading.documents(), options):
             assert batch.lengths.sum() == len(batch.spaces) == len(batch.columns["word"])
             assert batch.columns["word"].null_count == 0
+
+
+def test_every_reader_can_be_named():
+    assert set(get_args(InputFormat)) == set(READERS)
 
 
 def test_years_with_a_point_and_colour_codes_are_read_as_meant(make):

@@ -5,18 +5,24 @@ what it takes, what it yields and what it refuses. It refuses by raising `bad_fi
 It fills in only what its format knows, since `read_source` does the rest for all of them: it cleans running text and
 metadata, drops empty values and empty documents, names the nameless, and guesses the language.
 
-To add a format, write its module (`pdf` is a short one), list it in `READERS`, give `detection` its signs, and add its
-name to the operations' `InputFormat`. These modules are there to build on:
+What a reader leaves out or guesses, it tells by `text.remark`. A file that holds no text it refuses with `no_text`.
+
+To add a format, write its module (`aozora` is a short one), list it in `READERS`, give `detection` its signs, and add
+its name to the operations' `InputFormat`. `unread` and `not_text` list the files that no reader takes. These modules
+are there to build on:
 
 - `stream`: the source's text in blocks, in lines or whole, and the limit on a document's size.
-- `records`: documents from records that have a text field.
-- `markup`: running text and metadata from a tree of elements.
+- `records`: documents from records that have a text field. `citations`: the same from references.
+- `markup`: running text and metadata from a tree of elements. `pages`: the text that HTML shows.
+- `zipped_xml`: the parts of a document that is a zip file.
 - `lines`: columns and sentences from text with a token to a line.
 - `hyphenation`: words that were broken at the end of a line.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from hashlib import sha256
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -28,6 +34,7 @@ from lexdb.text.disk import is_stream
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, naming_read_errors
 from lexdb.text.findings import Findings, Remark
+from lexdb.text.inputs import GIVEN_TEXTS
 from lexdb.text.languages import guess_language
 from lexdb.text.oddities import oddities
 from lexdb.text.readers import not_text
@@ -44,8 +51,8 @@ class Reader(NamedTuple):
 
 READERS = {
     "text": Reader("plain"),
-    "jsonl": Reader("records", has_records=True),
-    "json": Reader("records", has_records=True),
+    "jsonl": Reader("json_records", has_records=True),
+    "json": Reader("json_records", has_records=True),
     "conllu": Reader("conllu"),
     "vertical": Reader("vertical"),
     "csv": Reader("tabular", has_records=True),
@@ -59,6 +66,20 @@ READERS = {
     "xml": Reader("xml"),
     "tagged": Reader("tagged"),
     "aozora": Reader("aozora"),
+    "epub": Reader("epub"),
+    "odt": Reader("odt"),
+    "rtf": Reader("rtf"),
+    "gutenberg": Reader("gutenberg"),
+    "subtitles": Reader("subtitles"),
+    "mail": Reader("mail"),
+    "ris": Reader("references", has_records=True),
+    "medline": Reader("references", has_records=True),
+    "wos": Reader("references", has_records=True),
+    "endnote": Reader("references", has_records=True),
+    "bibtex": Reader("bibtex", has_records=True),
+    "warc": Reader("warc", has_records=True),
+    "coca": Reader("coca"),
+    "conll": Reader("conll"),
 }
 
 # The layouts that hold running text. The others have a token to a line, and are cleaned value by value when parsed.
@@ -80,14 +101,17 @@ def read_source(source: Source, options: Options, findings: Findings) -> Iterato
 
     A file that holds no text by its nature raises `NoText`, before any document.
     """
+    if source.name == GIVEN_TEXTS:
+        options = replace(options, input_format="jsonl", encoding=None)
     text = SourceText(source, options, findings)
+    copies: Counter[str] = Counter()
     count = 0
     empty_count = 0
     with naming_read_errors(source.label):
         if source.is_incidental or not options.input_format:
             not_text.refuse(source)
-        input_format = options.input_format or detect(text)
-        reader = READERS[input_format]
+        text.input_format = options.input_format or detect(text)
+        reader = READERS[text.input_format]
         module = import_module(f"{__name__}.{reader.module}")
         for document in module.read(text):
             count += 1
@@ -97,12 +121,12 @@ def read_source(source: Source, options: Options, findings: Findings) -> Iterato
                 empty_count += 1
                 continue
             identifier = clean_value(document.name or "")
-            document.name = identifier or _default_name(source, document, count, reader)
+            document.name = identifier or _default_name(source, document, count, reader, copies)
             document.has_id = bool(identifier) or is_stream(source.name)
             _complete(document, text)
             _note(document, findings)
             yield document
-    findings.formats[input_format] += 1
+    findings.formats[text.input_format] += 1
     if text.is_encoding_guessed:
         text.remark(Remark(f"Files read as {text.encoding}, which is a guess", "--encoding names another."))
     if empty_count == count:
@@ -127,13 +151,19 @@ def _note(document: Document, findings: Findings) -> None:
             findings.remark(oddity, str(document.name))
 
 
-def _default_name(source: Source, document: Document, number: int, reader: Reader) -> str:
-    """Return a name for a document that brought none. `number` is its place in the source, from 1."""
+def _default_name(source: Source, document: Document, number: int, reader: Reader, copies: Counter[str]) -> str:
+    """Return a name for a document that brought none. `number` is its place in the source, from 1.
+
+    `copies` counts the given texts of each content. Since a list may well repeat a short text, each copy gets a name.
+    """
     if is_stream(source.name):
         # Standard input has no name by which one run could tell its documents from another's.
         content = ascii((document.body, document.meta))
-        digest = sha256(content.encode()).hexdigest()
-        return f"stdin-{digest[:_DIGITS_OF_STREAM_NAME]}"
+        digest = sha256(content.encode()).hexdigest()[:_DIGITS_OF_STREAM_NAME]
+        if source.name != GIVEN_TEXTS:
+            return f"stdin-{digest}"
+        copies[digest] += 1
+        return f"text-{digest}" if copies[digest] == 1 else f"text-{digest}-{copies[digest]}"
     if number == 1 and not reader.has_records:
         return source.name
     return f"{source.name}#{number}"
@@ -155,6 +185,8 @@ def _clean_metadata(value: Any, label: str, depth: int = 0) -> Any:
         return None
     if isinstance(value, float) and value.is_integer() and abs(value) < _EXACT_FLOATS:
         return int(value)
+    if isinstance(value, bytes):
+        return f"({len(value):,} bytes)"
     if isinstance(value, int | float | None):
         return value
     return clean_value(str(value))

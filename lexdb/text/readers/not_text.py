@@ -33,7 +33,7 @@ _KINDS = [
     _Kind(
         "a script",
         "scripts",
-        "js mjs cjs jsx tsx map py ipynb rb php java c h cpp go bat cmd ps1 r praat",
+        "js mjs cjs jsx tsx map py ipynb rb php jsp java groovy c h cpp go bat cmd ps1 r praat",
         rb"#! ?/",
         is_legible=True,
     ),

@@ -100,6 +100,11 @@ _LEGIBLE = [
         start=r"\d{1,2}:\d\d:\d\d\.\d+,\d{1,2}:\d\d|\{\d+\}\{\d+\}",
     ),
     _Format("a translation file in XLIFF or PO", "Convert it to TMX", "xlf xliff sdlxliff po pot", roots="xliff"),
+    _Format(
+        "a list of references as Ovid or Scopus prints it",
+        "Export it as RIS",
+        start=r"<1>\s++(?:Accession Number|Unique Identifier|[A-Z]{2} +- )|Scopus\s++EXPORT DATE:.*\s++(?!@|TY )",
+    ),
     _Format("a termbase in TBX", _AS_TABLE, "tbx", roots="martif tbx"),
     _Format("the output of OCR, in ALTO or PAGE", _AS_TEXT, roots="alto PcGts"),
     _Format("a book in FictionBook", "Convert it to EPUB", "fb2", roots="FictionBook"),
