@@ -83,6 +83,17 @@ _table("_extra_attributes", slot=Integer, name=String)
 # Ids count from 1 for each attribute, and are never changed.
 _table("_lexicon", attribute=String, id=Integer, value=String)
 _table("_regions", name=String, doc_id=BigInteger, start=BigInteger, stop=BigInteger, attributes=JSON)
+# What CoNLL-U files have besides, for those tokens that have any. Only their export reads it. See `Batch.details`.
+_table(
+    "_conllu_details",
+    cpos=BigInteger,
+    doc_id=BigInteger,
+    comments=String,  # the lines before a sentence, at its first token
+    nodes_before=String,  # the lines of empty nodes
+    nodes_after=String,
+    misc=String,  # as written, where SpaceAfter=No stands in another place than the export would give it
+    lacks_xpos=Boolean,  # so `pos` is its UPOS
+)
 # A ledger: ingestion appends counts and removal appends their negatives, so neither rewrites the vocabulary.
 _table("_word_counts", word=Integer, frequency=BigInteger, documents=BigInteger)
 # The ranges that the search index is built in. A stamp is random, and is renewed when what it covers changes.

@@ -95,6 +95,8 @@ class Writer:
         sent_ids = self._next["sent_id"] + np.arange(len(batch.lengths))
         self._insert_sentences(batch, bounds, sent_ids, doc_ids)
         self._insert_tokens(batch, bounds, sent_ids, doc_ids)
+        if batch.details is not None:
+            self._insert_details(batch.details, bounds, doc_ids)
         self._next["cpos"] = int(bounds[-1])
         self._next["sent_id"] += len(batch.lengths)
         self._insert_waiting_rows(at_least=_ROW_GROUP_SIZE)
@@ -132,6 +134,12 @@ class Writer:
         if batch.heads is not None:
             columns["head"] = batch.heads
         self._db.insert("_tokens", columns)
+
+    def _insert_details(self, details: pa.Table, bounds: Array, doc_ids: Array) -> None:
+        columns = {name: details[name] for name in details.column_names}
+        positions = bounds[0] + to_numpy(columns.pop("position"))
+        sentences = bounds.searchsorted(positions, "right") - 1
+        self._db.insert("_conllu_details", {"cpos": positions, "doc_id": doc_ids[sentences], **columns})
 
     def _attribute_columns(self, batch: Batch) -> dict[str, pa.Array]:
         """Return the columns of `_tokens` that hold ids, for the attributes that have any value in the batch."""

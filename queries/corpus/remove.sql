@@ -12,6 +12,7 @@ DELETE FROM _segments WHERE sent_id IN (SELECT sent_id FROM _sentences SEMI JOIN
 DELETE FROM _tokens WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _sentences WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _regions WHERE doc_id IN (SELECT doc_id FROM chosen);
+DELETE FROM _conllu_details WHERE doc_id IN (SELECT doc_id FROM chosen);
 
 -- The shards that lose documents get new stamps, so that their index is built anew.
 -- No UPDATE, which would keep the change out of the file until older queries have ended.

@@ -9,8 +9,9 @@ Takes: a word to a line, with ten fields between tabs; comments before a sentenc
     2   leak    leak    VERB    VBP   _             0   root    _   _
 
 Yields: a document for each `# newdoc`, or for the file. Metadata: its `# meta::` comments. Every field becomes an
-attribute; `pos` is XPOS, or UPOS where that is missing. Multiword lines (1-2) and empty nodes (1.1) take no position.
-`# newpar` begins a paragraph, and any other `# key = value` describes its sentence.
+attribute; `pos` is XPOS, or UPOS where that is missing. A multiword line (1-2) makes a region `fused` of its
+words, and an empty node (1.1) takes no position. `# newpar` begins a paragraph, and any other `# key = value` describes
+its sentence. What the corpus has no place for is kept for the export, as the batch's `details`.
 
 Refuses: a line that has not ten fields or whose first is no number, and a head that is no word of its sentence.
 
@@ -19,20 +20,23 @@ turn pieces of them into tokens, and it is the one that refuses.
 """
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
+from lexdb.base.arrays import Array, offsets_of, sparse_strings, string_array, to_numpy
 from lexdb.text.cleaning import clean_value, clean_values
 from lexdb.text.document import Batch, Document, Mark, Piece
+from lexdb.text.readers.conllu_comments import Comments, comments_of, marks_of
 from lexdb.text.readers.lines import Lines, Sentences, attribute, cells, head_distances, sentence_texts, word_attribute
 from lexdb.text.readers.stream import PADDING, Buffer, SourceText
-from lexdb.text.writing import apply_description
+from lexdb.text.writing import FUSED, NO_SPACE, apply_description, is_new_document
 
 _FIELD_COUNT = 10
 _ID, _FORM, _LEMMA, _UPOS, _XPOS, _FEATS, _HEAD, _DEPREL, _DEPS, _MISC = range(_FIELD_COUNT)
@@ -48,21 +52,21 @@ _VALID_ID = r"^\d{1,9}([-.]\d{1,9})?$"
 _NO_SPACE_ITEM = r"^SpaceAfter=No\|?|\|SpaceAfter=No"  # in MISC, with the bar that parts it from another item
 
 
-class _Words(NamedTuple):
-    """The lines that take a position."""
+class _Rows(NamedTuple):
+    """The lines that have fields."""
 
-    token_lines: Array  # (tokens,): the index of each one's line
-    rows: pa.ListArray  # (tokens,): its ten fields
-    is_first: Array  # (tokens,): whether its ID is 1
-    spaces: Array  # (tokens,): whether a space follows it
+    lines: Array  # (rows,): the index of each
+    cells: pa.ListArray  # (rows,): its ten fields
+    ids: pa.Array  # (rows,): the first of those
+    is_word: Array  # (rows,): whether it takes a position
 
 
-class _Comments(NamedTuple):
-    """What the comments say of the sentences, which are known by their index."""
+class _Multiword(NamedTuple):
+    """A line for several words that are written as one."""
 
-    texts: list[str | None]  # (sentences,): from `# text`, where there is one
-    attributes: dict[int, dict[str, str]]  # of the sentences that have any
-    paragraphs: dict[int, dict[str, str]]  # the attributes of each paragraph, by its first sentence
+    start: int  # the position of its first word
+    stop: int
+    cells: list[str]
 
 
 def read(text: SourceText) -> Iterator[Document]:
@@ -83,11 +87,24 @@ def _sections(text: SourceText) -> Iterator[tuple[str | None, str]]:
         # With a line break put in front, the first line can match too, and a match starts where its line does in block.
         for newdoc in _NEW_DOCUMENT.finditer("\n" + block):
             buffer.add(block[start : newdoc.start()])
-            yield name, buffer.take()
+            # The comments just above it are of the same sentence.
+            section, comments = _cut_before_last_comments(buffer.take())
+            yield name, section
+            buffer.add(comments)
             name = newdoc[1]
             start = newdoc.start()
         buffer.add(block[start:])
     yield name, buffer.take()
+
+
+def _cut_before_last_comments(section: str) -> tuple[str, str]:
+    """Return a section without the comments at its end, and those. One that has no words keeps its own."""
+    cut = len(section)
+    while cut and section.startswith("#", line_start := section.rfind("\n", 0, cut - 1) + 1):
+        if is_new_document(section[line_start:cut]):
+            return section, ""
+        cut = line_start
+    return section[:cut], section[cut:]
 
 
 def _document(body: str, name: str | None, line: int) -> Document:
@@ -105,29 +122,33 @@ def parse(pieces: list[Piece]) -> Batch:
     trimmed = pc.ascii_trim(lines.texts, f" \t{PADDING}")
     is_blank = to_numpy(pc.equal(trimmed, ""))
     is_comment = to_numpy(pc.starts_with(trimmed, "#"))
-    words = _words(lines, trimmed, row_lines=np.flatnonzero(~is_blank & ~is_comment))
+    rows = _rows(lines, trimmed, row_lines=np.flatnonzero(~is_blank & ~is_comment))
+    words = rows.cells.filter(rows.is_word)
+    token_lines = rows.lines[rows.is_word]
 
     # A word numbered 1 begins a sentence even where the blank line before it was lost.
-    break_lines = np.concatenate([np.flatnonzero(is_blank), words.token_lines[words.is_first]])
-    sentences = lines.sentences(words.token_lines, break_lines)
-    comments = _comments(lines, np.flatnonzero(is_comment), words.token_lines, sentences)
+    first_word_lines = rows.lines[to_numpy(pc.equal(rows.ids, "1"))]
+    sentences = lines.sentences(token_lines, np.concatenate([np.flatnonzero(is_blank), first_word_lines]))
+    comments = comments_of(lines, np.flatnonzero(is_comment), token_lines, sentences)
+    multiwords = _multiwords(rows, sentences)
+    spaces = _spaces(words, multiwords)
 
-    columns = _columns(words.rows)
-    joined_words = sentence_texts(columns["word"], words.spaces, sentences.lengths)
-    texts = pc.coalesce(string_array(comments.texts), joined_words)
+    columns = _columns(words)
+    texts = pc.coalesce(string_array(comments.texts), _joined_words(columns["word"], spaces, multiwords, sentences))
     return Batch(
         piece_numbers=sentences.piece_numbers,
         lengths=sentences.lengths,
         texts=clean_values(texts),
         columns=columns,
-        spaces=words.spaces,
-        marks=_marks(comments, sentences),
-        heads=head_distances(cells(words.rows, _HEAD), sentences.lengths, lines, words.token_lines),
+        spaces=spaces,
+        marks=marks_of(comments, sentences) + _fused_marks(multiwords, lines.pieces_of(token_lines)),
+        heads=head_distances(cells(words, _HEAD), sentences.lengths, lines, token_lines),
+        details=_details(rows, words, comments, multiwords, sentences),
     )
 
 
-def _words(lines: Lines, trimmed: pa.Array, row_lines: Array) -> _Words:
-    """Split the lines that have fields, check them, and return those that are words.
+def _rows(lines: Lines, trimmed: pa.Array, row_lines: Array) -> _Rows:
+    """Split the lines that have fields, and check them.
 
     `trimmed` has the text of every line, and `row_lines` the indices of those that are neither blank nor comments.
     """
@@ -138,43 +159,119 @@ def _words(lines: Lines, trimmed: pa.Array, row_lines: Array) -> _Words:
     if not is_valid.all():
         problem = "a CoNLL-U line has ten fields between tabs, the first a number. Mend it, or give --input-format."
         raise lines.error(row_lines[is_valid.argmin()], problem)
-    is_word = to_numpy(pc.ascii_is_decimal(ids))
-    is_multiword = to_numpy(pc.match_substring(ids, "-"))
-    spaces = _spaces(rows, is_word, is_multiword)
-    is_first = to_numpy(pc.equal(ids.filter(is_word), "1"))
-    return _Words(token_lines=row_lines[is_word], rows=rows.filter(is_word), is_first=is_first, spaces=spaces)
+    return _Rows(row_lines, rows, ids, is_word=to_numpy(pc.ascii_is_decimal(ids)))
 
 
-def _spaces(rows: pa.ListArray, is_word: Array, is_multiword: Array) -> Array:
-    """Return, for each word, whether a space follows it. The arguments have an item for each line with fields.
+def _rows_with(rows: _Rows, sign: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the clean cells of the lines that have a sign in their ID, each after the position of the next word."""
+    chosen = np.flatnonzero(to_numpy(pc.match_substring(rows.ids, sign)))
+    positions = np.cumsum(rows.is_word)[chosen].tolist()
+    for position, row in zip(positions, rows.cells.take(chosen).to_pylist(), strict=True):
+        yield position, [clean_value(cell) or "_" for cell in row]
+
+
+def _multiwords(rows: _Rows, sentences: Sentences) -> list[_Multiword]:
+    """Return the multiword lines. None reaches beyond its sentence, or into the next such line."""
+    sentence_stops = np.cumsum(sentences.lengths).tolist()
+    multiwords: list[_Multiword] = []
+    for start, row in _rows_with(rows, "-"):
+        sentence = bisect_right(sentence_stops, start)
+        is_free = not multiwords or multiwords[-1].stop <= start
+        if is_free and sentence < len(sentence_stops):
+            first_id, last_id = map(int, row[_ID].split("-"))
+            stop = min(start + max(1, last_id - first_id + 1), sentence_stops[sentence])
+            multiwords.append(_Multiword(start, stop, row))
+    return multiwords
+
+
+def _spaces(words: pa.ListArray, multiwords: list[_Multiword]) -> Array:
+    """Return, for each word, whether a space follows it.
 
     A multiword line decides for its parts. Those of "don't" are written together; those of French "du" (de, le) are
     not its letters, and stay apart.
     """
-    is_glued = to_numpy(pc.match_substring(cells(rows, _MISC), "SpaceAfter=No"))
-    spaces = ~is_glued[is_word]
-    words_so_far = np.cumsum(is_word)
-    forms = cells(rows, _FORM)
-    words = forms.filter(is_word)
-    for row in np.flatnonzero(is_multiword).tolist():
-        first_id, last_id = map(int, rows[row][_ID].as_py().split("-"))
-        part_count = max(1, last_id - first_id + 1)
-        start = words_so_far[row]
-        stop = min(start + part_count, len(spaces))
-        if start < stop:
-            joined_parts = "".join(words[start:stop].to_pylist())
-            spaces[start : stop - 1] = joined_parts != forms[row].as_py()
-            spaces[stop - 1] = not is_glued[row]
+    spaces = ~to_numpy(pc.match_substring(cells(words, _MISC), NO_SPACE))
+    forms = cells(words, _FORM)
+    for start, stop, row in multiwords:
+        spaces[start : stop - 1] = "".join(forms[start:stop].to_pylist()) != row[_FORM]
+        spaces[stop - 1] = NO_SPACE not in row[_MISC]
     return spaces
+
+
+def _joined_words(
+    forms: pa.DictionaryArray, spaces: Array, multiwords: list[_Multiword], sentences: Sentences
+) -> pa.Array:
+    """Return each sentence's text as its words make it, with each multiword as it is written."""
+    if not multiwords:
+        return sentence_texts(forms, spaces, sentences.lengths)
+    codes = to_numpy(forms.indices).copy()
+    written_spaces = spaces.copy()
+    nothing = len(forms.dictionary) + len(multiwords)
+    for number, (start, stop, _) in enumerate(multiwords):
+        codes[start:stop] = nothing
+        codes[stop - 1] = len(forms.dictionary) + number
+        written_spaces[start : stop - 1] = False
+    further_forms = string_array([*(multiword.cells[_FORM] for multiword in multiwords), ""])
+    written = pa.DictionaryArray.from_arrays(codes, pa.concat_arrays([forms.dictionary, further_forms]))
+    return sentence_texts(written, written_spaces, sentences.lengths)
+
+
+def _fused_marks(multiwords: list[_Multiword], piece_of_token: Array) -> list[Mark]:
+    marks = []
+    for start, stop, row in multiwords:
+        attributes = {"form": row[_FORM]}
+        if row[_FEATS] != "_":
+            attributes["feats"] = row[_FEATS]
+        if row[_MISC] not in ("_", NO_SPACE):
+            attributes["misc"] = row[_MISC]
+        piece = int(piece_of_token[start])
+        marks += [Mark(piece, start, FUSED, attributes), Mark(piece, stop, FUSED, None)]
+    return marks
+
+
+def _details(
+    rows: _Rows, words: pa.ListArray, comments: Comments, multiwords: list[_Multiword], sentences: Sentences
+) -> pa.Table:
+    """Return what `Batch.details` has."""
+    size = len(words)
+    sentence_starts = offsets_of(sentences.lengths).tolist()
+    before: dict[int, str] = defaultdict(str)
+    after: dict[int, str] = defaultdict(str)
+    for position, row in _rows_with(rows, "."):
+        if row[_ID].startswith("0."):
+            before[position] += "\t".join(row) + "\n"
+        else:
+            after[position - 1] += "\t".join(row) + "\n"
+    misc = cells(words, _MISC)
+    is_part = np.zeros(size, bool)
+    for start, stop, _ in multiwords:
+        is_part[start:stop] = True
+    is_usual_place = to_numpy(pc.ends_with(misc, NO_SPACE)) & ~is_part
+    is_misc_unusual = to_numpy(pc.match_substring(misc, NO_SPACE)) & ~is_usual_place
+    lacks_xpos = pc.and_not(_is_empty(cells(words, _XPOS)), _is_empty(cells(words, _UPOS)))
+    columns = {
+        "comments": sparse_strings(
+            {sentence_starts[sentence]: text for sentence, text in comments.written.items()}, size
+        ),
+        "nodes_before": sparse_strings(before, size),
+        "nodes_after": sparse_strings(after, size),
+        "misc": clean_values(pc.if_else(is_misc_unusual, misc, None)),
+        "lacks_xpos": pc.if_else(lacks_xpos, True, None),
+    }
+    has_details = reduce(pc.or_, map(pc.is_valid, columns.values()))
+    return pa.table({"position": np.arange(size), **columns}).filter(has_details)
+
+
+def _is_empty(column: pa.Array) -> pa.Array:
+    return pc.is_in(column, string_array(["_", ""]))
 
 
 def _columns(rows: pa.ListArray) -> dict[str, pa.DictionaryArray]:
     """Return the attributes of the words, by name."""
     xpos = cells(rows, _XPOS)
-    lacks_xpos = pc.is_in(xpos, string_array(["_", ""]))
     return {
         "word": word_attribute(cells(rows, _FORM)),
-        "pos": attribute(pc.if_else(lacks_xpos, cells(rows, _UPOS), xpos)),
+        "pos": attribute(pc.if_else(_is_empty(xpos), cells(rows, _UPOS), xpos)),
         "lemma": attribute(cells(rows, _LEMMA)),
         "upos": attribute(cells(rows, _UPOS)),
         "feats": attribute(cells(rows, _FEATS)),
@@ -182,46 +279,3 @@ def _columns(rows: pa.ListArray) -> dict[str, pa.DictionaryArray]:
         "deps": attribute(cells(rows, _DEPS)),
         "misc": attribute(pc.replace_substring_regex(cells(rows, _MISC), _NO_SPACE_ITEM, "")),
     }
-
-
-def _comments(lines: Lines, comment_lines: Array, token_lines: Array, sentences: Sentences) -> _Comments:
-    """Return what each comment says of the sentence that follows it. Those about a document are `read`'s concern."""
-    sentence_count = len(sentences.lengths)
-    sentence_starts = offsets_of(sentences.lengths)[:-1]
-    next_sentences = np.searchsorted(token_lines[sentence_starts], comment_lines).tolist()
-    texts: list[str | None] = [None] * sentence_count
-    attributes: dict[int, dict[str, str]] = defaultdict(dict)
-    paragraphs: dict[int, dict[str, str]] = {}
-    for sentence, comment in zip(next_sentences, lines.texts.take(comment_lines).to_pylist(), strict=True):
-        key, equals, value = comment[1:].partition("=")
-        key = key.strip()
-        value = value.strip()
-        is_about_document = key.startswith(("newdoc", "meta::")) or key == "lexdb"
-        if is_about_document or sentence == sentence_count:
-            continue
-        if key == "text":
-            texts[sentence] = value or texts[sentence]
-        elif key.startswith("newpar"):
-            paragraphs[sentence] = {"id": clean_value(value)} if value else {}
-        elif key and equals:
-            name = "id" if key == "sent_id" else clean_value(key)
-            attributes[sentence][name] = clean_value(value)
-    return _Comments(texts, attributes, paragraphs)
-
-
-def _marks(comments: _Comments, sentences: Sentences) -> list[Mark]:
-    """Return the starts and ends of the paragraphs, and of the sentences that have attributes."""
-    piece_numbers = sentences.piece_numbers.tolist()
-    offsets = offsets_of(sentences.lengths).tolist()
-    marks = []
-    for sentence in sorted(comments.attributes.keys() | comments.paragraphs.keys()):
-        piece = piece_numbers[sentence]
-        start = offsets[sentence]
-        if sentence in comments.paragraphs:
-            # No comment ends a paragraph, so the last one ends where the next begins.
-            marks.append(Mark(piece, start, "p", None))
-            marks.append(Mark(piece, start, "p", comments.paragraphs[sentence]))
-        if sentence in comments.attributes:
-            marks.append(Mark(piece, start, "s", comments.attributes[sentence]))
-            marks.append(Mark(piece, offsets[sentence + 1], "s", None))
-    return marks
