@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from typing import IO
 
 import numpy as np
@@ -76,7 +77,11 @@ def _mecab_entry(word: str, context_id: int, part_of_speech: list[str]) -> list[
 
 
 def _sudachi_entry(word: str, context_id: int, part_of_speech: list[str]) -> list[str | int]:
-    """Return a word's fields for Sudachi. It has one context on both sides, and is its own headword and normal form."""
+    """Return a word's fields for Sudachi. It has one context on both sides, and is its own normal form.
+
+    Sudachi looks a text up in lower case and NFKC, so the headword must be spelt like that. The word is shown as it is.
+    """
+    headword = unicodedata.normalize("NFKC", word.lower()).lower()
     reading = _UNSPECIFIED
     optional_fields = [_UNSPECIFIED] * _SUDACHI_OPTIONAL_FIELDS
-    return [word, context_id, context_id, _SUDACHI_COST, word, *part_of_speech, reading, word, *optional_fields]
+    return [headword, context_id, context_id, _SUDACHI_COST, word, *part_of_speech, reading, word, *optional_fields]
