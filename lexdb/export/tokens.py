@@ -11,6 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base.arrays import Array
+from lexdb.base.notes import counted, note
+from lexdb.export.conllu import ConlluWriter
 from lexdb.export.frame import frame_of
 from lexdb.methods.shared.passages import Passage, passages
 from lexdb.search.index import Index
@@ -24,13 +26,26 @@ def write_tokens(index: Index, scope: Ranges | None, form: str, stream: IO[bytes
     """Write the sentences that a scope touches, whole, and return the number of tokens written."""
     if form == "parquet":
         return _write_parquet(tables(index, scope, form), stream)
-    if form == "vertical":
-        stream.write(f"<!-- #vrt positional-attributes: {' '.join(_attributes(index))} -->\n".encode())
-    lines_of = writing.conllu_lines if form == "conllu" else writing.vertical_lines
+    if form == "conllu":
+        return _write_conllu(index, scope, stream)
+    stream.write(f"<!-- #vrt positional-attributes: {' '.join(_attributes(index))} -->\n".encode())
     count = 0
     for table in tables(index, scope, form):
-        stream.write(writing.as_bytes(lines_of(table)))
+        stream.write(writing.as_bytes(writing.vertical_lines(table)))
         count += len(table)
+    return count
+
+
+def _write_conllu(index: Index, scope: Ranges | None, stream: IO[bytes]) -> int:
+    writer = ConlluWriter(index.db)
+    count = 0
+    for passage, columns in _passages(index, scope):
+        stream.write(writing.as_bytes(writer.lines(passage, pa.table(columns))))
+        count += len(passage.positions)
+    if writer.renamed_count:
+        note(
+            f"{counted(writer.renamed_count, 'sentence')} had the id of an earlier one, and got ~2 and so on after it."
+        )
     return count
 
 
@@ -55,6 +70,14 @@ def tables(index: Index, scope: Ranges | None, form: str) -> Iterator[pa.Table]:
 
     A table has a row to a token, with its attributes and the columns of `writing.FRAME`.
     """
+    for passage, columns in _passages(index, scope):
+        frame = frame_of(index.db, passage, form)
+        around = {"description": frame.description, "before": frame.before, "after": frame.after}
+        yield pa.table({"document": frame.document, **columns, **around})
+
+
+def _passages(index: Index, scope: Ranges | None) -> Iterator[tuple[Passage, dict[str, pa.Array]]]:
+    """Yield each passage with the columns that its tokens have of their own: their numbers, attributes and spaces."""
     sentences = _touched_sentences(index, scope)
     attributes = _attributes(index)
     for passage in passages(index, "Exporting", _TOKENS_AT_ONCE, sentences, whole_documents=True):
@@ -64,18 +87,7 @@ def tables(index: Index, scope: Ranges | None, form: str) -> Iterator[pa.Table]:
             name: _head_numbers(index, positions, numbers) if name == "head" else _values(index, name, positions)
             for name in attributes
         }
-        frame = frame_of(index.db, passage, form)
-        yield pa.table(
-            {
-                "document": frame.document,
-                "number": numbers,
-                **columns,
-                "space_after": index.at("space", positions) > 0,
-                "description": frame.description,
-                "before": frame.before,
-                "after": frame.after,
-            }
-        )
+        yield passage, {"number": numbers, **columns, "space_after": index.at("space", positions) > 0}
 
 
 def _touched_sentences(index: Index, scope: Ranges | None) -> Ranges:
