@@ -10,6 +10,7 @@ from lexdb.errors import excerpt
 from lexdb.search import near_misses, plain, tree
 from lexdb.search.automaton import compile_pattern
 from lexdb.search.composing import cql_string
+from lexdb.search.fused import fused_word
 from lexdb.search.index import Index
 from lexdb.search.matcher import Matcher
 from lexdb.search.ranges import Ranges
@@ -75,7 +76,7 @@ def _of_words(index: Index, text: str) -> Iterator[str]:
     for stretch in islice(dict.fromkeys(text.split()), _MOST_PARTS_TRIED):
         if stretch == "*" or not plain.has_words(stretch):
             continue
-        pattern = plain.parse(stretch, index.has_word).pattern
+        pattern = plain.parse(stretch, index).pattern
         assert isinstance(pattern, Pattern)
         if not _has_hits(index, pattern):
             yield f"No token matches {excerpt(stretch)}. {_offer(index, 'word', stretch) if stretch.isalnum() else ''}"
@@ -135,6 +136,8 @@ def _advice_on_word(index: Index, attribute: str, word: str) -> str:
     if respelt != word and len(index.values(attribute).equal(respelt)):
         return f"The corpus has the other apostrophe: {cql_string(respelt)}."
     if attribute == "word":
+        if fused_word(index, Text(word, "l")):
+            return f"The corpus has it as several tokens: write `<fused form={cql_string(word)}/>`, or a plain word."
         for words in tokenizations(word):
             if len(words) > 1 and all(map(index.has_word, words)):
                 return f"The corpus has it as several tokens: write `{' '.join(map(cql_string, words))}`."

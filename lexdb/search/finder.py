@@ -32,7 +32,7 @@ def find(
     try:
         if written_in == "simple":
             query = simple.as_cql(query, index)
-        parsed = plain.parse(query, index.has_word) if is_plain else _parse_cql(index, query, written_in)
+        parsed = plain.parse(query, index) if is_plain else _parse_cql(index, query, written_in)
         search = _Search(index, Meter())
         hits = search.hits(parsed, strategy, index.documents if scope is None else scope)
         if is_plain and written_in == "auto":

@@ -9,6 +9,8 @@ from itertools import islice
 
 from lexdb.base import budget
 from lexdb.search import tree
+from lexdb.search.fused import fused_word
+from lexdb.search.index import Index
 from lexdb.search.tree import Misplaced, Pattern, Query, Text
 from lexdb.text.cleaning import clean
 from lexdb.text.languages import UNSPACED_CHARACTER
@@ -25,8 +27,8 @@ _APOSTROPHES = {"'": "['’]", "’": "['’]"}
 _APOSTROPHES_AND_WILDCARDS = _APOSTROPHES | {"*": ".*", "?": "."}
 
 
-def parse(query: str, is_word: Callable[[str], bool]) -> Query:
-    """Return the tree of a query in plain words. `is_word` tells whether the corpus has a word."""
+def parse(query: str, index: Index) -> Query:
+    """Return the tree of a query in plain words."""
     stretches = clean(query).split()
     if not stretches:
         raise Misplaced("The query is empty. Give a word, a phrase or CQL.")
@@ -35,7 +37,7 @@ def parse(query: str, is_word: Callable[[str], bool]) -> Query:
         alternatives = list(filter(None, stretch.split("|"))) or [stretch]  # a | alone is a word
         options = []
         for alternative in alternatives:
-            options += _readings(alternative, is_word)
+            options += _readings(alternative, index)
         items.append(tree.choice(options))
     return Query(tree.Sequence(tuple(items)))
 
@@ -45,7 +47,7 @@ def has_words(text: str) -> bool:
     return bool(clean(text).split())
 
 
-def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
+def _readings(stretch: str, index: Index) -> list[Pattern]:
     """Return the patterns for a stretch as one token, and as the tokens that ingestion could have made of it."""
     budget.check()
     wildcards = stretch != "?"  # alone, it is a question mark
@@ -59,22 +61,27 @@ def _readings(stretch: str, is_word: Callable[[str], bool]) -> list[Pattern]:
     divisions = [[stretch], *tokenizations(stretch)]
     if is_unspaced and len(stretch) < _TOO_LONG_TO_DIVIDE:
         divisions.append(list(stretch))
-        divisions += islice(_divisions(stretch, is_word), _MOST_DIVISIONS)
+        divisions += islice(_divisions(stretch, index.has_word), _MOST_DIVISIONS)
     patterns = []
     for words in dict.fromkeys(map(tuple, divisions)):
         tokens = [_token(word, wildcards=wildcards) for word in words]
         if tokens:
             patterns.append(tokens[0] if len(tokens) == 1 else tree.Sequence(tuple(tokens)))
+    if not has_wildcard and (fused := fused_word(index, _text(stretch, wildcards=False))):
+        patterns.append(fused)
     return patterns
 
 
 def _token(word: str, *, wildcards: bool) -> tree.Token:
-    """Return the pattern for one word, in any case and with either apostrophe."""
-    if word == "*" and wildcards:
-        return tree.Token()
+    """Return the pattern for one word."""
+    return tree.Token() if word == "*" and wildcards else tree.word_test(_text(word, wildcards=wildcards))
+
+
+def _text(word: str, *, wildcards: bool) -> Text:
+    """Return the regular expression for a word in any case, and with either apostrophe."""
     signs = _APOSTROPHES_AND_WILDCARDS if wildcards else _APOSTROPHES
     pieces = [character if character.isalnum() else signs.get(character) or re.escape(character) for character in word]
-    return tree.word_test(Text("".join(pieces), "c"))
+    return Text("".join(pieces), "c")
 
 
 def _divisions(text: str, is_word: Callable[[str], bool]) -> Iterator[list[str]]:

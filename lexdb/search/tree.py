@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from lexdb.errors import QueryError
@@ -344,3 +344,10 @@ def choice(options: list[Pattern]) -> Pattern:
         wider_test = Some(tuple(tests)) if len(tests) > 1 else tests[0]
         merged.insert(0, Token(wider_test))
     return merged[0] if len(merged) == 1 else Choice(tuple(merged))
+
+
+def region_tokens(region: Region, label: str | None = None) -> Pattern:
+    """Return the pattern for all the tokens of one region, with any label on the first."""
+    first_token = Token() if label is None else Labelled(label, Token())
+    closing = Edge(replace(region, test=None), is_start=False)
+    return Sequence((Edge(region, is_start=True), first_token, Repeat(Token(), 0, None), closing))

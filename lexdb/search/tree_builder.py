@@ -168,7 +168,7 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
 
     def region_macro(self, name: lark.Token, label: lark.Token | None) -> Pattern:
         """Build `/region[np]`, or `/region[np, a]` with a label on its first token."""
-        return _as_tokens(self.named_region(name), None if label is None else str(label))
+        return tree.region_tokens(self.named_region(name), None if label is None else str(label))
 
     # Tests
 
@@ -251,17 +251,10 @@ def _bounds(quantifier: lark.Token) -> tuple[int, int | None]:
     return least, most
 
 
-def _as_tokens(region: Region, label: str | None = None) -> Pattern:
-    """Return the pattern for all the tokens of one region, with any label on the first."""
-    first_token = tree.Token() if label is None else tree.Labelled(label, tree.Token())
-    closing = tree.Edge(replace(region, test=None), is_start=False)
-    return tree.Sequence((tree.Edge(region, is_start=True), first_token, tree.Repeat(tree.Token(), 0, None), closing))
-
-
 def _as_pattern(node: _Node) -> Pattern:
     """Return a node that is to be part of a longer pattern, or refuse it."""
     if isinstance(node, Region):
-        return _as_tokens(node)
+        return tree.region_tokens(node)
     if isinstance(node, Query):
         raise Misplaced(
             "`meet`, `union` and a group with `within`, `containing` or `::` cannot be part of a longer pattern."

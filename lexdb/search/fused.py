@@ -1,0 +1,18 @@
+"""Words that are written as one and stored as several tokens, such as "del" for "de" and "el"."""
+
+from lexdb.search import tree
+from lexdb.search.index import Index
+from lexdb.search.regions import rows_passing
+from lexdb.search.tree import Comparison, Path, Pattern, Region, Text
+from lexdb.store.metadata import fields
+from lexdb.text.writing import FUSED
+
+_FORM = "form"
+
+
+def fused_word(index: Index, form: Text) -> Pattern | None:
+    """Return the pattern for the tokens of a fused word of some form, or None if the corpus has no such word."""
+    if FUSED not in index.region_names() or not fields.exists(index.db, FUSED, _FORM):
+        return None
+    test = Comparison(Path((_FORM,)), "=", form)
+    return tree.region_tokens(Region(FUSED, test)) if rows_passing(index, FUSED, test).any() else None
