@@ -12,8 +12,9 @@ class Operations:
     def _perform(self, operation: Operation, arguments: dict[str, Any]) -> pyarrow.Table: ...
     def ingest(
         self,
-        paths: str | PathLike[str] | Sequence[str | PathLike[str]],
+        paths: str | PathLike[str] | Sequence[str | PathLike[str]] | Any = (),
         *,
+        texts: Any = None,
         language: str | None = None,
         input_format: Literal[
             "text",
@@ -32,6 +33,20 @@ class Operations:
             "xml",
             "tagged",
             "aozora",
+            "epub",
+            "odt",
+            "rtf",
+            "gutenberg",
+            "subtitles",
+            "mail",
+            "ris",
+            "medline",
+            "wos",
+            "endnote",
+            "bibtex",
+            "warc",
+            "coca",
+            "conll",
         ]
         | None = None,
         encoding: str | None = None,
@@ -41,6 +56,8 @@ class Operations:
         meta: str | Sequence[str] | Mapping[str, Any] = (),
         metadata: Any = None,
         text_column: str | None = None,
+        html: Literal["main", "all"] = "main",
+        document_element: str | None = None,
         skip_bad: bool = False,
         existing: Literal["replace", "keep", "skip", "fail"] = "replace",
         sync: bool = False,
@@ -53,6 +70,7 @@ class Operations:
 
         Args:
             paths: Files, folders or globs; - is standard input.
+            texts: Texts themselves: strings, or from Python also dictionaries or a table.
             language: A language code, such as en. By default it is told from the text.
             input_format: By default it is told from the name and the content.
             encoding: By default it is told from the content.
@@ -63,6 +81,9 @@ class Operations:
             metadata: A table with a row of metadata for each document name. Give a file, a list of dicts or an Arrow
                 table.
             text_column: The field of each record that holds its text.
+            html: Of a web page, take the main text or all that is visible.
+            document_element: The element that is a document in XML and vertical files. By default it is told from
+                them.
             skip_bad: List the files that cannot be read, and go on without them.
             existing: Where a name is taken by another version: replace that, keep both, skip the new one, or fail.
             sync: Remove the documents of files that have gone from these folders.

@@ -50,8 +50,8 @@ def folder(tmp_path_factory):
 @pytest.mark.parametrize("page", [page for page in PAGES[1:] if page.stem != "tutorial"], ids=lambda page: page.stem)
 def test_examples_run(folder, page):
     follow(page)
-    for code in blocks(page, "python"):
-        exec(code, names := {})
+    if examples := blocks(page, "python"):
+        exec("".join(examples), names := {})
         assert names["total"] == 24
     with lexdb.open(folder / "field.lexdb") as corpus:
         assert all(corpus.sql(query).num_rows for query in blocks(page, "sql"))

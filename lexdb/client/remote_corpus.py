@@ -52,17 +52,19 @@ class RemoteCorpus(Operations):
     def _upload_texts(self, arguments: dict[str, Any]) -> tuple[list[str], _Report]:
         """Send the files of an `ingest` under their full names. Return their ids, and the report on this disk."""
         from lexdb.text.disk import Disk, is_stream
+        from lexdb.text.given_texts import with_texts
         from lexdb.text.inputs import survey
 
         disk = Disk(Path.cwd())
         metadata = arguments.get("metadata")
         not_texts = [Path(metadata)] if isinstance(metadata, str) else []
-        surveyed = survey(arguments["paths"], disk, not_texts, may_be_empty=arguments.get("sync", False))
         uploads = []
-        for number in progress.steps("Uploading", len(surveyed.inputs)):
-            text = surveyed.inputs[number]
-            name = text.name if is_stream(text.name) else disk.lengthened(text.name)
-            uploads.append(self._upload_file(text.path, name))
+        with with_texts(arguments.get("paths", ()), arguments.get("texts")) as paths:
+            surveyed = survey(paths, disk, not_texts, may_be_empty=arguments.get("sync", False))
+            for number in progress.steps("Uploading", len(surveyed.inputs)):
+                text = surveyed.inputs[number]
+                name = text.name if is_stream(text.name) else disk.lengthened(text.name)
+                uploads.append(self._upload_file(text.path, name))
         stored = self.sql(_PATHS_OF_FILES)["source"].to_pylist()
         return uploads, disk.report(surveyed.places, typed=(), stored=stored)
 
@@ -119,6 +121,7 @@ class RemoteCorpus(Operations):
         report = None
         if operation.name == "ingest":
             body["paths"], report = self._upload_texts(arguments)
+            body.pop("texts", None)  # they have gone as a file
         elif operation.name == "remove":
             from lexdb.text.disk import Disk
 

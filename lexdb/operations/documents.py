@@ -1,7 +1,8 @@
 """Operations that put documents in, take them out, and describe them."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError, UsageError
@@ -12,11 +13,14 @@ from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 if TYPE_CHECKING:
+    from lexdb.text.disk import Disk
     from lexdb.text.document import Options
+    from lexdb.text.inputs import Survey
 
 InputFormat = Literal[
     "text", "jsonl", "json", "conllu", "vertical", "csv", "tsv", "xlsx", "parquet",
-    "html", "markdown", "docx", "pdf", "xml", "tagged", "aozora",
+    "html", "markdown", "docx", "pdf", "xml", "tagged", "aozora", "epub", "odt", "rtf", "gutenberg",
+    "subtitles", "mail", "ris", "medline", "wos", "endnote", "bibtex", "warc", "coca", "conll",
 ]  # fmt: skip
 
 
@@ -29,6 +33,8 @@ def reading_options(
     tokenizer: str,
     sentences: str,
     text_column: str | None,
+    html: str,
+    document_element: str | None,
 ) -> "Options":
     """Return those arguments of `ingest` that say how files are read, as the readers take them.
 
@@ -36,7 +42,7 @@ def reading_options(
     """
     from lexdb.text.document import Options
     from lexdb.text.encodings import codec_name
-    from lexdb.text.readers.vertical import attribute_name
+    from lexdb.text.readers.vertical_columns import attribute_name
 
     attributes = tuple(map(attribute_name, columns))
     return Options(
@@ -47,14 +53,36 @@ def reading_options(
         tokenizer=tokenizer,
         sentences=sentences,
         text_column=text_column,
+        html=html,
+        document_element=document_element,
     )
+
+
+def _survey(corpus: Session, paths: list[str], disk: "Disk", tables: list[Path], *, sync: bool) -> "Survey":
+    """Return the files that an `ingest` is to read, which are neither corpora nor its `tables` of metadata."""
+    from lexdb.store.connection import open_files
+    from lexdb.text.inputs import survey
+
+    if not paths and not disk.places:
+        raise UsageError("ingest needs a file, a folder or a glob, or texts.")
+    surveyed = survey(paths, disk, [corpus.path, *open_files(), *tables], may_be_empty=sync and corpus.path.exists())
+    if not surveyed.inputs and not (sync and surveyed.places):
+        raise InputError("No text was found, so nothing was added. Name files other than the corpus and its metadata.")
+    if sync and disk.is_known and not surveyed.places:
+        log.warning("--sync finds the files that have gone from a folder or a quoted glob, and none was named.")
+    return surveyed
 
 
 @operation("Corpus", writes=True)
 def ingest(
     corpus: Session,
-    paths: Annotated[File | Sequence[File], About("Files, folders or globs; - is standard input.", kind="files")],
+    paths: Annotated[
+        File | Sequence[File] | Any, About("Files, folders or globs; - is standard input.", kind="files")
+    ] = (),
     *,
+    texts: Annotated[
+        Any, About("Texts themselves: strings, or from Python also dictionaries or a table.", kind="values")
+    ] = None,
     language: Annotated[str | None, About("A language code, such as en. By default it is told from the text.")] = None,
     input_format: Annotated[InputFormat | None, About("By default it is told from the name and the content.")] = None,
     encoding: Annotated[str | None, About("By default it is told from the content.")] = None,
@@ -68,6 +96,12 @@ def ingest(
         UserTable, About("A table with a row of metadata for each document name.", kind="table")
     ] = None,
     text_column: Annotated[str | None, About("The field of each record that holds its text.")] = None,
+    html: Annotated[
+        Literal["main", "all"], About("Of a web page, take the main text or all that is visible.")
+    ] = "main",
+    document_element: Annotated[
+        str | None, About("The element that is a document in XML and vertical files. By default it is told from them.")
+    ] = None,
     skip_bad: Annotated[bool, About("List the files that cannot be read, and go on without them.")] = False,
     existing: Annotated[
         Literal["replace", "keep", "skip", "fail"],
@@ -81,14 +115,12 @@ def ingest(
     An unchanged document is skipped, a moved one is followed, and an edited file replaces its earlier documents.
     Either all goes in or nothing.
     """
-    from lexdb.store.connection import open_files
     from lexdb.store.ingestion import step
-    from lexdb.text.inputs import survey
+    from lexdb.text.given_texts import with_texts
+    from lexdb.text.inputs import GIVEN_TEXTS
     from lexdb.text.metadata import Describer
 
     disk = corpus._disk()
-    if not paths and not disk.places:
-        raise UsageError("ingest needs a file, a folder or a glob.")
     options = reading_options(
         language=language,
         input_format=input_format,
@@ -97,26 +129,25 @@ def ingest(
         tokenizer=tokenizer,
         sentences=sentences,
         text_column=text_column,
+        html=html,
+        document_element=document_element,
     )
     describer = Describer(meta, metadata, disk)
-    not_texts = [corpus.path, *open_files(), *describer.files]
-    surveyed = survey(cast(Sequence[str], paths), disk, not_texts, may_be_empty=sync and corpus.path.exists())
-    if not surveyed.inputs and not (sync and surveyed.places):
-        raise InputError("No text was found, so nothing was added. Name files other than the corpus and its metadata.")
-    if sync and disk.is_known and not surveyed.places:
-        log.warning("--sync finds the files that have gone from a folder or a quoted glob, and none was named.")
-    request = step.Request(
-        survey=surveyed,
-        disk=disk,
-        options=options,
-        describer=describer,
-        existing=existing,
-        skip_bad=skip_bad,
-        sync=sync,
-        dry_run=dry_run,
-    )
-    with corpus._read_or_blank() if dry_run else corpus._write(create=True) as db:
-        account = step.ingest(db, request)
+    with with_texts(paths, texts) as all_paths:
+        request = step.Request(
+            survey=_survey(corpus, all_paths, disk, describer.files, sync=sync),
+            disk=disk,
+            options=options,
+            describer=describer,
+            existing=existing,
+            skip_bad=skip_bad,
+            sync=sync,
+            dry_run=dry_run,
+        )
+        if input_format and [file.name for file in request.survey.inputs] == [GIVEN_TEXTS]:
+            raise UsageError("input_format is for files, and texts are taken as they are. Leave it out.")
+        with corpus._read_or_blank() if dry_run else corpus._write(create=True) as db:
+            account = step.ingest(db, request)
     account.report(dry_run=dry_run)
     describer.report()
     return account.summary()

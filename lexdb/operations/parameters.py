@@ -4,7 +4,7 @@ import inspect
 import numbers
 import os
 import types
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Union, get_args, get_origin
 
@@ -12,7 +12,7 @@ from lexdb.base import budget
 from lexdb.errors import UsageError, near_miss
 
 Kind = Literal[
-    "files",  # texts to read
+    "files",  # files of text to read; from Python, a table of texts too
     "file",  # one file to read
     "table",  # a file of rows, or the rows themselves
     "corpus",  # another corpus, to read
@@ -44,6 +44,12 @@ class About:
 def _split_at_commas(values: Iterable[str]) -> tuple[str, ...]:
     parts = (part.strip() for value in values for part in value.split(","))
     return tuple(part for part in parts if part)
+
+
+def _is_table(value: Any) -> bool:
+    """Tell whether a value is a table of pandas, polars or Arrow, or dictionaries that make one."""
+    first = value[0] if isinstance(value, list | tuple) and value else value
+    return isinstance(first, Mapping) or hasattr(value, "columns") or hasattr(value, "schema")
 
 
 @dataclass(frozen=True)
@@ -79,7 +85,7 @@ class Parameter:
         if is_path and self.about.kind in _RECORDED_FILE_KINDS:
             # The run records it, and `analyze` may repeat the run from another folder.
             return os.path.abspath(os.path.expanduser(value))
-        if self.about.kind in _KINDS_CHECKED_BY_THEIR_READERS:
+        if self.about.kind in _KINDS_CHECKED_BY_THEIR_READERS or (self.about.kind == "files" and _is_table(value)):
             return value
         if not self.many:
             return self._checked_one(value)
