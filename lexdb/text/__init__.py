@@ -6,7 +6,8 @@
 4. `parsing` turns pieces of documents into batches of tokens. Raw text goes through `paragraphs`, `sentences` and
    `tokenizer`, or `japanese`. What these know of each language is in `languages`.
 
-`document` has the shapes that pass between the steps. `tables` reads any table that a user gives, and `grammar` a
-grammar file. `writing` is the way back, from tokens to lines. `numbers` and `dates`, with `days`, read the values of
-metadata as `intervals`.
+`given_texts` makes a file of what a program hands over. `findings` gathers what the readers have to tell, `oddities`
+among it. `prose` tells running text from other strings. `document` has the shapes that pass between the steps. `tables`
+reads any table that a user gives, and `grammar` a grammar file. `writing` is the way back, from tokens to lines.
+`numbers` and `dates`, with `days`, read the values of metadata as `intervals`.
 """
