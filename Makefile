@@ -7,7 +7,7 @@ demo: .venv/.demo
 	$(BIN)/lexdb demo
 
 test: lint
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
