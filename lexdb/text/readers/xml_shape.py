@@ -32,10 +32,13 @@ def record_names(top: Element) -> frozenset[str]:
         half = _size(children) / 2
         records = [record for parent in parents for record in _records_in(parent)]
         least = half / 2 if any(map(_is_work, records)) else half  # a sure name needs less support
-        if records and _size(records) >= least and not _are_groups(records):
+        if not records or _size(records) < least:
+            containers = [child for child in children if not _is_part_of_text(child)]
+            parents = containers if _size(containers) >= half else []
+        elif _are_groups(records):
+            parents = records
+        else:
             return frozenset(map(folded_name, records))
-        containers = [child for child in children if not _is_part_of_text(child)]
-        parents = containers if _size(containers) >= half else []
     return frozenset()
 
 
