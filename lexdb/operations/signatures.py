@@ -44,7 +44,7 @@ class _Signature(inspect.Signature):
         for parameter in self.parameters.values():
             if parameter.kind == parameter.KEYWORD_ONLY and "*" not in lines:
                 lines.append("*")
-            lines.append(_parameter_text(parameter))
+            lines.append(_wrapped(_parameter_text(parameter), 2 * _INDENT))
         listing = "".join(f"\n{_INDENT}{line}," for line in lines)
         return f"({listing}\n) -> {self.return_annotation}" if lines else f"() -> {self.return_annotation}"
 
