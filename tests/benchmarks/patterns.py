@@ -18,7 +18,7 @@ import regex
 
 import lexdb
 from lexdb.search import syntax
-from lexdb.text.readers import detection
+from lexdb.text.readers import detection, unread
 
 METHODS = {"match", "fullmatch", "search", "findall", "finditer", "sub", "split"}
 SEE_NO_USERS_TEXT = ("lexdb.migrations", "lexdb.store.definitions")
@@ -56,8 +56,10 @@ def all_calls():
             yield from calls_in(import_module(found.name))
     for terminal in syntax._parser().terminals:
         yield f"the terminal {terminal.name}", re.compile(terminal.pattern.to_regexp()), "match"
-    for name, sign in detection._SIGNS.items():
+    for name, sign in (detection._SURE_SIGNS | detection._SIGNS | detection._MAGIC).items():
         yield f"the sign of {name}", re.compile(sign), "match"
+    for patterns, method in (unread._STARTS, "match"), (unread._TRACES, "findall"):
+        yield from ((f"the sign of {known.name}", pattern, method) for pattern, known in patterns)
 
 
 def beginnings(parsed, starts=("",)):

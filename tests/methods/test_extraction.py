@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import lexdb
+from lexdb.export import results
 from lexdb.methods.extraction import character_contexts, characters, repeats, simplex
-from lexdb.text import japanese
+from lexdb.text import japanese, languages
 
 FIGURE_1 = (
     "しかし/conj 、/sign 元日/noun の/pp 紙面/noun は/pp 新し/adj い/infl 年/noun へ/pp の/pp 姿勢/noun を/pp "
@@ -188,3 +189,15 @@ def test_mecab_loads_the_user_dictionary(pair, tmp_path):
         ["mecab", "-d", system, "-u", "user.dic"], input=f"{word}が好きだ\n", cwd=tmp_path, text=True
     )
     assert found.splitlines()[0] == f"{word}\t名詞,一般,*,*,*,*,{word},*,*"
+
+
+def test_sudachi_finds_a_word_with_capitals_or_wide_letters(tmp_path):
+    sudachipy, core = pytest.importorskip("sudachipy"), pytest.importorskip("sudachidict_core")
+    context, part_of_speech = languages.data("ja", "language")["dictionary"][0]["sudachi"]
+    entry = results._sudachi_entry("ＸQ細胞", context, part_of_speech.split(","))
+    (tmp_path / "user.csv").write_text(",".join(map(str, entry)) + "\n", "utf-8")
+    system = Path(core.__file__).with_name("resources") / "system.dic"
+    sudachipy.sudachipy.build_user_dic(system=system, lex=[tmp_path / "user.csv"], output=tmp_path / "user.dic")
+    tokenizer = sudachipy.Dictionary(config=sudachipy.Config(user=[str(tmp_path / "user.dic")])).tokenizer()
+    first = tokenizer.tokenize("ＸQ細胞が好きだ")[0]
+    assert (first.surface(), first.dictionary_id()) == ("ＸQ細胞", 1)
