@@ -28,6 +28,7 @@ from lexdb.text.readers.xml_parser import growing_tree
 Chooser = Callable[[Element, bool], ElementTest | None]
 
 _SAMPLE_BYTES = 1 << 19  # the least by which a file is judged
+_SPENT = "lexdb-spent"  # the name of a unit that has been read
 _ABOUT_THE_FILE = ("version", "schemaLocation", "noNamespaceSchemaLocation")  # among the attributes of a root
 # Beside records, these describe the collection, even where they are sentences.
 _DESCRIPTIONS = frozenset(
@@ -76,7 +77,8 @@ class Cutter:
                 is_whole_file = not has_units and len(top) == 1 and element is top[0]
                 yield from self._before(element)
                 yield Unit(element, self._outer_fields(element), is_whole_file)
-                element.clear(keep_tail=True)
+                element.clear(keep_tail=True)  # it stays in the tree for the text after it
+                element.tag = _SPENT
                 has_units = True
                 held_bytes = next_look = 0
         if has_units:
