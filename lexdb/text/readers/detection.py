@@ -51,11 +51,11 @@ _SURE_SUFFIXES = {
 _PREAMBLE = r"(?:.{0,200}\n){0,12}?\s*+"  # the lines that a database puts before its first record
 _SURE_SIGNS = {
     "medline": r"\s*+PMID- *\d",
-    "wos": r"\s*+(?:FN .*\s++VR \d|PT [A-Z] *\n[A-Z]{2} |PT\t[A-Z]{2}\t)",
-    "endnote": r"\s*+%0 .*\s++%\S ",
+    "wos": r"\s*+(?:FN .*+\s++VR \d|PT [A-Z] *\n[A-Z]{2} |PT\t[A-Z]{2}\t)",
+    "endnote": r"\s*+%0 .*+\s++%\S ",
 }
 _SIGNS = {
-    "ris": rf"{_PREAMBLE}TY {{1,2}}- \w.*\s++[A-Z][A-Z0-9] {{1,2}}-",
+    "ris": rf"{_PREAMBLE}TY {{1,2}}- \w.*+\s++[A-Z][A-Z0-9] {{1,2}}-",
     "bibtex": rf"(?:\s*+%.*\n)*+{_PREAMBLE}@[A-Za-z]++ ?\{{ ?[^\s,=]*+ ?(?:,\s*+[\w-]++\s*+)?=",
     "subtitles": r"\s*+(?:WEBVTT|(?:\d++\s++)?\d++:\d\d:\d\d[,.]\d++ *-->)",
     "coca": (

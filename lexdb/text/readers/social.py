@@ -17,7 +17,7 @@ _TWEET_TEXTS = ("text", "full_text", "extended_tweet", "note_tweet")
 _STREAM_NOTICES = frozenset(["delete", "limit", "scrub_geo", "status_withheld"])  # each is a record's only key
 _REDDIT_TEXTS = ("body", "selftext", "body_html", "selftext_html")
 _WITHDRAWN = ("[deleted]", "[removed]")
-_SIGN_OF_MARKDOWN = re.compile(r"[*`~\\#|>]|\]\(|(?<!\w)_|^\s*(?:-|\d+\.) ", re.MULTILINE)
+_SIGN_OF_MARKDOWN = re.compile(r"[*`~\\#|>]|\]\(|(?<!\w)_|^ {0,9}(?:-|\d+\.) ", re.MULTILINE)
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|nbsp|#\w{1,7});")
 
 

@@ -103,7 +103,7 @@ _LEGIBLE = [
     _Format(
         "a list of references as Ovid or Scopus prints it",
         "Export it as RIS",
-        start=r"<1>\s++(?:Accession Number|Unique Identifier|[A-Z]{2} +- )|Scopus\s++EXPORT DATE:.*\s++(?!@|TY )",
+        start=r"<1>\s++(?:Accession Number|Unique Identifier|[A-Z]{2} +- )|Scopus\s++EXPORT DATE:.*+\s++(?!@|TY )",
     ),
     _Format("a termbase in TBX", _AS_TABLE, "tbx", roots="martif tbx"),
     _Format("the output of OCR, in ALTO or PAGE", _AS_TEXT, roots="alto PcGts"),

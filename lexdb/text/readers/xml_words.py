@@ -48,7 +48,7 @@ _SOURCES = {
 }
 _FIRST_COLUMNS = ("word", "pos", "lemma", "msd")
 # These tell of the file, and not of the word.
-_NO_COLUMNS = re.compile(r"n|join|part|rend\w*|space|facs|from|to|start|end|\w*offset\w*|\W.*|\d.*")
+_NO_COLUMNS = re.compile(r"n|join|part|rend\w*|space|facs|from|to|start|end|\w{0,20}offset\w{0,20}|\W.*|\d.*")
 
 # An end tag alone is enough to part two sentences.
 _SENTENCE_BREAK = "</s>\n"
