@@ -110,6 +110,11 @@ def _signs_by_code() -> dict[str, _Signs]:
     return signs
 
 
+@cache
+def _all_common_words() -> frozenset[str]:
+    return frozenset(word for signs in _signs_by_code().values() for word in signs.common_words)
+
+
 def guess_language(sample: str) -> str:
     """Return the code of a sample's language, told by its script or else by its commonest words, or `UNKNOWN`.
 
@@ -132,10 +137,11 @@ def _guess_by_script(sample: str) -> str | None:
 def _guess_by_words(sample: str) -> str:
     """Return the language with the most of its commonest words in the sample. English wins a tie."""
     words = sample.lower().split()
+    common_words = list(filter(_all_common_words().__contains__, words))
     hits = {}
     for code, signs in _signs_by_code().items():
         if signs.common_words:
-            hits[code] = sum(map(signs.common_words.__contains__, words))
+            hits[code] = sum(map(signs.common_words.__contains__, common_words))
     best = max(hits, key=lambda code: (hits[code], code == "en"))
     if hits[best] >= max(_FEWEST_COMMON_WORDS, _COMMON_SHARE * len(words)):
         return best

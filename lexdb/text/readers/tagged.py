@@ -57,10 +57,13 @@ def read(text: SourceText) -> Iterator[Document]:
 
 def tag_separator(head: str) -> str | None:
     """Return the sign between words and their tags, or None if the start of a text is not tagged."""
-    tokens = head[:_SAMPLE_CHARACTERS].split()[:_SAMPLE_TOKENS]
+    sample = head[:_SAMPLE_CHARACTERS]
+    tokens = sample.split(maxsplit=_SAMPLE_TOKENS)[:_SAMPLE_TOKENS]
     if len(tokens) < 2:
         return None
     for separator in _SEPARATORS:
+        if sample.count(separator) < _TAGGED_SHARE * len(tokens):
+            continue
         tagged_token = re.compile(rf"\S+{separator}(?:{_TAG})")
         tagged = [token for token in tokens if tagged_token.fullmatch(token[-_END_OF_TOKEN:])]
         if len(tagged) >= _TAGGED_SHARE * len(tokens):
