@@ -45,7 +45,7 @@ def _article(whole_page: Element, paragraphs: list[Paragraph], sizes: Sizes) -> 
     lines = set(map(letters_of, extracted.split("\n")))
     letters = [letters_of(paragraph.text) for paragraph in paragraphs]
     own = [number for number, paragraph in enumerate(paragraphs) if not _is_inside(paragraph.block, _TEASERS)]
-    recognised = {number for number in own if _is_part_of(letters[number], article)}
+    recognised = {number for number in own if _is_part_of(letters[number], article, lines)}
     if not recognised:
         return []
     first = min(recognised)
@@ -67,7 +67,8 @@ def _is_inside(block: Element, tags: tuple[str, ...]) -> bool:
     return next(block.iterancestors(*tags), None) is not None
 
 
-def _is_part_of(letters: str, article: str) -> bool:
-    """Tell whether a paragraph is long enough to be recognised, and begins or ends as a part of the article does."""
-    is_telling = len(letters) >= _TELLING_LETTERS
-    return is_telling and (letters[:_TELLING_LETTERS] in article or letters[-_TELLING_LETTERS:] in article)
+def _is_part_of(letters: str, article: str, lines: set[str]) -> bool:
+    """Tell whether a paragraph is long enough to be recognised, and is a line of the article or overlaps with one."""
+    if len(letters) < _TELLING_LETTERS:
+        return False
+    return letters in lines or letters[:_TELLING_LETTERS] in article or letters[-_TELLING_LETTERS:] in article
