@@ -160,3 +160,12 @@ def test_mbox_with_an_encoding_to_each_message(read):
     first, second = read("Inbox", mbox)
     assert (first.name, first.meta["subject"]) == ("1@x", "Café")
     assert (first.body.strip(), second.body.strip()) == ("Café.\nFrom here on,\nFrom there.", "Crème.")
+
+
+def test_the_font_symbol_and_exponents_are_read_as_they_are_shown(lines):
+    symbol, raised = '<w:rFonts w:ascii="Symbol"/>', '<w:vertAlign w:val="superscript"/>'
+    runs = [run("TNF-"), '<w:r><w:sym w:font="Symbol" w:char="F061"/></w:r>', run(" 10"), run("3", raised)]
+    runs += [run(" "), run("m", symbol), run("g/m"), run("2", raised)]
+    assert lines("a.docx", word_xml(f"<w:p>{''.join(runs)}</w:p>")) == ["TNF-α 10³ μg/m2"]
+    fonts = r"{\fonttbl{\f0 Arial;}{\f2\fcharset2 Symbol;}}"
+    assert lines("a.rtf", r"{\rtf1" + fonts + r"TNF-{\f2\i a} \f2\'b3\f0  5 {\f2\u-3987?}g}") == ["TNF-α ≥ 5 μg"]

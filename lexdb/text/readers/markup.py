@@ -17,6 +17,7 @@ from lexdb.text.readers.hyphenation import BREAK_IN_WORD, LINE_BREAK, unbroken
 Element = Any  # lxml comes without types
 ElementTest = Callable[[Element], bool]
 
+_RAISED = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _YEAR = re.compile(r"\d{4}")
 # What may stand before a root element: space, processing instructions and comments.
@@ -176,3 +177,9 @@ def year_of(date: str | None) -> int | None:
     """Return the first four digits in a row that a date has, however it is written."""
     year = _YEAR.search(date or "")
     return int(year[0]) if year else None
+
+
+def as_exponent(raised: str, before: str) -> str:
+    """Return raised text in raised digits where it follows a digit, so that 10³ does not become 103."""
+    is_exponent = before[-1:].isdecimal() and raised.lstrip("-−+").isdecimal()
+    return raised.translate(_RAISED) if is_exponent else raised

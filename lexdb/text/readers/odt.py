@@ -15,7 +15,7 @@ from lexdb.text.document import Document
 from lexdb.text.readers import zipped_xml
 from lexdb.text.readers.markup import Element, among, first_text, has_words, running_text, take_out
 from lexdb.text.readers.stream import SourceText
-from lexdb.text.readers.word_processors import BESIDE_THE_TEXT
+from lexdb.text.readers.word_processors import BESIDE_THE_TEXT, EMBEDDED
 
 _CONTENT = "content.xml"
 _METADATA = "meta.xml"
@@ -47,6 +47,8 @@ def document_of(content: Element, metadata: Element, styles: Element, text: Sour
     beside = [*content.iterfind(".//{*}annotation"), *styles.iterfind(".//{*}master-page")]
     if any(has_words(piece) for element in beside for piece in element.itertext()):
         text.remark(BESIDE_THE_TEXT)
+    if content.find(".//{*}object") is not None:
+        text.remark(EMBEDDED)
     parts = content.findall("{*}body")
     for part in parts:  # which grows, since a text box may have notes
         parts += take_out(part, _is_aside, is_dropped=_is_dropped)

@@ -20,7 +20,7 @@ from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.readers.hyphenation import LINE_BREAK, unbroken
 from lexdb.text.readers.stream import SourceText, too_large
-from lexdb.text.readers.word_processors import BESIDE_THE_TEXT, EMBEDDED
+from lexdb.text.readers.word_processors import BESIDE_THE_TEXT, EMBEDDED, in_symbol_font
 
 _START = re.compile(r"\s*\{\\rtf")
 # An escaped sign, binary data with its length, a group's end, or a group's start with the control word that names it.
@@ -38,6 +38,14 @@ _KIND_OF_GROUP = {
 }
 _CODE_PAGE = re.compile(r"\\ansicpg\d{1,5}")
 _STRAY_STAR = re.compile(r"\\\\|\{\s*+\\\*|(\\\*)")  # inside a group, where the library would drop the rest of that
+_SYMBOL_FONT = re.compile(r"\\f(\d{1,5})(?!\d)[^;]{0,120}?[ }]Symbol[;{]")
+_CHARACTER_CODE = re.compile(r"\\'([0-9a-f]{2})|\\u(-?\d{1,5}) ?(?:\\'[0-9a-f]{2}|\?)?")
+# The groups: a font's control word with any others for the look of the text, the font's number, and the characters.
+_RUN_IN_FONT = re.compile(
+    r"(\\f(\d{1,5}+)(?:\\(?!f\d|u-?\d|par|plain)[a-z]{1,32}+-?\d{0,10}+){0,40}+ ?)"
+    r"((?:[^\\{}]|\\'[0-9a-f]{2}|\\u-?\d{1,5}+)++)"
+)
+_WITHOUT_BRACES = str.maketrans("{}", "()")
 _RAW_BYTE = re.compile("[\x80-\xff]")
 _CELL_OR_LINE = re.compile(r"\\\\|\\(cell|nestcell|line)(?![a-z]) ?")
 _SOFT_BREAK = rf"{{\uc0\u{ord(LINE_BREAK)} }}"
@@ -98,7 +106,7 @@ def _cut_up(written: str, text: SourceText) -> tuple[str, dict[str, list[str]]]:
 
 def _plain(rtf: str, text: SourceText) -> str:
     """Return the text of a document, with a cell to a line and with `LINE_BREAK` for a break inside a paragraph."""
-    escaped = _RAW_BYTE.sub(lambda byte: rf"\'{ord(byte[0]):02x}", rtf)
+    escaped = _with_symbols(_RAW_BYTE.sub(lambda byte: rf"\'{ord(byte[0]):02x}", rtf))
     escaped = _STRAY_STAR.sub(lambda sign: "" if sign[1] else sign[0], escaped)
     try:
         plain: str = rtf_to_text(_CELL_OR_LINE.sub(_as_break, escaped), text.options.encoding or "cp1252")
@@ -107,6 +115,26 @@ def _plain(rtf: str, text: SourceText) -> str:
         raise bad_file(text.label, problem) from None
     # A character beyond 16 bits is written as two halves.
     return plain.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _with_symbols(rtf: str) -> str:
+    """Return a document with the characters that it sets in the font Symbol as what they show."""
+    font_table = font_table_group(rtf)
+    symbol_fonts = set(_SYMBOL_FONT.findall(font_table))
+    if not symbol_fonts:
+        return rtf
+
+    def shown(run: re.Match[str]) -> str:
+        setting, font, characters = run.groups()
+        if font not in symbol_fonts:
+            return run[0]
+        unescaped = _CHARACTER_CODE.sub(
+            lambda code: chr(int(code[1], 16) if code[1] else int(code[2]) % 256), characters
+        )
+        return setting + in_symbol_font(unescaped.replace("\\", "")).translate(_WITHOUT_BRACES)
+
+    before, _, after = rtf.partition(font_table)
+    return before + font_table + _RUN_IN_FONT.sub(shown, after)
 
 
 def _as_break(control: re.Match[str]) -> str:
