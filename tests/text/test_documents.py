@@ -169,3 +169,9 @@ def test_the_font_symbol_and_exponents_are_read_as_they_are_shown(lines):
     assert lines("a.docx", word_xml(f"<w:p>{''.join(runs)}</w:p>")) == ["TNF-α 10³ μg/m2"]
     fonts = r"{\fonttbl{\f0 Arial;}{\f2\fcharset2 Symbol;}}"
     assert lines("a.rtf", r"{\rtf1" + fonts + r"TNF-{\f2\i a} \f2\'b3\f0  5 {\f2\u-3987?}g}") == ["TNF-α ≥ 5 μg"]
+
+
+def test_books_that_were_joined_end_to_end(read):
+    book = "\n\n".join(BOOK) + "\n"
+    first, second = read("a.txt", book + book.replace("Rivers", "Lakes").replace("river", "lake"))
+    assert (first.meta["title"], second.meta["title"], second.body.strip()) == ("Rivers", "Lakes", "The lake rose.")

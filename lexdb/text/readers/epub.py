@@ -23,7 +23,9 @@ from lexdb.text.readers.zipped_xml import Package
 
 _CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"
-_APPARATUS = frozenset(["pagebreak", "noteref", "doc-pagebreak", "doc-noteref", "pagenum"])
+_APPARATUS = frozenset(
+    ["pagebreak", "noteref", "doc-pagebreak", "doc-noteref", "pagenum", "doc-backlink", "footnote-back"]
+)
 
 _CONTENTS = Remark("Books whose tables of contents are left out")
 _NOT_PAGES = Remark("Pages of books that are pictures are left out")
@@ -49,7 +51,7 @@ def read(text: SourceText) -> Iterator[Document]:
     }
     language = declared_language(first_text(description, "language"))
     document = Document(body.take(), "paragraphs", meta=meta, language=language)
-    yield gutenberg.without_licence(document, text) if gutenberg.is_book(document.body) else document
+    yield from gutenberg.books_in(document, text) if gutenberg.is_book(document.body) else [document]
 
 
 def _locked_parts(book: Package) -> set[str]:

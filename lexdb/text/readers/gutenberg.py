@@ -5,7 +5,7 @@ Takes: a text with the project's header before it and its licence after it, in t
     Title: Rivers
     *** START OF THE PROJECT GUTENBERG EBOOK RIVERS ***
 
-Yields: the file as one document, without those, the transcribers' credit, the marks for pictures, and the underscores
+Yields: a document for each book, without those, the transcribers' credit, the marks for pictures, and the underscores
 that stand for italics. Metadata: title, author and translator. The date of release is not the book's, and is left out.
 
 Refuses: only what `SourceText` refuses for every reader.
@@ -37,10 +37,10 @@ _LICENCE = Remark("Books of Project Gutenberg, whose header and licence are left
 
 
 def read(text: SourceText) -> Iterator[Document]:
-    """Yield the book as one document."""
-    book = without_licence(Document(text.whole()), text)
-    book.body = _PICTURE.sub(r"\1", _ITALICS.sub(r"\1", book.body))
-    yield book
+    """Yield a document for each book."""
+    for book in books_in(Document(text.whole()), text):
+        book.body = _PICTURE.sub(r"\1", _ITALICS.sub(r"\1", book.body))
+        yield book
 
 
 def is_book(text: str) -> bool:
@@ -49,17 +49,28 @@ def is_book(text: str) -> bool:
     return ("GUTENBERG" in header or "Gutenberg" in header) and bool(_START.search(header))
 
 
-def without_licence(book: Document, text: SourceText) -> Document:
-    """Return a book with its own text alone, and with the metadata of the header. `text` is its file."""
-    start = _START.search(book.body, 0, _HEADER_CHARACTERS)
-    body_start = start.end() if start else 0
-    end = _END.search(book.body, body_start)
-    body = book.body[body_start : end.start() if end else None]
-    if credit := _CREDIT.match(body):
-        paragraph_end = "\n\n" if book.layout == "text" else "\n"
-        credit_end = body.find(paragraph_end, credit.end(), credit.end() + _LONGEST_CREDIT)
-        body = body[max(credit_end, 0) :]
-    fields = {name.lower(): value for name, value in _FIELD.findall(book.body[:body_start])}
-    if start or end:
-        text.remark(_LICENCE)
-    return replace(book, body=body, meta=book.meta | fields)
+def books_in(document: Document, text: SourceText) -> Iterator[Document]:
+    """Yield each book with its own text alone, and with the metadata of its header. `text` is their file."""
+    whole = document.body
+    starts = list(_START.finditer(whole))
+    if not starts:
+        yield document
+        return
+    text.remark(_LICENCE)
+    header_start = 0
+    for start, following in zip(starts, [*starts[1:], None], strict=True):
+        limit = following.start() if following else len(whole)
+        end = _END.search(whole, start.end(), limit)
+        stop = end.start() if end else limit
+        fields = {name.lower(): value for name, value in _FIELD.findall(whole, header_start, start.start())}
+        body = _without_credit(whole[start.end() : stop], "\n\n" if document.layout == "text" else "\n")
+        # Books of the 1990s have more small print after their end.
+        if end or start is starts[0] or not start[0].lstrip().startswith("*END"):
+            yield replace(document, body=body, meta=document.meta | fields)
+        header_start = stop
+
+
+def _without_credit(body: str, paragraph_end: str) -> str:
+    credit = _CREDIT.match(body)
+    credit_end = body.find(paragraph_end, credit.end(), credit.end() + _LONGEST_CREDIT) if credit else 0
+    return body[max(credit_end, 0) :]

@@ -34,7 +34,7 @@ def read(text: SourceText) -> Iterator[Document]:
     if text.options.html == "all":
         yield Document(body, "paragraphs", meta=meta)
     elif gutenberg.is_book(body):
-        yield gutenberg.without_licence(Document(body, "paragraphs", meta=meta), text)
+        yield from gutenberg.books_in(Document(body, "paragraphs", meta=meta), text)
     else:
         main_text = "\n".join(paragraph.text for paragraph in main_paragraphs(page)) or body
         if main_text != body:
