@@ -3,6 +3,7 @@ import json
 import re
 from collections import Counter
 
+import pyarrow as pa
 import pytest
 from samples import response, warc_record
 
@@ -31,13 +32,13 @@ def test_furniture_is_left_out(lines, body):
 
 def test_a_page_that_is_all_content_loses_nothing(lines, caplog):
     body = """<form><header><h1>Floods</h1></header><div>Short.</div><div>Short.</div>
-        <section id="cookies"><h2>Cookies</h2><p>See <a href="x">this</a>.</p></section><h2>Links</h2>
+        <section id="cookies"><h2>Cookies</h2><p>See <button>this</button> <a href="x">one</a>.</p></section><h2>Links</h2>
         <ul><li><a href="a">One</a><li><a href="b">Two</a><li><a href="c">Three</a></ul>
         <table><tr><th>Year<td>1999</table><aside>A note.</aside>
         <article><p>First.</p><footer>By me.</footer></article><p class="comment">Last<br>line.<br><br>Again.</p>
         <pre>Two\nlines.\n\nMore.</pre></form></body></html><p>After.</p>"""
     assert "|".join(lines("a.html", f"<html><body>{body}")) == (
-        "Floods|Short.|Short.|Cookies|See this.|Links|One|Two|Three|Year|1999|A note.|First.|By me.|Last line.|Again.|"
+        "Floods|Short.|Short.|Cookies|See this one.|Links|One|Two|Three|Year|1999|A note.|First.|By me.|Last line.|Again.|"
         "Two lines.|More.|After."
     )
     assert not caplog.messages
@@ -102,6 +103,7 @@ def test_real_pages_give_their_articles(read, data):
 def test_a_web_archive_gives_the_pages_that_were_fetched(read, caplog):
     packed = response(gzip.compress(b"<nav>Home</nav><p>Packed.</p>"), headers="Content-Encoding: gzip")
     russian = response("<p>Река</p>".encode("koi8-r"), headers="Content-Type: text/html; charset=KOI8-R")
+    zstd = pa.compress(b"<p>Too.</p>", "zstd", asbytes=True)
     records = [
         warc_record("warcinfo", "software: x", content_type="application/warc-fields"),
         warc_record("request", "GET /a HTTP/1.1\r\n\r\n"),
@@ -109,11 +111,34 @@ def test_a_web_archive_gives_the_pages_that_were_fetched(read, caplog):
         warc_record("response", response("<p>Not found.</p>", "404 Not Found"), "http://example.org/b"),
         warc_record("response", response("p{}", headers="Content-Type: text/css"), "http://example.org/c"),
         warc_record("response", russian, "http://example.org/d"),
+        warc_record("response", response(zstd, headers="Content-Encoding: zstd"), "http://example.org/z"),
         warc_record("conversion", "One\nTwo", "http://example.org/e", "text/plain"),
     ]
     documents = read("a.warc", b"".join(records))
-    assert [(page.name[-1], page.body) for page in documents] == [("a", "Packed."), ("d", "Река"), ("e", "One\nTwo")]
+    assert [(page.name[-1], page.body) for page in documents] == [
+        ("a", "Packed."),
+        ("d", "Река"),
+        ("z", "Too."),
+        ("e", "One\nTwo"),
+    ]
     assert documents[0].meta == {"url": "http://example.org/a", "crawled": "2020-03-14"}
     assert "are left out: a.warc (2)" in caplog.text
     with pytest.raises(lexdb.InputError, match="cut short"):
         read("a.warc", b"".join(records)[:-7])
+
+
+def test_a_thread_keeps_its_short_posts(lines):
+    posts = [
+        "Why does it leak?",
+        "The pump was inspected on Monday, and its seal was found to be worn. " * 4,
+        "Thanks!",
+    ]
+    thread = "".join(f'<div class="post"><div class="content">{post}</div></div>' for post in posts)
+    assert lines("a.html", f"<html><body><div>{MENU}</div>{thread}</body></html>") == [post.strip() for post in posts]
+
+
+def test_raised_and_hidden_text(lines, caplog):
+    body = '<p>10<sup>3</sup> cells<sup><a href="#n">1</a></sup></p>'
+    body += '<p role="tabpanel" hidden>A tab.</p><p hidden>It is not shown.</p>'
+    assert lines("a.html", body) == ["10³ cells", "A tab."]
+    assert "hidden text is left out" in caplog.text

@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 
-from lexdb.text.readers.markup import Element, among, outermost
+from lexdb.text.readers.markup import Element, among, has_loose_text, outermost
 from lexdb.text.readers.pages import is_hidden
 
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _HOLDERS_OF_TEXT = ("article", "main", "section", "blockquote")
 _HOLDERS_OF_MENUS = ("div", "ul", "center")
 _is_running_text = among("p h2 h3 table blockquote pre section")
-_is_furniture_by_tag = among("nav button select dialog menu")
+_is_furniture_by_tag = among("nav select dialog menu")
 _ROLES = re.compile("navigation|banner|contentinfo|complementary|search|dialog|alertdialog|menu|menubar|toolbar")
 _NAMES = (
     r"nav|navbar|navigation|menu|menubar|breadcrumbs?|sidebar|footer|masthead|toolbar|pagination|skip|"
@@ -90,7 +90,7 @@ def furniture_of(root: Element, sizes: Sizes) -> list[Element]:
             return False
         if _is_furniture_by_tag(element) or _ROLES.fullmatch(element.get("role", "")):
             return True
-        if _is_named(element, _FURNITURE_NAME):
+        if _is_control(element, sizes) or _is_named(element, _FURNITURE_NAME):
             return True
         return _is_furniture_outside_text(element, sizes, has_main=main is not None) and not _is_in_text(element)
 
@@ -106,6 +106,14 @@ def _is_furniture_outside_text(element: Element, sizes: Sizes, *, has_main: bool
     if element.tag == "aside":
         return has_main or sizes.links[element] > 0
     return _is_menu(element, sizes) or (has_main and _is_named(element, _COMMENTS))
+
+
+def _is_control(element: Element, sizes: Sizes) -> bool:
+    """Tell whether an element is a button that is no part of a sentence or a heading, or a raised link to a note."""
+    if element.tag == "button":
+        parent = element.getparent()
+        return parent.tag not in HEADINGS and not has_loose_text(parent)
+    return element.tag == "sup" and sizes.is_links(element)
 
 
 def _is_menu(element: Element, sizes: Sizes) -> bool:

@@ -23,6 +23,7 @@ _TITLE_TAGS = ("citation_title", "dc.title", "og:title")
 _AUTHOR_TAGS = ("citation_author", "author", "dc.creator")
 _DATE_TAGS = ("date", "citation_publication_date", "citation_date", "dc.date")
 
+_HIDDEN = Remark("Web pages whose hidden text is left out")
 _ONLY_MAIN_TEXT = Remark("Web pages of which only the main text is taken", "--html all keeps everything visible.")
 
 
@@ -31,6 +32,8 @@ def read(text: SourceText) -> Iterator[Document]:
     page = pages.parsed(text.whole(), text.label)
     meta = _metadata(page)
     body = pages.visible_text(page)
+    if pages.has_hidden_prose(page):
+        text.remark(_HIDDEN)
     if text.options.html == "all":
         yield Document(body, "paragraphs", meta=meta)
     elif gutenberg.is_book(body):

@@ -32,7 +32,7 @@ def main_paragraphs(root: Element) -> list[Paragraph]:
     if furniture and furniture_links + lines_of_links >= _LINKS_OF_SITE:
         return _article(whole_page, paragraphs, sizes) or paragraphs
     main = main_part(root)
-    if furniture and main is not None:
+    if main is not None and any(part.tag != "sup" for part in furniture):
         inside = set(main.iter())
         return [paragraph for paragraph in paragraphs if paragraph.block in inside or paragraph.block.tag == "h1"]
     return paragraphs
@@ -48,6 +48,10 @@ def _article(whole_page: Element, paragraphs: list[Paragraph], sizes: Sizes) -> 
     recognised = {number for number in own if _is_part_of(letters[number], article, lines)}
     if not recognised:
         return []
+    # A short post in a thread is known by being set as the long ones are.
+    settings = {_setting(paragraphs[number].block) for number in recognised} - {None}
+    alike = {number for number in own if _setting(paragraphs[number].block) in settings}
+    recognised |= {number for number in alike if not sizes.is_links(paragraphs[number].block)}
     first = min(recognised)
     last = max(recognised)
     while first > 0 and letters[first - 1] in lines:
@@ -60,7 +64,19 @@ def _article(whole_page: Element, paragraphs: list[Paragraph], sizes: Sizes) -> 
         is_running = block.tag in _RUNNING_BLOCKS and not _is_inside(block, _INSETS) and not sizes.is_links(block)
         return number in recognised or letters[number] in lines or is_running
 
-    return [paragraphs[number] for number in own if first <= number <= last and belongs(number)]
+    article_element = next(paragraphs[first].block.iterancestors("article", "main"), None)
+    headlines = [paragraph for paragraph in paragraphs[:first] if _is_headline(paragraph, article_element)]
+    return headlines + [paragraphs[number] for number in own if first <= number <= last and belongs(number)]
+
+
+def _setting(block: Element) -> tuple[str, str] | None:
+    """Return the tag and the class of a block, or of the one just around a bare paragraph, or None without a class."""
+    holder = block.getparent() if block.tag == "p" and "class" not in block.attrib else block
+    return (block.tag, holder.get("class")) if holder is not None and holder.get("class") else None
+
+
+def _is_headline(paragraph: Paragraph, article: Element | None) -> bool:
+    return paragraph.block.tag == "h1" and article in paragraph.block.iterancestors()
 
 
 def _is_inside(block: Element, tags: tuple[str, ...]) -> bool:

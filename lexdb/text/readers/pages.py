@@ -7,7 +7,8 @@ import lxml.html
 from lxml import etree
 
 from lexdb.errors import bad_file
-from lexdb.text.readers.markup import Element, Paragraph, among, has_words, paragraphs_of
+from lexdb.text.prose import is_prose
+from lexdb.text.readers.markup import Element, Paragraph, among, as_exponent, has_words, outermost, paragraphs_of
 
 _is_block = among(
     "p div h1 h2 h3 h4 h5 h6 li dt dd td th tr caption figcaption blockquote pre section article header footer main "
@@ -18,7 +19,7 @@ _is_never_shown = among(
     "head title script style noscript noembed template svg iframe datalist rt rp annotation annotation-xml audio video"
 )
 _HIDING_STYLE = re.compile(r"(?i)(?<![\w-])(?:display\s*+:\s*+none|visibility\s*+:\s*+hidden)")
-_SPACED = ("br", "button")
+_SPACED = ("br", "button", "del")
 
 # XHTML may close these at once. Read as HTML, they would take in the rest of the page.
 _CLOSED_AT_ONCE = re.compile(r"(?i)<(title|script|style|textarea|iframe|noscript|a|span|div|video|audio)\b([^<>]*)/>")
@@ -47,6 +48,10 @@ def parsed(html: str, label: str) -> Element:
         following = line_break.getnext()
         if following is not None and following.tag == "br" and not has_words(line_break.tail):
             line_break.tag = "hr"  # two in a row part paragraphs
+    for raised in root.iter("sup"):
+        previous = raised.getprevious()
+        before = raised.getparent().text if previous is None else previous.tail
+        raised.text = as_exponent(_NOT_IN_XML.sub(" ", raised.text or ""), before or "")
     for preformatted in root.iter("pre"):
         _part_at_empty_lines(preformatted)
     return root
@@ -61,13 +66,22 @@ def _part_at_empty_lines(preformatted: Element) -> None:
 
 
 def is_hidden(element: Element) -> bool:
-    """Tell whether an element is not shown. A whole page that is hidden is so only until its scripts have run."""
-    if _is_never_shown(element):
-        return True
-    if element.tag in ("html", "body"):
+    """Tell whether an element is not shown."""
+    return _is_never_shown(element) or _is_put_away(element)
+
+
+def _is_put_away(element: Element) -> bool:
+    """Tell whether an element is marked as hidden. A whole page, a tab and a folded part are so only for a while."""
+    if element.tag in ("html", "body") or element.get("role") == "tabpanel" or element.get("hidden") == "until-found":
         return False
     is_closed_dialog = element.tag == "dialog" and "open" not in element.attrib
     return "hidden" in element.attrib or is_closed_dialog or bool(_HIDING_STYLE.search(element.get("style", "")))
+
+
+def has_hidden_prose(root: Element) -> bool:
+    """Tell whether a page has a sentence that is marked as hidden."""
+    hidden = (element for element in outermost(root, is_hidden) if not _is_never_shown(element))
+    return any(is_prose(line.text) for part in hidden for line in paragraphs_of(part, _is_block, _is_never_shown))
 
 
 def visible_paragraphs(root: Element) -> Iterator[Paragraph]:

@@ -13,7 +13,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import pyarrow as pa
 from warcio.archiveiterator import WARCIterator
+from warcio.bufferedreaders import BufferedReader
 from warcio.exceptions import ArchiveLoadFailed
 
 from lexdb.errors import InputError, bad_file
@@ -31,11 +33,12 @@ logging.getLogger("warcio").setLevel(logging.CRITICAL)  # it tells of what it th
 _KINDS_WITH_CONTENT = ("response", "resource", "conversion")
 _HTML_TYPES = ("text/html", "application/xhtml+xml")
 _TEXT_TYPES = (*_HTML_TYPES, "text/plain", "application/pdf")
+_CODECS = {"br": "brotli", "zstd": "zstd"}  # by their names in HTTP
 _CHARSET = re.compile(r"""(?i)charset\s*+=\s*+["']?([\w-]+)""")
 _NO_PAGE = re.compile(r"^(?:metadata|dns|urn):|/robots\.txt$")  # the crawler's own logs and look-ups
 _LARGEST_PAGE_BYTES = limits.EXPANSION_ALLOWANCE
 
-_NOT_TEXTS = Remark("Records of web archives that are errors, redirects, pictures or scripts are left out")
+_NOT_TEXTS = Remark("Records of web archives that are no web page, PDF or text, or are errors, are left out")
 _UNREADABLE = Remark("Pages in web archives that cannot be read are left out")
 
 
@@ -88,7 +91,22 @@ def _is_text(record: _Record) -> bool:
     return record.rec_type in _KINDS_WITH_CONTENT and not has_failed and _content_type(record).startswith(_TEXT_TYPES)
 
 
+def _unpacked(record: _Record, content: bytes, text: SourceText) -> bytes:
+    """Return a response's content without the packing that warcio may have left on it."""
+    encoding = record.http_headers.get_header("Content-Encoding", "").lower() if record.http_headers else ""
+    if encoding in _CODECS and encoding not in BufferedReader.get_supported_decompressors():
+        try:
+            return bytes(
+                pa.input_stream(pa.py_buffer(content), compression=_CODECS[encoding]).read(_LARGEST_PAGE_BYTES)
+            )
+        except OSError:
+            if not content.lstrip().startswith(b"<"):  # some crawlers unpack a page and keep its header
+                raise bad_file(text.label, "a page cannot be unpacked.") from None
+    return content
+
+
 def _document(record: _Record, content: bytes, text: SourceText) -> Document:
+    content = _unpacked(record, content, text)
     content_type = _content_type(record)
     if content_type.startswith("application/pdf"):
         return next(pdf.read(text.part(content)))
