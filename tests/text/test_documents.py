@@ -175,3 +175,11 @@ def test_books_that_were_joined_end_to_end(read):
     book = "\n\n".join(BOOK) + "\n"
     first, second = read("a.txt", book + book.replace("Rivers", "Lakes").replace("river", "lake"))
     assert (first.meta["title"], second.meta["title"], second.body.strip()) == ("Rivers", "Lakes", "The lake rose.")
+
+
+def test_a_stub_of_plain_text_gives_way_to_the_html(lines):
+    message = (
+        "From: a@b.c\nContent-Type: multipart/alternative; boundary=B\n\n--B\n\nSee the HTML.\n"
+        "--B\nContent-Type: text/html\n\n<p>The river rose early, and a bridge opened.</p>\n--B--\n"
+    )
+    assert lines("a.eml", message) == ["The river rose early, and a bridge opened."]

@@ -34,6 +34,9 @@ _BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe \r\n"  # the bytes of byte-order marks, an
 _LENGTH = re.compile(rb"(\d{1,10}) *\n")
 _ESCAPED_FROM = re.compile(rb">+From ")
 
+_LONGEST_STUB = 300  # characters
+_STUB_RATIO = 1.5  # the HTML beside a stub has over so many times its text
+
 _QUOTED_LINES = re.compile(r"(?m)(?:^[ ]{0,3}>.*\n)+")
 # The line that introduces a quotation has an address or a year, perhaps on the line before, and ends in a colon.
 _INTRODUCTION = re.compile(r"(?m)^(?:(?:On|Am|Le|El|Il|Op|Em) .{0,200}\n)?.{0,300}: ?\s{0,4}\Z")
@@ -91,8 +94,8 @@ def _document(message: Message, text: SourceText) -> Document:
     with suppress(ValueError, OverflowError):
         meta["date"] = parsedate_to_datetime(_header(message, "date")).date().isoformat()
     parts = list(_text_parts(message, text))
-    is_saved_page = message.get_content_type() == "multipart/related" and not meta["to"]
-    if is_saved_page and parts and parts[0].get("content-location"):
+    is_saved_page = message.get_content_type() == "multipart/related" and "@" not in meta["from"] + meta["to"]
+    if is_saved_page and parts and parts[0].get_content_subtype() == "html":
         return next(html.read(text.part(_content(parts[0], text).encode(errors="replace"), "utf-8")))
     return Document("\n\n".join(_own_text(part, text) for part in parts), meta=meta)
 
@@ -130,9 +133,17 @@ def _text_parts(part: Message, text: SourceText) -> Iterator[Message]:
 
 
 def _best_alternative(parts: list[Message], text: SourceText) -> Message:
-    plain = [part for part in parts if part.get_content_type() == "text/plain" and _content(part, text).strip()]
-    rich = [part for part in parts if part.get_content_type() == "text/html" or part.is_multipart()]
-    return (plain or rich or parts)[0]
+    """Return the plain text of some alternatives, unless that is a stub such as "Your program cannot show HTML"."""
+    plain = next((part for part in parts if part.get_content_type() == "text/plain"), None)
+    rich = next((part for part in parts if part.get_content_type() == "text/html" or part.is_multipart()), None)
+    if plain is None or rich is None:
+        return next(part for part in (plain, rich, parts[0]) if part is not None)
+    plain_size = len(_content(plain, text).strip())
+    if plain_size > _LONGEST_STUB:
+        return plain
+    html_parts = (part for part in rich.walk() if part.get_content_type() == "text/html")
+    rich_size = sum(len(pages.visible_text(pages.parsed(_content(part, text), text.label))) for part in html_parts)
+    return rich if rich_size > _STUB_RATIO * plain_size else plain
 
 
 def _content(part: Message, text: SourceText) -> str:
