@@ -38,7 +38,7 @@ def test_a_sentence_goes_on_past_heads_numbers_and_footnotes(lines, caplog):
     footnote = placed(50, 100, "1 As the parish book has it.", size=7)
     pages = [page(1, LEFT) + footnote, page(2, RIGHT), page(3, ["The end came."]), page(4, ["It was dry."])]
     assert lines("a.pdf", pdf(*pages)) == [STORY, "1 As the parish book has it.", "The end came.", "It was dry."]
-    assert "running heads and page numbers are left out" in caplog.text
+    assert "running heads and page numbers are left out: a.pdf ('Valley Studies')" in caplog.text
 
 
 def test_pages_that_are_all_the_same_keep_their_text(lines):
@@ -50,6 +50,8 @@ def test_pages_that_are_all_the_same_keep_their_text(lines):
     [
         ("The riv-", "er rose.", "The river rose."),
         ("It is a well-", "known river.", "It is a well-known river."),
+        ("It is out-", "of-the-way.", "It is out-of-the-way."),
+        ("It is long-stand-", "ing.", "It is long-standing."),
         ("It is non-", "European.", "It is non-European."),
         ("We had pre-", "and post-war floods.", "We had pre- and post-war floods."),
         ("A co-op is a co-", "op.", "A co-op is a co-op."),
@@ -75,4 +77,20 @@ def test_glyphs_without_characters_and_pages_without_text_are_reported(lines, ca
     data = pdf(placed(50, 700, "It fell to \\0012 degrees."), "", encoding="<</Differences[1/C0]>>")
     assert lines("a.pdf", data) == ["It fell to 2 degrees."]
     assert "gives no character are left out: a.pdf (1)" in caplog.text
-    assert "have no text: a.pdf (1)" in caplog.text
+    assert "have no text of their own: a.pdf (1)" in caplog.text
+
+
+def test_headings_and_sentences_of_the_text_may_recur(lines):
+    def case(number):
+        return placed(50, 760, f"Case {number}", size=16) + placed(
+            50, 700, f"{'ABCD'[number - 1]} came.", "", "", "None died.", "", "", f"So {'abcd'[number - 1]}."
+        )
+
+    watermark = placed(100, 690, "DRAFT", size=40)
+    found = lines("a.pdf", pdf(*(case(number) + watermark for number in range(1, 5))))
+    assert found[:4] == ["Case 1", "A came.", "None died.", "So a."]
+
+
+def test_the_line_numbers_of_a_manuscript(lines):
+    text = [f"{line} and" for line in LEFT + RIGHT] * 2
+    assert lines("a.pdf", pdf(placed(20, 700, *"12345678") + placed(60, 700, *text))) == [" ".join(text)]

@@ -23,7 +23,7 @@ _AFTER_DASH = re.compile(rf"(?<=\w[-–]){LINE_BREAK}")  # as in a range of numb
 _SAMPLE_CHARACTERS = 2000  # from which the language is told
 # Each half of a compound is a word of its own: so long, and so common on wordfreq's Zipf scale.
 _SHORTEST_HALF = 3
-_ZIPF_OF_HALF = 3.5
+_ZIPF_OF_HALF = 3.2
 _ZIPF_OF_SOLID_WORD = 1.9  # rarer ones are often slips, such as "wellknown"
 
 
@@ -67,11 +67,17 @@ class _Mender:
             return f"{before}-" if hyphenated > solid else before
         if before[-1].isupper() != after[0].isupper():  # as in non-European
             return f"{before}-"
+        text = broken_word.string
+        is_in_chain = text.endswith("-", 0, broken_word.start()) or text.startswith("-", broken_word.end(3))
+        # As in out-of-the-way, and not in long-stand-ing.
+        if is_in_chain and self._are_words(before, after) and not self._are_words(before + after):
+            return f"{before}-"
         if self._is_listed(before + after, _ZIPF_OF_SOLID_WORD):
             return before
         if after in self._rules.get("conjunctions", "").split():  # as in "pre- and post-war"
             return f"{before}- "
-        return f"{before}-" if self._is_compound(before, after) else before
+        is_compound = min(len(before), len(after)) >= _SHORTEST_HALF and self._are_words(before, after)
+        return f"{before}-" if is_compound else before
 
     def _is_listed(self, word: str, least_zipf: float) -> bool:
         """Tell whether general language has a word, in a language that hyphenates its compounds."""
@@ -81,5 +87,5 @@ class _Mender:
 
         return bool(zipf_frequency(word, self._language) > least_zipf)
 
-    def _is_compound(self, *halves: str) -> bool:
-        return all(len(half) >= _SHORTEST_HALF and self._is_listed(half, _ZIPF_OF_HALF) for half in halves)
+    def _are_words(self, *halves: str) -> bool:
+        return all(self._is_listed(half, _ZIPF_OF_HALF) for half in halves)

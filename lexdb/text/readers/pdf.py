@@ -17,7 +17,7 @@ from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.readers.gibberish import is_gibberish
 from lexdb.text.readers.hyphenation import unbroken
-from lexdb.text.readers.pdf_lines import contents_of
+from lexdb.text.readers.pdf_lines import Line, contents_of
 from lexdb.text.readers.pdf_margins import without_repeats
 from lexdb.text.readers.pdf_order import columns_of
 from lexdb.text.readers.pdf_paragraphs import paragraphs_of
@@ -30,8 +30,10 @@ _MOST_UNKNOWN = 0.2  # of the characters, in a text layer that is of any use
 _ACCENTS = {"´": "\u0301", "`": "\u0300", "¨": "\u0308", "ˆ": "\u0302", "˜": "\u0303", "ˇ": "\u030c", "¸": "\u0327"}
 _LOOSE_ACCENT = re.compile(r"(?:([¨ˆ˜ˇ¸])|(?<=[a-z])([´`])(?=[aeiouı]))([A-Za-zı])")
 
+_PLACEHOLDERS = ("untitled", "anonymous", "unknown", "unspecified")  # which programs write for no title or author
+
 _OCR = "Run OCR on them."
-_PAGES_WITHOUT_TEXT = Remark("Pages of PDFs that have no text", f"They may be scans. {_OCR}")
+_PAGES_WITHOUT_TEXT = Remark("Pages of PDFs that have no text of their own", f"They may be scans. {_OCR}")
 _REPEATS = Remark("PDFs whose running heads and page numbers are left out")
 _UNKNOWN_GLYPHS = Remark("Glyphs in PDFs for which the font gives no character are left out")
 _GIBBERISH = Remark("PDFs whose text layer looks like gibberish", f"Their fonts may have codes of their own. {_OCR}")
@@ -42,11 +44,16 @@ def read(text: SourceText) -> Iterator[Document]:
     contents = contents_of(text.source.stream, text.label)
     if not any(contents.pages):
         raise bad_file(text.label, "this PDF has no text, only pictures. Run OCR on it first, or use --skip-bad.")
-    if not all(contents.pages):
-        text.remark(_PAGES_WITHOUT_TEXT, contents.pages.count([]))
     pages = without_repeats(contents.pages)
-    if pages != contents.pages:
-        text.remark(_REPEATS)
+    if not all(pages):  # a scan may have a stamp on each page
+        text.remark(_PAGES_WITHOUT_TEXT, pages.count([]))
+    if not any(pages):  # and a leaflet's pages may all be the same
+        pages = contents.pages
+    left_out = [
+        line.text for before, after in zip(contents.pages, pages, strict=True) for line in _lacking(before, after)
+    ]
+    if left_out:
+        text.remark(_REPEATS, example=max(left_out, key=len))
     columns = [column for lines in pages for column in columns_of(lines)]
     written = "\n".join(paragraphs_of(columns))
     body, unknown_count = _UNKNOWN_GLYPH.subn("", written)
@@ -55,7 +62,14 @@ def read(text: SourceText) -> Iterator[Document]:
         text.remark(_GIBBERISH)
     elif unknown_count:
         text.remark(_UNKNOWN_GLYPHS, unknown_count)
-    yield Document(body, "paragraphs", meta={"title": contents.title, "author": contents.author})
+    fields = {"title": contents.title, "author": contents.author}
+    meta = {key: value for key, value in fields.items() if value.strip("() ").lower() not in _PLACEHOLDERS}
+    yield Document(body, "paragraphs", meta=meta)
+
+
+def _lacking(lines: list[Line], kept: list[Line]) -> list[Line]:
+    kept_ids = set(map(id, kept))
+    return [line for line in lines if id(line) not in kept_ids]
 
 
 def _accented(loose: re.Match[str]) -> str:

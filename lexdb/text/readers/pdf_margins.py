@@ -4,6 +4,8 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
+from statistics import median
 
 from lexdb.text.readers.pdf_lines import Line
 from lexdb.text.readers.pdf_order import main_turns, rows_of
@@ -18,6 +20,12 @@ _SHARE_IN_MARGIN = 0.4  # left and right pages may differ
 _PAGES_IF_SET_OFF = 3
 _SHARE_ANYWHERE = 0.9
 _FEWEST_PAGES_ANYWHERE = 4
+# Sizes of type, against that of the text. A heading is no running head, and the text may repeat a sentence of its own.
+_HEADING_SIZE = 1.2
+_WATERMARK_SIZE = 2.5
+_FEWEST_NUMBERED_LINES = 5
+_NUMBERED_SHARE = 0.7  # of a page's rows
+_MOST_DIGITS = 5
 _NUMBER = re.compile(r"(?<!\d)\d{1,5}(?!\d)")
 _PAGE_NUMBER = re.compile(
     r"(?i)[-–—\[(|]? ?(?:(?:page|p\.|seite|página|pagina) ?)?"
@@ -30,8 +38,7 @@ _YEARS = range(1000, 2200)
 def without_repeats(pages: list[list[Line]]) -> list[list[Line]]:
     """Return the lines of each page but for its number and for what the pages repeat."""
     repeats = _Repeats(pages)
-    kept = [_text_of_page(lines, number, repeats) for number, lines in enumerate(pages)]
-    return kept if any(kept) else pages  # a leaflet's pages may all be the same
+    return [_text_of_page(lines, number, repeats) for number, lines in enumerate(pages)]
 
 
 def _keys(line: Line, page_number: int) -> Iterator[_Key]:
@@ -48,6 +55,8 @@ class _Repeats:
 
     def __init__(self, pages: list[list[Line]]) -> None:
         self.page_count = sum(map(bool, pages))
+        heights = [line.height for lines in pages for line in lines for _ in line.text.split()]
+        self.usual_height = max(median(heights or [0]), 1)  # that of the text's type
         self._pages: dict[tuple[_Key, int], set[int]] = defaultdict(set)  # by a key and a band of the page
         for number, lines in enumerate(pages):
             for line in lines:
@@ -69,9 +78,24 @@ def _text_of_page(lines: list[Line], number: int, repeats: _Repeats) -> list[Lin
     turns = main_turns(lines)
     rows = rows_of([line for line in lines if line.turns == turns])
     in_margins = [*_margin(rows, number, repeats), *_margin(rows[::-1], number, repeats)]
-    dropped = set(map(id, in_margins))
+    headings = [line for line in in_margins if line.height > _HEADING_SIZE * repeats.usual_height]
     least_anywhere = max(_FEWEST_PAGES_ANYWHERE, _SHARE_ANYWHERE * repeats.page_count)
-    return [line for line in lines if id(line) not in dropped and repeats.pages_with(line, number) < least_anywhere]
+    unlike_text = [line for line in lines if line.turns != turns or _is_odd_size(line.height / repeats.usual_height)]
+    stamps = [line for line in unlike_text if repeats.pages_with(line, number) >= least_anywhere]
+    dropped = set(map(id, [*in_margins, *stamps, *_line_numbers(rows)])) - set(map(id, headings))
+    return [line for line in lines if id(line) not in dropped]
+
+
+def _is_odd_size(size: float) -> bool:
+    return size < 1 / _HEADING_SIZE or size > _WATERMARK_SIZE
+
+
+def _line_numbers(rows: list[list[Line]]) -> list[Line]:
+    """Return the numbers in the margin of a manuscript, which count nearly all of a page's lines of text."""
+    numbered = [row for row in rows if row[0].text.isdecimal() and len(row[0].text) <= _MOST_DIGITS and len(row) <= 2]
+    steps = [int(below[0].text) - int(above[0].text) for above, below in pairwise(numbered)]
+    is_counting = steps.count(1) >= max(_FEWEST_NUMBERED_LINES, _NUMBERED_SHARE * len(rows))
+    return [row[0] for row in numbered] if is_counting else []
 
 
 def _margin(rows: list[list[Line]], number: int, repeats: _Repeats) -> Iterator[Line]:

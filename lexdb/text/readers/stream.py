@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import IO
 
-from lexdb.errors import InputError, bad_file
+from lexdb.errors import InputError, bad_file, excerpt
 from lexdb.text import limits
 from lexdb.text.document import Options
 from lexdb.text.encodings import Decoder, marked_encoding
@@ -54,9 +54,9 @@ class SourceText:
         """Whether that encoding is a guess."""
         return self._decoder.guessed
 
-    def remark(self, remark: Remark, count: int = 0) -> None:
+    def remark(self, remark: Remark, count: int = 0, *, example: str | None = None) -> None:
         """Tell the user something of this file, such as what was left out. A `count` adds to earlier ones."""
-        self._findings.remark(remark, self.label, count)
+        self._findings.remark(remark, f"{self.label} ({excerpt(example)})" if example else self.label, count)
 
     def part(self, content: bytes, encoding: str | None = None) -> "SourceText":
         """Return something that is packed inside this file, such as a chapter, for another reader to take."""
