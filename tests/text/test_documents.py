@@ -183,3 +183,13 @@ def test_a_stub_of_plain_text_gives_way_to_the_html(lines):
         "--B\nContent-Type: text/html\n\n<p>The river rose early, and a bridge opened.</p>\n--B--\n"
     )
     assert lines("a.eml", message) == ["The river rose early, and a bridge opened."]
+
+
+def test_markdown_of_sites_and_books(read):
+    markdown = (
+        '+++\ntitle = "T"\nauthor = ["A", "B"]\n+++\n# Pumps {#top}\n\nIt leaks[^1].{{< figure src="a" >}}\n\n'
+        '!!! warning "Careful"\n    It is hot.\n\n:::note\nSo.\n:::\n\n[^1]: A note.\n'
+    )
+    [page] = read("a.md", markdown)
+    assert page.body.split("\n") == ["Pumps", "It leaks.", "Careful", "It is hot.", "So.", "A note."]
+    assert page.meta == {"title": "T", "author": ["A", "B"]}

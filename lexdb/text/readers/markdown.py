@@ -14,6 +14,7 @@ Refuses: lists that are nested beyond all use.
 """
 
 import re
+import textwrap
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -28,14 +29,24 @@ from lexdb.text.readers.markup import empty, first_text
 from lexdb.text.readers.records import typed
 from lexdb.text.readers.stream import SourceText
 
-# Every line must look like YAML, so that text between two rules is not taken for front matter.
+# Every line must look like YAML or TOML, so that text between two rules is not taken for front matter.
 _FRONT_MATTER = re.compile(
-    r"\s*---[ \t]*\n"
-    r"((?>[\w -]+:.*\n|[ \t].*\n|- .*\n|\n)+?)"  # fields, indented lines, items of lists and blank lines
-    r"(?:---|\.\.\.)[ \t]*\n"
+    r"\s*(?:---|\+\+\+)[ \t]*\n"
+    r"((?>[\w -]+[:=].*\n|\[.*\n|[ \t].*\n|- .*\n|\n)+?)"  # fields, indented lines, items of lists and blank lines
+    r"(?:---|\.\.\.|\+\+\+)[ \t]*\n"
 )
 _FRONT_MATTER_CHARACTERS = 20_000  # it must end within these
-_FIELD = re.compile(r"^(\w[\w -]*):[ \t]*(.+)", re.M)
+_FIELD = re.compile(r"^(\w[\w -]*+)[:=][ \t]*(.+)", re.M)
+# What the makers of sites and books add to Markdown.
+_EXTENSION = re.compile(
+    r"\[\^[\w-]{1,40}\]:?"  # the mark of a footnote
+    r"|\{\{[<%][^{}]{0,500}\}\}|\{%[^{}]{0,500}\}"  # a template's command
+    r"|\{[#.][\w-][^{}\n]{0,200}\}"  # an id or a class
+    r"|^ {0,3}:{3,9}.*|\[![A-Z]{3,10}\]",  # the frame of a box
+    re.M,
+)
+# The groups: the title of a box in MkDocs, and its indented text.
+_INDENTED_BOX = re.compile(r'(?m)^(?:!!!|\?\?\?\+?) \w++(?: "(.*)")?\n((?:(?: {4}.*)?\n)*+)')
 _DEEPEST_LIST = 50
 _MOST_LEVELS = 2 * _DEEPEST_LIST + 3  # as the parser counts: a list and its item are a level each, and then a paragraph
 
@@ -49,7 +60,7 @@ def read(text: SourceText) -> Iterator[Document]:
     if front_matter := _FRONT_MATTER.match(markdown[:_FRONT_MATTER_CHARACTERS]):
         fields = _simple_fields(front_matter[1])
         markdown = markdown[front_matter.end() :]
-    rendered = _rendered(markdown)
+    rendered = _rendered(_without_extensions(markdown))
     if rendered is None:
         problem = f"its lists or quotations are nested over {_DEEPEST_LIST} deep, the limit. Give --input-format text."
         raise bad_file(text.label, problem)
@@ -84,5 +95,16 @@ def _rendered(markdown: str, *, has_tags: bool = True) -> str | None:
     return str(renderer.renderer.render(tokens, renderer.options, {}))
 
 
-def _simple_fields(yaml: str) -> dict[str, Any]:
-    return {key: typed(value.strip().strip("\"'")) for key, value in _FIELD.findall(yaml)}
+def _without_extensions(markdown: str) -> str:
+    unboxed = _INDENTED_BOX.sub(lambda box: f"{box[1] or ''}\n\n{textwrap.dedent(box[2])}\n", markdown)
+    return _EXTENSION.sub("", unboxed)
+
+
+def _simple_fields(front_matter: str) -> dict[str, Any]:
+    return {key.strip(): _simple_value(value.strip()) for key, value in _FIELD.findall(front_matter)}
+
+
+def _simple_value(written: str) -> Any:
+    if written.startswith("[") and written.endswith("]"):
+        return [item.strip(" \"'") for item in written[1:-1].split(",") if item.strip()] or None
+    return typed(written.strip("\"'"))
