@@ -31,7 +31,7 @@ from lexdb.text.table_formats import TOP_ROWS, Row, delimited_rows, parquet_rows
 
 Record = tuple[int, dict[str, Any]]  # a line number and its cells by their columns; a plain pair, as a `Row` is
 
-_PARQUET_MAGIC = b"PAR1"
+_PARQUET_MAGIC = b"PAR1\x15"  # with the first byte of the structure that follows, since a text may begin PAR1
 _JSON_START = re.compile(r'\s*+\[?\s*+\{\s*"')  # of an object, or of an array of objects
 _BLANKS = " \t\n\u00a0\0\x1a"  # the last ends a file under DOS
 _LONGEST_HEADER = 99  # characters: no more of a cell is compared, since it may hold a whole document

@@ -32,14 +32,15 @@ def test_furniture_is_left_out(lines, body):
 
 def test_a_page_that_is_all_content_loses_nothing(lines, caplog):
     body = """<form><header><h1>Floods</h1></header><div>Short.</div><div>Short.</div>
-        <section id="cookies"><h2>Cookies</h2><p>See <button>this</button> <a href="x">one</a>.</p></section><h2>Links</h2>
+        <section id="cookies"><h2>Cookies</h2>
+        <p>See <button>this</button> <a href="x">one</a>.</p></section><h2>Links</h2>
         <ul><li><a href="a">One</a><li><a href="b">Two</a><li><a href="c">Three</a></ul>
         <table><tr><th>Year<td>1999</table><aside>A note.</aside>
         <article><p>First.</p><footer>By me.</footer></article><p class="comment">Last<br>line.<br><br>Again.</p>
         <pre>Two\nlines.\n\nMore.</pre></form></body></html><p>After.</p>"""
     assert "|".join(lines("a.html", f"<html><body>{body}")) == (
-        "Floods|Short.|Short.|Cookies|See this one.|Links|One|Two|Three|Year|1999|A note.|First.|By me.|Last line.|Again.|"
-        "Two lines.|More.|After."
+        "Floods|Short.|Short.|Cookies|See this one.|Links|One|Two|Three|Year|1999|A note.|First.|By me.|"
+        "Last line.|Again.|Two lines.|More.|After."
     )
     assert not caplog.messages
 

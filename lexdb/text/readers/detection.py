@@ -23,9 +23,9 @@ _HEAD_LINES = 200
 # What the bytes of each format begin with.
 _MAGIC = {
     "pdf": rb"\s{0,20}%PDF-",
-    "parquet": rb"PAR1",
+    "parquet": rb"PAR1\x15",
     "rtf": rb"(?:\xef\xbb\xbf)?\s*+\{\\rtf",
-    "warc": rb"\s*+WARC/\d",
+    "warc": rb"\s*+WARC/\d\.\d+\r?\n",
 }
 _MAGICS = {input_format: re.compile(magic) for input_format, magic in _MAGIC.items()}
 # A message begins with headers. Since a memo does too, they must have what only software writes.
@@ -38,6 +38,7 @@ _SURE_SUFFIXES = {
     "conllu": [".conllu"],
     "vertical": [".vrt", ".vert"],
     "csv": [".csv", ".tsv", ".tab"],
+    "parquet": [".parquet"],
     "markdown": [".md", ".markdown", ".rmd", ".qmd"],
     "subtitles": [".srt", ".vtt"],
     "mail": [".eml", ".mbox", ".mht", ".mhtml"],
@@ -50,14 +51,14 @@ _SURE_SUFFIXES = {
 # What the text of each format begins with. These signs are surer than any suffix.
 _PREAMBLE = r"(?:.{0,200}\n){0,12}?\s*+"  # the lines that a database puts before its first record
 _SURE_SIGNS = {
-    "medline": r"\s*+PMID- *\d",
+    "medline": r"\s*+PMID-\s*+\d++ *+\n",
     "wos": r"\s*+(?:FN .*+\s++VR \d|PT [A-Z] *\n[A-Z]{2} |PT\t[A-Z]{2}\t)",
     "endnote": r"\s*+%0 .*+\s++%\S ",
 }
 _SIGNS = {
     "ris": rf"{_PREAMBLE}TY {{1,2}}- \w.*+\s++[A-Z][A-Z0-9] {{1,2}}-",
     "bibtex": rf"(?:\s*+%.*\n)*+{_PREAMBLE}@[A-Za-z]++ ?\{{ ?[^\s,=]*+ ?(?:,\s*+[\w-]++\s*+)?=",
-    "subtitles": r"\s*+(?:WEBVTT|(?:\d++\s++)?\d++:\d\d:\d\d[,.]\d++ *-->)",
+    "subtitles": r"\s*+(?:WEBVTT(?=[\s\S]*?-->)|(?:\d++\s++)?\d++:\d\d:\d\d[,.]\d++ *-->)",
     "coca": (
         r"\s*+(?:textID\t"  # a header,
         r"|(?:\d++\t){0,2}(?:@@|##)\d++\s"  # the mark of a text,
@@ -69,7 +70,7 @@ _SIGNS = {
     ),
     # An object's first key, perhaps in an array, or the assignment in a Twitter archive.
     "json": r'\s*+(?:(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:|window\.YTD\.)',
-    "html": rf"(?i){PROLOGUE}<(?:!doctype html|html|head|body)[\s>]",
+    "html": rf"(?i){PROLOGUE}<(?:!doctype html|html|head|body)(?:\s[^<>]*+)?>(?! [a-z]++ )",
     "vertical": (
         r"(?=\s*<[?!\w][^<]*>)"  # a tag comes first;
         r"(?:[ \t]*+(?:<[^<\n]*>)?[ \t]*+\n)*+(?<=\n)"  # lines with a tag or nothing,

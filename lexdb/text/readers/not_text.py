@@ -20,7 +20,7 @@ _KINDS = [
         "a picture",
         "pictures",
         "png jpg jpeg jfif gif bmp tif tiff webp avif heic ico svg svgz eps emf wmf jp2",
-        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WEBP|8BPS\0",
+        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a.{0,12}[\0\x80-\xff]|II\*\0|MM\0\*|RIFF.{4}WEBP|8BPS\0",
     ),
     _Kind(
         "a recording",

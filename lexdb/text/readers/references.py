@@ -39,7 +39,7 @@ class _Dialect(NamedTuple):
 
 
 _RIS = _Dialect(
-    re.compile(r"\s*+([A-Z][A-Z0-9]) {1,2}-(?: |$)(.*)"),
+    re.compile(r"\s*+([A-Z][A-Z0-9])\s{1,2}-(?:\s|$)(.*)"),
     "TY",
     {
         "title": "TI T1 CT BT",
@@ -54,7 +54,7 @@ _RIS = _Dialect(
     lists=("KW", "AU", "A1"),
 )
 _MEDLINE = _Dialect(
-    re.compile(r"(?=.{4}-)([A-Z]{2,4}) *- ?(.*)"),
+    re.compile(r"(?=.{4}-)([A-Z]{2,4})\s*-\s?(.*)"),
     "PMID",
     {
         "title": "TI BTI TT",
@@ -70,7 +70,7 @@ _MEDLINE = _Dialect(
     },
 )
 _WEB_OF_SCIENCE = _Dialect(
-    re.compile(r"([A-Z][A-Z0-9])(?: |$)(.*)"),
+    re.compile(r"([A-Z][A-Z0-9])(?:\s|$)(.*)"),
     "PT",
     {
         "title": "TI",
@@ -87,7 +87,7 @@ _WEB_OF_SCIENCE = _Dialect(
     lists=("AF", "AU", "CR"),
 )
 _ENDNOTE = _Dialect(
-    re.compile(r"(%\S)(?: |$)(.*)"),
+    re.compile(r"(%\S)(?:\s|$)(.*)"),
     "%0",
     {
         "title": "%T",

@@ -131,7 +131,7 @@ def _with_symbols(rtf: str) -> str:
         unescaped = _CHARACTER_CODE.sub(
             lambda code: chr(int(code[1], 16) if code[1] else int(code[2]) % 256), characters
         )
-        return setting + in_symbol_font(unescaped.replace("\\", "")).translate(_WITHOUT_BRACES)
+        return str(setting) + in_symbol_font(unescaped.replace("\\", "")).translate(_WITHOUT_BRACES)
 
     before, _, after = rtf.partition(font_table)
     return before + font_table + _RUN_IN_FONT.sub(shown, after)

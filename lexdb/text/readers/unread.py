@@ -42,6 +42,7 @@ _BINARY = [
     _Format("a RAR archive", _UNPACK, magic=rb"Rar!\x1a"),
     _Format("packed with LZ4 or compress", _UNPACK, magic=rb"\x04\x22\x4d\x18|\x1f\x9d"),
     _Format("a Kindle or Mobipocket book", "Convert it to EPUB", magic=rb".{60}(?:BOOKMOBI|TEXtREAd)"),
+    _Format("compiled help (CHM)", "Unpack its pages", magic=rb"ITSF\x03\0"),
     _Format("DjVu", "Convert it to PDF or text", magic=rb"AT&TFORM"),
     _Format("PostScript", "Convert it to PDF", magic=rb"%!PS"),
     _Format("WordPerfect", "Save it as .docx", magic=rb"\xffWPC"),

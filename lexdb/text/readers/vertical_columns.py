@@ -77,7 +77,7 @@ def report(columns: tuple[str, ...], text: SourceText) -> None:
         text.remark(
             Remark(
                 f"Files whose columns are read as {','.join(columns)}",
-                "--columns names them otherwise.",
+                "--columns names them otherwise, and --input-format text takes all as text.",
                 is_warning=False,
             )
         )
