@@ -1,5 +1,6 @@
 """Words that are written as one and stored as several tokens, such as "del" for "de" and "el"."""
 
+from lexdb.base import notes
 from lexdb.search import tree
 from lexdb.search.index import Index
 from lexdb.search.regions import rows_passing
@@ -15,4 +16,6 @@ def fused_word(index: Index, form: Text) -> Pattern | None:
     if FUSED not in index.region_names() or not fields.exists(index.db, FUSED, _FORM):
         return None
     test = Comparison(Path((_FORM,)), "=", form)
-    return tree.region_tokens(Region(FUSED, test)) if rows_passing(index, FUSED, test).any() else None
+    with notes.gathered():  # most words are not fused, and that is nothing to tell
+        is_fused = rows_passing(index, FUSED, test).any()
+    return tree.region_tokens(Region(FUSED, test)) if is_fused else None

@@ -95,7 +95,9 @@ def test_no_two_sentences_have_one_id(make):
     ],
 )
 def test_a_fused_word_is_found_as_written(make, query, hits):
-    assert make({"a.conllu": TREEBANK}).search(query)["hit"].to_pylist() == hits
+    lines, notes = told(make({"a.conllu": TREEBANK}).search, query)
+    assert lines["hit"].to_pylist() == hits
+    assert "fused" not in notes
 
 
 def test_cql_is_told_how_to_find_a_fused_word(make):
