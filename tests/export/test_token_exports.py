@@ -113,3 +113,13 @@ def test_an_empty_region_is_closed_and_lies_in_no_other_of_its_name(make):
     vertical = exported(corpus, "out.vrt")
     assert [line for line in vertical.splitlines()[1:] if "doc" not in line] == lines * 2
     assert state(make({"b.vrt": vertical})) == state(corpus)
+
+
+@pytest.mark.parametrize("name", ["out.vrt", "out.parquet"])
+def test_fused_words_last_through_other_formats(make, name):
+    corpus = make({"a.conllu": TREEBANK[: TREEBANK.index("# sent_id = s2")]})
+    corpus.export(corpus.path.with_name(name))
+    copy = make({name: corpus.path.with_name(name).read_bytes()})
+    assert texts(copy) == ["Vengo del mar."]
+    exported(copy, "out.conllu")
+    assert complaints(copy.path.with_name("out.conllu"), level=2) == ""

@@ -134,14 +134,16 @@ def parse(pieces: list[Piece]) -> Batch:
     spaces = _spaces(words, multiwords)
 
     columns = _columns(words)
-    texts = pc.coalesce(string_array(comments.texts), _joined_words(columns["word"], spaces, multiwords, sentences))
+    fused_marks = _fused_marks(multiwords, lines.pieces_of(token_lines))
+    joined_words = sentence_texts(columns["word"], spaces, sentences.lengths, fused_marks)
+    texts = pc.coalesce(string_array(comments.texts), joined_words)
     return Batch(
         piece_numbers=sentences.piece_numbers,
         lengths=sentences.lengths,
         texts=clean_values(texts),
         columns=columns,
         spaces=spaces,
-        marks=marks_of(comments, sentences) + _fused_marks(multiwords, lines.pieces_of(token_lines)),
+        marks=marks_of(comments, sentences) + fused_marks,
         heads=head_distances(cells(words, _HEAD), sentences.lengths, lines, token_lines),
         details=_details(rows, words, comments, multiwords, sentences),
     )
@@ -196,24 +198,6 @@ def _spaces(words: pa.ListArray, multiwords: list[_Multiword]) -> Array:
         spaces[start : stop - 1] = "".join(forms[start:stop].to_pylist()) != row[_FORM]
         spaces[stop - 1] = NO_SPACE not in row[_MISC]
     return spaces
-
-
-def _joined_words(
-    forms: pa.DictionaryArray, spaces: Array, multiwords: list[_Multiword], sentences: Sentences
-) -> pa.Array:
-    """Return each sentence's text as its words make it, with each multiword as it is written."""
-    if not multiwords:
-        return sentence_texts(forms, spaces, sentences.lengths)
-    codes = to_numpy(forms.indices).copy()
-    written_spaces = spaces.copy()
-    nothing = len(forms.dictionary) + len(multiwords)
-    for number, (start, stop, _) in enumerate(multiwords):
-        codes[start:stop] = nothing
-        codes[stop - 1] = len(forms.dictionary) + number
-        written_spaces[start : stop - 1] = False
-    further_forms = string_array([*(multiword.cells[_FORM] for multiword in multiwords), ""])
-    written = pa.DictionaryArray.from_arrays(codes, pa.concat_arrays([forms.dictionary, further_forms]))
-    return sentence_texts(written, written_spaces, sentences.lengths)
 
 
 def _fused_marks(multiwords: list[_Multiword], piece_of_token: Array) -> list[Mark]:

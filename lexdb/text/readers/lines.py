@@ -4,6 +4,8 @@ For speed, lines are handled as arrays and never one by one. A line is known by 
 pieces that are parsed together. So `token_lines`, wherever it stands, has for each token the index of its line.
 """
 
+from bisect import bisect_right
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,10 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.errors import InputError, bad_file
 from lexdb.text.cleaning import clean_values
-from lexdb.text.document import Piece
+from lexdb.text.document import Mark, Piece
+from lexdb.text.writing import FUSED
+
+_FusedWord = tuple[int, int, str]  # the start and the stop of its tokens, and its form
 
 _NO_NUMBER = -1  # for a head that is not written as a number
 _MOST_HEAD_DIGITS = 9  # so that it fits in 32 bits
@@ -79,18 +84,49 @@ def word_attribute(values: pa.Array) -> pa.DictionaryArray:
     return pc.fill_null(words.dictionary_decode(), "_").dictionary_encode()
 
 
-def sentence_texts(words: pa.DictionaryArray, spaces: Array, lengths: Array) -> pa.Array:
-    """Return each sentence's words as one string.
+def sentence_texts(words: pa.DictionaryArray, spaces: Array, lengths: Array, marks: list[Mark]) -> pa.Array:
+    """Return each sentence's words as one string, with the fused words among `marks` as they are written.
 
     `spaces` tells for each token whether a space follows it, and `lengths` has the tokens of each sentence.
     """
     offsets = offsets_of(lengths)
     is_spaced = spaces.copy()
     is_spaced[offsets[1:] - 1] = False
+    if fused := _fused_words(marks, offsets):
+        words = _with_forms(words, fused)
+        for start, stop, _ in fused:
+            is_spaced[start : stop - 1] = False
     # Each distinct word is there twice: bare in the first half, and with a space in the second.
     forms = pa.concat_arrays([words.dictionary, pc.binary_join_element_wise(words.dictionary, " ", "")])
     tokens = forms.take(to_numpy(words.indices) + is_spaced * len(words.dictionary))
     return pc.binary_join(pa.ListArray.from_arrays(offsets.astype(np.int32), tokens), "")
+
+
+def _fused_words(marks: list[Mark], offsets: Array) -> list[_FusedWord]:
+    """Return the fused words that lie in one sentence each. `offsets` has the start of each sentence."""
+    own = [mark for mark in marks if mark.name == FUSED]
+    words = [
+        (first.position, second.position, first.attributes["form"])
+        for first, second in pairwise(own)
+        if first.attributes and first.attributes.get("form") and second.attributes is None
+    ]
+    sentence_starts = offsets.tolist()
+    return [
+        (start, stop, form)
+        for start, stop, form in words
+        if start < stop and bisect_right(sentence_starts, start) == bisect_right(sentence_starts, stop - 1)
+    ]
+
+
+def _with_forms(words: pa.DictionaryArray, fused: list[_FusedWord]) -> pa.DictionaryArray:
+    """Return the words with each fused one's form in place of its last part, and with its other parts empty."""
+    codes = to_numpy(words.indices).copy()
+    nothing = len(words.dictionary) + len(fused)
+    for number, (start, stop, _) in enumerate(fused):
+        codes[start:stop] = nothing
+        codes[stop - 1] = len(words.dictionary) + number
+    forms = string_array([*(form for _, _, form in fused), ""])
+    return pa.DictionaryArray.from_arrays(codes, pa.concat_arrays([words.dictionary, forms]))
 
 
 def head_distances(heads: pa.Array, lengths: Array, lines: Lines, token_lines: Array) -> pa.Array | None:

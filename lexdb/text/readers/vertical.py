@@ -74,6 +74,7 @@ def parse(pieces: list[Piece]) -> Batch:
         break_lines = np.concatenate([break_lines, _unmarked_breaks(lines, kinds, break_lines, columns["word"])])
     sentences = lines.sentences(kinds.tokens, break_lines)
     spaces = _spaces(lines, kinds, str(document.language))
+    marks = region_marks(lines, kinds)
     heads = None
     if "head" in document.columns:
         head_cells = token_cells.of_tokens(token_cells.column(document.columns.index("head")))
@@ -81,10 +82,10 @@ def parse(pieces: list[Piece]) -> Batch:
     return Batch(
         piece_numbers=sentences.piece_numbers,
         lengths=sentences.lengths,
-        texts=sentence_texts(columns["word"], spaces, sentences.lengths),
+        texts=sentence_texts(columns["word"], spaces, sentences.lengths, marks),
         columns=columns,
         spaces=spaces,
-        marks=region_marks(lines, kinds),
+        marks=marks,
         heads=heads,
     )
 
