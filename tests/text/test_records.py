@@ -25,6 +25,9 @@ ONE, TWO = {"text": "One."}, {"text": "Two."}
         {"data": [ONE, TWO], "includes": {"tweets": [{"text": "Quoted."}]}},
         {"train": [ONE], "test": [TWO]},
         {"a": ONE, "b": TWO},
+        {"id": {"0": 1, "1": 2}, "text": {"0": "One.", "1": "Two."}},
+        {"messages": [{"text": ["O", {"type": "bold", "text": "ne."}]}, {"text": [{"text": "T"}, "wo."]}]},
+        [{"meta": {"result_count": 0}}, {"data": [ONE, TWO]}],
         [{"post": ONE}, {"post": TWO}],
     ],
 )
@@ -185,3 +188,22 @@ def test_texts_and_folders_through_a_server(tmp_path, caplog):
         assert server.post("ingest", texts=["Four."]).status_code == 200
         assert texts(remote) == ["Zero.", "One.", "Two.", "Three.", "Four."]
     assert "Passed over, as style sheets" in caplog.text
+
+
+def test_the_ids_in_envelopes_name_their_records(read):
+    for value in {"hits": [{"_id": "a", "_source": ONE}, {"_id": "b", "_source": TWO}]}, {"a": ONE, "b": TWO}:
+        assert [document.name for document in read("a.json", json.dumps(value))] == ["a", "b"]
+
+
+def test_a_status_is_not_taken_for_the_text(read):
+    with pytest.raises(lexdb.InputError, match="There are: id, review"):
+        read("a.json", json.dumps({"message": "Success", "results": [{"id": 1, "review": "It works well."}]}))
+
+
+def test_a_thread_of_reddit_gives_its_replies_as_they_were_typed(lines):
+    def listing(*bodies):
+        comment = {"subreddit": "farms", "body": bodies[0], "replies": listing(*bodies[1:]) if bodies[1:] else ""}
+        return {"kind": "Listing", "data": {"children": [{"kind": "t1", "data": comment}]}}
+
+    thread = listing("42. It is 2*3*7", "f**k *that*, f**k", "&gt;!Who!&lt; ^(me)", "So.")
+    assert lines("a.json", json.dumps([thread])) == ["42. It is 2*3*7", "f**k that, f**k", "Who me", "So."]

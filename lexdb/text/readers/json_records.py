@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
+from lexdb.errors import bad_file
 from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.readers import records, social
@@ -26,6 +27,8 @@ _FIRST_RECORDS = 30  # by which a file is judged
 # Where one of these holds records, any others in the envelope are only context, such as the tweets that were quoted.
 _USUAL_KEYS = frozenset(["data", "results", "items", "records", "statuses", "hits", "docs", "documents", "rows"])
 _STATUS_FIELD = "message"  # beside records, it tells how the request went
+_REPLIES = "replies"  # which Reddit puts inside a comment
+_KEYS_OF_EMPTY_PAGE = frozenset(["meta", "errors", "__twarc"])  # of an answer from Twitter that found nothing
 
 _BESIDE_RECORDS = Remark("Further texts that lie beside the records of an envelope are left out")
 _INSIDE_RECORDS = Remark(
@@ -72,17 +75,41 @@ class _Unwrapper:
         self.wanted = records.text_fields(text.options)
 
     def _text_keys(self, value: dict[str, Any]) -> set[str]:
-        return {key for key, content in value.items() if field_key(key) in self.wanted and not _is_structure(content)}
+        """Return the keys under which an object has text of its own."""
+        keys = {key for key, content in value.items() if field_key(key) in self.wanted and _is_text(content)}
+        has_records = any(_is_structure(value.get(key)) or value.get(key) == [] for key in _USUAL_KEYS)
+        return set() if keys == {_STATUS_FIELD} and has_records else keys
 
     def has_text_field(self, value: Any) -> bool:
         """Tell whether a value is an object with a text of its own."""
         return isinstance(value, dict) and (bool(self._text_keys(value)) or social.is_post(value))
 
     def records_of(self, value: Any) -> list[Any]:
-        """Return the records in a value at the top of the file. One that has none is taken for a record itself."""
+        """Return the records in a value at the top of the file.
+
+        Where none has text, return what looks most like its records, so that the error can name their fields.
+        """
         if not isinstance(value, dict) or not any(map(_is_structure, value.values())):
             return [value]
-        return self._in_object(value, depth=0) or [value]
+        if value.keys() <= _KEYS_OF_EMPTY_PAGE:
+            return []
+        if rows := self._rows_of_columns(value):
+            return rows
+        try:
+            found = self._in_object(value, depth=0)
+        except RecursionError:
+            raise bad_file(self._text.label, "its replies are nested too deeply. Flatten them.") from None
+        lists = [part for part in value.values() if isinstance(part, list) and _is_structure(part)]
+        return found or (lists[0] if len(lists) == 1 else [value])
+
+    def _rows_of_columns(self, value: dict[str, Any]) -> list[dict[str, Any]]:
+        """Return the rows of a table as pandas writes it, with an object for each column, or none for anything else."""
+        texts = next((column for key, column in value.items() if field_key(key) in self.wanted), None)
+        if not isinstance(texts, dict) or self._text_keys(texts):
+            return []
+        if not all(isinstance(column, dict) and column.keys() == texts.keys() for column in value.values()):
+            return []
+        return [{key: column[row] for key, column in value.items()} for row in texts]
 
     def _inside(self, value: Any, depth: int) -> list[dict[str, Any]]:
         """Return the records that a value is or holds."""
@@ -98,29 +125,44 @@ class _Unwrapper:
 
     def _in_object(self, value: dict[str, Any], depth: int) -> list[dict[str, Any]]:
         if social.is_post(value):
-            return [value]
-        branches = {key: found for key, part in value.items() if (found := self._inside(part, depth + 1))}
+            replies = self._inside(value.get(_REPLIES), depth=1)
+            return [{key: part for key, part in value.items() if key != _REPLIES}, *replies] if replies else [value]
         text_keys = self._text_keys(value)
+        parts = {key: part for key, part in value.items() if key not in text_keys}
+        branches = {key: found for key, part in parts.items() if (found := self._inside(part, depth + 1))}
         has_lists = any(isinstance(value[key], list) for key in branches)
-        is_status = text_keys == {_STATUS_FIELD} and (has_lists or not _USUAL_KEYS.isdisjoint(branches))
-        if text_keys and not is_status:
+        if text_keys and not (text_keys == {_STATUS_FIELD} and has_lists):
             if has_lists:
                 self._text.remark(_INSIDE_RECORDS, 1)
             return [value]
         chosen = [key for key in branches if key in _USUAL_KEYS] or list(branches)
         if len(chosen) < len(branches):
             self._text.remark(_BESIDE_RECORDS)
-        found = [record for key in chosen for record in branches[key]]
+        if len(chosen) > 1:  # the keys are ids, or name parts such as "train" and "test"
+            found = [{_key_field(value[key]): key} | record for key in chosen for record in branches[key]]
+        else:
+            found = [record for key in chosen for record in branches[key]]
+        is_wrapper = len(found) == 1 and not has_lists
         # The outermost envelope of a list tells of the request, and not of the records.
-        if depth == 0 and (is_status or has_lists or len(found) > 1):
+        if depth == 0 and not is_wrapper:
             return found
-        return [_with_envelope(record, value, text_keys) for record in found]
+        return [_with_envelope(record, value, is_wrapper=is_wrapper) for record in found]
 
 
-def _with_envelope(record: dict[str, Any], envelope: dict[str, Any], left_out: set[str]) -> dict[str, Any]:
-    """Return a record with the plain fields of its envelope that it lacks. An id is the envelope's own."""
-    shared = {key: value for key, value in envelope.items() if not _is_structure(value) and key not in left_out}
-    renamed = {
-        f"parent_{key}" if field_key(key) in records.NAME_FIELDS else key: value for key, value in shared.items()
-    }
-    return renamed | record
+def _key_field(branch: Any) -> str:
+    return "part" if isinstance(branch, list) else "id"
+
+
+def _is_text(content: Any) -> bool:
+    """Tell whether a field's value is text. A list of strings may have objects among them, for links and the like."""
+    return not _is_structure(content) or (isinstance(content, list) and any(isinstance(item, str) for item in content))
+
+
+def _with_envelope(record: dict[str, Any], envelope: dict[str, Any], *, is_wrapper: bool) -> dict[str, Any]:
+    """Return a record with the plain fields of its envelope that it lacks. Only a wrapper's id is the record's own."""
+    shared = {}
+    for key, value in envelope.items():
+        if not _is_structure(value) and key != _STATUS_FIELD:
+            is_other_id = field_key(key) in records.NAME_FIELDS and not is_wrapper
+            shared[f"parent_{key}" if is_other_id else key] = value
+    return shared | record

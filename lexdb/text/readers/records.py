@@ -51,8 +51,8 @@ def _document(record: dict[str, Any], wanted: tuple[str, ...], label: str, line:
     if text_field is None:
         raise bad_file(label, no_text_field(wanted[0], field_of_key), line)
     content = record.pop(text_field)
-    if isinstance(content, list) and all(isinstance(paragraph, str) for paragraph in content):
-        content = "\n\n".join(content)
+    if isinstance(content, list):
+        content = _joined(content)
     if isinstance(content, dict | list):
         raise bad_file(label, f"the field {text_field!r} is not text. Name another with --text-column.", line)
     if isinstance(content, bytes):
@@ -61,6 +61,14 @@ def _document(record: dict[str, Any], wanted: tuple[str, ...], label: str, line:
     identifiers = (record.get(field_of_key[key]) for key in NAME_FIELDS if key in field_of_key)
     name = next((str(identifier) for identifier in identifiers if identifier not in (None, "")), None)
     return Document(body, name=name, meta=record, line=line)
+
+
+def _joined(items: list[Any]) -> Any:
+    """Return the text of a list of paragraphs, or of strings with marked stretches between them as Telegram has it."""
+    if all(isinstance(item, str) for item in items):
+        return "\n\n".join(items)
+    pieces = [item.get("text") if isinstance(item, dict) else item for item in items]
+    return "".join(map(str, pieces)) if all(isinstance(piece, str) for piece in pieces) else items
 
 
 def no_text_field(wanted: str, keys: Iterable[str]) -> str:

@@ -17,7 +17,10 @@ _TWEET_TEXTS = ("text", "full_text", "extended_tweet", "note_tweet")
 _STREAM_NOTICES = frozenset(["delete", "limit", "scrub_geo", "status_withheld"])  # each is a record's only key
 _REDDIT_TEXTS = ("body", "selftext", "body_html", "selftext_html")
 _WITHDRAWN = ("[deleted]", "[removed]")
-_SIGN_OF_MARKDOWN = re.compile(r"[*`~\\#|>]|\]\(|(?<!\w)_|^ {0,9}(?:-|\d+\.) ", re.MULTILINE)
+_SIGN_OF_MARKDOWN = re.compile(r"[*`~\\#|>^]|\]\(|(?<!\w)_|^ {0,9}(?:-|\d+\.) ", re.MULTILINE)
+_REDDIT_MARKS = re.compile(r">!([^<>\n]{1,2000})!<|\^\(([^()\n]{1,500})\)")  # a spoiler, and small print
+# Stars inside a word, and the full stop of a number that begins a line and would make a list.
+_MEANT_AS_TEXT = re.compile(r"(?<=\w)\*{1,9}(?=\w)|(?<=\d)[.)](?= )")
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|nbsp|#\w{1,7});")
 
 
@@ -65,7 +68,7 @@ def _reddit_post(record: Record) -> Record:
     if written.strip() in _WITHDRAWN:
         written = ""
     # Rendering undoes the entities that the author typed, which are escaped twice.
-    shown = plain_text(written) if _SIGN_OF_MARKDOWN.search(written) else _unescaped(written)
+    shown = plain_text(_as_common_markdown(written)) if _SIGN_OF_MARKDOWN.search(written) else _unescaped(written)
     post = {key: value for key, value in record.items() if key not in _REDDIT_TEXTS}
     if "selftext" in record and record.get("title"):
         post["title"] = _unescaped(record["title"])
@@ -73,6 +76,12 @@ def _reddit_post(record: Record) -> Record:
     with suppress(KeyError, TypeError, ValueError, OverflowError, OSError):
         post.setdefault("date", datetime.fromtimestamp(float(record["created_utc"]), UTC).date().isoformat())
     return post | {"text": shown}
+
+
+def _as_common_markdown(written: str) -> str:
+    """Return a post without Reddit's own marks, and with the signs escaped that its author meant as text."""
+    unmarked = _REDDIT_MARKS.sub(lambda marked: marked[1] or marked[2], written)
+    return _MEANT_AS_TEXT.sub(lambda signs: "".join(f"\\{sign}" for sign in signs[0]), unmarked)
 
 
 def _whole_text(status: Record) -> str:
