@@ -49,7 +49,7 @@ def _split_at_commas(values: Iterable[str]) -> tuple[str, ...]:
 def _is_table(value: Any) -> bool:
     """Tell whether a value is a table of pandas, polars or Arrow, or dictionaries that make one."""
     first = value[0] if isinstance(value, list | tuple) and value else value
-    return isinstance(first, Mapping) or hasattr(value, "columns") or hasattr(value, "schema")
+    return isinstance(first, Mapping) or hasattr(type(first), "columns") or hasattr(type(first), "schema")
 
 
 @dataclass(frozen=True)

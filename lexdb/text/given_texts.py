@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, time
-from typing import Any
+from typing import Any, cast
 
 from lexdb.errors import UsageError
 from lexdb.text.inputs import GIVEN_TEXTS, NamedPath
@@ -43,22 +43,43 @@ def _records(texts: Any) -> Iterable[Any]:
         return [texts]
     if isinstance(texts, Mapping):
         return _rows_of_columns(texts)
-    if hasattr(texts, "itertuples"):  # pandas, whose columns need not have the one type that Arrow asks for
-        frame = texts.reset_index() if any(texts.index.names) and texts.index.name not in texts.columns else texts
-        return (dict(zip(frame.columns, row, strict=True)) for row in frame.itertuples(index=False, name=None))
-    if hasattr(texts, "to_pylist") and not hasattr(texts, "schema"):  # an array of Arrow
+    kind = type(texts)  # a lazy table may warn when it is asked for an attribute
+    if hasattr(kind, "reset_index"):
+        return _rows_of_pandas(texts)
+    if hasattr(kind, "collect_schema"):  # polars, which has types that Arrow lacks
+        return cast(Iterable[Any], texts.lazy().collect().iter_rows(named=True))
+    if hasattr(kind, "to_pylist") and not hasattr(kind, "schema"):  # an array of Arrow
         return list(texts.to_pylist())
-    if hasattr(texts, "__arrow_c_stream__") and (hasattr(texts, "schema") or hasattr(texts, "columns")):
-        import pyarrow as pa
-
-        batches = pa.RecordBatchReader.from_stream(texts)
-        parts = (
-            batch.slice(start, _ROWS_AT_ONCE) for batch in batches for start in range(0, len(batch), _ROWS_AT_ONCE)
-        )
-        return (row for part in parts for row in part.to_pylist())
+    if hasattr(kind, "__arrow_c_stream__") and (hasattr(kind, "schema") or hasattr(kind, "columns")):
+        return _rows_of_stream(texts)
     if isinstance(texts, bytes) or not isinstance(texts, Iterable):
         raise UsageError(f"texts must be {_KINDS}, not {texts!r:.60}.")
     return texts
+
+
+def _rows_of_pandas(table: Any) -> Iterable[Any]:
+    """Return the rows of a table, or the items of a series. Arrow would ask that each column have one type."""
+    from lexdb.text.tables import column_names
+
+    has_named_index = any(table.index.names)
+    if table.ndim == 1 and not has_named_index:
+        return list(table)
+    frame = table.to_frame("text") if table.ndim == 1 else table
+    if has_named_index:
+        frame = frame.reset_index(allow_duplicates=True)
+    names = column_names(list(map(str, frame.columns)))
+    return (dict(zip(names, row, strict=True)) for row in frame.itertuples(index=False, name=None))
+
+
+def _rows_of_stream(table: Any) -> Iterator[dict[str, Any]]:
+    import pyarrow as pa
+
+    try:
+        for batch in pa.RecordBatchReader.from_stream(table):
+            for start in range(0, len(batch), _ROWS_AT_ONCE):
+                yield from batch.slice(start, _ROWS_AT_ONCE).to_pylist()
+    except (pa.ArrowException, ValueError, OverflowError) as error:
+        raise UsageError(f"The table has a column that cannot be read ({error}). Leave it out.") from None
 
 
 def _rows_of_columns(columns: Mapping[Any, Any]) -> Iterable[Any]:
@@ -73,13 +94,20 @@ def _line(record: Any) -> str:
     if _is_missing(record):
         record = ""
     elif isinstance(record, Mapping):
-        record = {str(key): None if _is_missing(value) else value for key, value in record.items()}
+        record = {str(key): _as_cell(value) for key, value in record.items()}
     elif not isinstance(record, str):
         raise UsageError(f"texts must be {_KINDS}, but one of them is {record!r:.60}.")
     try:
         return json.dumps(record, default=_as_json) + "\n"
     except (TypeError, ValueError, RecursionError) as error:
         raise UsageError(f"One of the texts has a field that cannot be stored ({error}). Leave it out.") from None
+
+
+def _as_cell(value: Any) -> Any:
+    """Return a value with None for a missing one. A gap makes floats of a column of whole numbers, such as ids."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return None if _is_missing(value) else value
 
 
 def _is_missing(value: Any) -> bool:

@@ -108,7 +108,7 @@ def _is_header(cell: Any, headers: Collection[str]) -> bool:
     return isinstance(cell, str) and field_key(clean_value(cell[:_LONGEST_HEADER])) in headers
 
 
-def _column_names(header: list[str]) -> list[str]:
+def column_names(header: list[str]) -> list[str]:
     """Return a name for each column: `column3` where the header has none, and `year_2` where it repeats one."""
     taken = set(header)
     copy_numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
@@ -129,7 +129,7 @@ def as_records(header: list[str], rows: Iterable[Row], label: str) -> Iterator[R
 
     The cells that a short row lacks are None. A column without a heading is left out wherever its cell is empty.
     """
-    names = _column_names(header)
+    names = column_names(header)
     for line, cells in rows:
         if any(map(_is_filled, cells[len(names) :])):
             cure = "Put quotes around a cell with a delimiter."

@@ -207,3 +207,11 @@ def test_a_thread_of_reddit_gives_its_replies_as_they_were_typed(lines):
 
     thread = listing("42. It is 2*3*7", "f**k *that*, f**k", "&gt;!Who!&lt; ^(me)", "So.")
     assert lines("a.json", json.dumps([thread])) == ["42. It is 2*3*7", "f**k that, f**k", "Who me", "So."]
+
+
+def test_the_oddities_of_pandas(make):
+    corpus = make()
+    corpus.ingest(pd.DataFrame([[1, "One.", "Uno."], [None, "Two.", None]], columns=["id", "text", "text"]))
+    corpus.ingest(texts=pd.Series(["Three."], pd.Index(["c"], name="id")))
+    assert (names(corpus)[::2], texts(corpus)) == (["1", "c"], ["One.", "Two.", "Three."])
+    assert metadata(corpus)[0] == {"id": 1, "text_2": "Uno."}
