@@ -54,3 +54,14 @@ def test_prices_in_bibtex_are_no_formula(lines):
 def test_a_broken_entry_is_refused_with_its_line(read):
     with pytest.raises(lexdb.InputError, match=r"line 2: .*BibTeX"):
         read("a.bib", "@book{a, title = {Dams}}\n@book{b, title = {Weirs\n@book{c, title = {Locks}}\n")
+
+
+def test_bibtex_keeps_the_words_inside_its_commands(read):
+    entry = (
+        '@string{jv = "Valves "} @misc{a, journal = jv # "B", author = {{Food and Drug Agency} and M\\"uller and others},'
+        "title = {Part one } # {and two}, abstract = {Use \\texttt{grep}\\cite{x} with \\LaTeX{} and "
+        "\\href{http://a.b}{\\emph{more}} at \\url{http://a.b/~c_d}}}"
+    )
+    [reference] = read("a.bib", entry)
+    assert reference.body == "Part one and two\nUse grep with LaTeX and more at http://a.b/~c_d"
+    assert (reference.meta["journal"], reference.meta["author"]) == ("Valves B", ["Food and Drug Agency", "Müller"])
