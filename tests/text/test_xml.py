@@ -207,3 +207,36 @@ def test_tmx(make):
     assert texts(corpus) == ["Rain", "Snow", "Regen", "Schnee"]
     assert column(corpus, "SELECT language FROM documents ORDER BY doc_id") == ["en", "de"]
     assert texts(make(files, language="de")) == ["Regen", "Schnee"]
+
+
+@pytest.mark.parametrize(
+    "readings",
+    [
+        "<app><rdg>red</rdg><rdg>blue</rdg></app>",
+        "<app><lem>red</lem><rdg>blue</rdg></app>",
+        "<choice><unclear>red</unclear><unclear>rod</unclear></choice>",
+        "<choice><orig>redd</orig><reg>red</reg></choice>",
+        "<choice><abbr>red</abbr></choice>",
+    ],
+)
+def test_tei_has_one_of_several_readings(lines, readings):
+    assert lines("a.xml", tei(f"<p>It was {readings} then.</p>")) == ["It was red then."]
+
+
+@pytest.mark.parametrize(
+    "record, body, meta",
+    [
+        (f'<field name="by">Ann Lee</field><field name="text">{ONE}</field>', ONE, {"by": "Ann Lee"}),
+        (f"<body>{ONE}</body><comments><comment>{TWO}</comment></comments>", f"{ONE}\n{TWO}", {}),
+        (f"<description>The river…</description><encoded>{ONE}</encoded>", ONE, {"description": "The river…"}),
+        (f"<p>I read <title>Floods</title> then.<footnote>{TWO}</footnote></p>", f"I read Floods then.\n{TWO}", {}),
+    ],
+)
+def test_the_text_and_the_fields_of_a_record(read, record, body, meta):
+    assert [(post.body, post.meta) for post in read("a.xml", f"<all><doc>{record}</doc></all>")] == [(body, meta)]
+
+
+def test_a_sentence_in_a_field_is_reported(read, caplog):
+    [review] = read("a.xml", f"<all><doc><text>{ONE}</text><cons>{TWO}</cons></doc></all>")
+    assert review.meta == {"cons": TWO}
+    assert "kept as metadata" in caplog.text

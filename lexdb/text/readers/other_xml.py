@@ -13,14 +13,17 @@ HTML. Where the element has no text, an attribute that is named as a text field 
 Refuses: nothing.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lexdb.text.document import Document
+from lexdb.text.findings import Remark
 from lexdb.text.languages import declared_language
+from lexdb.text.prose import is_prose
 from lexdb.text.readers import element_names as names
-from lexdb.text.readers import pages, xml_words
+from lexdb.text.readers import pages, records, xml_words
 from lexdb.text.readers.markup import (
     Element,
     ElementTest,
@@ -33,50 +36,88 @@ from lexdb.text.readers.markup import (
     local_key,
     local_name,
     one_or_all,
-    running_text,
+    paragraphs_of,
     text_line,
 )
 from lexdb.text.readers.records import field_key, typed
+from lexdb.text.readers.stream import SourceText
 
 _FIELD_CHARACTERS = 300  # an element with so much text is part of the document, and no field of its metadata
 _TITLES = ("title", "subtitle")
 _PARTS_OF_TEXT = names.STRUCTURE - {*_TITLES, "name"}  # those three may be fields too
 _PEOPLE = ("author", "creator", "editor", "user", "speaker", "reviewer")
+_EXCERPTS = ("description", "summary")
+_NAMED_BY_ATTRIBUTE = ("field", "column", "property", "str", "int", "date")
+_ELEMENT_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]{0,99}")
+_ASIDES = ("note", "footnote", "fn")
 _is_dropped = among("script style")
 _NO_REGIONS = frozenset(["doc", "text", "body", "tokens", "words", "sentences", "paragraphs"])
 
+_PROSE_IN_FIELDS = Remark(
+    "XML records with sentences in short elements beside their text",
+    "Those are kept as metadata; --text-column names another element for the text.",
+)
 
-def document_of(unit: Element, text_fields: tuple[str, ...], prose_names: frozenset[str], label: str) -> Document:
-    """Return an element as a document.
 
-    `text_fields` has the keys of the elements that are meant for a record's text, and `prose_names` the names of those
-    that tend to hold prose in this file.
-    """
-    has_text_field = any(field_key(local_name(element)) in text_fields for element in unit.iterdescendants())
+def document_of(unit: Element, prose_names: frozenset[str], text: SourceText) -> Document:
+    """Return an element as a document. `prose_names` are those of the elements that tend to hold prose in its file."""
+    text_fields = records.text_fields(text.options)
+    _name_fields(unit)
     has_tokens = xml_words.has_tokens(unit)
+    fields = list(_fields(unit, _test_for_text(unit, text_fields, prose_names, has_tokens=has_tokens)))
+    if any(_is_prose_field(field) for field in fields):
+        text.remark(_PROSE_IN_FIELDS, 1)
+    title = unit.find("{*}title")
+    meta = attribute_fields(unit) | fields_in(fields if title is None else [title, *fields])
+    empty(fields)
+    if has_tokens:
+        document = xml_words.document_of(unit, _is_paragraph, _is_dropped, _is_region)
+    else:
+        paragraphs = [paragraph.text for paragraph in paragraphs_of(unit, _is_block, _is_dropped, spaced=("br", "lb"))]
+        paragraphs = paragraphs or [_text_attribute(meta, text_fields)]
+        document = Document("\n".join(pages.without_tags(line, text.label) for line in paragraphs), "paragraphs")
+    document.meta = meta
+    document.language = declared_language(language_tag(unit))
+    return document
+
+
+def _name_fields(unit: Element) -> None:
+    """Give each <field name="author"> of a record that name, as if it were <author>."""
+    for child in unit:
+        name = child.get("name", "")
+        if folded_name(child) in _NAMED_BY_ATTRIBUTE and _ELEMENT_NAME.fullmatch(name):
+            child.tag = name
+            del child.attrib["name"]
+
+
+def _test_for_text(
+    unit: Element, text_fields: tuple[str, ...], prose_names: frozenset[str], *, has_tokens: bool
+) -> ElementTest:
+    """Return a test of whether an element of a unit is text as a whole, and neither is nor holds a field."""
+    has_text_field = any(field_key(local_name(element)) in text_fields for element in unit.iterdescendants())
+    has_whole_post = unit.find("{*}encoded") is not None or unit.find("{*}content") is not None
 
     def is_text(element: Element) -> bool:
         name = folded_name(element)
         if field_key(name) in text_fields or name in _PARTS_OF_TEXT:
             return True
+        if name in _EXCERPTS and has_whole_post and not len(element):  # a feed has the start of a post once more
+            return False
         if has_loose_text(element) and (len(element) or len(element.text or "") >= _FIELD_CHARACTERS):
             return True
-        may_be_text = not len(element) and not has_text_field and not has_tokens
-        return may_be_text and (name in prose_names or name in _TITLES or not prose_names)
+        if len(element) or has_tokens:
+            return False
+        is_prose_element = name in prose_names or is_prose(element.text or "")
+        if has_text_field:  # beside which a record's own short elements are fields, but not its comments, say
+            return is_prose_element and element.getparent() is not unit and name not in _TITLES
+        return is_prose_element or name in _TITLES or not prose_names
 
-    meta = attribute_fields(unit)
-    fields = list(_fields(unit, is_text))
-    title = unit.find("{*}title")
-    meta |= fields_in(fields if title is None else [title, *fields])
-    empty(fields)
-    if has_tokens:
-        document = xml_words.document_of(unit, _is_paragraph, _is_dropped, _is_region)
-    else:
-        body = running_text(unit, _is_block, _is_dropped, spaced=("br", "lb")) or _text_attribute(meta, text_fields)
-        document = Document(pages.without_tags(body, label), "paragraphs")
-    document.meta = meta
-    document.language = declared_language(language_tag(unit))
-    return document
+    return is_text
+
+
+def _is_prose_field(field: Element) -> bool:
+    name = folded_name(field)
+    return name not in _TITLES and not len(field) and is_prose(field.text or "")
 
 
 def _fields(container: Element, is_text: ElementTest) -> Iterator[Element]:
@@ -136,11 +177,12 @@ def _is_paragraph(element: Element) -> bool:
 
 def _is_block(element: Element) -> bool:
     """Tell whether an element is a paragraph of its own: by its name, or else because no text stands around it."""
-    if _is_paragraph(element):
+    name = folded_name(element)
+    if (_is_paragraph(element) and name not in _TITLES) or name in _ASIDES or name in names.RECORDS:
         return True
     parent = element.getparent()
     is_amid_text = parent is not None and (has_words(parent.text) or has_words(element.tail))
-    return not is_amid_text and folded_name(element) not in names.INLINE
+    return not is_amid_text and name not in names.INLINE
 
 
 def _is_region(element: Element) -> bool:

@@ -11,17 +11,20 @@ corrects. Metadata: what `tei_header` finds. Its language is the element's xml:l
 Refuses: nothing; what is missing is left out.
 """
 
+from itertools import islice
+
 from lexdb.text.document import Document
 from lexdb.text.readers import other_xml, tei_header, xml_words
 from lexdb.text.readers.markup import Element, among, language_tag, local_name, take_out, unbroken_text
 
+_MOST_OPTIONS = 20  # of a choice, that are looked at
 _SPACED = ("l", "s")  # verses and sentences
 _is_block_by_name = among(
     "p head ab lg item cell u speaker stage note trailer byline opener closer dateline salute signed "
     "titlePart docAuthor div text label"
 )
-_is_editorial = among("teiHeader fw del figDesc desc rdg facsimile standOff")
-_is_source_form = among("sic orig abbr")
+_is_editorial = among("teiHeader fw del figDesc desc facsimile standOff")
+_is_edited_form = among("corr reg expan")
 _is_note = among("note")
 _is_region = among("p head div u sp seg l name rs persName placeName quote note mw")
 
@@ -63,5 +66,11 @@ def _is_block(element: Element) -> bool:
 
 
 def _is_dropped(element: Element) -> bool:
-    """Tell whether an element is editors' matter, or the source's form in a choice that also has its correction."""
-    return _is_editorial(element) or (_is_source_form(element) and _has_parent(element, "choice"))
+    """Tell whether an element is editors' matter, or one of several readings and not the one that is taken."""
+    if _has_parent(element, "choice"):
+        choice = element.getparent()
+        return element is not next(filter(_is_edited_form, islice(choice, _MOST_OPTIONS)), choice[0])
+    if local_name(element) == "rdg":  # the lemma comes first; without one, the first witness stands for the text
+        variants = next(element.iterancestors("{*}app"), element)
+        return element is not next(variants.iter("{*}lem", "{*}rdg"))
+    return _is_editorial(element)

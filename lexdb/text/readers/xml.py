@@ -68,7 +68,6 @@ class _Reading:
 
     def __init__(self, text: SourceText) -> None:
         self._text = text
-        self._text_fields = text_fields(text.options)
         self._prose_names: frozenset[str] = frozenset()
 
     def choose(self, top: Element, is_complete: bool) -> ElementTest | None:
@@ -95,7 +94,7 @@ class _Reading:
         return frozenset({wanted} & present)
 
     def _check_for_text(self, top: Element) -> None:
-        if not self._text.options.input_format and not xml_shape.shows_text(top, self._text_fields):
+        if not self._text.options.input_format and not xml_shape.shows_text(top, text_fields(self._text.options)):
             cure = "Name the element that has it with --text-column, or give --input-format xml to take what there is."
             raise no_text(self._text.label, "XML without running text", f"this XML shows no running text. {cure}")
 
@@ -111,7 +110,7 @@ class _Reading:
         elif vocabulary == "folia":
             document = folia.document_of(element)
         else:
-            document = other_xml.document_of(element, self._text_fields, self._prose_names, self._text.label)
+            document = other_xml.document_of(element, self._prose_names, self._text)
         if not unit.is_whole_file and document.meta.get("id") is not None:
             document.name = str(document.meta["id"])
         document.meta = element_names.inherited(unit.outer_fields, document.meta)

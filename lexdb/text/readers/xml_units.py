@@ -10,7 +10,7 @@ from lexdb.text import limits
 from lexdb.text.findings import Remark
 from lexdb.text.prose import is_prose
 from lexdb.text.readers import other_xml, tei_header
-from lexdb.text.readers.element_names import HEADERS, WORDS
+from lexdb.text.readers.element_names import HEADERS, STRUCTURE, WORDS
 from lexdb.text.readers.markup import (
     Element,
     ElementTest,
@@ -132,12 +132,14 @@ class Cutter:
         """Deal with an element that is no unit."""
         name = folded_name(element)
         fields = self._fields_of(element.getparent())
-        is_description = name in HEADERS or (name in _DESCRIPTIONS and not len(element))
         content = " ".join(element.itertext())
-        is_text = not is_description and (_has_prose(element) or ("id" in element.attrib and has_words(content)))
+        has_id = "id" in element.attrib and has_words(content)
+        is_part_of_text = not self._keeps_prose and (name in STRUCTURE or name == "speaker") and has_words(content)
         if name == "teiheader":
             fields |= tei_header.metadata(element.getparent())
-        elif not is_text:
+        elif name in _DESCRIPTIONS and not len(element):  # of the collection, and not of each document
+            fields[f"{local_name(element.getparent())}_{local_name(element)}"] = text_line(element)
+        elif name in HEADERS or not (has_id or is_part_of_text or _has_prose(element)):
             fields |= other_xml.fields_in([element])
         elif self._keeps_prose:
             yield Unit(element, self._outer_fields(element))
