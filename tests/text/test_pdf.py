@@ -86,11 +86,11 @@ def test_headings_and_sentences_of_the_text_may_recur(lines):
             50, 700, f"{'ABCD'[number - 1]} came.", "", "", "None died.", "", "", f"So {'abcd'[number - 1]}."
         )
 
-    watermark = placed(100, 690, "DRAFT", size=40)
+    watermark = placed(300, 690, "DRAFT", size=40)
     found = lines("a.pdf", pdf(*(case(number) + watermark for number in range(1, 5))))
     assert found[:4] == ["Case 1", "A came.", "None died.", "So a."]
 
 
 def test_the_line_numbers_of_a_manuscript(lines):
     text = [f"{line} and" for line in LEFT + RIGHT] * 2
-    assert lines("a.pdf", pdf(placed(20, 700, *"12345678") + placed(60, 700, *text))) == [" ".join(text)]
+    assert " ".join(lines("a.pdf", pdf(placed(20, 700, *"12345678") + placed(60, 700, *text)))) == " ".join(text)

@@ -58,7 +58,8 @@ def test_a_broken_entry_is_refused_with_its_line(read):
 
 def test_bibtex_keeps_the_words_inside_its_commands(read):
     entry = (
-        '@string{jv = "Valves "} @misc{a, journal = jv # "B", author = {{Food and Drug Agency} and M\\"uller and others},'
+        '@string{jv = "Valves "} @misc{a, journal = jv # "B",'
+        ' author = {{Food and Drug Agency} and M\\"uller and others},'
         "title = {Part one } # {and two}, abstract = {Use \\texttt{grep}\\cite{x} with \\LaTeX{} and "
         "\\href{http://a.b}{\\emph{more}} at \\url{http://a.b/~c_d}}}"
     )

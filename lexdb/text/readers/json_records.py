@@ -105,7 +105,7 @@ class _Unwrapper:
     def _rows_of_columns(self, value: dict[str, Any]) -> list[dict[str, Any]]:
         """Return the rows of a table as pandas writes it, with an object for each column, or none for anything else."""
         texts = next((column for key, column in value.items() if field_key(key) in self.wanted), None)
-        if not isinstance(texts, dict) or self._text_keys(texts):
+        if not isinstance(texts, dict) or self._text_keys(texts) or any(map(_is_structure, texts.values())):
             return []
         if not all(isinstance(column, dict) and column.keys() == texts.keys() for column in value.values()):
             return []

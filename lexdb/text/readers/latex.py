@@ -45,8 +45,8 @@ def _known_command(command: re.Match[str]) -> str:
     So the name of one such as \texttt goes, and one such as \LaTeX is its own text.
     """
     name = command[1]
-    if name is None or name in _MISSING_SIGNS:
-        return _MISSING_SIGNS.get(name, command[0])
-    if _CONVERTER.latex_context.get_macro_spec(name) is not None:
+    if name in _MISSING_SIGNS:
+        return _MISSING_SIGNS[name]
+    if name is None or _CONVERTER.latex_context.get_macro_spec(name) is not None:
         return command[0]
     return "" if name.islower() else name

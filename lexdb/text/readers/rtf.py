@@ -119,7 +119,7 @@ def _plain(rtf: str, text: SourceText) -> str:
 
 def _with_symbols(rtf: str) -> str:
     """Return a document with the characters that it sets in the font Symbol as what they show."""
-    font_table = font_table_group(rtf)
+    font_table: str = font_table_group(rtf)
     symbol_fonts = set(_SYMBOL_FONT.findall(font_table))
     if not symbol_fonts:
         return rtf
@@ -131,7 +131,7 @@ def _with_symbols(rtf: str) -> str:
         unescaped = _CHARACTER_CODE.sub(
             lambda code: chr(int(code[1], 16) if code[1] else int(code[2]) % 256), characters
         )
-        return str(setting) + in_symbol_font(unescaped.replace("\\", "")).translate(_WITHOUT_BRACES)
+        return setting + in_symbol_font(unescaped.replace("\\", "")).translate(_WITHOUT_BRACES)
 
     before, _, after = rtf.partition(font_table)
     return before + font_table + _RUN_IN_FONT.sub(shown, after)
