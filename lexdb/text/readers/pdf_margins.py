@@ -69,6 +69,10 @@ class _Repeats:
         """Return how many pages have a line at its height, its own among them."""
         return max(len(self._pages[key, _band(line)]) for key in _keys(line, page_number))
 
+    def pages_with_same(self, line: Line) -> int:
+        """Return how many pages have a line at its height, with no number changed."""
+        return len(self._pages[next(_keys(line, 0)), _band(line)])
+
 
 def _band(line: Line) -> int:
     return int(line.top // _SAME_PLACE_POINTS)
@@ -78,12 +82,19 @@ def _text_of_page(lines: list[Line], number: int, repeats: _Repeats) -> list[Lin
     turns = main_turns(lines)
     rows = rows_of([line for line in lines if line.turns == turns])
     in_margins = [*_margin(rows, number, repeats), *_margin(rows[::-1], number, repeats)]
-    headings = [line for line in in_margins if line.height > _HEADING_SIZE * repeats.usual_height]
+    heads = [line for line in in_margins if not _is_heading(line, repeats)]
     least_anywhere = max(_FEWEST_PAGES_ANYWHERE, _SHARE_ANYWHERE * repeats.page_count)
     unlike_text = [line for line in lines if line.turns != turns or _is_odd_size(line.height / repeats.usual_height)]
     stamps = [line for line in unlike_text if repeats.pages_with(line, number) >= least_anywhere]
-    dropped = set(map(id, [*in_margins, *stamps, *_line_numbers(rows)])) - set(map(id, headings))
+    dropped = set(map(id, [*heads, *stamps, *_line_numbers(rows)]))
     return [line for line in lines if id(line) not in dropped]
+
+
+def _is_heading(line: Line, repeats: _Repeats) -> bool:
+    """Tell whether a line in a margin is a heading, such as "Case 2": in large type, and not the same on every page."""
+    is_large = line.height > _HEADING_SIZE * repeats.usual_height
+    is_on_every_page = repeats.pages_with_same(line) >= _SHARE_ANYWHERE * repeats.page_count
+    return is_large and not is_on_every_page and not _PAGE_NUMBER.fullmatch(line.text)
 
 
 def _is_odd_size(size: float) -> bool:
