@@ -16,7 +16,7 @@ _SENTENCE_END = re.compile(r"""(?:[^\W\d_]{2}[.!?…।؟]|[。！？])["'”’
 _OPENING_CHARACTERS = 500  # no more of it is looked at
 
 # Whether a document is mostly words. Shares are of its bytes, and all bytes beyond ASCII count as letters.
-_SHORTEST_JUDGED = 200
+_SHORTEST_JUDGED = 100
 _SAMPLE_CHARACTERS = 1000  # from each of three places
 _LEAST_LETTERS = 0.5  # of what is not space
 _MOST_CODE_SIGNS = 0.08

@@ -240,3 +240,9 @@ def test_a_sentence_in_a_field_is_reported(read, caplog):
     [review] = read("a.xml", f"<all><doc><text>{ONE}</text><cons>{TWO}</cons></doc></all>")
     assert review.meta == {"cons": TWO}
     assert "kept as metadata" in caplog.text
+
+
+def test_tei_tells_what_it_leaves_out_and_has_the_date_of_its_title_page(read, caplog):
+    [book] = read("a.xml", tei("<front><docDate>1843</docDate></front><body><p>It <del>fell</del> rose.</p></body>"))
+    assert (book.body, book.meta["year"]) == ("1843\nIt rose.", 1843)
+    assert "deletions" in caplog.text

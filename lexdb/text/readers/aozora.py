@@ -14,6 +14,7 @@ import re
 from collections.abc import Iterator
 
 from lexdb.text.document import Document
+from lexdb.text.findings import Remark
 from lexdb.text.readers.stream import SourceText
 
 _KEY = re.compile(r"^-{20,} *\n[\s\S]*?^-{20,} *\n", re.M)
@@ -32,6 +33,8 @@ _EUC_BASE = 0xA0
 _EUC_SECOND_PLANE = b"\x8f"
 _LAST_BYTE = 0xFF
 
+_APPARATUS = Remark("Texts of Aozora Bunko, whose readings, notes and colophon are left out")
+
 
 def read(text: SourceText) -> Iterator[Document]:
     """Yield the work as one document."""
@@ -40,7 +43,9 @@ def read(text: SourceText) -> Iterator[Document]:
     if key := _KEY.search(body[:_KEY_WITHIN_CHARACTERS]):
         meta = _title_and_author(body[: key.start()])
         body = body[key.end() :]
-    body = body.partition(_COLOPHON)[0]
+    body, colophon, _ = body.partition(_COLOPHON)
+    if colophon or _ANNOTATION.search(body):
+        text.remark(_APPARATUS)
     body = _MISSING_CHARACTER.sub(_described_character, body)
     body = _ANNOTATION.sub("", body)
     yield Document(body, "paragraphs", meta=meta, language="ja")

@@ -18,6 +18,7 @@ Element = Any  # lxml comes without types
 ElementTest = Callable[[Element], bool]
 
 _RAISED = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
+_SIGNS_OF_BREAK_IN_WORD = (("break", "no"), ("type", "inWord"), ("type", "worddiv"), ("rend", "hyphen"))
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _YEAR = re.compile(r"\d{4}")
 # What may stand before a root element: space, processing instructions and comments.
@@ -103,7 +104,7 @@ def unbroken_text(
     parts = []
     for root in roots:
         for line_break in root.iter("{*}lb", "{*}pb", "{*}cb"):
-            is_in_word = line_break.get("break") == "no" or line_break.get("type") in ("inWord", "worddiv")
+            is_in_word = any(line_break.get(key) == value for key, value in _SIGNS_OF_BREAK_IN_WORD)
             line_break.text = (BREAK_IN_WORD if is_in_word else LINE_BREAK) + (line_break.text or "")
         parts.append(running_text(root, is_block, is_dropped, spaced))
     return unbroken("\n".join(parts))

@@ -14,8 +14,10 @@ Refuses: nothing; what is missing is left out.
 from itertools import islice
 
 from lexdb.text.document import Document
+from lexdb.text.findings import Remark
 from lexdb.text.readers import other_xml, tei_header, xml_words
-from lexdb.text.readers.markup import Element, among, language_tag, local_name, take_out, unbroken_text
+from lexdb.text.readers.markup import Element, among, language_tag, local_name, take_out, text_line, unbroken_text
+from lexdb.text.readers.stream import SourceText
 
 _MOST_OPTIONS = 20  # of a choice, that are looked at
 _SPACED = ("l", "s")  # verses and sentences
@@ -24,27 +26,32 @@ _is_block_by_name = among(
     "titlePart docAuthor div text label"
 )
 _is_editorial = among("teiHeader fw del figDesc desc facsimile standOff")
+_REPORTED = ("{*}fw", "{*}del", "{*}figDesc", "{*}rdg", "{*}incident", "{*}kinesic", "{*}vocal")
 _is_edited_form = among("corr reg expan")
 _is_note = among("note")
 _is_region = among("p head div u sp seg l name rs persName placeName quote note mw")
 
+_EDITORS_MATTER = Remark("TEI texts whose running heads, deletions, variants or descriptions are left out")
 
-def document_of(tei: Element) -> Document:
-    """Return a <TEI> element as a document."""
+
+def document_of(tei: Element, text: SourceText) -> Document:
+    """Return a <TEI> element as a document. `text` is its file."""
     meta = tei_header.metadata(tei)
-    document = _text_of(tei)
+    document = _text_of(tei, text)
     document.meta = meta
     return document
 
 
-def part_of(element: Element) -> Document:
+def part_of(element: Element, text: SourceText) -> Document:
     """Return an element inside a text, such as a speech, as a document with its attributes for metadata."""
-    document = _text_of(element)
+    document = _text_of(element, text)
     document.meta = other_xml.attribute_fields(element)
     return document
 
 
-def _text_of(element: Element) -> Document:
+def _text_of(element: Element, text: SourceText) -> Document:
+    if any(map(text_line, element.iter(*_REPORTED))):
+        text.remark(_EDITORS_MATTER)
     if element.find(".//{*}w") is not None:
         document = xml_words.document_of(element, _is_block, _is_dropped, _is_region)
     else:

@@ -36,7 +36,7 @@ def metadata(tei: Element) -> dict[str, Any]:
     return {
         "title": first_text(header, "titleStmt/title"),
         "author": one_or_all(map(_name_of, authors or header.findall(".//{*}sourceDesc//{*}author")[:1])),
-        **_time_of_writing(header),
+        **(_time_of_writing(header) or _time_on_title_page(tei)),
     }
 
 
@@ -52,6 +52,11 @@ def _time_of_writing(header: Element) -> dict[str, Any]:
             if not is_of_life and (fields := _fields_of(date)):
                 return fields
     return {}
+
+
+def _time_on_title_page(tei: Element) -> dict[str, Any]:
+    date = tei.find("{*}text//{*}docDate")
+    return {} if date is None else _fields_of(date)
 
 
 def _fields_of(date: Element) -> dict[str, Any]:

@@ -106,7 +106,7 @@ class _Reading:
         if element is work:
             return self._work(element, vocabulary)
         if vocabulary == "tei":
-            document = tei.part_of(element)
+            document = tei.part_of(element, self._text)
         elif vocabulary == "folia":
             document = folia.document_of(element)
         else:
@@ -119,7 +119,7 @@ class _Reading:
     def _work(self, element: Element, vocabulary: str | None) -> Document:
         match vocabulary:
             case "tei":
-                return tei.document_of(element)
+                return tei.document_of(element, self._text)
             case "pubmed":
                 return pubmed.document_of(element)
             case "jats":
