@@ -28,6 +28,9 @@ ONE, TWO = {"text": "One."}, {"text": "Two."}
         {"id": {"0": 1, "1": 2}, "text": {"0": "One.", "1": "Two."}},
         {"messages": [{"text": ["O", {"type": "bold", "text": "ne."}]}, {"text": [{"text": "T"}, "wo."]}]},
         [{"meta": {"result_count": 0}}, {"data": [ONE, TWO]}],
+        {"message": "OK", "response": {"docs": [ONE, TWO]}},
+        [{"message": "We found one for you", "result": ONE}, {"message": "Two.", "data": {"level": 3}}],
+        [[ONE], [], [TWO]],
         [{"post": ONE}, {"post": TWO}],
     ],
 )

@@ -17,6 +17,7 @@ from typing import Any
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
 from lexdb.text.findings import Remark
+from lexdb.text.prose import is_prose
 from lexdb.text.readers import records, social
 from lexdb.text.readers.json_values import is_twitter_archive, json_values
 from lexdb.text.readers.records import field_key
@@ -25,7 +26,9 @@ from lexdb.text.readers.stream import SourceText
 _DEEPEST = 8  # how far inside an envelope records are sought
 _FIRST_RECORDS = 30  # by which a file is judged
 # Where one of these holds records, any others in the envelope are only context, such as the tweets that were quoted.
-_USUAL_KEYS = frozenset(["data", "results", "items", "records", "statuses", "hits", "docs", "documents", "rows"])
+_USUAL_KEYS = frozenset(
+    ["data", "result", "results", "response", "items", "records", "statuses", "hits", "docs", "documents", "rows"]
+)
 _STATUS_FIELD = "message"  # beside records, it tells how the request went
 _REPLIES = "replies"  # which Reddit puts inside a comment
 _KEYS_OF_EMPTY_PAGE = frozenset(["meta", "errors", "__twarc"])  # of an answer from Twitter that found nothing
@@ -77,8 +80,7 @@ class _Unwrapper:
     def _text_keys(self, value: dict[str, Any]) -> set[str]:
         """Return the keys under which an object has text of its own."""
         keys = {key for key, content in value.items() if field_key(key) in self.wanted and _is_text(content)}
-        has_records = any(_is_structure(value.get(key)) or value.get(key) == [] for key in _USUAL_KEYS)
-        return set() if keys == {_STATUS_FIELD} and has_records else keys
+        return set() if keys == {_STATUS_FIELD} and _is_short_status(value) else keys
 
     def has_text_field(self, value: Any) -> bool:
         """Tell whether a value is an object with a text of its own."""
@@ -89,6 +91,8 @@ class _Unwrapper:
 
         Where none has text, return what looks most like its records, so that the error can name their fields.
         """
+        if isinstance(value, list) and all(isinstance(item, dict) for item in value):  # one page of several
+            return [record for item in value for record in self.records_of(item)]
         if not isinstance(value, dict) or not any(map(_is_structure, value.values())):
             return [value]
         if value.keys() <= _KEYS_OF_EMPTY_PAGE:
@@ -131,12 +135,13 @@ class _Unwrapper:
         parts = {key: part for key, part in value.items() if key not in text_keys}
         branches = {key: found for key, part in parts.items() if (found := self._inside(part, depth + 1))}
         has_lists = any(isinstance(value[key], list) for key in branches)
-        if text_keys and not (text_keys == {_STATUS_FIELD} and has_lists):
+        is_status = text_keys == {_STATUS_FIELD} and (has_lists or not _USUAL_KEYS.isdisjoint(branches))
+        if text_keys and not is_status:
             if has_lists:
                 self._text.remark(_INSIDE_RECORDS, 1)
             return [value]
         chosen = [key for key in branches if key in _USUAL_KEYS] or list(branches)
-        if len(chosen) < len(branches):
+        if len(chosen) < len(branches) or (is_status and is_prose(str(value[_STATUS_FIELD]))):
             self._text.remark(_BESIDE_RECORDS)
         if len(chosen) > 1:  # the keys are ids, or name parts such as "train" and "test"
             found = [{_key_field(value[key]): key} | record for key in chosen for record in branches[key]]
@@ -147,6 +152,12 @@ class _Unwrapper:
         if depth == 0 and not is_wrapper:
             return found
         return [_with_envelope(record, value, is_wrapper=is_wrapper) for record in found]
+
+
+def _is_short_status(value: dict[str, Any]) -> bool:
+    """Tell whether an object's message is a word such as "Success" beside a list of results."""
+    has_results = any(isinstance(value.get(key), list) for key in _USUAL_KEYS)
+    return has_results and not is_prose(str(value[_STATUS_FIELD]))
 
 
 def _key_field(branch: Any) -> str:
