@@ -218,3 +218,8 @@ def test_the_oddities_of_pandas(make):
     corpus.ingest(texts=pd.Series(["Three."], pd.Index(["c"], name="id")))
     assert (names(corpus)[::2], texts(corpus)) == (["1", "c"], ["One.", "Two.", "Three."])
     assert metadata(corpus)[0] == {"id": 1, "text_2": "Uno."}
+
+
+def test_a_question_above_its_answers_is_no_text(read):
+    with pytest.raises(lexdb.InputError, match="--text-column"):
+        read("a.csv", "id,What did you think of it?\n71,It was good.\n72,It was bad.\n")

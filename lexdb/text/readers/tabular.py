@@ -97,17 +97,23 @@ def _header_for_none(text: SourceText, top: list[list[Any]], text_field: str) ->
         sizes = _prose_columns(top)
         column = max(sizes, key=sizes.__getitem__, default=-1)
         is_even = all(len(cells) == width for cells in top)
-        is_data = is_even and column in _prose_columns(top[:1]) and not records.names_files(chain(*top))
-        if text.options.text_column or not is_data:
+        is_data = is_even and column in _prose_columns(top[:1])
+        if text.options.text_column or not is_data or _has_headings(top) or records.names_files(chain(*top)):
             raise records.without_text_field(text, list(chain(*top)), _no_text_column(text_field, top[0]))
         text.remark(_NO_HEADER)
     return [text_field if number == column else "" for number in range(width)]
 
 
+def _has_headings(top: list[list[Any]]) -> bool:
+    """Tell whether the first of some even rows has a word above a column of numbers or dates, as a survey's has."""
+    columns = zip(*([str(cell)[:1].isdigit() for cell in cells] for cells in top), strict=True)
+    return len(top) > 1 and any(not is_first_figure and all(others) for is_first_figure, *others in columns)
+
+
 def _no_text_column(column: str, first_row: list[Any]) -> str:
     cells = ", ".join(str(cell)[:_CHARACTERS_SHOWN] for cell in first_row[:_CELLS_SHOWN] if cell is not None)
-    cure = "Name one with --text-column, or if it has no header and a text to a line, give --input-format text."
-    return f"no column is called {column!r}; its first row is: {cells}. {cure}"
+    cure = "Name one with --text-column, which in a table with no header takes a number."
+    return f"no column is called {column!r}; its first row is: {cells}. {cure} --input-format text reads lines as text."
 
 
 def _with_numbers(found: Iterator[tables.Record], wanted: tuple[str, ...]) -> Iterator[tables.Record]:
