@@ -230,6 +230,7 @@ def test_tei_has_one_of_several_readings(lines, readings):
         (f"<body>{ONE}</body><comments><comment>{TWO}</comment></comments>", f"{ONE}\n{TWO}", {}),
         (f"<description>The river…</description><encoded>{ONE}</encoded>", ONE, {"description": "The river…"}),
         (f"<p>I read <title>Floods</title> then.<footnote>{TWO}</footnote></p>", f"I read Floods then.\n{TWO}", {}),
+        ("<q>Why does it leak</q><a>It is worn.</a>", "Why does it leak\nIt is worn.", {}),
     ],
 )
 def test_the_text_and_the_fields_of_a_record(read, record, body, meta):
@@ -246,3 +247,10 @@ def test_tei_tells_what_it_leaves_out_and_has_the_date_of_its_title_page(read, c
     [book] = read("a.xml", tei("<front><docDate>1843</docDate></front><body><p>It <del>fell</del> rose.</p></body>"))
     assert (book.body, book.meta["year"]) == ("1843\nIt rose.", 1843)
     assert "deletions" in caplog.text
+
+
+def test_records_without_fields_and_a_record_alone(read, caplog):
+    assert [record.body for record in read("a.xml", f"<c><rec>{ONE}</rec><rec>{TWO}</rec></c>")] == [ONE, TWO]
+    assert "each <rec> is taken for a document" in caplog.text
+    [alone] = read("a.xml", f'<c><gripe year="1999"><who>Ann</who><text>{ONE}</text></gripe></c>')
+    assert (alone.body, alone.meta) == (ONE, {"year": 1999, "who": "Ann"})

@@ -13,6 +13,8 @@ def _names(names: str) -> frozenset[str]:
 WORKS = _names("doc document article review tweet post letter story essay email opinion record")
 # A text of its own in a collection, but a part or a field inside another text.
 RECORDS = WORKS | _names("text item entry page row message comment")
+# One text, whose children are its paragraphs whatever they are called.
+WHOLES = RECORDS | _names("book novel poem body content abstract report speech talk transcript")
 COLLECTIONS = _names("corpus subcorpus collection dataset data root results export vrt")
 SENTENCES = _names("s sentence sent se")
 WORDS = _names("w word tok token wf")

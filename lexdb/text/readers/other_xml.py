@@ -49,6 +49,7 @@ _PEOPLE = ("author", "creator", "editor", "user", "speaker", "reviewer")
 _EXCERPTS = ("description", "summary")
 _NAMED_BY_ATTRIBUTE = ("field", "column", "property", "str", "int", "date")
 _ELEMENT_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]{0,99}")
+_INLINE_OR_FIELD = ("q", "a", "term")
 _ASIDES = ("note", "footnote", "fn")
 _is_dropped = among("script style")
 _NO_REGIONS = frozenset(["doc", "text", "body", "tokens", "words", "sentences", "paragraphs"])
@@ -68,7 +69,7 @@ def document_of(unit: Element, prose_names: frozenset[str], text: SourceText) ->
     if any(_is_prose_field(field) for field in fields):
         text.remark(_PROSE_IN_FIELDS, 1)
     title = unit.find("{*}title")
-    meta = attribute_fields(unit) | fields_in(fields if title is None else [title, *fields])
+    meta = _attributes_from_outside_in(unit) | fields_in(fields if title is None else [title, *fields])
     empty(fields)
     if has_tokens:
         document = xml_words.document_of(unit, _is_paragraph, _is_dropped, _is_region)
@@ -79,6 +80,15 @@ def document_of(unit: Element, prose_names: frozenset[str], text: SourceText) ->
     document.meta = meta
     document.language = declared_language(language_tag(unit))
     return document
+
+
+def _attributes_from_outside_in(unit: Element) -> dict[str, Any]:
+    """Return a unit's attributes, and those of a record that is all that it holds."""
+    meta = attribute_fields(unit)
+    while len(unit) == 1 and not has_loose_text(unit) and folded_name(unit[0]) not in names.STRUCTURE:
+        unit = unit[0]
+        meta = attribute_fields(unit) | meta
+    return meta
 
 
 def _name_fields(unit: Element) -> None:
@@ -181,8 +191,10 @@ def _is_block(element: Element) -> bool:
     if (_is_paragraph(element) and name not in _TITLES) or name in _ASIDES or name in names.RECORDS:
         return True
     parent = element.getparent()
-    is_amid_text = parent is not None and (has_words(parent.text) or has_words(element.tail))
-    return not is_amid_text and name not in names.INLINE
+    if parent is None or has_words(parent.text) or has_words(element.tail):
+        return parent is None
+    # Outside any paragraph, <q> and <a> are rather a question and its answer.
+    return name not in names.INLINE or (name in _INLINE_OR_FIELD and folded_name(parent) not in names.STRUCTURE)
 
 
 def _is_region(element: Element) -> bool:

@@ -65,7 +65,8 @@ def _records_in(parent: Element) -> list[Element]:
         if name in names.RECORDS or is_collected:
             return True
         has_fields = bool(child.attrib) or (len(child) > 0 and not has_loose_text(child))
-        return counts[name] > 1 and (has_fields or parent_name in names.COLLECTIONS)
+        is_in_list = len(counts) == 1 and parent_name not in names.WHOLES
+        return counts[name] > 1 and (has_fields or is_in_list or parent_name in names.COLLECTIONS)
 
     return list(filter(is_record, parent))
 
