@@ -23,6 +23,10 @@ MENU = "<ul>" + "".join(f'<li><a href="/{n}">Page {n}</a></li>' for n in range(1
         f"<nav>Home</nav><main>{ARTICLE}</main><div>Most read</div>",
         f'<article>{ARTICLE}<div class="share-buttons">Share</div></article><div id="comments">First!</div>',
         f'<div><a href="a">Home</a> | <a href="b">News</a> | <a href="c">Shop</a></div>{ARTICLE}',
+        f'<nav>Home</nav><article>{ARTICLE}</article><section id="comments"><h3>Comments</h3><p>Great.</p></section>',
+        f'<nav>Home</nav>{ARTICLE}<aside>Subscribe.</aside><div class="copyright">Acme</div>',
+        f'<main><article>{ARTICLE}</article><section><h3>Related</h3><a href="a">More floods</a></section></main>',
+        f'<div aria-label="Cookie consent">We keep cookies.</div><div id="header">Acme</div>{ARTICLE}',
         f'<div class="sidebar"><main>{ARTICLE}</main></div><aside>Most read</aside>',
     ],
 )
@@ -35,12 +39,13 @@ def test_a_page_that_is_all_content_loses_nothing(lines, caplog):
         <section id="cookies"><h2>Cookies</h2>
         <p>See <button>this</button> <a href="x">one</a>.</p></section><h2>Links</h2>
         <ul><li><a href="a">One</a><li><a href="b">Two</a><li><a href="c">Three</a></ul>
-        <table><tr><th>Year<td>1999</table><aside>A note.</aside>
+        <ul class="menu"><li class="cookie">Soup</ul><table><tr class="footer"><th>Year<td>1999</table>
+        <aside>A note.</aside>
         <article><p>First.</p><footer>By me.</footer></article><p class="comment">Last<br>line.<br><br>Again.</p>
         <pre>Two\nlines.\n\nMore.</pre></form></body></html><p>After.</p>"""
     assert "|".join(lines("a.html", f"<html><body>{body}")) == (
-        "Floods|Short.|Short.|Cookies|See this one.|Links|One|Two|Three|Year|1999|A note.|First.|By me.|"
-        "Last line.|Again.|Two lines.|More.|After."
+        "Floods|Short.|Short.|Cookies|See this one.|Links|One|Two|Three|Soup|Year|1999|A note.|"
+        "First.|By me.|Last line.|Again.|Two lines.|More.|After."
     )
     assert not caplog.messages
 

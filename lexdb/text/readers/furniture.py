@@ -3,32 +3,42 @@
 import re
 from collections import Counter
 
-from lexdb.text.readers.markup import Element, among, has_loose_text, outermost
+from lexdb.text.readers.markup import Element, among, has_words, outermost
 from lexdb.text.readers.pages import is_hidden
 
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _HOLDERS_OF_TEXT = ("article", "main", "section", "blockquote")
-_HOLDERS_OF_MENUS = ("div", "ul", "center")
+_HOLDERS_OF_MENUS = ("div", "ul", "center", "p")
+_PARTS_OF_TABLES = ("tr", "td", "th", "tfoot")
 _is_running_text = among("p h2 h3 table blockquote pre section")
 _is_furniture_by_tag = among("nav select dialog menu")
 _ROLES = re.compile("navigation|banner|contentinfo|complementary|search|dialog|alertdialog|menu|menubar|toolbar")
-_NAMES = (
-    r"nav|navbar|navigation|menu|menubar|breadcrumbs?|sidebar|footer|masthead|toolbar|pagination|skip|"
-    r"cookies?[-_]?(?:banner|notice|bar|consent|law|popup)|consent[-_]\w++|gdpr|"
-    r"share|sharing|social|newsletter|related|ads?|advert|advertisement|popup|modal|"
+
+
+def _names(stems: str) -> re.Pattern[str]:
+    """Return the pattern for a class or an id: a stem, perhaps with its place before it or its shape after it."""
+    places = "site|page|main|top|left|right|global|primary|secondary|social|mobile|user"
+    shapes = "bar|box|banner|links?|buttons?|wrap(?:per)?|container|posts|articles|stories|list|area|section|signup"
+    return re.compile(rf"(?i)(?:(?:{places})[-_]?)?(?:{stems})(?:[-_]?(?:{shapes}))?")
+
+
+_SURE_NAME = _names(
+    r"breadcrumbs?|side[-_]?bar|footer|masthead|toolbar|pagination|share|sharing|newsletter|ads?|advert|advertisement|"
+    r"cookies?[-_]?(?:banner|notice|bar|consent|law|popup)|consent[-_]\w++|gdpr|onetrust[\w-]*+|cc-window|popup|modal|"
     r"headerlink|mw-editsection|sr-only|screen-reader-text|visually-hidden"
 )
-# A class or an id that is one of those names, perhaps with its place before it or its shape after it.
-_PLACES = r"site|page|main|top|left|right|global|primary|secondary|social|mobile"
-_SHAPES = r"bar|box|banner|links?|buttons?|wrap|wrapper|container|posts|articles|list|area|signup|notice|tools"
-_FURNITURE_NAME = re.compile(rf"(?i)(?:(?:{_PLACES})[-_]?)?(?:{_NAMES})(?:[-_]?(?:{_SHAPES}))?")
-_COOKIES = re.compile(r"(?i)(?:cookie|consent)[\w-]*+")
-_COMMENTS = re.compile(r"(?i)comments(?:[-_]?(?:area|section|list))?|comment[-_]?list|disqus_thread")
+_NAME_OF_LINKS = _names("nav|navbar|navigation|menu|menubar|skip|social|related")  # sure only where it has some
+# These are believed only on a page that has other furniture, and outside its article.
+_LIKELY_NAME = _names(
+    r"comments?|disqus_thread|cookies?|consent|banner|header|foot|copyright|legal|widget|promo|recommended|more|"
+    r"see-also|related|social|rightcol|leftcol"
+)
+_COOKIES = re.compile("(?i)cookie")
 _MAIN = ".//main | .//*[@role='main']"
 _MOST_OF_PAGE = 0.6  # of its text outside links: what holds more is no furniture, whatever it is called
 _SHORT_PAGE_CHARACTERS = 1000  # in a shorter one, a notice may well be longer than the text
 _LEAST_LINKS_IN_MENU = 3
-_LINK_SHARE_OF_MENU = 0.8
+_LINK_SHARE = 0.8  # of the text of an element that is only links
 _LONGEST_LABEL = 25  # characters of a menu's link, on average
 _NOT_LETTERS = re.compile(r"[\W_]+")
 
@@ -60,7 +70,12 @@ class Sizes:
 
     def is_links(self, element: Element) -> bool:
         """Tell whether an element has little text but that of links."""
-        return self.linked[element] > _LINK_SHARE_OF_MENU * self.characters[element]
+        return self.linked[element] > _LINK_SHARE * self.characters[element]
+
+    def is_links_with_heading(self, element: Element) -> bool:
+        """Tell whether an element has links, and no other text but a heading."""
+        in_headings = sum(self.unlinked(heading) for heading in element.iter(*HEADINGS))
+        return self.links[element] > 0 and self.unlinked(element) == in_headings
 
 
 def _size(text: str | None) -> int:
@@ -79,65 +94,92 @@ def main_part(root: Element) -> Element | None:
 
 
 def furniture_of(root: Element, sizes: Sizes) -> list[Element]:
-    """Return the outermost parts of a page that have text and are furniture, by their tags, roles, names or links."""
-    main = main_part(root)
-    around_main = set() if main is None else {main, *main.iterancestors()}
-    most_characters = max(_MOST_OF_PAGE * sizes.unlinked(root), _SHORT_PAGE_CHARACTERS)
+    """Return the outermost parts of a page that have text and are furniture, by their tags, roles, names or links.
 
-    def is_furniture(element: Element) -> bool:
-        has_some_of_text = 0 < sizes.characters[element] < sizes.characters[root]
-        if element in around_main or not has_some_of_text or sizes.unlinked(element) > most_characters:
+    Weak signs count only on a page that has a sure one, or that marks its main part.
+    """
+    page = _Page(root, sizes)
+    sure = outermost(root, page.is_surely_furniture)
+    if page.main is None and all(part.tag == "sup" for part in sure):
+        return sure
+    return outermost(root, lambda element: page.is_surely_furniture(element) or page.is_likely_furniture(element))
+
+
+class _Page:
+    """Judges the elements of one page."""
+
+    def __init__(self, root: Element, sizes: Sizes) -> None:
+        self._root = root
+        self._sizes = sizes
+        self.main = main_part(root)
+        self._around_main = set() if self.main is None else {self.main, *self.main.iterancestors()}
+        self._most_characters = max(_MOST_OF_PAGE * sizes.unlinked(root), _SHORT_PAGE_CHARACTERS)
+
+    def _may_be_furniture(self, element: Element) -> bool:
+        sizes = self._sizes
+        has_some_of_text = 0 < sizes.characters[element] < sizes.characters[self._root]
+        return (
+            has_some_of_text and element not in self._around_main and sizes.unlinked(element) <= self._most_characters
+        )
+
+    def is_surely_furniture(self, element: Element) -> bool:
+        """Tell whether an element says plainly that it is furniture."""
+        if not self._may_be_furniture(element):
             return False
-        if _is_furniture_by_tag(element) or _ROLES.fullmatch(element.get("role", "")):
+        if _is_furniture_by_tag(element) or _ROLES.fullmatch(element.get("role", "")) or self._is_control(element):
             return True
-        if _is_control(element, sizes) or _is_named(element, _FURNITURE_NAME):
+        has_links = self._sizes.links[element] > 0
+        is_named = _is_named(element, _SURE_NAME) or (has_links and _is_named(element, _NAME_OF_LINKS))
+        if is_named and element.tag not in _PARTS_OF_TABLES and not _is_named_for_heading(element):
             return True
-        return _is_furniture_outside_text(element, sizes, has_main=main is not None) and not _is_in_text(element)
+        is_outer_part = element.tag == "footer" or (element.tag in ("header", "aside") and has_links)
+        is_notice = bool(_COOKIES.match(element.get("aria-label", "")))
+        return (is_outer_part or is_notice or self._is_menu(element)) and not is_inside(element, _HOLDERS_OF_TEXT)
 
-    return outermost(root, is_furniture)
+    def is_likely_furniture(self, element: Element) -> bool:
+        """Tell whether an element is of a kind that is furniture around an article, though not in a plain document."""
+        if not self._may_be_furniture(element) or element.tag in ("p", "span", "a", *_PARTS_OF_TABLES, *HEADINGS):
+            return False
+        previous = element.getprevious()
+        is_after_article = previous is not None and previous.tag == "article"
+        is_further_reading = is_after_article and self._sizes.is_links_with_heading(element)
+        is_section_of_text = _is_named_for_heading(element) and is_inside(element, ("section",))
+        is_named = _is_named(element, _LIKELY_NAME) and not is_section_of_text
+        if not (element.tag == "aside" or is_named or is_further_reading) or is_inside(element, ("article",)):
+            return False
+        has_title = element.find(".//h1") is not None
+        return not has_title or (self.main is not None and self.main not in element.iterancestors())
 
+    def _is_control(self, element: Element) -> bool:
+        """Tell whether an element is a button outside any sentence or heading, or a raised link to a note."""
+        if element.tag == "button":
+            parent = element.getparent()
+            return parent.tag not in HEADINGS and not has_words(parent.text) and not has_words(element.tail)
+        return element.tag == "sup" and self._sizes.is_links(element)
 
-def _is_furniture_outside_text(element: Element, sizes: Sizes, *, has_main: bool) -> bool:
-    """Tell whether an element is of a kind that is furniture around an article, though not inside one."""
-    if element.tag == "footer" or _is_named(element, _COOKIES):
-        return True
-    if element.tag == "header":
-        return sizes.links[element] > 0
-    if element.tag == "aside":
-        return has_main or sizes.links[element] > 0
-    return _is_menu(element, sizes) or (has_main and _is_named(element, _COMMENTS))
-
-
-def _is_control(element: Element, sizes: Sizes) -> bool:
-    """Tell whether an element is a button that is no part of a sentence or a heading, or a raised link to a note."""
-    if element.tag == "button":
-        parent = element.getparent()
-        return parent.tag not in HEADINGS and not has_loose_text(parent)
-    return element.tag == "sup" and sizes.is_links(element)
-
-
-def _is_menu(element: Element, sizes: Sizes) -> bool:
-    """Tell whether an element is a row of short links. One after a paragraph or a heading is part of the text."""
-    links = sizes.links[element]
-    if links < _LEAST_LINKS_IN_MENU or not sizes.is_links(element) or sizes.linked[element] > _LONGEST_LABEL * links:
-        return False
-    previous = element.getprevious()
-    return element.tag in _HOLDERS_OF_MENUS and (previous is None or previous.tag not in ("p", *HEADINGS))
+    def _is_menu(self, element: Element) -> bool:
+        """Tell whether an element is a row of short links. One after a paragraph or a heading is part of the text."""
+        links = self._sizes.links[element]
+        linked = self._sizes.linked[element]
+        if element.tag not in _HOLDERS_OF_MENUS or links < _LEAST_LINKS_IN_MENU or linked > _LONGEST_LABEL * links:
+            return False
+        previous = element.getprevious()
+        return self._sizes.is_links(element) and (previous is None or previous.tag not in ("p", *HEADINGS))
 
 
 def _is_named(element: Element, pattern: re.Pattern[str]) -> bool:
-    """Tell whether a class or the id of an element fits a pattern. An id that is made of a heading does not count."""
-    if any(map(pattern.fullmatch, element.get("class", "").split())):
-        return True
-    identifier = element.get("id")
-    if not identifier or not pattern.fullmatch(identifier):
-        return False
-    heading = next(element.iter(*HEADINGS), None)
-    return heading is None or letters_of(identifier) != letters_of("".join(heading.itertext()))
+    return any(map(pattern.fullmatch, [*element.get("class", "").split(), element.get("id", "")]))
 
 
-def _is_in_text(element: Element) -> bool:
-    return any(ancestor.tag in _HOLDERS_OF_TEXT for ancestor in element.iterancestors())
+def _is_named_for_heading(element: Element) -> bool:
+    """Tell whether an element's id is made of its heading, as in a manual with a section called "Sharing"."""
+    heading = next(element.iter(*HEADINGS), None) if "id" in element.attrib else None
+    return heading is not None and letters_of(element.get("id")) == letters_of("".join(heading.itertext()))
+
+
+def is_inside(element: Element, tags: tuple[str, ...]) -> bool:
+    """Tell whether an element lies inside one that has any of some tags."""
+    return next(element.iterancestors(*tags), None) is not None
 
 
 def letters_of(text: str) -> str:

@@ -8,7 +8,7 @@ its last, some of which the library loses.
 
 import copy
 
-from lexdb.text.readers.furniture import HEADINGS, Sizes, furniture_of, letters_of, main_part
+from lexdb.text.readers.furniture import HEADINGS, Sizes, furniture_of, is_inside, letters_of, main_part
 from lexdb.text.readers.markup import Element, Paragraph, empty
 from lexdb.text.readers.pages import visible_paragraphs
 from lexdb.text.readers.web_library import article_of
@@ -44,7 +44,7 @@ def _article(whole_page: Element, paragraphs: list[Paragraph], sizes: Sizes) -> 
     article = letters_of(extracted)
     lines = set(map(letters_of, extracted.split("\n")))
     letters = [letters_of(paragraph.text) for paragraph in paragraphs]
-    own = [number for number, paragraph in enumerate(paragraphs) if not _is_inside(paragraph.block, _TEASERS)]
+    own = [number for number, paragraph in enumerate(paragraphs) if not is_inside(paragraph.block, _TEASERS)]
     recognised = {number for number in own if _is_part_of(letters[number], article, lines)}
     if not recognised:
         return []
@@ -61,7 +61,7 @@ def _article(whole_page: Element, paragraphs: list[Paragraph], sizes: Sizes) -> 
 
     def belongs(number: int) -> bool:
         block = paragraphs[number].block
-        is_running = block.tag in _RUNNING_BLOCKS and not _is_inside(block, _INSETS) and not sizes.is_links(block)
+        is_running = block.tag in _RUNNING_BLOCKS and not is_inside(block, _INSETS) and not sizes.is_links(block)
         return number in recognised or letters[number] in lines or is_running
 
     article_element = next(paragraphs[first].block.iterancestors("article", "main"), None)
@@ -77,10 +77,6 @@ def _setting(block: Element) -> tuple[str, str] | None:
 
 def _is_headline(paragraph: Paragraph, article: Element | None) -> bool:
     return paragraph.block.tag == "h1" and article in paragraph.block.iterancestors()
-
-
-def _is_inside(block: Element, tags: tuple[str, ...]) -> bool:
-    return next(block.iterancestors(*tags), None) is not None
 
 
 def _is_part_of(letters: str, article: str, lines: set[str]) -> bool:
