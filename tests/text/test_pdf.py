@@ -94,3 +94,9 @@ def test_headings_and_sentences_of_the_text_may_recur(lines):
 def test_the_line_numbers_of_a_manuscript(lines):
     text = [f"{line} and" for line in LEFT + RIGHT] * 2
     assert " ".join(lines("a.pdf", pdf(placed(20, 700, *"12345678") + placed(60, 700, *text)))) == " ".join(text)
+
+
+def test_pages_that_differ_only_in_a_number_keep_their_text(lines, caplog):
+    pages = [placed(50, 770, "Pumps") + placed(50, 700, f"This is page {n}.") + placed(300, 30, n) for n in "123"]
+    assert lines("a.pdf", pdf(*pages)) == ["This is page 1.", "This is page 2.", "This is page 3."]
+    assert "OCR" not in caplog.text

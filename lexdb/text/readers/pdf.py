@@ -18,7 +18,7 @@ from lexdb.text.findings import Remark
 from lexdb.text.readers.gibberish import is_gibberish
 from lexdb.text.readers.hyphenation import unbroken
 from lexdb.text.readers.pdf_lines import Line, contents_of
-from lexdb.text.readers.pdf_margins import without_repeats
+from lexdb.text.readers.pdf_margins import without_outer_rows, without_repeats
 from lexdb.text.readers.pdf_order import columns_of
 from lexdb.text.readers.pdf_paragraphs import paragraphs_of
 from lexdb.text.readers.stream import SourceText
@@ -45,10 +45,12 @@ def read(text: SourceText) -> Iterator[Document]:
     if not any(contents.pages):
         raise bad_file(text.label, "this PDF has no text, only pictures. Run OCR on it first, or use --skip-bad.")
     pages = without_repeats(contents.pages)
-    if not all(pages):  # a scan may have a stamp on each page
-        text.remark(_PAGES_WITHOUT_TEXT, pages.count([]))
-    if not any(pages):  # and a leaflet's pages may all be the same
-        pages = contents.pages
+    # A scan may have a stamp on each page.
+    scans = zip(contents.pages, pages, contents.has_pictures, strict=True)
+    if scan_count := sum(1 for drawn, kept, has_picture in scans if not drawn or (has_picture and not kept)):
+        text.remark(_PAGES_WITHOUT_TEXT, scan_count)
+    if not any(pages):  # the pages of a leaflet or a form may all be the same
+        pages = list(map(without_outer_rows, contents.pages))
     left_out = [
         line.text for before, after in zip(contents.pages, pages, strict=True) for line in _lacking(before, after)
     ]

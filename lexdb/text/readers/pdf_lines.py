@@ -67,6 +67,7 @@ class Contents(NamedTuple):
     """What a PDF holds."""
 
     pages: list[list[Line]]  # the lines of each, in the order in which they are drawn
+    has_pictures: list[bool]  # of each page
     title: str
     author: str
 
@@ -77,8 +78,11 @@ def contents_of(stream: IO[bytes], label: str) -> Contents:
     with _one_at_a_time:
         try:
             with pypdfium2.PdfDocument(stream.read()) as document:
-                pages = [_lines_of_page(page) for page in document]
-                return Contents(pages, _field(document, "Title"), _field(document, "Author"))
+                contents = Contents([], [], _field(document, "Title"), _field(document, "Author"))
+                for page in document:
+                    contents.has_pictures.append(any(page.get_objects(filter=[pdfium.FPDF_PAGEOBJ_IMAGE])))
+                    contents.pages.append(_lines_of_page(page))
+                return contents
         except pypdfium2.PdfiumError as error:
             if error.err_code == pdfium.FPDF_ERR_PASSWORD:
                 raise bad_file(label, "this PDF has a password. Save it without one, or use --skip-bad.") from None

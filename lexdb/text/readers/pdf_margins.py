@@ -1,12 +1,12 @@
 """Finding what a PDF repeats from page to page: running heads and feet, page numbers, stamps and watermarks."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median
 
+from lexdb.text.prose import is_finished
 from lexdb.text.readers.pdf_lines import Line
 from lexdb.text.readers.pdf_order import main_turns, rows_of
 
@@ -32,6 +32,7 @@ _PAGE_NUMBER = re.compile(
     r"(\d{1,4}|[ivx]{1,6})"
     r"(?: ?(?:of|/|von|de|sur|di|van) ?\d{1,4})? ?[-–—\])|]?"
 )
+_SIGN_OF_IMPRINT = re.compile(r"(?i)\d|©|rights|licen|permi|et al")
 _YEARS = range(1000, 2200)
 
 
@@ -39,6 +40,21 @@ def without_repeats(pages: list[list[Line]]) -> list[list[Line]]:
     """Return the lines of each page but for its number and for what the pages repeat."""
     repeats = _Repeats(pages)
     return [_text_of_page(lines, number, repeats) for number, lines in enumerate(pages)]
+
+
+def without_outer_rows(lines: list[Line]) -> list[Line]:
+    """Return a page's lines without its number and its head, where no other page can show what those are."""
+    rows = rows_of(lines)
+    if len(rows) > 1 and _PAGE_NUMBER.fullmatch(rows[-1][0].text) and len(rows[-1]) == 1:
+        rows.pop()
+    if len(rows) > 1 and _is_set_off(rows[0], rows[1]) and not is_finished(rows[0][-1].text):
+        rows.pop(0)
+    return [line for row in rows for line in row]
+
+
+def _is_set_off(row: list[Line], inner_row: list[Line]) -> bool:
+    gap = max(inner_row[0].top - row[0].bottom, row[0].top - inner_row[0].bottom)
+    return gap >= _SET_OFF * row[0].height
 
 
 def _keys(line: Line, page_number: int) -> Iterator[_Key]:
@@ -112,21 +128,31 @@ def _line_numbers(rows: list[list[Line]]) -> list[Line]:
 def _margin(rows: list[list[Line]], number: int, repeats: _Repeats) -> Iterator[Line]:
     """Yield the lines of a margin. `rows` has those of a page, from that margin inwards."""
     for depth, row in enumerate(rows[:_ROWS_IN_MARGIN]):
-        inner = rows[depth + 1][0] if depth + 1 < len(rows) else None
-        gap = math.inf if inner is None else max(inner.top - row[0].bottom, row[0].top - inner.bottom)
+        is_innermost = depth + 1 == len(rows)
+        is_set_off = is_innermost or _is_set_off(row, rows[depth + 1])
+        if not is_set_off and len(row) == 1 and _is_sentence(row[0].text):  # the text may repeat one
+            return
         least = max(2, _SHARE_IN_MARGIN * repeats.page_count)
-        is_set_off = gap >= _SET_OFF * row[0].height
         if is_set_off:
             least = min(least, _PAGES_IF_SET_OFF)
         repeated = [line for line in row if repeats.pages_with(line, number) >= least]
         if len(row) == 1 and _is_page_number(row[0].text, is_set_off=is_set_off, depth=depth):
             repeated = row
         # Beside a page number, in a row apart, stands the head of a section that may have just one page.
-        if is_set_off and depth == 0 and inner and any(_PAGE_NUMBER.fullmatch(line.text) for line in repeated):
+        if (
+            is_set_off
+            and depth == 0
+            and not is_innermost
+            and any(_PAGE_NUMBER.fullmatch(line.text) for line in repeated)
+        ):
             repeated = row
         yield from repeated
         if len(repeated) < len(row):
             return
+
+
+def _is_sentence(text: str) -> bool:
+    return is_finished(text) and not _SIGN_OF_IMPRINT.search(text)
 
 
 def _is_page_number(text: str, *, is_set_off: bool, depth: int) -> bool:
