@@ -20,6 +20,7 @@ STRAYS = {
     "app.js.download": ("var a = 1;", "scripts"),
     "run": ("#!/bin/sh\necho hello\n", "scripts"),
     "like.js": ('window.YTD.like.part0 = [{"like": {"fullText": "Not mine."}}]', "scripts"),
+    "MD5SUMS": ("d41d8cd98f00b204e9800998ecf8427e  a.txt", "schemas or settings"),
     "site.css": ("p{margin:0}", "style sheets"),
     "list.csv": ("Datei;Titel\na.txt;The river that rose too early\n", "tables without text"),
     "metadata.tsv": ("file\tabstract\na.txt\tIt is about a river.\n", "tables without text"),
@@ -47,7 +48,7 @@ def test_what_holds_no_text_is_passed_over_and_counted(make, tmp_path, caplog, i
         assert re.search(rf"Passed over, as {kinds}.*/{re.escape(name)}[,.]", caplog.text)
 
 
-@pytest.mark.parametrize("name", [name for name in STRAYS if name != "metadata.tsv"])
+@pytest.mark.parametrize("name", [name for name in STRAYS if name not in ("metadata.tsv", "MD5SUMS")])
 def test_the_same_is_refused_where_it_is_named(read, name):
     with pytest.raises(lexdb.InputError, match=re.escape(name)):
         read(name, STRAYS[name][0])

@@ -46,6 +46,8 @@ _KINDS = [
     ),
 ]
 _KIND_OF_SUFFIX = {f".{suffix}": kind for kind in _KINDS for suffix in kind.suffixes.split()}
+_SETTINGS = _KIND_OF_SUFFIX[".ini"]
+_NAME_OF_TOOLS_FILE = re.compile(r"Makefile|Dockerfile|(?:MD5|SHA\d+)SUMS(?:\.txt)?|robots\.txt|.*\.(?:md5|sha\d+)")
 _MAGICS = [(re.compile(kind.magic, re.DOTALL), kind) for kind in _KINDS if kind.magic]
 # What is a text although it is named as a script: a page that was saved as index.php, and a Twitter archive's tweets.
 _TEXT_AS_SCRIPT = re.compile(rb"(?i)(?:\xef\xbb\xbf)?\s*+(?:<!doctype html|<html|window\.YTD\.(?:\w*_)?tweets?\.)")
@@ -55,6 +57,8 @@ def refuse(source: Source) -> None:
     """Raise `NoText` for a file whose first bytes or whose name show that it holds no text."""
     head = source.head()
     kind = next((kind for magic, kind in _MAGICS if magic.match(head)), None) or _KIND_OF_SUFFIX.get(source.suffix)
+    if kind is None and source.is_incidental and _NAME_OF_TOOLS_FILE.fullmatch(source.name.rpartition("/")[2]):
+        kind = _SETTINGS
     if kind is None or _TEXT_AS_SCRIPT.match(head):
         return
     cure = "Leave it out, or name its folder, in which it is passed over."
