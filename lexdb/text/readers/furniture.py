@@ -144,7 +144,7 @@ class _Page:
         is_after_article = previous is not None and previous.tag == "article"
         is_further_reading = is_after_article and self._sizes.is_links_with_heading(element)
         is_section_of_text = _is_named_for_heading(element) and is_inside(element, ("section",))
-        is_named = _is_named(element, _LIKELY_NAME) and not is_section_of_text
+        is_named = (_is_named(element, _LIKELY_NAME) or _is_named(element, _SURE_NAME)) and not is_section_of_text
         if not (element.tag == "aside" or is_named or is_further_reading) or is_inside(element, ("article",)):
             return False
         has_title = element.find(".//h1") is not None
