@@ -148,3 +148,7 @@ def test_raised_and_hidden_text(lines, caplog):
     body += '<p role="tabpanel" hidden>A tab.</p><p hidden>It is not shown.</p>'
     assert lines("a.html", body) == ["10³ cells", "A tab."]
     assert "hidden text is left out" in caplog.text
+
+
+def test_a_name_of_furniture_takes_no_word_out_of_a_sentence(lines):
+    assert lines("a.html", '<nav>Home</nav><p>Call <b class="header">map</b> on it.</p>') == ["Call map on it."]

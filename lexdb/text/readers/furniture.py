@@ -9,6 +9,7 @@ from lexdb.text.readers.pages import is_hidden
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _HOLDERS_OF_TEXT = ("article", "main", "section", "blockquote")
 _HOLDERS_OF_MENUS = ("div", "ul", "center", "p")
+_BOXES = ("div", "section", "aside", "ul", "ol", "form", "header", "footer")
 _PARTS_OF_TABLES = ("tr", "td", "th", "tfoot")
 _is_running_text = among("p h2 h3 table blockquote pre section")
 _is_furniture_by_tag = among("nav select dialog menu")
@@ -138,7 +139,7 @@ class _Page:
 
     def is_likely_furniture(self, element: Element) -> bool:
         """Tell whether an element is of a kind that is furniture around an article, though not in a plain document."""
-        if not self._may_be_furniture(element) or element.tag in ("p", "span", "a", *_PARTS_OF_TABLES, *HEADINGS):
+        if not self._may_be_furniture(element) or element.tag not in _BOXES:
             return False
         previous = element.getprevious()
         is_after_article = previous is not None and previous.tag == "article"
