@@ -1,5 +1,6 @@
 """One spelling for text that looks the same, however it was typed or saved."""
 
+import html
 import re
 import unicodedata
 from typing import Literal
@@ -28,6 +29,7 @@ _REPLACEMENTS = {
 }
 _SURROGATES = "\ud800-\udfff"  # each becomes the replacement character
 _ODD_CHARACTER = re.compile(f"[{''.join(_REPLACEMENTS)}{_SURROGATES}]")
+_ENTITY = re.compile(r"&#?\w{1,10};")
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")
 # Normalising sorts each run of combining marks in quadratic time, so a run that no language has is cut into these.
 _MANY_MARKS = r"(\p{M}{100})"
@@ -50,6 +52,13 @@ def clean(text: str) -> str:
         text = text.replace("\N{SOFT HYPHEN}\n", "")  # joins a word that was broken at the end of a line
         text = _ODD_CHARACTER.sub(lambda odd: _REPLACEMENTS.get(odd[0], "\N{REPLACEMENT CHARACTER}"), text)
     return normalized("NFC", text)
+
+
+def without_entities(text: str) -> str:
+    """Return text with its entities spelt out. Unlike in HTML, one needs its semicolon, so that "R&reg" stays."""
+    if "&" not in text:
+        return text
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
 
 
 def clean_value(text: str) -> str:

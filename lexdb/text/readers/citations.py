@@ -1,9 +1,9 @@
 """What the readers of bibliographic records share: a document from a title, an abstract and some fields."""
 
-import html
 import re
 from typing import Any
 
+from lexdb.text.cleaning import without_entities
 from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.readers.stream import SourceText
@@ -11,7 +11,6 @@ from lexdb.text.readers.stream import SourceText
 # The tags with which databases mark italics, subscripts and the parts of an abstract. Any other < is a sign.
 _INLINE_TAG = re.compile(r"(?i)</?(?:jats:)?(?:i|b|u|em|strong|italic|bold|sub|sup|inf|scp?|span)(?: [^<>]{0,200})?>")
 _BLOCK_TAG = re.compile(r"(?i)</?(?:jats:)?(?:p|br|h\d|sec|title)(?: [^<>]{0,200})?/?>")
-_ENTITY = re.compile(r"&#?\w{1,10};")
 _NO_ABSTRACT = re.compile(r"(?i)\[?(?:no abstract(?: available)?|abstract not available|n/a)\.?\]?")
 
 _ONLY_TITLES = Remark("References with no abstract, whose text is their title alone")
@@ -19,7 +18,7 @@ _ONLY_TITLES = Remark("References with no abstract, whose text is their title al
 
 def _plain(field: str) -> str:
     untagged = _BLOCK_TAG.sub("\n", _INLINE_TAG.sub("", field))
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), untagged).strip()
+    return without_entities(untagged).strip()
 
 
 def document_of(

@@ -65,9 +65,9 @@ def has_columns(head: str) -> bool:
     is_even = len(rows) >= _FEWEST_LINES and all(len(row) == len(rows[0]) > 1 for row in rows)
     if not is_even or all(row[0].isupper() for row in rows):
         return False
-    return all(_LABEL.fullmatch(row[-1]) or vertical_columns.PENN_OR_UD_TAG.fullmatch(row[-1]) for row in rows) and any(
-        row[-1].isupper() for row in rows
-    )
+    last_cells = [row[-1] for row in rows]
+    are_tags = all(_LABEL.fullmatch(cell) or vertical_columns.PENN_OR_UD_TAG.fullmatch(cell) for cell in last_cells)
+    return are_tags and any(map(str.isupper, last_cells))
 
 
 def _guessed_columns(text: SourceText) -> tuple[str, ...]:

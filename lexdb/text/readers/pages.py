@@ -28,8 +28,7 @@ _NOT_IN_XML = re.compile(
     "[\0-\x08\x0b-\x1f\ufffe\uffff]"
 )  # the parser lets these through, but no text can be set to them
 _EMPTY_LINE = re.compile(r"\n[ \t]*+\n")
-_PARAGRAPH_TAG = re.compile(r"(?i)</(?:p|div|li|h[1-6]|td|blockquote)>|<(?:p|br ?/?)>")
-_INLINE_END_TAG = re.compile(r"(?i)</(?:a|b|i|em|strong|span|sub|sup)>")
+_SIGN_OF_HTML = re.compile(r"(?i)</(?:p|div|li|h[1-6]|td|blockquote|a|b|i|em|strong|span|sub|sup)>|<(?:p|br ?/?)>")
 
 
 def parsed(html: str, label: str) -> Element:
@@ -94,12 +93,7 @@ def visible_text(root: Element) -> str:
     return "\n".join(paragraph.text for paragraph in visible_paragraphs(root))
 
 
-def has_paragraph_tags(text: str) -> bool:
-    """Tell whether a text has the tags with which HTML parts paragraphs or lines."""
-    return bool(_PARAGRAPH_TAG.search(text))
-
-
 def without_tags(text: str, label: str) -> str:
     """Return what a field shows if it is HTML, with a paragraph to a line, and else the field as it is."""
-    is_html = "<" in text and (has_paragraph_tags(text) or _INLINE_END_TAG.search(text))
+    is_html = "<" in text and _SIGN_OF_HTML.search(text)
     return visible_text(parsed(text, label)) if is_html else text

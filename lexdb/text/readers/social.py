@@ -3,12 +3,13 @@
 A mended record has all its text in the field `text`, and gains `date`, and for a tweet `author`. Its other fields stay.
 """
 
-import html
 import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
+
+from lexdb.text.cleaning import without_entities
 
 Record = dict[str, Any]
 
@@ -21,7 +22,6 @@ _SIGN_OF_MARKDOWN = re.compile(r"[*`~\\#|>^]|\]\(|(?<!\w)_|^ {0,9}(?:-|\d+\.) ",
 _REDDIT_MARKS = re.compile(r">!([^<>\n]{1,2000})!<|\^\(([^()\n]{1,500})\)")  # a spoiler, and small print
 # Stars inside a word, and the full stop of a number that begins a line and would make a list.
 _MEANT_AS_TEXT = re.compile(r"(?<=\w)\*{1,9}(?=\w)|(?<=\d)[.)](?= )")
-_ENTITY = re.compile(r"&(?:amp|lt|gt|quot|nbsp|#\w{1,7});")
 
 
 def is_post(record: Record) -> bool:
@@ -52,7 +52,7 @@ def _is_notice(record: Record) -> bool:
 
 
 def _unescaped(text: Any) -> str:
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), "" if text is None else str(text))
+    return without_entities("" if text is None else str(text))
 
 
 def _inner(record: Record, outer_key: str, key: str) -> Any:

@@ -3,7 +3,6 @@
 Lines repeat, so each distinct one is looked at once.
 """
 
-import html
 import re
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, string_array, to_numpy
-from lexdb.text.cleaning import clean_value
+from lexdb.text.cleaning import clean_value, without_entities
 from lexdb.text.document import Mark
 from lexdb.text.readers.lines import Lines, cells
 from lexdb.text.readers.stream import PADDING
@@ -27,7 +26,6 @@ _GLUE_TAG = r"^<g\s*/?>"
 _TAG = re.compile(r"<(/?)([\w:.-]++)(.*?)(/?)>$", re.S)
 # The groups: the key, and the value in double quotes, in single quotes or bare.
 _ATTRIBUTE = re.compile(r"""(?<![\w:.-])([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))""")
-_ENTITY = re.compile(r"&#?\w{1,10};")
 _READ_IN_LOWER_CASE = ("S", "P", "SP")  # other regions keep the case of their names
 
 
@@ -121,7 +119,7 @@ def region_marks(lines: Lines, kinds: LineKinds) -> list[Mark]:
 def tag_attributes(text: str) -> dict[str, str]:
     """Return the attributes that are written after a tag's name, unescaped and cleaned."""
     return {
-        key: clean_value(_unescape(double_quoted or single_quoted or bare))
+        key: clean_value(without_entities(double_quoted or single_quoted or bare))
         for key, double_quoted, single_quoted, bare in _ATTRIBUTE.findall(text)
     }
 
@@ -130,13 +128,6 @@ def unescaped(values: pa.Array) -> pa.DictionaryArray:
     """Return a column coded, with its entities spelt out."""
     coded = values.dictionary_encode()
     has_ampersand = pc.match_substring(coded.dictionary, "&")
-    spelt_out = string_array(map(_unescape, coded.dictionary.filter(has_ampersand).to_pylist()))
+    spelt_out = string_array(map(without_entities, coded.dictionary.filter(has_ampersand).to_pylist()))
     dictionary = pc.replace_with_mask(coded.dictionary, has_ampersand, spelt_out)
     return pa.DictionaryArray.from_arrays(coded.indices, dictionary)
-
-
-def _unescape(text: str) -> str:
-    """Return text with its entities spelt out. Unlike in HTML, one needs its semicolon, so that "R&reg" stays."""
-    if "&" not in text:
-        return text
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
