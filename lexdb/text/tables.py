@@ -24,7 +24,7 @@ from lexdb.text.document import Options
 from lexdb.text.files import Unpacker, naming_read_errors, package_format
 from lexdb.text.findings import Findings
 from lexdb.text.inputs import survey
-from lexdb.text.readers.json_values import json_values
+from lexdb.text.readers.json_values import json_values, unwrapped
 from lexdb.text.readers.records import field_key
 from lexdb.text.readers.stream import SourceText
 from lexdb.text.table_formats import TOP_ROWS, Row, delimited_rows, parquet_rows, record_rows, workbook_rows
@@ -54,9 +54,7 @@ def rows_of(text: SourceText, headers: Collection[str]) -> Iterator[Row]:
 def _json_rows(text: SourceText) -> Iterator[tuple[int, Any]]:
     """Yield each row of a JSON file after the number of its line. An object with one list of rows stands for that."""
     for line, value in json_values(text):
-        parts = value.values() if isinstance(value, dict) else ()
-        lists = [part for part in parts if isinstance(part, list) and part and isinstance(part[0], dict)]
-        for row in lists[0] if len(lists) == 1 else [value]:
+        for row in unwrapped(value):
             yield line, row
 
 

@@ -19,7 +19,7 @@ from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.prose import is_prose
 from lexdb.text.readers import records, social
-from lexdb.text.readers.json_values import is_twitter_archive, json_values
+from lexdb.text.readers.json_values import is_structure, is_twitter_archive, json_values, unwrapped
 from lexdb.text.readers.records import field_key
 from lexdb.text.readers.stream import SourceText
 
@@ -65,11 +65,6 @@ def _leaves(value: Any, depth: int = 0) -> Iterator[Any]:
             yield from _leaves(part, depth + 1)
 
 
-def _is_structure(value: Any) -> bool:
-    """Tell whether a value is an object, or a list that begins with one."""
-    return isinstance(value[0] if isinstance(value, list) and value else value, dict)
-
-
 class _Unwrapper:
     """Finds the records in the values of one file."""
 
@@ -93,7 +88,7 @@ class _Unwrapper:
         """
         if isinstance(value, list) and all(isinstance(item, dict) for item in value):  # one page of several
             return [record for item in value for record in self.records_of(item)]
-        if not isinstance(value, dict) or not any(map(_is_structure, value.values())):
+        if not isinstance(value, dict) or not any(map(is_structure, value.values())):
             return [value]
         if value.keys() <= _KEYS_OF_EMPTY_PAGE:
             return []
@@ -103,13 +98,12 @@ class _Unwrapper:
             found = self._in_object(value, depth=0)
         except RecursionError:
             raise bad_file(self._text.label, "its replies are nested too deeply. Flatten them.") from None
-        lists = [part for part in value.values() if isinstance(part, list) and _is_structure(part)]
-        return found or (lists[0] if len(lists) == 1 else [value])
+        return found or unwrapped(value)
 
     def _rows_of_columns(self, value: dict[str, Any]) -> list[dict[str, Any]]:
         """Return the rows of a table as pandas writes it, with an object for each column, or none for anything else."""
         texts = next((column for key, column in value.items() if field_key(key) in self.wanted), None)
-        if not isinstance(texts, dict) or self._text_keys(texts) or any(map(_is_structure, texts.values())):
+        if not isinstance(texts, dict) or self._text_keys(texts) or any(map(is_structure, texts.values())):
             return []
         if not all(isinstance(column, dict) and column.keys() == texts.keys() for column in value.values()):
             return []
@@ -117,7 +111,7 @@ class _Unwrapper:
 
     def _inside(self, value: Any, depth: int) -> list[dict[str, Any]]:
         """Return the records that a value is or holds."""
-        if depth > _DEEPEST or not _is_structure(value):
+        if depth > _DEEPEST or not is_structure(value):
             return []
         if isinstance(value, dict):
             return self._in_object(value, depth)
@@ -166,14 +160,14 @@ def _key_field(branch: Any) -> str:
 
 def _is_text(content: Any) -> bool:
     """Tell whether a field's value is text. A list of strings may have objects among them, for links and the like."""
-    return not _is_structure(content) or (isinstance(content, list) and any(isinstance(item, str) for item in content))
+    return not is_structure(content) or (isinstance(content, list) and any(isinstance(item, str) for item in content))
 
 
 def _with_envelope(record: dict[str, Any], envelope: dict[str, Any], *, is_wrapper: bool) -> dict[str, Any]:
     """Return a record with the plain fields of its envelope that it lacks. Only a wrapper's id is the record's own."""
     shared = {}
     for key, value in envelope.items():
-        if not _is_structure(value) and key != _STATUS_FIELD:
+        if not is_structure(value) and key != _STATUS_FIELD:
             is_other_id = field_key(key) in records.NAME_FIELDS and not is_wrapper
             shared[f"parent_{key}" if is_other_id else key] = value
     return shared | record

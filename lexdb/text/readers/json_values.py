@@ -19,6 +19,18 @@ def is_twitter_archive(head: str) -> bool:
     return bool(_ASSIGNMENT.match(head))
 
 
+def is_structure(value: Any) -> bool:
+    """Tell whether a value is an object, or a list that begins with one."""
+    return isinstance(value[0] if isinstance(value, list) and value else value, dict)
+
+
+def unwrapped(value: Any) -> list[Any]:
+    """Return the list of objects in an object that has just one such list. Any other value stands for itself."""
+    parts = value.values() if isinstance(value, dict) else ()
+    lists = [part for part in parts if isinstance(part, list) and is_structure(part)]
+    return lists[0] if len(lists) == 1 else [value]
+
+
 def json_values(text: SourceText) -> Iterator[tuple[int, Any]]:
     """Yield each value at the top of a file, after the number of the line on which it begins.
 
