@@ -39,8 +39,7 @@ class ConlluWriter:
         positions = passage.positions
         details = _details_by_place(self._db, positions)
         regions = frame.regions_of(self._db, positions)
-        fused = [(first, last, fields) for first, last, name, fields in regions if name == FUSED and "form" in fields]
-        fused = [word for word in fused if _is_in_one_sentence(word, passage.bounds)]
+        fused = _fused_words(regions, passage.bounds)
         ends: LinesByPlace = {stop - 1: ["\n"] for stop in passage.bounds[1:].tolist()}
         columns = {name: tokens[name] for name in tokens.column_names} | _as_written(tokens, details, fused)
         comments = frame.as_column(self._comments(passage, regions, details["comments"]), len(tokens))
@@ -91,8 +90,16 @@ def _details_by_place(db: Database, positions: Array) -> pa.Table:
     return details.take(pc.index_in(pa.array(positions), details["cpos"].combine_chunks()))
 
 
-def _is_in_one_sentence(word: _FusedWord, bounds: Array) -> bool:
-    first, last, _ = word
+def _fused_words(regions: list[frame.Region], bounds: Array) -> list[_FusedWord]:
+    """Return the fused words that have a form and lie in one sentence each."""
+    return [
+        (first, last, fields)
+        for first, last, name, fields in regions
+        if name == FUSED and "form" in fields and _is_in_one_sentence(first, last, bounds)
+    ]
+
+
+def _is_in_one_sentence(first: int, last: int, bounds: Array) -> bool:
     return bool(0 <= first < last and bounds.searchsorted(first, "right") == bounds.searchsorted(last, "right"))
 
 
@@ -115,9 +122,11 @@ def _multiword_lines(fused: list[_FusedWord], tokens: pa.Table) -> LinesByPlace:
     spaces = to_numpy(tokens["space_after"])
     lines = {}
     for first, last, fields in fused:
+        span = f"{numbers[first]}-{numbers[last]}"
+        form = fields["form"]
+        feats = fields.get("feats", "_")
         misc = fields.get("misc", "_" if spaces[last] else NO_SPACE)
-        cells = [f"{numbers[first]}-{numbers[last]}", fields["form"], *"___", fields.get("feats", "_"), *"___", misc]
-        lines[first] = ["\t".join(cells) + "\n"]
+        lines[first] = [f"{span}\t{form}\t_\t_\t_\t{feats}\t_\t_\t_\t{misc}\n"]
     return lines
 
 
@@ -142,5 +151,6 @@ def _with_document(comments: list[str], document: frame.Document | None) -> list
     for place, line in enumerate(comments):
         if writing.is_new_document(line):
             return [*comments[:place], *own, *comments[place + 1 :]]
-    place = sum(1 for line in comments[:1] if line.startswith("# global.columns"))  # which must be a file's first line
-    return [*comments[:place], *own, *comments[place:]]
+    if comments and comments[0].startswith("# global.columns"):  # which must be a file's first line
+        return [comments[0], *own, *comments[1:]]
+    return [*own, *comments]
