@@ -14,7 +14,7 @@ from lexdb.export.frame import LinesByPlace
 from lexdb.methods.shared.passages import Passage
 from lexdb.store.database import Database
 from lexdb.text import writing
-from lexdb.text.writing import FUSED, NO_SPACE, OWN_SENTENCE_ID, TEXT_COMMENT
+from lexdb.text.writing import FUSED, FUSED_FORM, NO_SPACE, OWN_SENTENCE_ID, TEXT_COMMENT
 
 _FusedWord = tuple[int, int, dict[str, str]]  # the places of its first and last token, and its fields
 
@@ -95,7 +95,7 @@ def _fused_words(regions: list[frame.Region], bounds: Array) -> list[_FusedWord]
     return [
         (first, last, fields)
         for first, last, name, fields in regions
-        if name == FUSED and "form" in fields and _is_in_one_sentence(first, last, bounds)
+        if name == FUSED and FUSED_FORM in fields and _is_in_one_sentence(first, last, bounds)
     ]
 
 
@@ -123,7 +123,7 @@ def _multiword_lines(fused: list[_FusedWord], tokens: pa.Table) -> LinesByPlace:
     lines = {}
     for first, last, fields in fused:
         span = f"{numbers[first]}-{numbers[last]}"
-        form = fields["form"]
+        form = fields[FUSED_FORM]
         feats = fields.get("feats", "_")
         misc = fields.get("misc", "_" if spaces[last] else NO_SPACE)
         lines[first] = [f"{span}\t{form}\t_\t_\t_\t{feats}\t_\t_\t_\t{misc}\n"]

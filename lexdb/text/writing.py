@@ -23,6 +23,7 @@ FRAME = (
     "after",  # those that go after it; or null
 )
 FUSED = "fused"  # the region of the words that are written as one, such as "del" for "de" and "el"
+FUSED_FORM = "form"  # its field for what is written
 NO_SPACE = "SpaceAfter=No"  # in CoNLL-U's column MISC
 TEXT_COMMENT = "# text"  # stands for a sentence's text among its stored comments
 OWN_SENTENCE_ID = "lexdb-"  # with its sent_id after it, this is the id of an exported sentence that had none

@@ -36,7 +36,7 @@ from lexdb.text.document import Batch, Document, Mark, Piece
 from lexdb.text.readers.conllu_comments import Comments, comments_of, marks_of
 from lexdb.text.readers.lines import Lines, Sentences, attribute, cells, head_distances, sentence_texts, word_attribute
 from lexdb.text.readers.stream import PADDING, Buffer, SourceText
-from lexdb.text.writing import FUSED, NO_SPACE, apply_description, is_new_document
+from lexdb.text.writing import FUSED, FUSED_FORM, NO_SPACE, apply_description, is_new_document
 
 _FIELD_COUNT = 10
 _ID, _FORM, _LEMMA, _UPOS, _XPOS, _FEATS, _HEAD, _DEPREL, _DEPS, _MISC = range(_FIELD_COUNT)
@@ -203,7 +203,7 @@ def _spaces(words: pa.ListArray, multiwords: list[_Multiword]) -> Array:
 def _fused_marks(multiwords: list[_Multiword], piece_of_token: Array) -> list[Mark]:
     marks = []
     for start, stop, row in multiwords:
-        attributes = {"form": row[_FORM]}
+        attributes = {FUSED_FORM: row[_FORM]}
         if row[_FEATS] != "_":
             attributes["feats"] = row[_FEATS]
         if row[_MISC] not in ("_", NO_SPACE):

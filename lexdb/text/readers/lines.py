@@ -16,7 +16,7 @@ from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.errors import InputError, bad_file
 from lexdb.text.cleaning import clean_values
 from lexdb.text.document import Mark, Piece
-from lexdb.text.writing import FUSED
+from lexdb.text.writing import FUSED, FUSED_FORM
 
 _FusedWord = tuple[int, int, str]  # the start and the stop of its tokens, and its form
 
@@ -106,9 +106,9 @@ def _fused_words(marks: list[Mark], offsets: Array) -> list[_FusedWord]:
     """Return the fused words that lie in one sentence each. `offsets` has the start of each sentence."""
     own = [mark for mark in marks if mark.name == FUSED]
     words = [
-        (first.position, second.position, first.attributes["form"])
+        (first.position, second.position, first.attributes[FUSED_FORM])
         for first, second in pairwise(own)
-        if first.attributes and first.attributes.get("form") and second.attributes is None
+        if first.attributes and first.attributes.get(FUSED_FORM) and second.attributes is None
     ]
     sentence_starts = offsets.tolist()
     return [

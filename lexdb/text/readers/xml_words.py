@@ -31,7 +31,7 @@ from lexdb.text.readers.markup import (
 )
 from lexdb.text.readers.vertical_columns import attribute_name
 from lexdb.text.tokenizer import tokenizations
-from lexdb.text.writing import FUSED, start_tag
+from lexdb.text.writing import FUSED, FUSED_FORM, start_tag
 
 _MARKS = frozenset(["pc", "c", "punct", "pun"])
 _WORD_SHARE = 1 / 3  # of an element's text, if it is to count as cut into words
@@ -166,7 +166,7 @@ def _token_items(element: Element, is_dropped: ElementTest, *, has_inner_spaces:
     is_glued = has_inner_spaces and not _ends_in_space(element) and not element.tail
     tokens[-1].join = element.get("join") or ("right" if is_glued else "no" if has_inner_spaces else None)
     if parts and has_words(element.text):
-        yield start_tag(FUSED, {"form": " ".join(element.text.split())})
+        yield start_tag(FUSED, {FUSED_FORM: " ".join(element.text.split())})
         yield from tokens
         yield f"</{FUSED}>\n"
     else:
