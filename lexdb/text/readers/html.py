@@ -45,6 +45,11 @@ def read(text: SourceText) -> Iterator[Document]:
         yield Document(main_text, "paragraphs", meta=meta)
 
 
+def document_of(page: str, text: SourceText) -> Document:
+    """Return a page that is packed inside another file, `text`, and has been decoded."""
+    return next(read(text.part(page.encode(errors="replace"), "utf-8")))
+
+
 def _metadata(page: Element) -> dict[str, Any]:
     found = web_library.description_of(page)
     title = first_text(page, "head/title") or first_text(page, "title")

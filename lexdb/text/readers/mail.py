@@ -96,7 +96,7 @@ def _document(message: Message, text: SourceText) -> Document:
     parts = list(_text_parts(message, text))
     is_saved_page = message.get_content_type() == "multipart/related" and "@" not in meta["from"] + meta["to"]
     if is_saved_page and parts and parts[0].get_content_subtype() == "html":
-        return next(html.read(text.part(_content(parts[0], text).encode(errors="replace"), "utf-8")))
+        return html.document_of(_content(parts[0], text), text)
     return Document("\n\n".join(_own_text(part, text) for part in parts), meta=meta)
 
 

@@ -113,5 +113,5 @@ def _document(record: _Record, content: bytes, text: SourceText) -> Document:
     charset = _CHARSET.search(content_type)
     page = decoded(content, charset[1] if charset else text.options.encoding)
     if content_type.startswith(_HTML_TYPES):
-        return next(html.read(text.part(page.encode(errors="replace"), "utf-8")))
+        return html.document_of(page, text)
     return Document(page, "paragraphs" if record.rec_type == "conversion" else "text")
