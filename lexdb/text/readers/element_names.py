@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lexdb.errors import InputError, bad_file, near_miss
 from lexdb.text.findings import Remark
 
 
@@ -55,3 +56,8 @@ def inherited(outer_elements: list[tuple[str, dict[str, Any]]], own: dict[str, A
         for key, value in outer_fields.items():
             fields.setdefault(f"{name}_{key}" if key in fields or key == "id" else key, value)
     return fields
+
+
+def no_such_element(label: str, name: str, present: set[str]) -> InputError:
+    """Return the error for a file that lacks the element which the user has named. It has those that are `present`."""
+    return bad_file(label, f"there is no element <{name}>. {near_miss(name, present)} Mend --document-element.")

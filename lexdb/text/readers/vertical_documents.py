@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lexdb.errors import bad_file, near_miss
 from lexdb.text import limits
 from lexdb.text.readers import element_names
 from lexdb.text.readers.stream import Buffer, SourceText
@@ -48,8 +47,7 @@ def sections(text: SourceText) -> Iterator[Section]:
             yield Section(element_names.inherited(outer, attributes), body)
     if text.options.document_element and not has_documents:
         present = {tag[2].lower() for tag in _ANY_TAG.finditer("\n" + text.head)}
-        problem = f"there is no element <{name}>. {near_miss(str(name), present)} Mend --document-element."
-        raise bad_file(text.label, problem)
+        raise element_names.no_such_element(text.label, str(name), present)
 
 
 def _document_element(text: SourceText) -> str | None:

@@ -20,7 +20,6 @@ a unit that is larger than a document may be; and, unless the format was named, 
 
 from collections.abc import Iterator
 
-from lexdb.errors import bad_file, near_miss
 from lexdb.text.document import Document
 from lexdb.text.findings import no_text
 from lexdb.text.readers import element_names, folia, jats, odt, other_xml, pubmed, tei, tmx, xml_shape
@@ -89,8 +88,7 @@ class _Reading:
         wanted = element_names.as_compared(named)
         present = set(map(folded_name, top.iterdescendants()))
         if is_complete and wanted not in present:
-            problem = f"there is no element <{wanted}>. {near_miss(wanted, present)} Mend --document-element."
-            raise bad_file(self._text.label, problem)
+            raise element_names.no_such_element(self._text.label, wanted, present)
         return frozenset({wanted} & present)
 
     def _check_for_text(self, top: Element) -> None:
