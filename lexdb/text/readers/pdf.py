@@ -11,13 +11,14 @@ Refuses: a PDF that is damaged or has a password, and one with no text at all, s
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from lexdb.errors import bad_file
 from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.readers.gibberish import is_gibberish
 from lexdb.text.readers.hyphenation import unbroken
-from lexdb.text.readers.pdf_lines import Line, contents_of
+from lexdb.text.readers.pdf_lines import Contents, Line, contents_of
 from lexdb.text.readers.pdf_margins import without_outer_rows, without_repeats
 from lexdb.text.readers.pdf_order import columns_of
 from lexdb.text.readers.pdf_paragraphs import paragraphs_of
@@ -45,17 +46,32 @@ def read(text: SourceText) -> Iterator[Document]:
     if not any(contents.pages):
         raise bad_file(text.label, "this PDF has no text, only pictures. Run OCR on it first, or use --skip-bad.")
     pages = without_repeats(contents.pages)
-    # A scan may have a stamp on each page.
-    scans = zip(contents.pages, pages, contents.has_pictures, strict=True)
-    if scan_count := sum(1 for drawn, kept, has_picture in scans if not drawn or (has_picture and not kept)):
-        text.remark(_PAGES_WITHOUT_TEXT, scan_count)
+    _report_scans(contents, pages, text)
     if not any(pages):  # the pages of a leaflet or a form may all be the same
         pages = list(map(without_outer_rows, contents.pages))
-    left_out = [
-        line.text for before, after in zip(contents.pages, pages, strict=True) for line in _lacking(before, after)
-    ]
+    _report_repeats(contents, pages, text)
+    fields = {"title": contents.title, "author": contents.author}
+    meta = {key: value for key, value in fields.items() if value.strip("() ").lower() not in _PLACEHOLDERS}
+    yield Document(_body_of(pages, text), "paragraphs", meta=meta)
+
+
+def _report_scans(contents: Contents, kept_pages: list[list[Line]], text: SourceText) -> None:
+    """Tell of the pages that have no text, or a picture and only what the pages repeat, such as a scan's stamp."""
+    pages = zip(contents.pages, kept_pages, contents.has_pictures, strict=True)
+    scan_count = sum(1 for drawn, kept, has_picture in pages if not drawn or (has_picture and not kept))
+    if scan_count:
+        text.remark(_PAGES_WITHOUT_TEXT, scan_count)
+
+
+def _report_repeats(contents: Contents, kept_pages: list[list[Line]], text: SourceText) -> None:
+    kept = set(chain(*kept_pages))
+    left_out = [line.text for line in chain(*contents.pages) if line not in kept]
     if left_out:
         text.remark(_REPEATS, example=max(left_out, key=len))
+
+
+def _body_of(pages: list[list[Line]], text: SourceText) -> str:
+    """Return the text of some pages with a paragraph to a line, and tell of what is illegible in it."""
     columns = [column for lines in pages for column in columns_of(lines)]
     written = "\n".join(paragraphs_of(columns))
     body, unknown_count = _UNKNOWN_GLYPH.subn("", written)
@@ -64,14 +80,7 @@ def read(text: SourceText) -> Iterator[Document]:
         text.remark(_GIBBERISH)
     elif unknown_count:
         text.remark(_UNKNOWN_GLYPHS, unknown_count)
-    fields = {"title": contents.title, "author": contents.author}
-    meta = {key: value for key, value in fields.items() if value.strip("() ").lower() not in _PLACEHOLDERS}
-    yield Document(body, "paragraphs", meta=meta)
-
-
-def _lacking(lines: list[Line], kept: list[Line]) -> list[Line]:
-    kept_ids = set(map(id, kept))
-    return [line for line in lines if id(line) not in kept_ids]
+    return body
 
 
 def _accented(loose: re.Match[str]) -> str:

@@ -31,9 +31,9 @@ _NARROWEST_SPACE = 0.12
 _QUARTER_TURN = math.pi / 2
 
 
-@dataclass
+@dataclass(eq=False)
 class Line:
-    """Words that stand side by side with no wide gap."""
+    """Words that stand side by side with no wide gap. A line equals only itself, even where it is drawn twice."""
 
     text: str
     left: float

@@ -102,8 +102,8 @@ def _text_of_page(lines: list[Line], number: int, repeats: _Repeats) -> list[Lin
     least_anywhere = max(_FEWEST_PAGES_ANYWHERE, _SHARE_ANYWHERE * repeats.page_count)
     unlike_text = [line for line in lines if line.turns != turns or _is_odd_size(line.height / repeats.usual_height)]
     stamps = [line for line in unlike_text if repeats.pages_with(line, number) >= least_anywhere]
-    dropped = set(map(id, [*heads, *stamps, *_line_numbers(rows)]))
-    return [line for line in lines if id(line) not in dropped]
+    dropped = {*heads, *stamps, *_line_numbers(rows)}
+    return [line for line in lines if line not in dropped]
 
 
 def _is_heading(line: Line, repeats: _Repeats) -> bool:
