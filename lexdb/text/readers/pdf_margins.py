@@ -17,6 +17,7 @@ _SAME_PLACE_POINTS = 6
 _SET_OFF = 0.7  # in heights of a line: the least gap between a head and the text
 # On how many pages a line must stand. One that is set off from the text may be a chapter's head, on a few pages only.
 _SHARE_IN_MARGIN = 0.4  # left and right pages may differ
+_FEWEST_PAGES_IN_MARGIN = 2
 _PAGES_IF_SET_OFF = 3
 _SHARE_ANYWHERE = 0.9
 _FEWEST_PAGES_ANYWHERE = 4
@@ -26,6 +27,7 @@ _WATERMARK_SIZE = 2.5
 _FEWEST_NUMBERED_LINES = 5
 _NUMBERED_SHARE = 0.7  # of a page's rows
 _MOST_DIGITS = 5
+_NUMBERS_AT_EACH_END = 2  # of a line, any of which may be the page's
 _NUMBER = re.compile(r"(?<!\d)\d{1,5}(?!\d)")
 _PAGE_NUMBER = re.compile(
     r"(?i)[-–—\[(|]? ?(?:(?:page|p\.|seite|página|pagina) ?)?"
@@ -57,12 +59,17 @@ def _is_set_off(row: list[Line], inner_row: list[Line]) -> bool:
     return gap >= _SET_OFF * row[0].height
 
 
+def _unspaced(line: Line) -> str:
+    return "".join(line.text.split())
+
+
 def _keys(line: Line, page_number: int) -> Iterator[_Key]:
     """Yield what a line has in common with its repeats, in which one number may go up with the pages."""
-    text = "".join(line.text.split())
+    text = _unspaced(line)
     yield text, None
     numbers = list(_NUMBER.finditer(text))
-    for number in numbers[:2] + numbers[2:][-2:]:
+    del numbers[_NUMBERS_AT_EACH_END:-_NUMBERS_AT_EACH_END]
+    for number in numbers:
         yield text[: number.start()] + "#" + text[number.end() :], int(number[0]) - page_number
 
 
@@ -87,7 +94,8 @@ class _Repeats:
 
     def pages_with_same(self, line: Line) -> int:
         """Return how many pages have a line at its height, with no number changed."""
-        return len(self._pages[next(_keys(line, 0)), _band(line)])
+        key = (_unspaced(line), None)
+        return len(self._pages[key, _band(line)])
 
 
 def _band(line: Line) -> int:
@@ -119,10 +127,16 @@ def _is_odd_size(size: float) -> bool:
 
 def _line_numbers(rows: list[list[Line]]) -> list[Line]:
     """Return the numbers in the margin of a manuscript, which count nearly all of a page's lines of text."""
-    numbered = [row for row in rows if row[0].text.isdecimal() and len(row[0].text) <= _MOST_DIGITS and len(row) <= 2]
+    numbered = list(filter(_is_numbered, rows))
     steps = [int(below[0].text) - int(above[0].text) for above, below in pairwise(numbered)]
     is_counting = steps.count(1) >= max(_FEWEST_NUMBERED_LINES, _NUMBERED_SHARE * len(rows))
     return [row[0] for row in numbered] if is_counting else []
+
+
+def _is_numbered(row: list[Line]) -> bool:
+    """Tell whether a row is a number with no more than one line beside it."""
+    first, *beside = row
+    return first.text.isdecimal() and len(first.text) <= _MOST_DIGITS and len(beside) <= 1
 
 
 def _margin(rows: list[list[Line]], number: int, repeats: _Repeats) -> Iterator[Line]:
@@ -132,19 +146,15 @@ def _margin(rows: list[list[Line]], number: int, repeats: _Repeats) -> Iterator[
         is_set_off = is_innermost or _is_set_off(row, rows[depth + 1])
         if not is_set_off and len(row) == 1 and _is_sentence(row[0].text):  # the text may repeat one
             return
-        least = max(2, _SHARE_IN_MARGIN * repeats.page_count)
+        least = max(_FEWEST_PAGES_IN_MARGIN, _SHARE_IN_MARGIN * repeats.page_count)
         if is_set_off:
             least = min(least, _PAGES_IF_SET_OFF)
         repeated = [line for line in row if repeats.pages_with(line, number) >= least]
         if len(row) == 1 and _is_page_number(row[0].text, is_set_off=is_set_off, depth=depth):
             repeated = row
         # Beside a page number, in a row apart, stands the head of a section that may have just one page.
-        if (
-            is_set_off
-            and depth == 0
-            and not is_innermost
-            and any(_PAGE_NUMBER.fullmatch(line.text) for line in repeated)
-        ):
+        is_outer_row_apart = depth == 0 and is_set_off and not is_innermost
+        if is_outer_row_apart and any(_PAGE_NUMBER.fullmatch(line.text) for line in repeated):
             repeated = row
         yield from repeated
         if len(repeated) < len(row):
