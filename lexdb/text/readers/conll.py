@@ -24,6 +24,7 @@ from lexdb.text.readers.stream import Buffer, SourceText
 _DOCUMENT_START = re.compile(r"(?m)^-DOCSTART-.*")
 _GAP = re.compile(r"[ \t]+")
 _LABEL = re.compile(r"O|[BIESLU]-[A-Za-z]\S*")
+_MOST_LABEL_COLUMNS = 2  # chunks and names
 _PHRASES = ("B-NP", "I-NP")
 _SAMPLE_CHARACTERS = 20_000
 _FEWEST_LINES = 4
@@ -74,7 +75,7 @@ def _guessed_columns(text: SourceText) -> tuple[str, ...]:
     rows = _sample_rows(text.head)
     width = max(map(len, rows), default=1)
     labels: list[str] = []
-    while len(labels) < min(2, width - 1):
+    while len(labels) < min(_MOST_LABEL_COLUMNS, width - 1):
         cells = [row[width - 1 - len(labels)] for row in rows if len(row) == width]
         if not all(map(_LABEL.fullmatch, cells)):
             break

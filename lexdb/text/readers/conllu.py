@@ -98,9 +98,12 @@ def _sections(text: SourceText) -> Iterator[tuple[str | None, str]]:
 
 
 def _cut_before_last_comments(section: str) -> tuple[str, str]:
-    """Return a section without the comments at its end, and those. One that has no words keeps its own."""
+    """Return a section without the comments at its end, and those. If one of them begins a document, they stay."""
     cut = len(section)
-    while cut and section.startswith("#", line_start := section.rfind("\n", 0, cut - 1) + 1):
+    while cut:
+        line_start = section.rfind("\n", 0, cut - 1) + 1
+        if not section.startswith("#", line_start):
+            break
         if is_new_document(section[line_start:cut]):
             return section, ""
         cut = line_start

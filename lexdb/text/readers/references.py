@@ -128,8 +128,10 @@ def _records(text: SourceText, dialect: _Dialect) -> Iterator[_Record]:
         if tagged and tagged[1] in (dialect.first_tag, _END_TAG):
             if record:
                 yield _joined(record)
+            record = defaultdict(list)
             tag = None if tagged[1] == _END_TAG else tagged[1]
-            record = defaultdict(list, {tag: [[tagged[2]]]} if tag else {})
+            if tag:
+                record[tag].append([tagged[2]])
         elif tag and tagged:
             tag = tagged[1]
             record[tag].append([tagged[2]])

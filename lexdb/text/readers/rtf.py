@@ -128,13 +128,17 @@ def _with_symbols(rtf: str) -> str:
         setting, font, characters = run.groups()
         if font not in symbol_fonts:
             return run[0]
-        unescaped = _CHARACTER_CODE.sub(
-            lambda code: chr(int(code[1], 16) if code[1] else int(code[2]) % 256), characters
-        )
+        unescaped = _CHARACTER_CODE.sub(_character_in_font, characters)
         return setting + in_symbol_font(unescaped.replace("\\", "")).translate(_WITHOUT_BRACES)
 
     before, _, after = rtf.partition(font_table)
     return before + font_table + _RUN_IN_FONT.sub(shown, after)
+
+
+def _character_in_font(code: re.Match[str]) -> str:
+    """Return the character at the place in a font that a code names: a byte, or the low byte of a code point."""
+    byte, code_point = code.groups()
+    return chr(int(byte, 16) if byte else int(code_point) & 0xFF)
 
 
 def _as_break(control: re.Match[str]) -> str:

@@ -63,14 +63,19 @@ def read(text: SourceText) -> Iterator[Document]:
     if not parts and header.strip() and not is_vtt:
         problem = "no line has times such as 00:00:01,000 --> 00:00:03,000. Mend it, or give --input-format text."
         raise bad_file(text.label, problem)
-    cues: list[_Cue] = []
-    for start, stop, following in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        is_last = len(cues) == len(parts) // 3 - 1
-        cues.append(_Cue(_seconds(start), _seconds(stop), _cue_text(following, text, is_vtt=is_vtt, is_last=is_last)))
+    cues = list(_cues(parts, text, is_vtt=is_vtt))
     speakers = one_or_all(html.unescape(voice).strip() for cue in cues for voice in _VOICE.findall(cue.text))
     language = _LANGUAGE.search(header)
     body = without_line_breaks(_paragraphs(list(_lines(cues))))
     yield Document(body, "paragraphs", meta={"speaker": speakers}, language=declared_language(language and language[1]))
+
+
+def _cues(parts: list[str], text: SourceText, *, is_vtt: bool) -> Iterator[_Cue]:
+    """Yield the cues. `parts` has three for each: its start, its stop, and all up to the next one's times."""
+    triples = list(zip(parts[::3], parts[1::3], parts[2::3], strict=True))
+    for number, (start, stop, following) in enumerate(triples, 1):
+        cue_text = _cue_text(following, text, is_vtt=is_vtt, is_last=number == len(triples))
+        yield _Cue(_seconds(start), _seconds(stop), cue_text)
 
 
 def _seconds(time: str) -> float:

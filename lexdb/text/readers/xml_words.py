@@ -116,13 +116,15 @@ def _items(
             continue
         if folded_name(element) in names.SENTENCES:
             open_sentences += 1 if is_start else -1
-            yield from _sentence_tags(element, is_start=is_start, is_outermost=open_sentences == is_start)
+            is_outermost = open_sentences == (1 if is_start else 0)
+            yield from _sentence_tags(element, is_start=is_start, is_outermost=is_outermost)
         elif not is_skipped and element is not unit:
             if not open_sentences and is_block(element):
                 yield _SENTENCE_BREAK
             if is_region(element):
                 yield _start_tag(local_name(element), element) if is_start else f"</{local_name(element)}>\n"
-        yield from _loose_tokens(element.text if is_start else element.tail if element is not unit else None)
+        tail = None if element is unit else element.tail
+        yield from _loose_tokens(element.text if is_start else tail)
 
 
 def _ends_in_space(word: Element) -> bool:
@@ -163,14 +165,18 @@ def _token_items(element: Element, is_dropped: ElementTest, *, has_inner_spaces:
     tokens = [token for part in parts or [element] if (token := _token(part, is_dropped))]
     if not tokens:
         return
-    is_glued = has_inner_spaces and not _ends_in_space(element) and not element.tail
-    tokens[-1].join = element.get("join") or ("right" if is_glued else "no" if has_inner_spaces else None)
+    tokens[-1].join = element.get("join") or (_join_by_spaces(element) if has_inner_spaces else None)
     if parts and has_words(element.text):
         yield start_tag(FUSED, {FUSED_FORM: " ".join(element.text.split())})
         yield from tokens
         yield f"</{FUSED}>\n"
     else:
         yield from tokens
+
+
+def _join_by_spaces(word: Element) -> str:
+    """Return TEI's `join` for a word, in a file that has the space after each inside its element."""
+    return "no" if _ends_in_space(word) or word.tail else "right"
 
 
 def _token(element: Element, is_dropped: ElementTest) -> _Token | None:
