@@ -49,12 +49,12 @@ _SURE_SUFFIXES = {
 }
 
 # What the text of each format begins with. These signs are surer than any suffix.
-_PREAMBLE = r"(?:.{0,200}\n){0,12}?\s*+"  # the lines that a database puts before its first record
 _SURE_SIGNS = {
     "medline": r"\s*+PMID-\s*+\d++ *+\n",
     "wos": r"\s*+(?:FN .*+\s++VR \d|PT [A-Z] *\n[A-Z]{2} |PT\t[A-Z]{2}\t)",
     "endnote": r"\s*+%0 .*+\s++%\S ",
 }
+_PREAMBLE = r"(?:.{0,200}\n){0,12}?\s*+"  # the lines that a database puts before its first record
 _SIGNS = {
     "ris": rf"{_PREAMBLE}TY {{1,2}}- \w.*+\s++[A-Z][A-Z0-9] {{1,2}}-",
     "bibtex": rf"(?:\s*+%.*\n)*+{_PREAMBLE}@[A-Za-z]++ ?\{{ ?[^\s,=]*+ ?(?:,\s*+[\w-]++\s*+)?=",
@@ -86,9 +86,8 @@ _MARKUP_SUFFIXES = {"html": [".html", ".htm", ".xhtml"], "xml": [".xml", ".nxml"
 _TEXT_SUFFIXES = (".txt", ".text")  # any other file must show that it is made of words
 _KNOWN_ROOTS = frozenset(["TEI", "TEI.2", "teiCorpus", "PubmedArticleSet", "pmc-articleset", "FoLiA", "bncDoc", "tmx"])
 _TAGS_OF_HTML = frozenset(["p", "div", "h1", "h2", "h3", "ul", "ol", "table", "section", "main", "meta", "center"])
-_INLINE_TAGS = frozenset(
-    ["a", "b", "i", "em", "strong", "span", "img", "script", "style"]
-)  # which a text may well begin by quoting
+# A text may well begin by quoting one of these.
+_INLINE_TAGS = frozenset(["a", "b", "i", "em", "strong", "span", "img", "script", "style"])
 _XML_DECLARATION = re.compile(r"\s*<\?xml")
 
 _DELIMITERS = "\t,;"

@@ -9,7 +9,7 @@ from lexdb.text.prose import sample_of
 _WORD = re.compile(r"[A-Za-zÀ-ɏͰ-ԯ]{4,}")
 _FEWEST_WORDS = 8
 _SHARE_IN_ALPHABETS = 0.25  # of the characters: other scripts are not judged
-_LEAST_KNOWN = 0.1  # of the words. Latin, for which there is no list, has more than this in other languages' lists.
+_LEAST_KNOWN = 0.1  # of the words: few, since a text may be in a language for which there is no list
 _COMMON_WORDS = 5000  # of each language
 
 

@@ -24,9 +24,8 @@ _SPACED = ("br", "button", "del")
 # XHTML may close these at once. Read as HTML, they would take in the rest of the page.
 _CLOSED_AT_ONCE = re.compile(r"(?i)<(title|script|style|textarea|iframe|noscript|a|span|div|video|audio)\b([^<>]*)/>")
 _END_OF_PAGE = re.compile(r"(?i)</(?:body|html)\s*+>")  # browsers show what follows it too, and the parser need not
-_NOT_IN_XML = re.compile(
-    "[\0-\x08\x0b-\x1f\ufffe\uffff]"
-)  # the parser lets these through, but no text can be set to them
+# The parser lets these through, but no text can be set to them.
+_NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
 _EMPTY_LINE = re.compile(r"\n[ \t]*+\n")
 _SIGN_OF_HTML = re.compile(r"(?i)</(?:p|div|li|h[1-6]|td|blockquote|a|b|i|em|strong|span|sub|sup)>|<(?:p|br ?/?)>")
 

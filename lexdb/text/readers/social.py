@@ -20,7 +20,7 @@ _REDDIT_TEXTS = ("body", "selftext", "body_html", "selftext_html")
 _WITHDRAWN = ("[deleted]", "[removed]")
 _SIGN_OF_MARKDOWN = re.compile(r"[*`~\\#|>^]|\]\(|(?<!\w)_|^ {0,9}(?:-|\d+\.) ", re.MULTILINE)
 _REDDIT_MARKS = re.compile(r">!([^<>\n]{1,2000})!<|\^\(([^()\n]{1,500})\)")  # a spoiler, and small print
-# Stars inside a word, and the full stop of a number that begins a line and would make a list.
+# Stars inside a word, and the full stop or bracket after a number, which at the start of a line would make a list.
 _MEANT_AS_TEXT = re.compile(r"(?<=\w)\*{1,9}(?=\w)|(?<=\d)[.)](?= )")
 
 
