@@ -193,3 +193,7 @@ def test_markdown_of_sites_and_books(read):
     [page] = read("a.md", markdown)
     assert page.body.split("\n") == ["Pumps", "It leaks.", "Careful", "It is hot.", "So.", "A note."]
     assert page.meta == {"title": "T", "author": ["A", "B"]}
+
+
+def test_markdown_keeps_inline_code_as_it_is_written(lines):
+    assert lines("a.md", "Write `{% raw %}` or ``[^1]``.[^2]\n") == ["Write {% raw %} or [^1]."]

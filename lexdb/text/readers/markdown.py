@@ -39,7 +39,8 @@ _FRONT_MATTER_CHARACTERS = 20_000  # it must end within these
 _FIELD = re.compile(r"^(\w[\w -]*+)[:=][ \t]*(.+)", re.M)
 # What the makers of sites and books add to Markdown.
 _EXTENSION = re.compile(
-    r"\[\^[\w-]{1,40}\]:?"  # the mark of a footnote
+    r"(?P<code>(?<!`)(?P<ticks>`{1,2})[^`\n]{1,500}(?P=ticks))"  # inside which none of the rest counts
+    r"|\[\^[\w-]{1,40}\]:?"  # the mark of a footnote
     r"|\{\{[<%][^{}]{0,500}\}\}|\{%[^{}]{0,500}\}"  # a template's command
     r"|\{[#.][\w-][^{}\n]{0,200}\}"  # an id or a class
     r"|^ {0,3}:{3,9}.*|\[![A-Z]{3,10}\]",  # the frame of a box
@@ -97,7 +98,7 @@ def _rendered(markdown: str, *, has_tags: bool = True) -> str | None:
 
 def _without_extensions(markdown: str) -> str:
     unboxed = _INDENTED_BOX.sub(lambda box: f"{box[1] or ''}\n\n{textwrap.dedent(box[2])}\n", markdown)
-    return _EXTENSION.sub("", unboxed)
+    return _EXTENSION.sub(lambda found: found["code"] or "", unboxed)
 
 
 def _simple_fields(front_matter: str) -> dict[str, Any]:
