@@ -5,9 +5,6 @@ import string
 
 from lexdb.text.languages import UNSPACED_CHARACTER
 
-_FINAL_MARKS = tuple(".!?…。！？؟।")
-_CLOSERS = "\"'”’»)]」』）"
-
 # Whether a short text is prose.
 _FEWEST_WORDS = 4  # unless it ends as a sentence does
 _UNCAPITALISED_SHARE = 0.4  # of the words; names and titles have fewer
@@ -24,11 +21,6 @@ _LEAST_SPACES = 0.03
 _SPACES = string.whitespace.encode()
 _NOT_LETTERS = (string.digits + string.punctuation).encode()
 _CODE_SIGNS = rb"{}[]<>=\|$#^~"
-
-
-def is_finished(line: str) -> bool:
-    """Tell whether a line ends as a sentence does."""
-    return line.rstrip(_CLOSERS).endswith(_FINAL_MARKS)
 
 
 def is_prose(text: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median
 
-from lexdb.text.prose import is_finished
+from lexdb.text.punctuation import is_finished
 from lexdb.text.readers.pdf_lines import Line
 from lexdb.text.readers.pdf_order import main_turns, rows_of
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from lexdb.text.prose import is_finished
+from lexdb.text.punctuation import is_finished
 from lexdb.text.readers.hyphenation import LINE_BREAK
 from lexdb.text.readers.pdf_lines import Line
 

@@ -22,7 +22,7 @@ from lexdb.errors import bad_file
 from lexdb.text.document import Document
 from lexdb.text.findings import Remark
 from lexdb.text.languages import declared_language
-from lexdb.text.prose import is_finished
+from lexdb.text.punctuation import is_finished
 from lexdb.text.readers.hyphenation import LINE_BREAK, without_line_breaks
 from lexdb.text.readers.markup import one_or_all
 from lexdb.text.readers.stream import SourceText

@@ -35,6 +35,7 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.text.document import Batch, Document, Piece
 from lexdb.text.languages import language
+from lexdb.text.punctuation import FULL_STOPS
 from lexdb.text.readers.lines import Lines, attribute, head_distances, sentence_texts, word_attribute
 from lexdb.text.readers.stream import SourceText
 from lexdb.text.readers.vertical_columns import LEFT_OUT, TOKEN_LINE, columns_of
@@ -42,8 +43,7 @@ from lexdb.text.readers.vertical_documents import sections
 from lexdb.text.readers.vertical_lines import LineKinds, TokenCells, region_marks, sort_lines, unescaped
 from lexdb.text.writing import apply_description
 
-_FINAL_MARKS = (".", "!", "?", "。", "！", "？")
-_CLOSERS = (*_FINAL_MARKS, ")", "]", "”", "’", "»", "」")  # these stay with the sentence that they follow
+_CLOSERS = (*FULL_STOPS, ")", "]", "”", "’", "»", "」")  # these stay with the sentence that they follow
 _PARAGRAPH_TAG = r"^\s*</?[pP][\s>]"  # for Arrow's engine
 
 
@@ -112,7 +112,7 @@ def _unmarked_breaks(lines: Lines, kinds: LineKinds, break_lines: Array, words: 
 
     # A sentence begins at a token that is no closer, if a final mark has come since the last such token.
     openers = np.flatnonzero(~is_among(_CLOSERS))
-    final_marks_so_far = np.cumsum(is_among(_FINAL_MARKS))[openers]
+    final_marks_so_far = np.cumsum(is_among(FULL_STOPS))[openers]
     starts = openers[1:][np.diff(final_marks_so_far) > 0]
     is_paragraph_tag = to_numpy(pc.match_substring_regex(lines.texts.take(kinds.region_tags), _PARAGRAPH_TAG))
     candidates = np.concatenate([kinds.tokens[starts], kinds.region_tags[is_paragraph_tag]])
