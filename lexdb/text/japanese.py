@@ -11,7 +11,9 @@ from lexdb.base.arrays import string_array
 from lexdb.text import languages
 from lexdb.text.tokenizer import Tokens
 
-_CHARACTERS_AT_ONCE = 4000  # Sudachi refuses long input
+EXTRA = "ja"  # of lexdb
+# Sudachi refuses over 65,535 bytes once it has normalised them, which makes up to 33 bytes of one character.
+_CHARACTERS_AT_ONCE = 1900
 _TAG_LEVELS = 3  # Sudachi's parts of speech are a hierarchy, of which a tag keeps the top
 
 # A word, its lemma, Sudachi's number for its part of speech, and whether Sudachi lacks it.
@@ -30,9 +32,14 @@ def is_installed() -> bool:
     return bool(find_spec("sudachipy") and find_spec("sudachidict_core"))
 
 
+def is_japanese(language: str | None) -> bool:
+    """Tell whether a code is that of Japanese."""
+    return languages.base_code(language or "") == "ja"
+
+
 def applies(language: str | None, tokenizer: str) -> bool:
     """Tell whether Sudachi tokenizes the raw text of a language, given the user's choice of tokenizer."""
-    return tokenizer == "auto" and languages.base_code(language or "") == "ja" and is_installed()
+    return tokenizer == "auto" and is_japanese(language) and is_installed()
 
 
 @cache
