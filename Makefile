@@ -26,5 +26,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[demo,dev,ja,spark]"
+	$(BIN)/python -m pip install --quiet -e ".[demo,dev,ja,spark,th,zh]"
 	touch $@

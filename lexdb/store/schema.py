@@ -49,6 +49,7 @@ _table(
     is_kept=Boolean,  # an earlier version that the user chose to keep, which no later one replaces
     covered_meta=JSON,  # the fields of its file that given ones stand in place of
     is_from_first_release=Boolean,  # lexdb 0.1 did not record what was given; that is worked out when the file is read
+    cut_by=String,  # the rules that made its tokens, as `parsing.rules_for` names them; NULL for those of lexdb 0.1
 )
 # See metadata/listing.py.
 _table("_fields", name=String, type=String, filled=BigInteger, known=BigInteger, tally=ARRAY(BigInteger))
@@ -120,10 +121,10 @@ _table("_occurrence_classes", cpos=BigInteger, class_id=Integer, pos=String)
 
 # Of `tag`, but for `tag_fixes`, which users write.
 _table("_token_tags", cpos=BigInteger, pos=Integer, upos=Integer, lemma=Integer, permille=Integer)
-_table("_related_words", word=String, feature=String, related=String, frequency=BigInteger)
-_table("_domain_lexicon", word=String, pos=String, probability=Double, origin=String)
-_table("_nearest_source_words", word=String, source_word=String, distance=Double, tags=String)
-_table("_tag_transitions", previous=String, pos=String, probability=Double)
+_table("_related_words", word=String, feature=String, related=String, frequency=BigInteger, language=String)
+_table("_domain_lexicon", word=String, pos=String, probability=Double, origin=String, language=String)
+_table("_nearest_source_words", word=String, source_word=String, distance=Double, tags=String, language=String)
+_table("_tag_transitions", previous=String, pos=String, probability=Double, language=String)
 _table("tag_fixes", word=String, pos=String, lemma=String)
 
 # Of `attach` and `bracket`.

@@ -50,6 +50,7 @@ class _DocumentRow(NamedTuple):
     covered_meta: str
     digest: bytes
     text_digest: bytes
+    cut_by: str
 
 
 # A row of `_regions` is a plain tuple, which is quicker to make: a vertical file may have a region to every few lines.
@@ -227,6 +228,7 @@ class Writer:
             covered_meta=as_json(document.covered_meta),
             digest=document.digest,
             text_digest=document.text_digest,
+            cut_by=document.cut_by,
         )
         self._document_rows.append(row)
         self._next["doc_id"] += 1

@@ -14,6 +14,7 @@ from lexdb.text import limits
 Layout = Literal["text", "paragraphs", "vertical", "conllu"]
 
 _CONLLU_WORD_COLUMN = 1
+_OPENING_CHARACTERS = 20_000  # of lines of tokens, which hold a few hundred words
 # The boundaries at which a long body is cut, the best first. The empty one is found anywhere.
 _CUTS: dict[Layout, list[str]] = {
     "text": ["\n\n", "\n", ". ", "。", " ", ""],
@@ -57,7 +58,10 @@ class Document:
     label: str = ""  # what messages call its file
     encoding: str | None = None
     has_id: bool = False  # whether its name is its own, and not made of its file's
-    # Filled in at ingestion.
+    # Filled in at ingestion, as `language` is where neither the file nor the user names it.
+    is_language_guessed: bool = False
+    is_language_borrowed: bool = False  # whether that guess rests on other documents, since this one is too short
+    cut_by: str = ""  # the rules that make its tokens
     digest: bytes = b""  # of its body, its file's metadata and the options that it is read with
     text_digest: bytes = b""  # of its body alone, without white space
     given_meta: dict[str, Any] = field(default_factory=dict)  # the part of `meta` that the user gave
@@ -72,6 +76,13 @@ class Document:
         # Tags, comments and empty lines hold no token.
         rows = (line.split("\t") for line in body.split("\n") if line and line[0] not in "<#")
         return " ".join(row[word_column] for row in rows if len(row) > word_column)
+
+    def opening_words(self) -> str:
+        """Return all of a running text, and the first words of one that has a token to a line."""
+        if self.layout in ("text", "paragraphs"):
+            return self.body
+        whole_lines = self.body[:_OPENING_CHARACTERS].rpartition("\n")[0]
+        return self.running_text(whole_lines or self.body[:_OPENING_CHARACTERS])
 
     def pieces(self) -> Iterator["Piece"]:
         """Yield the body in pieces. A long one is cut at the best boundaries that it has."""

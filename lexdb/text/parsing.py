@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.base.threads import CORES
 from lexdb.errors import bad_file
-from lexdb.text import japanese, limits
+from lexdb.text import japanese, limits, segmenters
 from lexdb.text.document import Batch, Document, Mark, Options, Piece
 from lexdb.text.languages import UNKNOWN, Language
 from lexdb.text.languages import language as language_of
@@ -21,6 +21,8 @@ from lexdb.text.readers import conllu, vertical
 from lexdb.text.sentences import sentences
 from lexdb.text.tokenizer import tokenize
 
+# Raise this with a change to the tokens or sentences that a text gives. A file that is ingested again is then cut anew.
+_RULES_VERSION = 2
 _MOST_WORKERS = 4  # each one holds a further batch in memory
 # What a piece counts for in its batch besides its text, so that a batch of tiny documents is bounded too.
 _PIECE_OVERHEAD_CHARACTERS = 200
@@ -34,6 +36,12 @@ class _Sentences(NamedTuple):
     counts: list[int]  # (pieces,): the number of sentences
     paragraph_pieces: list[int]  # (paragraphs,): the piece that the paragraph is in
     paragraph_offsets: list[int]  # (paragraphs + 1,): paragraph n has the sentences from [n] to [n + 1]
+
+
+def rules_for(document: Document) -> str:
+    """Return a name for the rules that cut a document, which also tells whether a segmenter was installed for it."""
+    language = language_of(document.language or UNKNOWN)
+    return f"{_RULES_VERSION} {language.segmenter}" if segmenters.installed_for(language) else str(_RULES_VERSION)
 
 
 def batches(documents: Iterable[Document], options: Options) -> Iterator[tuple[list[Piece], Batch]]:

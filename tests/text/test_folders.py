@@ -126,7 +126,7 @@ def test_text_that_only_resembles_a_format_is_text(read, text):
 
 def test_the_account(make, tmp_path, caplog):
     files = {
-        "a.txt": "The river rose.",
+        "a.txt": "The river rose in the night, and they closed the bridge.",
         "b.md": "Der Fluss stieg, und die Brücke ist zu.",
         "figures.txt": "12.5 13.1 14.0\n" * 30,
         "tags.txt": "So <i>this</i> and <i>that</i> are left.",
@@ -135,7 +135,7 @@ def test_the_account(make, tmp_path, caplog):
     }
     with caplog.at_level(logging.INFO, "lexdb"):
         make().ingest(write(tmp_path / "in", files))
-    assert caplog.messages[0] == "Read 12 files: 11 text, 1 markdown. Documents by language: 10 en, 1 de, 1 und."
+    assert caplog.messages[0] == "Read 12 files: 11 text, 1 markdown. Documents by language: 11 en, 1 de."
     assert re.search(r"mostly not words: \S+figures.txt\. ", caplog.text)
     assert re.search(r"tags of HTML or XML among their words: \S+tags.txt\. ", caplog.text)
     assert re.search(r"garbled letters.*: \S+twice.txt\. ", caplog.text)

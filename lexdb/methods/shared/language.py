@@ -20,7 +20,7 @@ def main_language(db: Database) -> str:
 
 def english_source_path() -> Path:
     """Return the file that holds the built-in English source."""
-    return languages.FOLDER / "en" / "source.npz"
+    return languages.folder_to_write("en") / "source.npz"
 
 
 def english_words() -> set[str]:

@@ -1,11 +1,12 @@
 """What an ingestion changed, or would change: as a row of counts, and in words where the user should know."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from lexdb.base.notes import EXAMPLES, listed
+from lexdb.base.notes import EXAMPLES, counted, listed
 from lexdb.base.progress import log
 from lexdb.text.findings import Findings
 
@@ -33,11 +34,12 @@ class Account:
     renamed: list[str] = field(default_factory=list)  # since their ids were taken
     earlier_uploaded: list[str] = field(default_factory=list)  # that only an earlier upload of the same name had
     kept: list[str] = field(default_factory=list)  # earlier versions that stay beside the new ones
+    cut_anew: list[str] = field(default_factory=list)  # replaced, though their files have not changed
     from_elsewhere: list[str] = field(default_factory=list)  # replaced by a document of another file
     undescribed: list[str] = field(default_factory=list)  # without fields that others of their file were given
     lacking_fields: set[str] = field(default_factory=set)  # those fields
     overruled_fields: set[str] = field(default_factory=set)  # see `Comparison`
-    in_characters: int = 0  # cut into characters, for want of a tokenizer for their language
+    in_characters: Counter[str] = field(default_factory=Counter)  # by the extra that would cut them into words
 
     findings: Findings = field(default_factory=Findings)  # of the readers
     bad_files: int = 0
@@ -96,6 +98,11 @@ class Account:
             self.earlier_uploaded,
             "They stay; --sync removes them.",
         )
+        say(
+            "Unchanged files that are cut anew, since today's rules give them other tokens, sentences or languages",
+            self.cut_anew,
+            "They count as replaced, and `lexdb analyze` tags them again. --existing skip leaves them as they are.",
+        )
         say("Skipped, since their names are taken", self.skipped)
         say("Earlier versions that are kept", self.kept)
         say("Named after their files, since their ids are taken", self.renamed)
@@ -113,9 +120,10 @@ class Account:
             sorted(self.overruled_fields),
             "If you had set those, give --meta or --metadata again; they then last.",
         )
-        if self.in_characters:
+        for extra, count in self.in_characters.items():
+            cure = f'For words, run pip install ".[{extra}]" in lexdb\'s folder and ingest again.'
             log.warning(
-                "%d documents have no spaces, so each character is a token. Phrases can be searched. "
-                "For Japanese words, install lexdb's ja extra and ingest again; for any language, see `lexdb segment`.",
-                self.in_characters,
+                "In %s with no spaces, each character is a token. Phrases can be searched. %s",
+                counted(count, "document"),
+                cure if extra else "`lexdb segment` finds the words.",
             )

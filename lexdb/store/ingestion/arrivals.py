@@ -15,8 +15,9 @@ from lexdb.text import japanese, limits
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, Unpacker
 from lexdb.text.findings import Findings, NoText
+from lexdb.text.identification import Identifier, sample_of
 from lexdb.text.inputs import Input, without_parts_of_pages
-from lexdb.text.parsing import batches
+from lexdb.text.parsing import batches, rules_for
 from lexdb.text.readers import read_source
 
 _DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
@@ -51,6 +52,22 @@ def text_digest(document: Document) -> bytes:
     return hashed.digest()[:_DIGEST_BYTES]
 
 
+def _give_languages(documents: list[Document], identifier: Identifier) -> None:
+    """Give a language to each of the documents that has none yet."""
+    untold = []
+    for document in documents:
+        if document.language:
+            identifier.note(document.source, document.language)
+        else:
+            untold.append(document)
+    samples = [sample_of(document.opening_words()) for document in untold]
+    guesses = identifier.guesses(samples, [document.source for document in untold])
+    for document, guess in zip(untold, guesses, strict=True):
+        document.language = guess.language
+        document.is_language_guessed = True
+        document.is_language_borrowed = not guess.is_sure
+
+
 @dataclass
 class Reading:
     """One pass over some files, and what it has met."""
@@ -58,6 +75,7 @@ class Reading:
     inputs: list[Input]
     options: Options
     skip_bad: bool  # whether to go on after a file that cannot be read
+    corpus_languages: Mapping[str, int] = field(default_factory=dict)  # the number of stored documents in each
     bad_files: int = 0
     findings: Findings = field(default_factory=Findings)
     sources: set[str] = field(default_factory=set)  # the files and members of archives that were read
@@ -78,7 +96,7 @@ class Reading:
         self.bad_files += 1
 
     def _read(self, source: Source, item: Input, bytes_done: int, total_bytes: int | None) -> Iterator[Document]:
-        """Yield the documents of `source`, which is the input `item` or a member of it, with their digests."""
+        """Yield the documents of `source`, which is the input `item` or a member of it."""
         if self.skip_bad:
             # There are no savepoints to go back to, so a file is tried whole before any of it is stored.
             for _ in batches(read_source(source, self.options, Findings()), self.options):
@@ -87,13 +105,22 @@ class Reading:
         for document in read_source(source, self.options, self.findings):
             share = source.stream.tell() / size if source.name == item.name else 0
             progress.report("Reading", bytes_done + share * item.size, total_bytes)
-            document.digest = digest(document, self.options, document.meta)
-            document.text_digest = text_digest(document)
             yield document
         self.sources.add(source.name)
 
     def documents(self) -> Iterator[Document]:
-        """Yield the documents, with the metadata of their files alone."""
+        """Yield the documents, with their languages, their digests, and the metadata of their files alone."""
+        identifier = Identifier(self.corpus_languages)
+        for group in groups(self._read_all()):
+            _give_languages(group, identifier)
+            for document in group:
+                self.findings.languages[str(document.language)] += 1
+                document.digest = digest(document, self.options, document.meta)
+                document.text_digest = text_digest(document)
+                document.cut_by = rules_for(document)
+                yield document
+
+    def _read_all(self) -> Iterator[Document]:
         total_bytes = sum(item.size for item in self.inputs) or None
         bytes_done = 0
         texts, page_parts = without_parts_of_pages(self.inputs)
@@ -141,10 +168,13 @@ class Arrival(NamedTuple):
     source: str
     digest: bytes
     text_digest: bytes
+    cut_by: str
 
 
 def _arrival(document: Document) -> Arrival:
-    return Arrival(str(document.name), document.has_id, document.source, document.digest, document.text_digest)
+    return Arrival(
+        str(document.name), document.has_id, document.source, document.digest, document.text_digest, document.cut_by
+    )
 
 
 class Spool:

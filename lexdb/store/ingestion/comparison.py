@@ -7,13 +7,14 @@ file's other documents count as gone: they are reported, and stay until the user
 import json
 import re
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
 from typing import Any
 
 from lexdb.store.database import Database
 from lexdb.store.ingestion import stored
-from lexdb.store.ingestion.arrivals import Arrival, Reading, Spool, digest
+from lexdb.store.ingestion.arrivals import Arrival, Reading, Spool, digest, groups
+from lexdb.store.ingestion.cuts import cut_otherwise
 from lexdb.store.ingestion.matching import Match, Matching
 from lexdb.store.ingestion.relocation import Relocation, Whereabouts
 from lexdb.store.ingestion.stored import Stored, StoredFile
@@ -90,23 +91,65 @@ def _is_edit(db: Database, earlier: Stored, document: Document) -> bool:
     return len(kept_pairs) >= _KEPT_IN_AN_EDIT * max(1, len(old_pairs))
 
 
+def _weigh_language(
+    comparison: Comparison, match: Match, document: Document, options: Options, describer: Describer
+) -> None:
+    """Find whether a file is as it was, though lexdb may now guess another language for it.
+
+    A new guess replaces the stored language, unless it is only borrowed from this batch.
+    """
+    earlier = match.earlier
+    as_stored = replace(document, language=earlier.language) if document.is_language_guessed else document
+    stored_digest = digest(as_stored, options, document.meta)
+    if earlier.is_from_first_release:
+        _adopt(comparison, match, as_stored, options, describer)
+    else:
+        match.is_same = stored_digest == earlier.digest
+    if not match.is_same or document.language == earlier.language:
+        return
+    if document.is_language_borrowed and earlier.cut_by is not None:
+        match.digest = stored_digest
+    else:
+        match.cut_anew()
+
+
 def _check_matches(db: Database, comparison: Comparison, spool: Spool, options: Options, describer: Describer) -> None:
     """Settle what only the incoming texts can tell, and undo the matches that they do not bear out."""
 
     def is_doubtful(match: Match) -> bool:
         return match.earlier.source in comparison.whereabouts.guessed and not (match.is_same or match.has_id)
 
+    def needs_text(match: Match, arrival: Arrival) -> bool:
+        earlier = match.earlier
+        is_read_otherwise = arrival.text_digest == earlier.text_digest and not match.is_same
+        return is_read_otherwise or earlier.cut_by != arrival.cut_by or is_doubtful(match)
+
     matches = comparison.matches
-    if not any(match.earlier.is_from_first_release or is_doubtful(match) for match in matches.values()):
+    unsettled = {number for number, match in matches.items() if needs_text(match, spool.arrivals[number])}
+    if not unsettled:
         return
-    for number, document in enumerate(spool.documents("Comparing")):
-        match = matches.get(number)
-        if match is None:
-            continue
-        if match.earlier.is_from_first_release:
-            _adopt(comparison, match, document, options, describer)
-        if is_doubtful(match) and not _is_edit(db, match.earlier, document):
-            del matches[number]
+    numbers = count()
+    for group in groups(spool.documents("Comparing")):
+        numbered = [(number, document) for document, number in zip(group, numbers, strict=False) if number in unsettled]
+        for number, document in numbered:
+            _weigh_language(comparison, matches[number], document, options, describer)
+        _find_other_cuts(db, [(matches[number], document) for number, document in numbered], options)
+        for number, document in numbered:
+            if is_doubtful(matches[number]) and not _is_edit(db, matches[number].earlier, document):
+                del matches[number]
+
+
+def _find_other_cuts(db: Database, matched: list[tuple[Match, Document]], options: Options) -> None:
+    """Mark the unchanged documents that other rules have cut, where today's would give other tokens or sentences."""
+    by_other_rules = {
+        match.earlier.doc_id: document
+        for match, document in matched
+        if match.is_same and match.earlier.cut_by != document.cut_by and match.earlier.language == document.language
+    }
+    differing = cut_otherwise(db, by_other_rules, options)
+    for match, _ in matched:
+        if match.earlier.doc_id in differing:
+            match.cut_anew()
 
 
 def _matched_doc_ids(comparison: Comparison) -> set[int]:

@@ -23,7 +23,14 @@ class Match:
     earlier: Stored
     has_id: bool  # whether the incoming one has an id
     is_same: bool  # whether reading it again would store the same
+    digest: bytes  # what to store of the incoming one, if it is the same
     is_sure: bool = True  # False where records were both edited and added or deleted at one place
+    is_cut_anew: bool = False  # whether it differs only in the language or the tokens that lexdb gives it
+
+    def cut_anew(self) -> None:
+        """Note that the file is as it was, but that reading it again would store something else."""
+        self.is_same = False
+        self.is_cut_anew = True
 
 
 # A place between recognised records: a file, and the doc_id of the last such record before it, or None at the start.
@@ -81,7 +88,7 @@ class Matching:
     def _pair(self, number: int, document: Stored, *, is_sure: bool = True) -> None:
         arrival = self._arrivals[number]
         is_same = document.digest == arrival.digest
-        self._matches[number] = Match(document, arrival.has_id, is_same, is_sure)
+        self._matches[number] = Match(document, arrival.has_id, is_same, arrival.digest, is_sure)
         self._paired.add(document.doc_id)
 
     def _pair_equal(

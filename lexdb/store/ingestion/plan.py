@@ -77,7 +77,8 @@ class Plan:
             self._revise_staying(document)
 
     def _refuse_changes(self) -> None:
-        changed = [match.earlier for match in self._comparison.matches.values() if not match.is_same]
+        matches = self._comparison.matches.values()
+        changed = [match.earlier for match in matches if not match.is_same and not match.is_cut_anew]
         changed += [document for document in self._comparison.left_over if not document.is_kept]
         if changed:
             names = listed([f"{document.name} (from {document.source})" for document in changed])
@@ -157,10 +158,14 @@ class Plan:
             return True
         return match.has_id and earlier.source not in self._whereabouts.moves
 
+    def _replaces(self, match: Match) -> bool:
+        """Tell whether a document that differs from the stored one takes its place. A new cut is no other version."""
+        return self._existing == "replace" or (match.is_cut_anew and self._existing != "skip")
+
     def _reserve_name(self, match: Match) -> None:
         """Keep a matched document's name from others, if its old version stays or its new one will have that name."""
         self._note_fields(match.earlier)
-        if not match.is_same and self._existing != "replace":
+        if not match.is_same and not self._replaces(match):
             self._let_stay(match.earlier)
         elif self._keeps_name(match):
             self._names.taken.add(match.earlier.name)
@@ -209,12 +214,13 @@ class Plan:
             earlier,
             name=self._matched_name(match, document),
             source=earlier.source if is_copy else document.source,
-            digest=document.digest,
+            digest=match.digest,
+            cut_by=document.cut_by if match.digest == document.digest else earlier.cut_by,
             text_digest=document.text_digest,
             covered_meta=as_json(document.covered_meta),
             is_kept=False,
         )
-        if document.given_meta != earlier.given or document.digest != earlier.digest:
+        if document.given_meta != earlier.given or match.digest != earlier.digest:
             revised.given_meta = as_json(document.given_meta)
             revised.meta = as_json(document.meta)
         if revised != earlier or earlier.doc_id in self._comparison.adopted:
@@ -236,6 +242,8 @@ class Plan:
         document.name = self._matched_name(match, document)
         self.obsolete.append(earlier.doc_id)
         self.account.replaced.append(document.name)
+        if match.is_cut_anew:
+            self.account.cut_anew.append(document.name)
         if self._whereabouts.now(earlier.source) != document.source:
             self.account.from_elsewhere.append(document.name)
 
@@ -271,7 +279,7 @@ class Plan:
             elif match and self._existing == "skip":
                 self.account.skipped.append(match.earlier.name)
             else:
-                if match and self._existing == "replace":
+                if match and self._replaces(match):
                     self._replace(match, document)
                 else:
                     self._add(document)

@@ -1,6 +1,7 @@
 """`ingest`: read, compare, and write what has changed."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from lexdb.store.metadata import listing
 from lexdb.store.removal import remove_documents
 from lexdb.store.sql_text import named
 from lexdb.store.writer import Writer
-from lexdb.text import japanese, languages
+from lexdb.text import japanese, languages, segmenters
 from lexdb.text.disk import Disk, is_stream
 from lexdb.text.document import Document, Options
 from lexdb.text.inputs import Survey
@@ -43,11 +44,17 @@ class Request:
     dry_run: bool
 
 
-def _falls_to_characters(document: Document, options: Options) -> bool:
-    """Tell whether a document is cut into characters for want of a tokenizer, and not because that was asked for."""
+def _missing_extra(document: Document, options: Options) -> str | None:
+    """Return the extra for want of which a document is cut into characters: "" if there is none, None if it is not."""
+    language = languages.language(str(document.language))
     is_raw_text = document.layout in ("text", "paragraphs")
-    is_unspaced = is_raw_text and not languages.language(str(document.language)).spaced
-    return is_unspaced and options.tokenizer == "auto" and not japanese.applies(document.language, "auto")
+    if not is_raw_text or language.spaced or options.tokenizer != "auto":
+        return None
+    if japanese.is_japanese(language.code):
+        return None if japanese.is_installed() else japanese.EXTRA
+    if language.segmenter not in segmenters.SEGMENTERS:
+        return ""
+    return None if segmenters.installed_for(language) else segmenters.SEGMENTERS[language.segmenter].extra
 
 
 class _NewTexts:
@@ -58,7 +65,7 @@ class _NewTexts:
         self._names: list[str] = []
         self._digests: list[bytes] = []
         self._text_digests: list[bytes] = []
-        self.in_characters = 0  # how many of them fall to characters
+        self.in_characters: Counter[str] = Counter()  # how many fall to characters for want of each extra
 
     def noting(self, documents: Iterable[Document]) -> Iterator[Document]:
         """Yield the documents as they are, and note each."""
@@ -66,8 +73,8 @@ class _NewTexts:
             self._names.append(str(document.name))
             self._digests.append(document.digest)
             self._text_digests.append(document.text_digest)
-            if _falls_to_characters(document, self._options):
-                self.in_characters += 1
+            if (extra := _missing_extra(document, self._options)) is not None:
+                self.in_characters[extra] += 1
             yield document
 
     def duplicates(self, db: Database, first_new_id: int, obsolete: list[int]) -> list[str]:
@@ -150,7 +157,9 @@ def _rehearse(documents: Iterable[Document], options: Options, account: Account)
 def ingest(db: Database, request: Request) -> Account:
     """Bring the corpus into line with the files. A dry run only reads `db`."""
     supplied.refuse(db, "take more documents")
-    reading = Reading(request.survey.inputs, request.options, skip_bad=request.skip_bad)
+    reading = Reading(
+        request.survey.inputs, request.options, skip_bad=request.skip_bad, corpus_languages=stored.languages(db)
+    )
     first_new_id = db.value("SELECT coalesce(max(doc_id) + 1, 0) FROM _documents")
     new_texts = _NewTexts(request.options)
     with ExitStack() as stack:

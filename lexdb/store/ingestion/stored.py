@@ -18,7 +18,7 @@ COPY_NUMBER = "~[0-9]{1,9}$"
 _PATH_DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
 # In the order of the fields of `Stored`.
 _COLUMNS = """doc_id, name, source, digest, text_digest, meta, coalesce(given_meta, '{}'), coalesce(covered_meta, '{}'),
-              coalesce(is_kept, false), coalesce(is_from_first_release, false)"""
+              coalesce(is_kept, false), coalesce(is_from_first_release, false), language, cut_by"""
 
 
 @dataclass(slots=True)
@@ -35,6 +35,8 @@ class Stored:
     covered_meta: str
     is_kept: bool
     is_from_first_release: bool
+    language: str
+    cut_by: str | None
     # What its name adds to its file's: an id, a record's number or nothing. None if it is not named after its file.
     label: str | None = field(init=False)
 
@@ -110,6 +112,11 @@ def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -
     return [Stored(*row) for row in db.rows(query, [COPY_NUMBER], wanted=wanted, unwanted=unwanted)]
 
 
+def languages(db: Database) -> dict[str, int]:
+    """Return the number of documents in each language."""
+    return dict(db.rows("SELECT language, count(*) FROM _documents GROUP BY language ORDER BY language"))
+
+
 def text_of(db: Database, document: Stored) -> str:
     """Return a document's sentences, joined."""
     return " ".join(db.column("SELECT text FROM _sentences WHERE doc_id = ? ORDER BY sent_id", [document.doc_id]))
@@ -128,6 +135,7 @@ def revise(db: Database, documents: list[Stored]) -> None:
         "is_from_first_release": pa.array([document.is_from_first_release for document in documents]),
         "digest": binaries(document.digest for document in documents),
         "text_digest": binaries(document.text_digest for document in documents),
+        "cut_by": string_array(document.cut_by for document in documents),
         "is_kept": pa.array([document.is_kept for document in documents]),
     }
     changes = ", ".join(f"{name} = revised.{name}" for name in columns)

@@ -1,14 +1,19 @@
-"""What lexdb knows of each language, as data: a folder to a language."""
+"""What lexdb knows of each language, as data: a folder to a language. docs/languages.md describes the files."""
 
+import os
 import re
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-FOLDER = Path(__file__).parent
+from lexdb.errors import bad_file, near_miss
+
+FOLDER_VARIABLE = "LEXDB_LANGUAGES"  # names a folder of the user's own languages, which go before the built-in ones
 UNKNOWN = "und"  # the code of ISO 639 for an undetermined language
+ENGLISH = "en"
+_BUILT_IN = Path(__file__).parent
 _CODE = re.compile("[a-z]{2,3}")
 # Thai, Lao, Myanmar, Khmer, CJK punctuation, kana, Han and the full-width forms, as the inside of a character class.
 UNSPACED = (
@@ -17,12 +22,18 @@ UNSPACED = (
 )
 UNSPACED_CHARACTER = re.compile(f"[{UNSPACED}]")
 
-# How a sample shows its language. Raising a share makes that sign harder to give.
-_SCRIPT_SHARE = 0.02  # of the characters, in the language's own script; small, as Japanese may have few kana
-_UNSPACED_SHARE = 0.25  # of the characters, in any script without spaces, so that a quoted name is not enough
-_COMMON_SHARE = 0.06  # of the words, among the language's commonest
-_FEWEST_COMMON_WORDS = 2
-_FEWEST_WORDS_TO_TELL = 25  # a shorter sample with no sign of any language counts as English
+# The keys of language.toml, with the type of each one's value.
+_KEYS: dict[str, type] = {
+    **dict.fromkeys(["names", "common", "conjunctions", "of", "segmenter", "stops"], str),
+    **dict.fromkeys(
+        ["titles", "abbreviations", "final_abbreviations", "before_numbers", "before_names", "starters"], str
+    ),
+    **dict.fromkeys(["clitics", "elided", "unsplit"], str),
+    **dict.fromkeys(["spaced", "ordinal_period", "dotless_i", "elides_any_word", "hyphenates_compounds"], bool),
+    **dict.fromkeys(["fused", "extraction", "upos"], dict),
+    **dict.fromkeys(["tokens", "dictionary"], list),
+}
+_TYPE_NAMES = {str: "text in quotes", bool: "true or false", dict: "a table", list: "a list"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,25 +42,55 @@ class Language:
 
     code: str
     spaced: bool  # whether it is written with spaces
+    segmenter: str | None  # the library that finds its words if it is not
+    dotless_i: bool  # whether the small letter of I is ı, as in Turkish
+    stops: str  # marks that end a sentence in this language alone
     titles: frozenset[str]  # abbreviations that never end a sentence
     abbreviations: frozenset[str]  # those that may
+    final_abbreviations: frozenset[str]  # those of them that do before any capital
     before_numbers: frozenset[str]  # abbreviations only where a number follows
+    before_names: tuple[str, ...]  # the endings of long words that an initial may follow; empty for any
     starters: frozenset[str]  # words whose capital shows that a sentence begins
     ordinal_period: bool  # whether a period makes a number an ordinal, as in "am 3. Oktober"
     clitics: tuple[str, ...]  # endings that are tokens of their own, such as "n't"
+    elided: frozenset[str]  # words that lose their vowel to an apostrophe, as "l" for "l'"
+    elides_any_word: bool  # whether any other may do so before a vowel
+    unsplit: frozenset[str]  # words that only seem to have a clitic or an elision
     fused: dict[str, list[str]]  # words that are two tokens, such as "cannot", with their parts
+    token_patterns: tuple[str, ...]  # for tokens that the general rules would cut
 
 
-class _Signs(NamedTuple):
-    """What a language is recognised by."""
+def _roots() -> list[Path]:
+    """Return the folders that hold a folder for each language, the user's first."""
+    own = os.environ.get(FOLDER_VARIABLE)
+    if own and not Path(own).is_dir():
+        raise bad_file(own, f"{FOLDER_VARIABLE} names this, but it is no folder. Make it, or unset the variable.")
+    return [Path(own), _BUILT_IN] if own else [_BUILT_IN]
 
-    script: re.Pattern[str] | None  # matches one character
-    common_words: frozenset[str]
+
+def folder_to_write(code: str) -> Path:
+    """Return where a language's files are to be written: among the user's own languages, if there are any."""
+    return _roots()[0] / code
+
+
+def codes_with(name: str) -> list[str]:
+    """Return, in order, the codes of the languages that have a file of some name."""
+    return sorted({path.parent.name for root in _roots() for path in root.glob(f"*/{name}")})
+
+
+@cache
+def _codes_by_name() -> dict[str, str]:
+    """Return the code of each language by its other names, such as "fra" and "french"."""
+    return {
+        name: code for code in codes_with("language.toml") for name in _table(code, "language").get("names", "").split()
+    }
 
 
 def base_code(code: str) -> str:
-    """Return a language's code without its region or script: `en` for `en-GB`."""
-    return re.split("[-_]", code.lower())[0]
+    """Return a language's usual code, without its region or script: `en` for `en-GB` and for `eng`."""
+    base = re.split("[-_]", code.lower())[0]
+    is_usual = len(base) == len(ENGLISH) or base == UNKNOWN
+    return base if is_usual else _codes_by_name().get(base, base)
 
 
 def declared_language(tag: str | None) -> str | None:
@@ -58,19 +99,43 @@ def declared_language(tag: str | None) -> str | None:
     return code if code != UNKNOWN and _CODE.fullmatch(code) else None
 
 
+def _path(base: str, name: str) -> Path | None:
+    if not base.isalpha():  # the code may be a user's, and one of letters alone cannot lead out of the folder
+        return None
+    paths = (root / base / name for root in _roots())
+    return next(filter(os.path.isfile, paths), None)
+
+
 def data_file(code: str, name: str) -> Path | None:
     """Return the path of one of a language's files, or None where it has no such file."""
-    base = base_code(code)
-    path = FOLDER / base / name
-    # The code may be a user's, and one of letters alone cannot lead out of the folder.
-    return path if base.isalpha() and path.is_file() else None
+    return _path(base_code(code), name)
+
+
+def _check_keys(table: dict[str, Any], path: Path) -> None:
+    for key, value in table.items():
+        if key not in _KEYS:
+            raise bad_file(str(path), f"there is no setting {key!r}. {near_miss(key, _KEYS)}")
+        if not isinstance(value, _KEYS[key]):
+            raise bad_file(str(path), f"{key} must be {_TYPE_NAMES[_KEYS[key]]}. Mend it.")
 
 
 @cache
+def _table(base: str, name: str) -> dict[str, Any]:
+    path = _path(base, f"{name}.toml")
+    if path is None:
+        return {}
+    try:
+        table = tomllib.loads(path.read_text("utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise bad_file(str(path), f"this is not TOML in UTF-8: {error}. Mend it.") from None
+    if name == "language":
+        _check_keys(table, path)
+    return table
+
+
 def data(code: str, name: str) -> dict[str, Any]:
     """Return the content of one of a language's TOML files, which is empty where it has no such file."""
-    path = data_file(code, f"{name}.toml")
-    return tomllib.loads(path.read_text("utf-8")) if path else {}
+    return _table(base_code(code), name)
 
 
 @cache
@@ -79,70 +144,29 @@ def language(code: str) -> Language:
 
     One without lists of its own borrows the English abbreviations, many of which are Latin, and the English starters.
     """
-    table = data("en" if code == UNKNOWN else code, "language")
-    word_lists = data("en", "language") | table
+    table = data(ENGLISH if code == UNKNOWN else code, "language")
+    word_lists = data(ENGLISH, "language") | table
 
     def words(name: str) -> frozenset[str]:
-        return frozenset(word_lists[name].split())
+        return frozenset(word_lists.get(name, "").split())
 
     return Language(
         code=code,
         spaced=table.get("spaced", True),
+        segmenter=table.get("segmenter"),
+        dotless_i=table.get("dotless_i", False),
+        stops=table.get("stops", ""),
         titles=words("titles"),
-        abbreviations=words("abbreviations"),
+        abbreviations=words("abbreviations") | words("final_abbreviations"),
+        final_abbreviations=words("final_abbreviations"),
         before_numbers=words("before_numbers"),
+        before_names=tuple(table.get("before_names", "").split()),
         starters=words("starters"),
         ordinal_period=table.get("ordinal_period", False),
         clitics=tuple(table.get("clitics", "").split()),
+        elided=words("elided"),
+        elides_any_word=table.get("elides_any_word", False),
+        unsplit=words("unsplit"),
         fused=table.get("fused", {}),
+        token_patterns=tuple(table.get("tokens", ())),
     )
-
-
-@cache
-def _signs_by_code() -> dict[str, _Signs]:
-    """Return the signs of all languages, in the order of their codes."""
-    signs = {}
-    for path in sorted(FOLDER.glob("*/language.toml")):
-        code = path.parent.name
-        table = data(code, "language")
-        script = re.compile(table["script"]) if "script" in table else None
-        signs[code] = _Signs(script, common_words=frozenset(table.get("common", "").split()))
-    return signs
-
-
-@cache
-def _all_common_words() -> frozenset[str]:
-    return frozenset(word for signs in _signs_by_code().values() for word in signs.common_words)
-
-
-def guess_language(sample: str) -> str:
-    """Return the code of a sample's language, told by its script or else by its commonest words, or `UNKNOWN`.
-
-    Too little text to tell counts as English.
-    """
-    return _guess_by_script(sample) or _guess_by_words(sample)
-
-
-def _guess_by_script(sample: str) -> str | None:
-    """Return the first language whose script the sample has. So Japanese goes before Chinese, whose script it uses."""
-    if sample.isascii():
-        return None
-    for code, signs in _signs_by_code().items():
-        if signs.script and len(signs.script.findall(sample)) > _SCRIPT_SHARE * len(sample):
-            is_unspaced = len(UNSPACED_CHARACTER.findall(sample)) > _UNSPACED_SHARE * len(sample)
-            return code if is_unspaced else None
-    return None
-
-
-def _guess_by_words(sample: str) -> str:
-    """Return the language with the most of its commonest words in the sample. English wins a tie."""
-    words = sample.lower().split()
-    common_words = list(filter(_all_common_words().__contains__, words))
-    hits = {}
-    for code, signs in _signs_by_code().items():
-        if signs.common_words:
-            hits[code] = sum(map(signs.common_words.__contains__, common_words))
-    best = max(hits, key=lambda code: (hits[code], code == "en"))
-    if hits[best] >= max(_FEWEST_COMMON_WORDS, _COMMON_SHARE * len(words)):
-        return best
-    return "en" if len(words) < _FEWEST_WORDS_TO_TELL else UNKNOWN

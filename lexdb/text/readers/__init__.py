@@ -3,7 +3,7 @@
 A reader is a module of this package with a function `read(text: SourceText) -> Iterator[Document]`. Its docstring says
 what it takes, what it yields and what it refuses. It refuses by raising `bad_file` with the cause and the cure.
 It fills in only what its format knows, since `read_source` does the rest for all of them: it cleans running text and
-metadata, drops empty values and empty documents, names the nameless, and guesses the language.
+metadata, drops empty values and empty documents, and names the nameless.
 
 What a reader leaves out or guesses, it tells by `text.remark`. A file that holds no text it refuses with `no_text`.
 
@@ -35,7 +35,6 @@ from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, naming_read_errors
 from lexdb.text.findings import Findings, Remark
 from lexdb.text.inputs import GIVEN_TEXTS
-from lexdb.text.languages import guess_language
 from lexdb.text.oddities import oddities
 from lexdb.text.readers import not_text
 from lexdb.text.readers.detection import detect
@@ -84,10 +83,6 @@ READERS = {
 
 # The layouts that hold running text. The others have a token to a line, and are cleaned value by value when parsed.
 _RUNNING_LAYOUTS = ("text", "paragraphs")
-# The language is guessed from this much running text, or from the words of this many lines of tokens.
-_SAMPLE_CHARACTERS = 1000
-_SAMPLE_LINES = 300
-_SAMPLE_LINES_CHARACTERS = 10_000
 # Below this, a float holds every whole number exactly, so 1999.0 can be stored as 1999.
 _EXACT_FLOATS = 1e15
 _DIGITS_OF_STREAM_NAME = 12
@@ -97,7 +92,7 @@ _EMPTY_RECORDS = Remark("Records that have no text are left out")
 
 
 def read_source(source: Source, options: Options, findings: Findings) -> Iterator[Document]:
-    """Yield the source's documents that have text, cleaned, named and with a language, and add to `findings`.
+    """Yield the source's documents that have text, cleaned and named, and add to `findings`.
 
     A file that holds no text by its nature raises `NoText`, before any document.
     """
@@ -136,16 +131,15 @@ def read_source(source: Source, options: Options, findings: Findings) -> Iterato
 
 
 def _complete(document: Document, text: SourceText) -> None:
-    """Clean a document's metadata, and give it its language and its origin."""
+    """Clean a document's metadata, and give it its origin and any language that the user named."""
     document.meta = _clean_metadata(document.meta, text.label)
-    document.language = text.options.language or document.language or guess_language(_language_sample(document))
+    document.language = text.options.language or document.language
     document.source = text.source.name
     document.label = text.label
     document.encoding = text.encoding
 
 
 def _note(document: Document, findings: Findings) -> None:
-    findings.languages[str(document.language)] += 1
     if document.layout in _RUNNING_LAYOUTS:
         for oddity in oddities(document.body):
             findings.remark(oddity, str(document.name))
@@ -190,11 +184,3 @@ def _clean_metadata(value: Any, label: str, depth: int = 0) -> Any:
     if isinstance(value, int | float | None):
         return value
     return clean_value(str(value))
-
-
-def _language_sample(document: Document) -> str:
-    """Return a document's first words, without annotation."""
-    if document.layout in _RUNNING_LAYOUTS:
-        return document.body[:_SAMPLE_CHARACTERS]
-    lines = document.body[:_SAMPLE_LINES_CHARACTERS].split("\n")
-    return document.running_text("\n".join(lines[:_SAMPLE_LINES]))

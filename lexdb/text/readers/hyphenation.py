@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from lexdb.text import languages
+from lexdb.text.identification import guess_language
 
 # Stands for the end of a line inside a paragraph. It is no character, and no white space either.
 LINE_BREAK = "\ufdd0"
@@ -20,7 +21,6 @@ _HYPHENS = "-\u2010"  # the other signs only ever break a word
 _BREAKS = re.compile(rf"({_SIGN})? ?([{LINE_BREAK}{BREAK_IN_WORD}][ {LINE_BREAK}{BREAK_IN_WORD}]*+)")
 _BETWEEN_UNSPACED = re.compile(rf"(?<=[{languages.UNSPACED}]){LINE_BREAK}(?=[{languages.UNSPACED}])")
 _AFTER_DASH = re.compile(rf"(?<=\w[-–]){LINE_BREAK}")  # as in a range of numbers, or IL-2
-_SAMPLE_CHARACTERS = 2000  # from which the language is told
 # Each half of a compound is a word of its own: so long, and so common on wordfreq's Zipf scale.
 _SHORTEST_HALF = 3
 _ZIPF_OF_HALF = 3.2
@@ -53,7 +53,7 @@ class _Mender:
 
     def __init__(self, text: str) -> None:
         self._frequencies = Counter(_WORD.findall(text.lower()))
-        self._language = languages.guess_language(text[:_SAMPLE_CHARACTERS].replace(LINE_BREAK, " "))
+        self._language = guess_language(text.replace(LINE_BREAK, " "))
         self._rules = languages.data(self._language, "language")
 
     def __call__(self, broken_word: re.Match[str]) -> str:
