@@ -52,19 +52,20 @@ def sampled(hits: Hits, size: int, seed: int) -> Hits:
     return hits.take(np.sort(chosen))
 
 
-def texts(index: Index, spans: Ranges, annotate: Sequence[str] = ()) -> pa.Array:
+def texts(index: Index, spans: Ranges, annotate: Sequence[str] = (), *, ignore_case: bool = False) -> pa.Array:
     """Return the text of each span, spaced as in the source.
 
     With attributes to annotate, each token is written as word/tag, and there is a space between all of them.
     """
     positions = spans.positions()
     offsets = offsets_of(spans.lengths)
-    columns = [index.values(name).strings.take(index.at(name, positions)) for name in ("word", *annotate)]
+    values = index.values("word")
+    tokens = (values.folding.strings if ignore_case else values.strings).take(index.at("word", positions))
     if annotate:
-        tokens = pc.binary_join_element_wise(*columns, "/")
+        columns = [index.values(name).strings.take(index.at(name, positions)) for name in annotate]
+        tokens = pc.binary_join_element_wise(tokens, *columns, "/")
         has_space = np.ones(len(positions), bool)
     else:
-        tokens = columns[0]
         has_space = index.at("space", positions) > 0
     last_tokens = offsets[1:][spans.lengths > 0] - 1
     has_space[last_tokens] = False

@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeVar, assert_never, cast
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
@@ -19,7 +18,8 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import BEYOND_ALL, Ranges
 from lexdb.search.references import Reference, refer
 from lexdb.search.tree import ORDERS, THIS, Call, Comparison, Misplaced, Number, Operand, Path, Region, Test, Text
-from lexdb.search.values import fit, without_marks_in
+from lexdb.search.values import Values, fit, without_marks_in
+from lexdb.text.folding import fold_all
 
 Labels = dict[str, Array]  # for each label, its position in each match, or -1
 _T = TypeVar("_T")
@@ -133,17 +133,40 @@ class Evaluator:
     def _compare_with_text(self, strings: _Strings, test: Comparison, text: Text) -> Array:
         if test.operator in ORDERS:
             raise _unlike(test)
-        match_operator = "=" if test.operator == "!=" else test.operator
-        fits = self._once((strings.source, test), lambda: fit(strings.dictionary, match_operator, text, self._meter))
+        fits = self._once((strings.source, test), lambda: self._fits(strings, test.operator, text))
         is_match = fits[strings.codes] & (strings.codes > 0)
         return np.asarray(~is_match & strings.is_set if test.operator == "!=" else is_match)
+
+    def _values_of(self, strings: _Strings) -> Values | None:
+        """Return the attribute's values that are the dictionary of some strings, or None if it is anything else."""
+        attribute = strings.source.attribute
+        return self._index.values(attribute) if attribute and not strings.source.is_lowered else None
+
+    def _fits(self, strings: _Strings, comparison: str, text: Text) -> Array:
+        """Tell, for each string of a dictionary, whether it fits a text. `!=` is taken as `=`."""
+        if comparison not in ("=", "!="):
+            return fit(strings.dictionary, comparison, text, self._meter)
+        values = self._values_of(strings)
+        if values is None:
+            return fit(strings.dictionary, "=", text, self._meter)
+        return np.isin(np.arange(len(values)), values.matching(text, self._meter))
+
+    def _comparable(self, strings: _Strings, flags: str) -> pa.Array:
+        """Return a dictionary without the differences that some flags ignore."""
+        dictionary = strings.dictionary
+        if "c" in flags:
+            values = self._values_of(strings)
+            dictionary = fold_all(dictionary) if values is None else values.folding.strings
+        return without_marks_in(dictionary) if "d" in flags else dictionary
 
     def _compare_strings(self, left: _Strings, right: _Strings, test: Comparison) -> Array:
         if left.source == right.source and not test.flags:
             is_equal = left.codes == right.codes
         else:
             key = (left.source, right.source, test.flags)
-            shared = self._once(key, lambda: _shared_codes([left.dictionary, right.dictionary], test.flags))
+            shared = self._once(
+                key, lambda: _shared_codes([self._comparable(side, test.flags) for side in (left, right)])
+            )
             is_equal = shared[left.codes] == shared[len(left.dictionary) + right.codes]
         return np.asarray((is_equal == (test.operator == "=")) & (left.codes > 0) & (right.codes > 0))
 
@@ -260,14 +283,9 @@ def _unlike(test: Comparison) -> Misplaced:
     return Misplaced(f"These cannot be compared with {test.operator}. {cure}", test.left.at)
 
 
-def _shared_codes(dictionaries: list[pa.Array], flags: str) -> Array:
-    """Return a number for each string of some dictionaries. Those that are equal under the flags get the same."""
-    strings = pa.concat_arrays(dictionaries)
-    if "d" in flags:
-        strings = without_marks_in(strings)
-    if "c" in flags:
-        strings = pc.utf8_lower(strings)
-    return to_numpy(strings.dictionary_encode().indices)
+def _shared_codes(dictionaries: list[pa.Array]) -> Array:
+    """Return a number for each string of some dictionaries. Those that are equal get the same."""
+    return to_numpy(pa.concat_arrays(dictionaries).dictionary_encode().indices)
 
 
 def _sorted_edges(spans: Ranges, *, is_left: bool) -> Array:

@@ -19,6 +19,7 @@ from lexdb.base.arrays import Array, string_array
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.columns import Column, invert
+from lexdb.search.letter_case import dotless_values
 from lexdb.search.ranges import NO_POSITIONS, Ranges
 from lexdb.search.values import Values
 from lexdb.store import lexicon, supplied
@@ -101,7 +102,8 @@ class Index:
 
         def load() -> Values:
             if attribute != "class":
-                return Values(lexicon.values_of(self.db, attribute))
+                strings = lexicon.values_of(self.db, attribute)
+                return Values(strings, dotless_values(self.db, attribute, len(strings), self.languages()))
             count = self.db.value("SELECT coalesce(max(class_id) + 1, 0) FROM _classes")
             return Values(string_array(["", *map(str, range(count))]))
 
@@ -240,6 +242,17 @@ class Index:
     def sentences(self) -> Ranges:
         """The ranges of all the sentences."""
         return self.db.derived("sentences", lambda: self.select("_sentences"))
+
+    def languages(self) -> list[str]:
+        """Return the codes of the documents' languages, as they are stored."""
+        return self.db.derived(
+            "languages", lambda: self.db.column("SELECT DISTINCT language FROM _documents ORDER BY 1")
+        )
+
+    def has_earlier_cuts(self) -> bool:
+        """Tell whether any document still has the tokens that lexdb 0.1 gave it."""
+        query = "SELECT count(*) > 0 FROM _documents WHERE cut_by IS NULL"
+        return self.db.derived("earlier cuts", lambda: bool(self.db.value(query)))
 
     def language_at(self, positions: Array) -> str:
         """Return the language of the documents that hold most of some positions."""

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.errors import excerpt
 from lexdb.search.values import Values, without_marks
+from lexdb.text.folding import fold
 
 _CANDIDATES = 300  # that are compared letter by letter
 _SAME_WORD = 1.0  # the likeness of spellings that differ only in case or accents
@@ -21,7 +22,7 @@ _MOST_LISTED = 20
 
 
 def _bare(text: str) -> str:
-    return without_marks(text[:_LONGEST_COMPARED]).lower()
+    return fold(without_marks(text[:_LONGEST_COMPARED]))
 
 
 def _ranked(values: Values, likeness: dict[int, float], frequencies: Array) -> list[str]:
@@ -72,7 +73,7 @@ def offer_among(strings: pa.Array, text: str, frequencies: Array) -> str:
     frequencies = np.append(0, frequencies)
     likeness = _likeness(values, text)
     if len(text) >= _SHORTEST_PART:
-        holds_text = to_numpy(pc.match_substring(pc.utf8_lower(values.bare.strings), _bare(text)))
+        holds_text = to_numpy(pc.match_substring(values.bare.folding.strings, _bare(text)))
         for value_id in np.flatnonzero(holds_text)[:_CANDIDATES].tolist():
             likeness[value_id] = max(likeness.get(value_id, 0), _LIKENESS_OF_PART)
     return _sentence(values, _ranked(values, likeness, frequencies), frequencies)

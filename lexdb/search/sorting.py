@@ -75,5 +75,5 @@ def _ranks(index: Index, attribute: str, columns: list[Array], language: str) ->
         is_present[ids] = True
     is_present[0] = False
     rank_of_id = np.zeros(len(values), np.int32)
-    rank_of_id[is_present] = collation.text_ranks(index, values.strings.filter(is_present), language)
+    rank_of_id[is_present] = collation.text_ranks(index, values.folding.strings.filter(is_present), language)
     return rank_of_id

@@ -12,13 +12,15 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.search import regexes
+from lexdb.search.letter_case import Dotless, Folding
 from lexdb.search.tree import Text
 from lexdb.search.value_lookup import Lookup, build_lookup, ids_equal_to, ids_that_may_hold, signature_of
 from lexdb.text.cleaning import normalized
+from lexdb.text.folding import fold_all, pattern_for_folded
 
 
 class Lowered(NamedTuple):
-    """An attribute's values in lower case, where several may become one."""
+    """An attribute's values with their case folded, where several may become one."""
 
     of_id: Array  # (ids,): each id's place among `strings`
     strings: pa.Array
@@ -34,8 +36,9 @@ class Members(NamedTuple):
 class Values:
     """An attribute's distinct values. An id is an index into `strings`, and id 0 stands for no value."""
 
-    def __init__(self, values: pa.Array) -> None:
+    def __init__(self, values: pa.Array, dotless: Dotless | None = None) -> None:
         self.strings = values
+        self._dotless = dotless
         _, offsets, utf8 = values.buffers()
         self._offsets = np.frombuffer(offsets, np.int32)[: len(values) + 1]
         self._utf8 = np.frombuffer(utf8 or b"", np.uint8)
@@ -56,9 +59,19 @@ class Values:
         return Values(without_marks_in(self.strings))
 
     @cached_property
+    def folding(self) -> Folding:
+        """What it means to ignore case among these values."""
+        return Folding(self.strings, self._dotless)
+
+    @cached_property
+    def _folded(self) -> "Values":
+        """The same values, under the same ids, with their case folded."""
+        return Values(self.folding.strings)
+
+    @cached_property
     def lowered(self) -> Lowered:
-        """The distinct values in lower case, and the way to them from the ids."""
-        coded = pc.utf8_lower(self.strings).dictionary_encode()
+        """The distinct values with their case folded, and the way to them from the ids."""
+        coded = self.folding.strings.dictionary_encode()
         return Lowered(to_numpy(coded.indices), coded.dictionary)
 
     def equal(self, text: str, *, fold: bool = False) -> Array:
@@ -68,18 +81,30 @@ class Values:
 
     def matching(self, text: Text, meter: Meter) -> Array:
         """Return, in order, the ids of the values that a regular expression covers whole."""
+        pattern = re.escape(text.pattern) if "l" in text.flags else text.pattern
+        flags = text.flags.replace("l", "")
+        if "c" not in flags:
+            return self._covered(Text(pattern, flags, text.at), meter)
+        folding = self.folding
+        patterns = folding.patterns(pattern, regexes.literal_words(pattern, fold=False) or [])
+        found = [self._folded._covered(Text(option, flags, text.at), meter) for option in patterns]  # noqa: SLF001
+        if len(folding.restored_ids):
+            found.append(folding.restored_ids[fit(folding.unrestored, "=", text, meter)])
+        return found[0] if len(found) == 1 else np.unique(np.concatenate(found))
+
+    def _covered(self, text: Text, meter: Meter) -> Array:
+        """Return what `matching` does, where the engine's own idea of case will do, and the text is not literal."""
         if "d" in text.flags:
             bare_text = Text(without_marks(text.pattern), text.flags.replace("d", ""), text.at)
-            return self.bare.matching(bare_text, meter)
+            return self.bare._covered(bare_text, meter)  # noqa: SLF001
         fold = "c" in text.flags
-        pattern = re.escape(text.pattern) if "l" in text.flags else text.pattern
-        words = regexes.literal_words(pattern, fold=fold)
+        words = regexes.literal_words(text.pattern, fold=fold)
         if words is not None:
             return self._equal_to_any(words, fold=fold)
-        required = regexes.required_text(pattern, fold=fold)
+        required = regexes.required_text(text.pattern, fold=fold)
         ids = ids_that_may_hold(_encoded(required), self._lookup.signatures)
         strings = self.strings.take(ids) if len(ids) < len(self) else self.strings
-        is_covered = regexes.match(strings, pattern, text.at, meter, fold=fold)
+        is_covered = regexes.match(strings, text.pattern, text.at, meter, fold=fold)
         return np.asarray(ids[is_covered & (ids > 0)])
 
     def likest(self, text: str, count: int) -> Array:
@@ -125,6 +150,9 @@ def fit(strings: pa.Array, operator: str, text: Text, meter: Meter) -> Array:
         least = 1 if operator == "contains" else np.maximum(1, np.bincount(owners, minlength=len(strings)))
         return np.asarray(covered_count >= least)
     pattern = text.pattern
+    if "c" in text.flags:
+        strings = fold_all(strings)
+        pattern = pattern_for_folded(pattern)
     if "d" in text.flags:
         strings = without_marks_in(strings)
         pattern = without_marks(pattern)

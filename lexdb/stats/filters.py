@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, index_in, string_array, to_numpy
+from lexdb.base.arrays import Array, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.base.notes import note
 from lexdb.errors import UsageError
@@ -69,8 +69,8 @@ def having(index: Index, attribute: str, characters: str) -> Sieve:
 def _are_among(index: Index, attribute: str, words: list[str]) -> Array:
     """Tell, by id, whether a value is one of some words, in any case and with either apostrophe."""
     spellings = {word.replace(old, new) for word in words for old, new in ("'’", "’'")}
-    of_id, lowered = index.values(attribute).lowered
-    return np.asarray(index_in(lowered, pc.utf8_lower(string_array(spellings)))[of_id] >= 0)
+    values = index.values(attribute)
+    return np.isin(np.arange(len(values)), values.folding.ids_of(list(spellings)))
 
 
 def _language_stop_words(index: Index, attribute: str, scope: Ranges | None) -> list[str]:

@@ -100,15 +100,18 @@ def _supplied_ngrams(index: Index, items: Items, n: int, least: Thresholds) -> p
     check_countable(index, items)
     if least.documents > 1:
         supplied.refuse(index.db, "take --min-documents")
-    ngram = "lower(key)" if items.ignores_case else "key"
+    counts = supplied.read(index.db, f"{n}-grams of {items.attribute}")
+    if items.ignores_case:
+        keys = index.values(items.attribute).folding.of_phrases(unchunked(counts["key"]))
+        counts = pa.table({"key": keys, "frequency": counts["frequency"]})
     size = supplied.totals(index.db)["tokens"]
     query = f"""
-        SELECT {ngram} AS ngram, sum(frequency)::BIGINT AS frequency, 1e6 * sum(frequency) / {size} AS per_million
+        SELECT key AS ngram, sum(frequency)::BIGINT AS frequency, 1e6 * sum(frequency) / {size} AS per_million
         FROM counts
         GROUP BY 1
         HAVING sum(frequency) >= {least.frequency}
         ORDER BY 2 DESC, 1"""
-    table = supplied.read(index.db, f"{n}-grams of {items.attribute}", query)
+    table = index.db.table(query, counts=counts)
     if not items.sieves:
         return table
     is_left_out = items.from_counts(np.ones(len(index.values(items.attribute)), np.int64)) == 0

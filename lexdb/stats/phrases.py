@@ -46,8 +46,7 @@ def phrases_of(index: Index, items: Items, spans: Ranges) -> Phrases:
 def _phrase_texts(index: Index, items: Items, spans: Ranges) -> pa.Array:
     """Return each span as a string: its words spaced as in the source, or its other values with spaces between."""
     if items.attribute == "word":
-        written = texts(index, spans)
-        return pc.utf8_lower(written) if items.ignores_case else written
+        return texts(index, spans, ignore_case=items.ignores_case)
     values = items.names.take(items_at(index, items, spans.positions()))
     offsets = offsets_of(spans.lengths).astype(np.int32)
     return pc.binary_join(pa.ListArray.from_arrays(offsets, values), " ")

@@ -57,17 +57,18 @@ def links(index: Index, items: Items, word: str, kind: str | None, scope: Ranges
     return Links(items.names[lemma].as_py(), kind, table)
 
 
-def _item_named(items: Items, word: str) -> int:
+def _item_named(index: Index, items: Items, word: str) -> int:
     """Return the item that a user's word names, or -1."""
-    return int(pc.index(items.names, clean_value(word).lower()).as_py())
+    ids = index.values(items.attribute).folding.ids_of([clean_value(word)])
+    return int(items.from_ids(ids)[0]) if len(ids) else -1
 
 
 def _lemma(index: Index, items: Items, word: str) -> int:
     """Return the item of a word: the word itself if it is a lemma, or else the lemma that it most often has."""
-    item = _item_named(items, word)
+    item = _item_named(index, items, word)
     if item > 0 and frequencies(index, items, None)[item]:
         return item
-    word_ids = index.values("word").equal(clean_value(word), fold=True)
+    word_ids = index.values("word").folding.ids_of([clean_value(word)])
     positions = index.positions("word", word_ids)
     if not len(positions):
         raise LexdbError(f"The word {word!r} is not in the corpus. Check its spelling with `lexdb freq`.")
@@ -149,7 +150,7 @@ def hits(index: Index, items: Items, word_links: Links, relation: str, partner: 
         raise LexdbError(f"{word_links.lemma!r} has no relation {relation!r}. {near_miss(relation, known_relations)}")
     is_chosen = to_numpy(pc.equal(table["relation"], relation)) & (to_numpy(table["credit"]) >= _LINE_CREDIT)
     if partner is not None:
-        is_chosen &= _partners(index, items, word_links) == _item_named(items, partner)
+        is_chosen &= _partners(index, items, word_links) == _item_named(index, items, partner)
     word_cpos = to_numpy(unchunked(table["word_cpos"]))[is_chosen]
     partner_cpos = to_numpy(unchunked(table["partner_cpos"]))[is_chosen]
     spans = Ranges(np.minimum(word_cpos, partner_cpos), np.maximum(word_cpos, partner_cpos) + 1)

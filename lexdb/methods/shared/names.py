@@ -17,20 +17,26 @@ class Names:
 
     def __init__(self, index: Index, attribute: str) -> None:
         self.attribute = index.attribute(attribute)
-        self.of_id, lowered = index.values(self.attribute).lowered
+        values = index.values(self.attribute)
+        self.of_id, lowered = values.lowered
+        self._folding = values.folding
         self._values: list[str] = lowered.to_pylist()
         self._numbers = {name: number for number, name in enumerate(self._values)}
 
     def __len__(self) -> int:
         return len(self._numbers)
 
+    def _key(self, name: str) -> str:
+        folds = self._folding.of(name)
+        return next(filter(self._numbers.__contains__, folds), folds[0])
+
     def numbers(self, names: Iterable[str]) -> Array:
         """Return the number of each name, in any case. A name that has none is given the next."""
-        return np.array([self._numbers.setdefault(name.lower(), len(self._numbers)) for name in names], np.int32)
+        return np.array([self._numbers.setdefault(self._key(name), len(self._numbers)) for name in names], np.int32)
 
     def find(self, name: str) -> int:
         """Return the number of a name that already has one."""
-        return self._numbers[name.lower()]
+        return self._numbers[self._key(name)]
 
     def name(self, number: int) -> str:
         """Return the name of a number, which must be that of one of the attribute's own values."""
