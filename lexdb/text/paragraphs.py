@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from lexdb.text.languages import UNSPACED_CHARACTER, Language
-from lexdb.text.sentences import CLOSERS, is_abbreviation
+from lexdb.text.punctuation import CLOSERS, STOPS
+from lexdb.text.sentences import is_abbreviation
 
 # Whether a text was hard-wrapped, and at what width. Widths are in characters.
 _WIDEST_WRAP = 140  # a text that lies mostly in longer lines was not wrapped
@@ -22,7 +23,7 @@ _LONGEST_NEXT_WORD = 12  # a longer one counts as this long, so that a URL does 
 _LONGEST_HEADING = 60  # in text that was not wrapped, only a longer line can run on
 
 _TAIL = 6  # how many of a line's last characters are searched for `_FINISHED`
-_FINISHED = re.compile(rf"[.!?:…。！？][{CLOSERS}」』]*$")
+_FINISHED = re.compile(rf"[:{STOPS}](?: ?[{re.escape(CLOSERS)}])*$")
 _BULLET = re.compile(r"(?:[-*•·–]|\(?\d{1,2}[.)]|\(?[a-z]\)) ")  # a dash or a dot, "1." or "(1)", or "a)"
 _BROKEN_AT_HYPHEN = re.compile(r"\w-$")
 

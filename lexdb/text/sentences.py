@@ -1,13 +1,15 @@
 """Paragraphs to sentences.
 
 A stop is a mark that can end a sentence. A pattern finds each one, and rules judge it by the words on either side.
-The wide stops of Chinese and Japanese have no space after them, and get a pass of their own.
+Firm stops, such as those of Chinese, need no space after them and no judging, and get a pass of their own.
 """
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from lexdb.text.languages import Language
+from lexdb.text.punctuation import CLOSERS, FIRM_STOPS, OPENERS, SPACED_STOPS, WIDE_BRACKETS
 
 # Lengths are in characters. The first three also keep the work at each stop from growing with the paragraph.
 _LONGEST_WORD = 60  # how much of the word before a period is looked at
@@ -16,43 +18,63 @@ _BEFORE_INITIAL = 25  # how far back the word before a single letter is sought
 _LONGEST_ORDINAL = 2  # "am 3. Oktober"; a longer number is rather a year
 _NUMBER_START = 3  # a word with a digit this near its start is a number, as in "Fig. S2"
 _LONGEST_UNLISTED_ABBREVIATION = 4  # a word up to this long is taken for one if a small letter follows its period
+_LONGEST_FIRST_HALF = 2  # of an abbreviation that is written with a space, as "EE. UU."
 _LONGEST_FUNCTION_WORD = 4  # "by J. Smith" and "with A. Jones"
-# The endings of words that come before a name, as in "professor A. Jones" and "named J. Smith".
-_ENDINGS_BEFORE_NAME = ("er", "or", "ist", "ent", "ing", "ed", "ian")
-_NEVER_FIRST = ",;:.)]"  # no sentence begins with one of these
+_NEVER_FIRST = ",;:.)]/"  # no sentence begins with one of these
 
-CLOSERS = "\"'”’»)\\]}"  # as the inside of a character class
-_OPENERS = "\"'“‘„«([{¿¡"
-# A run of stops is matched from its first one only, and never given back, which keeps the time linear.
-_STOPS = r"[.!?…؟।۔](?<![.!?…].)[.!?…]*+"
+_ALWAYS_CAPITAL = "I"  # a starter whose capital shows nothing
+
+# French has a space inside its quotation marks. In German, » opens a quotation, and then has no space after it.
+_DETACHED_QUOTE = r" (?:[»›”]|'')(?![\w¿¡])"
+_EMOJI = " ?[\U0001f300-\U0001faff❤☺][\ufe0f\u200d♀♂]*+"  # is a comment on what came before
+_CLOSER = rf"[{re.escape(CLOSERS)}]|{_DETACHED_QUOTE}|{_EMOJI}"
 _BRACKETED_CITATION = r"\[[\d,–\- ]{1,30}\]"  # "as was shown.[3]"
 _BARE_CITATION = r"(?<=[a-z]{3}\.)\d{1,3}(?:[,–-]\d{1,3})*"  # "as was shown.12,13"
-_POSSIBLE_END = re.compile(rf"(?P<stop>{_STOPS})(?P<closers>[{CLOSERS}]*)({_BRACKETED_CITATION}|{_BARE_CITATION})? ")
-_NEXT_WORD = re.compile(rf"[{re.escape(_OPENERS)}]{{0,4}}([^ ]{{0,40}})")
-_DOTTED_ABBREVIATION = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]")  # "p.m" and "Ph.D"
+_DASH = "(?:[—–]|--?) "  # before direct speech, or before the words that say who spoke
+_NEXT_WORD = re.compile(rf"(?:{_DASH})?(?:[«‹] |,, ?|[{re.escape(OPENERS)}]){{0,4}}([^ ]{{0,40}})")
+_FIRST_PART = re.compile(r"[^\W\d_]*+(?:'(?=\w)|(?![\w.-]))")  # "However" of "However,", and "L'" of "L'hiver"
+_DOTTED_ABBREVIATION = re.compile(r"(?:[^\W\d_]{1,2}\.-?)+[^\W\d_]")  # "p.m", "Ph.D" and "J.-P"
+_GREEK_LETTER_AS_NAME = re.compile("[α-ω](?![ά-ώ])")  # as in "β-actin"
 _SECTION_NUMBER = r"\d{1,3}(?:\.\d{1,2})*"
 _ROMAN_NUMBER = r"[IVX]{1,5}|[ivx]{1,4}"
-_ITEM_LABEL = re.compile(rf"\(?(?:{_SECTION_NUMBER}|{_ROMAN_NUMBER}|[A-Za-z])")
+# What a sentence has before the period of a list's label. Inside a sentence, a list begins after a colon.
+_ITEM_LABEL = re.compile(rf"(?:[-*•·–—§] ?)?[(\[]?(?:{_SECTION_NUMBER}|{_ROMAN_NUMBER}|[^\W\d_])")
+_INNER_ITEM_LABELS = re.compile(r"(?:: \(?[1a]|; \(?(?:\d\d?|[a-h]))$")
+_LONGEST_LABEL = 16
+_LETTERED_ITEM = re.compile(r"[a-h]\)|[ivx]{1,4}\)|(?:ii|iii|iv)\.")
+_LETTER_OR_DIGIT = re.compile(r"[^\W_]")
 
-_WIDE_STOPS = "。！？｡"
-_WIDE_OPENERS = "「『（"
-_WIDE_CLOSERS = "」』）"
-_WIDE_CLOSER_OF = dict(zip(_WIDE_OPENERS, _WIDE_CLOSERS, strict=True))
-_WIDE_STOP_OR_BRACKET = re.compile(f"[{_WIDE_STOPS}]+[{_WIDE_CLOSERS}”’]*|[{_WIDE_OPENERS}]|[{_WIDE_CLOSERS}]")
+_WIDE_OPENERS = "".join(WIDE_BRACKETS)
+_WIDE_CLOSERS = "".join(WIDE_BRACKETS.values())
+_ENDS_OF_TITLES = ("》", "〉")
+_FIRM_STOP = re.compile(f"[{FIRM_STOPS}]")
+_FIRM_STOP_OR_BRACKET = re.compile(
+    rf"(?!(?<=\d)．\d)[{FIRM_STOPS}]+[{_WIDE_CLOSERS}”’»)]*(?:[\"'](?= |$))?|[{_WIDE_OPENERS}]|[{_WIDE_CLOSERS}]"
+)
+
+
+@cache
+def _possible_end(language: Language) -> re.Pattern[str]:
+    """Return the pattern of a stop, with all that follows it up to where the next sentence would begin."""
+    stop = f"[{re.escape(SPACED_STOPS + language.stops)}]"
+    # A run of stops is matched from its first one only, and never given back, which keeps the time linear.
+    stops = rf"{stop}(?<!{stop}.)(?:(?<=\.)(?: \.){{2,3}}+|{stop}*+)"
+    citation = f"{_BRACKETED_CITATION}|{_BARE_CITATION}"
+    return re.compile(rf"(?P<stop>{stops})(?P<closers>(?:{_CLOSER})*+)(?:{citation})? ")
 
 
 def sentences(paragraph: str, language: Language) -> list[str]:
     """Return the sentences of a paragraph that has single spaces."""
     texts = []
     start = 0
-    for end in _POSSIBLE_END.finditer(paragraph):
+    for end in _possible_end(language).finditer(paragraph):
         if _ends_sentence(paragraph, start, end, language):
             next_start = end.end()
             texts.append(paragraph[start : next_start - 1])
             start = next_start
     texts.append(paragraph[start:])
-    if not paragraph.isascii() and any(stop in paragraph for stop in _WIDE_STOPS):
-        return [sentence for text in texts for sentence in _split_at_wide_stops(text)]
+    if not paragraph.isascii() and _FIRM_STOP.search(paragraph):
+        return [sentence for text in texts for sentence in _split_at_firm_stops(text)]
     return texts
 
 
@@ -68,7 +90,7 @@ def is_abbreviation(word: str, language: Language) -> bool:
 
 
 def _ends_sentence(paragraph: str, start: int, end: re.Match[str], language: Language) -> bool:
-    """Tell whether the sentence that begins at `start` ends with `end`, which is a match of `_POSSIBLE_END`.
+    """Tell whether the sentence that begins at `start` ends with `end`, which is a match of `_possible_end`.
 
     The first rule that applies decides. This runs for every sentence, so only the rare cases make further calls.
     """
@@ -78,34 +100,69 @@ def _ends_sentence(paragraph: str, start: int, end: re.Match[str], language: Lan
     if not next_word or next_word[0] in _NEVER_FIRST:
         return False
     if end["stop"] != ".":
-        return _ends_at_other_stop(end["stop"], next_word, language)
+        return _ends_at_other_stop(paragraph, start, end, next_word, language)
 
     earliest = max(start, stop_at - _LONGEST_WORD)
     word_start = max(earliest, paragraph.rfind(" ", earliest, stop_at) + 1)
-    word = paragraph[word_start:stop_at].lstrip(_OPENERS)
+    word = _bare_word(paragraph[word_start:stop_at], language)
     lowered = word.lower()
-    if word_start == start and _ITEM_LABEL.fullmatch(word) and not end["closers"]:
+    if end["closers"] in ("", ")") and _is_label(paragraph, start, stop_at):
         return False  # "1. A list item"
     if lowered in language.titles and not _only_looks_like_title(word):
         return False  # "Dr. Smith"
     if language.ordinal_period and word.isdigit() and len(word) <= _LONGEST_ORDINAL:
-        return next_word.lower() in language.starters and not _is_uncapitalized(next_word)
+        return _is_starter(next_word, language)
     if lowered in language.before_numbers and not end["closers"] and _is_number(next_word):
         return False  # "Fig. 2"
+    if len(word) <= _LONGEST_FIRST_HALF and _are_one_abbreviation(lowered, next_word, language):
+        return False  # "44 v. Chr."
     if is_abbreviation(word, language) and not _is_acronym(word):
         return _ends_at_abbreviation(paragraph, start, end, word_start, word, next_word, language)
-    if next_word[0].islower() and _is_uncapitalized(next_word):
-        may_be_abbreviation = len(word) <= _LONGEST_UNLISTED_ABBREVIATION
+    if next_word[0].islower() and _is_uncapitalized(next_word) and not _LETTERED_ITEM.fullmatch(next_word):
+        may_be_abbreviation = 0 < len(word) <= _LONGEST_UNLISTED_ABBREVIATION
         return not (may_be_abbreviation or end["closers"] or _is_in_aside(paragraph, start, stop_at))
     return not _is_in_aside(paragraph, start, next_start)
 
 
-def _ends_at_other_stop(stop: str, next_word: str, language: Language) -> bool:
-    """Tell whether a stop other than a single period ends its sentence. An ellipsis needs a starter after it."""
-    if next_word[0].islower():
+def _bare_word(stretch: str, language: Language) -> str:
+    """Return what stands before a period without its opening marks, and without an elided word: "art" of "(l'art"."""
+    word = stretch.lstrip(OPENERS)
+    return word.replace("’", "'").rpartition("'")[2] if language.elided else word
+
+
+def _is_label(paragraph: str, start: int, stop_at: int) -> bool:
+    """Tell whether the period at `stop_at` is that of a list's label, in the sentence that begins at `start`."""
+    if stop_at - start <= _LONGEST_LABEL and _ITEM_LABEL.fullmatch(paragraph, start, stop_at):
+        return True
+    return bool(_INNER_ITEM_LABELS.search(paragraph, max(start, stop_at - _LONGEST_LABEL), stop_at))
+
+
+def _are_one_abbreviation(word: str, next_word: str, language: Language) -> bool:
+    """Tell whether a word in lower case and the next one are the two halves of a listed abbreviation."""
+    second_half, period, _ = next_word.lower().partition(".")
+    return bool(period) and f"{word}.{second_half}" in language.abbreviations
+
+
+def _is_starter(word: str, language: Language) -> bool:
+    """Tell whether a word, with any signs after it, is a function word whose capital shows that a sentence begins."""
+    first_part = _FIRST_PART.match(word.replace("’", "'"))
+    return bool(first_part and word[0].isupper() and first_part[0].lower() in language.starters)
+
+
+def _ends_at_other_stop(paragraph: str, start: int, end: re.Match[str], next_word: str, language: Language) -> bool:
+    """Tell whether a stop other than a single period ends its sentence. The arguments are those of `_ends_sentence`.
+
+    An ellipsis that stands apart from the word before it is rather a gap, and needs a starter after it.
+    """
+    stop_at = end.start()
+    if next_word[0].islower() or not _LETTER_OR_DIGIT.search(paragraph, max(start, stop_at - _LONGEST_WORD), stop_at):
         return False
-    is_ellipsis = stop[-1] in ".…"
-    return not is_ellipsis or next_word.lower() in language.starters
+    is_ellipsis = not end["stop"].strip(".… ")
+    if not is_ellipsis or end["stop"].count(".") > len("..."):
+        return True
+    if next_word == _ALWAYS_CAPITAL:
+        return False
+    return _is_starter(next_word, language) or (paragraph[stop_at - 1].isalpha() and next_word[0].isupper())
 
 
 def _ends_at_abbreviation(
@@ -117,11 +174,11 @@ def _ends_at_abbreviation(
     """
     if _is_uncapitalized(next_word) or next_word[0].isdigit():
         return False
-    if next_word.lower().rstrip(",") in language.starters:
+    if _is_starter(next_word, language):
         return True  # "in the U.S. The rest"
-    if end["closers"]:
+    if end["closers"] or word.lower() in language.final_abbreviations:
         return next_word[0].isupper() and not _is_in_aside(paragraph, start, end.end())
-    return len(word) == 1 and not _is_initial(paragraph, word_start, word, next_word)
+    return len(word) == 1 and not _is_initial(paragraph, word_start, word, next_word, language)
 
 
 def _is_uncapitalized(word: str) -> bool:
@@ -129,7 +186,7 @@ def _is_uncapitalized(word: str) -> bool:
 
     Such words as "mRNA", "p53" and "β-actin" keep their small letter there, and so do not count.
     """
-    if not (word[0].islower() and word.isascii()):
+    if not word[0].islower() or _GREEK_LETTER_AS_NAME.match(word):
         return False
     return not any(character.isupper() or character.isdigit() for character in word)
 
@@ -148,7 +205,7 @@ def _only_looks_like_title(word: str) -> bool:
     return word == "ms" or (len(word) > 1 and word.isupper())
 
 
-def _is_initial(paragraph: str, letter_start: int, letter: str, next_word: str) -> bool:
+def _is_initial(paragraph: str, letter_start: int, letter: str, next_word: str, language: Language) -> bool:
     """Tell "John F. Kennedy" and "by J. Smith" from "vitamin D. Patients" and "for 2 h. Cells"."""
     words_before = paragraph[max(0, letter_start - _BEFORE_INITIAL) : letter_start].split()
     previous = words_before[-1] if words_before else ""
@@ -156,9 +213,9 @@ def _is_initial(paragraph: str, letter_start: int, letter: str, next_word: str) 
         is_unit = previous[-1:].isdigit()
         return not is_unit
     follows_common_word = previous.isalpha() and previous.islower()
-    if next_word.endswith(".") or not follows_common_word:
+    if next_word.endswith(".") or not follows_common_word or not language.before_names:
         return True
-    return len(previous) <= _LONGEST_FUNCTION_WORD or previous.endswith(_ENDINGS_BEFORE_NAME)
+    return len(previous) <= _LONGEST_FUNCTION_WORD or previous.endswith(language.before_names)
 
 
 def _is_in_aside(paragraph: str, start: int, position: int) -> bool:
@@ -172,20 +229,20 @@ def _is_in_aside(paragraph: str, start: int, position: int) -> bool:
     return closed >= 0 and paragraph.find("(", position, closed) < 0
 
 
-def _split_at_wide_stops(text: str) -> Iterator[str]:
-    """Yield the sentences that end at 。！？, but end none inside brackets that close again soon."""
+def _split_at_firm_stops(text: str) -> Iterator[str]:
+    """Yield the sentences that end at firm stops, but end none inside wide brackets that close again soon."""
     start = 0
     brackets_end = 0  # just past the furthest closer of the brackets that have opened
-    for match in _WIDE_STOP_OR_BRACKET.finditer(text):
+    for match in _FIRM_STOP_OR_BRACKET.finditer(text):
         mark = match[0]
         mark_end = match.end()
-        if mark in _WIDE_CLOSER_OF:
-            closer_at = text.find(_WIDE_CLOSER_OF[mark], mark_end, mark_end + _LONGEST_ASIDE)
+        if mark in WIDE_BRACKETS:
+            closer_at = text.find(WIDE_BRACKETS[mark], mark_end, mark_end + _LONGEST_ASIDE)
             brackets_end = max(brackets_end, closer_at + 1)
             continue
         if mark in _WIDE_CLOSERS or mark_end < brackets_end:
             continue
-        if mark_end == brackets_end and _carries_on(text[mark_end : mark_end + 1]):
+        if mark_end == brackets_end and _carries_on(mark, text[mark_end : mark_end + 1]):
             continue
         yield text[start:mark_end].strip()
         start = mark_end
@@ -193,7 +250,7 @@ def _split_at_wide_stops(text: str) -> Iterator[str]:
         yield rest
 
 
-def _carries_on(character: str) -> bool:
-    """Tell whether the character after a closing bracket carries the sentence on, as a particle or a comma does."""
+def _carries_on(mark: str, character: str) -> bool:
+    """Tell whether a sentence goes on after a stop and its closing brackets: after a title, or with a particle."""
     is_hiragana = "ぁ" <= character <= "ゟ"
-    return is_hiragana or character in ("、", "。")
+    return mark.endswith(_ENDS_OF_TITLES) or is_hiragana or character in ("、", "，", "。")
