@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import lexdb
 from lexdb.store import migration
+from lexdb.text import languages
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -89,3 +90,19 @@ def make_once(tmp_path_factory, blank):
             return corpus
 
         yield build
+
+
+@pytest.fixture
+def own_languages(tmp_path, monkeypatch):
+    """An empty folder for the user's own languages."""
+
+    def forget():
+        for cached in languages._table, languages._codes_by_name, languages.language:
+            cached.cache_clear()
+
+    folder = tmp_path / "languages"
+    folder.mkdir()
+    monkeypatch.setenv(languages.FOLDER_VARIABLE, str(folder))
+    forget()
+    yield folder
+    forget()

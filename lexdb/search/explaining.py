@@ -13,11 +13,11 @@ from lexdb.search.composing import cql_string
 from lexdb.search.fused import fused_word
 from lexdb.search.index import Index
 from lexdb.search.matcher import Matcher
+from lexdb.search.plain import cuts_of
 from lexdb.search.ranges import Ranges
 from lexdb.search.references import MATCH_LABELS, refer, references_in
 from lexdb.search.resolution import IdTest, Resolved, ResolvedTest, resolve
 from lexdb.search.tree import THIS, Comparison, Labelled, Lookahead, Path, Pattern, Query, Test, Text, Token
-from lexdb.text.tokenizer import tokenizations
 
 _MOST_PARTS_TRIED = 20
 _MOST_SAID = 3
@@ -138,7 +138,7 @@ def _advice_on_word(index: Index, attribute: str, word: str) -> str:
     if attribute == "word":
         if fused_word(index, Text(word, "l")):
             return f"The corpus has it as several tokens: write `<fused form={cql_string(word)}/>`, or a plain word."
-        for words in tokenizations(word):
+        for words in cuts_of(word, index):
             if len(words) > 1 and all(map(index.has_word, words)):
                 return f"The corpus has it as several tokens: write `{' '.join(map(cql_string, words))}`."
     for other in index.attributes():

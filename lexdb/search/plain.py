@@ -8,13 +8,15 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from lexdb.base import budget
+from lexdb.base.notes import listed, note
 from lexdb.search import tree
 from lexdb.search.fused import fused_word
 from lexdb.search.index import Index
 from lexdb.search.tree import Misplaced, Pattern, Query, Text
 from lexdb.text.cleaning import clean
-from lexdb.text.languages import UNSPACED_CHARACTER
-from lexdb.text.tokenizer import tokenizations
+from lexdb.text.folding import fold
+from lexdb.text.languages import UNSPACED_CHARACTER, language
+from lexdb.text.token_rules import earlier_tokenization, split_stretch, tokenizations
 
 # Text in a script without spaces can be divided into words in very many ways. These bound the search for them.
 _MOST_DIVISIONS = 32
@@ -38,6 +40,8 @@ def parse(query: str, index: Index) -> Query:
         options = []
         for alternative in alternatives:
             options += _readings(alternative, index)
+            if len(stretches) == 1:  # beside another word, it might stand at the wrong end of such a token
+                options += _uncut_tokens_with(alternative, index)
         items.append(tree.choice(options))
     return Query(tree.Sequence(tuple(items)))
 
@@ -45,6 +49,12 @@ def parse(query: str, index: Index) -> Query:
 def has_words(text: str) -> bool:
     """Tell whether anything is left of a text once it is clean."""
     return bool(clean(text).split())
+
+
+def cuts_of(stretch: str, index: Index) -> list[list[str]]:
+    """Return the lists of tokens that ingestion may have made of a stretch, in any of a corpus's languages."""
+    cuts = [cut for code in index.languages() for cut in tokenizations(stretch, language(code))]
+    return [*cuts, earlier_tokenization(stretch)] if index.has_earlier_cuts() else cuts
 
 
 def _readings(stretch: str, index: Index) -> list[Pattern]:
@@ -58,7 +68,7 @@ def _readings(stretch: str, index: Index) -> list[Pattern]:
         if stretch[0] in _CURRENCIES and stretch[1] != "*":  # which ingestion parts from its number
             patterns.append(tree.Sequence((_token(stretch[0], wildcards=False), _token(stretch[1:], wildcards=True))))
         return patterns
-    divisions = [[stretch], *tokenizations(stretch)]
+    divisions = [[stretch], *cuts_of(stretch, index)]
     if is_unspaced and len(stretch) < _TOO_LONG_TO_DIVIDE:
         divisions.append(list(stretch))
         divisions += islice(_divisions(stretch, index.has_word), _MOST_DIVISIONS)
@@ -70,6 +80,24 @@ def _readings(stretch: str, index: Index) -> list[Pattern]:
     if not has_wildcard and (fused := fused_word(index, _text(stretch, wildcards=False))):
         patterns.append(fused)
     return patterns
+
+
+def _uncut_tokens_with(word: str, index: Index) -> list[Pattern]:
+    """Return the patterns for the tokens of lexdb 0.1 that today's rules would cut a word out of, such as "l'hiver"."""
+    if not word.isalnum() or not index.has_earlier_cuts():
+        return []
+    words = index.values("word")
+    ids = words.matching(Text(f".+['’/]{word}|{word}[-/].+|.+['’/]{word}[-/].+", "c"), budget.Meter())
+    ids = ids[index.frequencies("word")[ids] > 0]
+    uncut = []
+    for token in words.strings.take(ids).to_pylist():
+        parts = (part for code in index.languages() for part in split_stretch(token, language(code)))
+        if fold(word) in map(fold, parts):
+            uncut.append(token)
+    if not uncut:
+        return []
+    note(f"An earlier lexdb left {listed(uncut)} uncut, so these are hits as they are. Ingest again to cut them.")
+    return [tree.word_test(Text("|".join(map(re.escape, uncut))))]
 
 
 def _token(word: str, *, wildcards: bool) -> tree.Token:

@@ -156,7 +156,7 @@ def test_a_bound_on_a_general_frequency_never_makes_a_word_rare(make):
 
 @pytest.mark.parametrize(
     "language, text, left",
-    [("sr", "река и мост су", "мост река"), ("el", "της ποτάμι", "ποτάμι"), ("fr", "C’est l'eau", "l'eau")],
+    [("sr", "река и мост су", "мост река"), ("el", "της ποτάμι", "ποτάμι"), ("fr", "C’est l'eau", "eau")],
 )
 def test_stop_words_are_known_in_every_spelling(make, language, text, left):
     assert make(text, language=language).freq(stop_words=True)["word"].to_pylist() == left.split()

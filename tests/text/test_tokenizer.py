@@ -7,6 +7,7 @@ from lexdb.text import tokenizer
 from lexdb.text.languages import language
 from lexdb.text.paragraphs import paragraphs
 from lexdb.text.sentences import sentences
+from lexdb.text.token_rules import SENTENCE_END, split_stretch
 
 ENGLISH = language("en")
 
@@ -40,20 +41,65 @@ def test_tokens(text, expected):
     assert tokens(text) == expected.split()
 
 
+@pytest.mark.parametrize(
+    "code, text, expected",
+    [
+        ("fr", "Jusqu'à l’hiver, qu'aujourd'hui du lait.", "Jusqu' à l’ hiver , qu' aujourd'hui du lait ."),
+        ("fr", "A-t-il dit-elle, donne-le-moi au rendez-vous", "A -t-il dit -elle , donne -le -moi au rendez-vous"),
+        ("fr", "l'« eau » et/ou l'air, n°5, étudiant·e·s", "l' « eau » et / ou l' air , n° 5 , étudiant·e·s"),
+        ("fr-CA", "quelqu'un d'O'Neill", "quelqu'un d' O'Neill"),
+        (
+            "it",
+            "Dell'acqua, un po' di vent'anni, l'80% e 'casa'",
+            "Dell' acqua , un po' di vent' anni , l' 80 % e ' casa '",
+        ),
+        ("ca", "L'aigua d'ahir, porta'l a la col·lecció", "L' aigua d' ahir , porta 'l a la col·lecció"),
+        ("en", "l'hiver", "l'hiver"),
+        (
+            "de",
+            "im Gärtner:innen, Maler*in, Lehrer/-innen Arzt_innen",
+            "im Gärtner:innen , Maler*in , Lehrer/-innen Arzt_innen",
+        ),
+        (
+            "de",
+            "Schüler(innen) LehrerInnen Ziel:innehalten er/sie",
+            "Schüler(innen) LehrerInnen Ziel : innehalten er / sie",
+        ),
+        ("nl", "'s Morgens zo'n land- en tuinbouw ,,auto's''", "'s Morgens zo'n land- en tuinbouw ,, auto's ''"),
+        ("pt", "R$5 diz-se", "R$ 5 diz-se"),
+        ("es", "¿Amig@s del mar?", "¿ Amig@s del mar ?"),
+        ("he", 'דו"ח תנ״ך ח"כים צ׳יפס ו"שלום"', 'דו"ח תנ״ך ח"כים צ׳יפס ו " שלום "'),
+        ("en", "@ann's #a#b_c, #1 @bo@x.org me@x.org #été", "@ann 's #a #b_c , # 1 @bo@x.org me@x.org #été"),
+        ("en", "Good:) ;-) :D :'( ^_^ <3 years (n=5) a:D <3", "Good :) ;-) :D :'( ^_^ < 3 years ( n = 5 ) a : D <3"),
+        ("en", "mp3/flac and/or HIV/TB US/UK cells/L", "mp3 / flac and / or HIV / TB US / UK cells / L"),
+        ("en", "mg/kg 5mg/m2 1/2 1/2/2020 I/O BALB/c C57BL/6J", "mg/kg 5mg/m2 1/2 1/2/2020 I/O BALB/c C57BL/6J"),
+        ("zh", "我们研究DNA和语言。我們研究語言", "我们 研究 DNA 和 语言 。 我們 研究 語言"),
+        ("th", "ฉันชอบกินข้าว 2 จาน", "ฉัน ชอบ กิน ข้าว 2 จาน"),
+    ],
+)
+def test_tokens_by_language(code, text, expected):
+    assert tokens(text, code) == expected.split()
+
+
 def test_the_other_tokenizers():
     assert tokens("It's here.", how="whitespace") == ["It's", "here."]
     assert tokens("ab が", how="character") == ["a", "b", "が"]
 
 
-@given(st.lists(st.text("aB1é.,:()\"'-/nt京", min_size=1, max_size=7), min_size=1, max_size=6))
-def test_the_fast_path_equals_the_rules_and_loses_nothing(stretches):
+PIECES = [*"aB1é.,:;()\"'-/#@*l京", "nt", "il", "in"]
+STRETCHES = st.lists(st.sampled_from(PIECES), min_size=1, max_size=7).map("".join)
+
+
+@pytest.mark.parametrize("code", ["en", "de", "fr", "it", "nl", "ru", "zh"])
+@given(st.lists(STRETCHES, min_size=1, max_size=6))
+def test_the_fast_path_equals_the_rules_and_loses_nothing(code, stretches):
     text = " ".join(stretches)
-    tokenized = tokenizer.tokenize(string_array([text]), ENGLISH)
+    tokenized = tokenizer.tokenize(string_array([text]), language(code))
     words = tokenized.columns["word"].to_pylist()
-    marked_stretches = (text + tokenizer._SENTENCE_END).split(" ")
-    assert words == [token for stretch in marked_stretches for token in tokenizer._split_stretch(stretch, ENGLISH)]
+    marked_stretches = (text + SENTENCE_END).split(" ")
+    assert words == [token for stretch in marked_stretches for token in split_stretch(stretch, language(code))]
     spaced_words = [word + " " if space else word for word, space in zip(words, tokenized.spaces, strict=True)]
-    assert "".join(spaced_words) == text + " "
+    assert "".join(spaced_words) == text + " " * language(code).spaced
 
 
 @pytest.mark.parametrize(
@@ -69,6 +115,35 @@ def test_the_fast_path_equals_the_rules_and_loses_nothing(stretches):
 )
 def test_sentences(marked):
     assert sentences(marked.replace("|", "" if "。" in marked else " "), ENGLISH) == marked.split("|")
+
+
+@pytest.mark.parametrize(
+    "code, marked",
+    [
+        ("en", "1.) Wash it.| 2.) Boil it.| b) Eat it.| Do this: 1. Stir; 2. Wait."),
+        ("en", "It is . . . I forgot N°. 4.| Wait . . . .| Cats came...| Dogs too! 😀| Yes."),
+        (
+            "de",
+            "Er rief: „Komm.“| Sie sagte: »Nein.«| Das war z. B. am 3. Mai 44 v. Chr. in Rom, vgl. Abb. 2.| Es endet.",
+        ),
+        ("fr", "Il dit « Non. » depuis hier.| « Oui ! »| M. Roy lit l'art. 5, p. 3, etc.| Marie dort."),
+        ("es", "Vino la Sra. Díaz de EE. UU. ayer.| ¿Y el Dr. Paz?| ¡No!"),
+        ("it", "Lo sostiene N. Bobbio, cfr. Rossi, pag. 3.| Il dott. Neri no."),
+        ("nl", "Dat zei dhr. Smit o.a. in Gent.| ,,Nee.''| Zie blz. 4."),
+        ("pt", "O Sr. Reis mora na Av. Brasil.| Ver pág. 3."),
+        ("ru", "Проф. Ким жил на ул. Мира в г. Омске, т. е. далеко.| — Да! — сказал он.| Это от англ. word."),
+        ("el", "Πού πας;| Πάω με τον κ. Νίκο."),
+        ("zh", "他在读《快跑！小狗》这本书。|“好！”|走吧。"),
+        ("ja", "値は３．５だ．|次へ．"),
+        ("my", "မိုးရွာသည်။|ကျောင်းသွားသည်။"),
+        ("hi", "वह गया।|मैं आया॥| ठीक"),
+        ("ar", "أين أنت؟| أنا هنا."),
+        ("hy", "Նա եկավ։| Ես գնացի:| Լավ"),
+        ("am", "ሰላም ነው።| ደህና ነኝ።"),
+    ],
+)
+def test_sentences_by_language(code, marked):
+    assert sentences(marked.replace("|", ""), language(code)) == [part.strip() for part in marked.split("|")]
 
 
 def test_wrapped_lines_are_joined_and_headings_are_not():

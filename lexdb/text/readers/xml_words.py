@@ -17,6 +17,8 @@ from lxml import etree
 
 from lexdb.text import limits
 from lexdb.text.document import Document
+from lexdb.text.languages import ENGLISH, language
+from lexdb.text.punctuation import FULL_STOPS
 from lexdb.text.readers import element_names as names
 from lexdb.text.readers.markup import (
     Element,
@@ -30,7 +32,7 @@ from lexdb.text.readers.markup import (
     unbroken_text,
 )
 from lexdb.text.readers.vertical_columns import attribute_name
-from lexdb.text.tokenizer import tokenizations
+from lexdb.text.token_rules import tokenizations
 from lexdb.text.writing import FUSED, FUSED_FORM, start_tag
 
 _MARKS = frozenset(["pc", "c", "punct", "pun"])
@@ -54,7 +56,6 @@ _NO_COLUMNS = re.compile(r"n|join|part|rend\w*|space|facs|from|to|start|end|\w{0
 _SENTENCE_BREAK = "</s>\n"
 ROOT = "0"  # as a head
 _NO_SPACE = "<g/>\n"
-_FINAL_MARKS = (".", "!", "?")
 _JOINS_LEFT = re.compile(r"[.,;:!?)\]”]+|['’]s|n['’]t")
 _JOINS_RIGHT = ("(", "[", "“")
 
@@ -111,7 +112,7 @@ def _items(
             walker.skip_subtree()
             if _is_token(element):
                 yield from _token_items(element, is_dropped, has_inner_spaces=has_inner_spaces)
-            if not has_sentences and (element.text or "").strip() in _FINAL_MARKS:
+            if not has_sentences and (element.text or "").strip() in FULL_STOPS:
                 yield _SENTENCE_BREAK
             continue
         if folded_name(element) in names.SENTENCES:
@@ -152,7 +153,7 @@ def _start_tag(name: str, element: Element) -> str:
 
 def _loose_tokens(text: str | None) -> Iterator[_Token | str]:
     for stretch in (text or "").split():
-        _, tokens_at_sentence_end = tokenizations(stretch)
+        _, tokens_at_sentence_end = tokenizations(stretch, language(ENGLISH))
         for number, word in enumerate(tokens_at_sentence_end):
             if number:
                 yield _NO_SPACE
