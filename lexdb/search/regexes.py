@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _SPECIAL = r"\\.^$*+?{}\[\]|()"
 _ONLY_LITERALS = re.compile(rf"(?:[^{_SPECIAL}]|\\\W|\|)*", re.S)  # plain characters, escaped signs and |
 _ALTERNATIVE = re.compile(r"(?:\\.|[^|])+", re.S)
+_CASE_SWITCHED_ON = re.compile(r"\(\?[a-zA-Z]{0,5}-[a-zA-Z]{0,5}i")
 _ATOM = re.compile(
     r"""
     (?P<atom>
@@ -59,6 +60,11 @@ _UNBOUNDED_SYNTAX = re.compile(
 # A match cannot be interrupted, so these bound how long it holds up other threads, and a query that is to stop.
 _SECONDS_WITH_GIL = 0.01
 _SECONDS_FOR_A_VALUE = 3.0
+
+
+def minds_case(pattern: str) -> bool:
+    """Tell whether a pattern has a part such as `(?-i:A)`, which cannot be tried on text whose case is folded."""
+    return bool(_CASE_SWITCHED_ON.search(pattern))
 
 
 def literal_words(pattern: str, *, fold: bool) -> list[str] | None:

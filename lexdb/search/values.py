@@ -83,7 +83,7 @@ class Values:
         """Return, in order, the ids of the values that a regular expression covers whole."""
         pattern = re.escape(text.pattern) if "l" in text.flags else text.pattern
         flags = text.flags.replace("l", "")
-        if "c" not in flags:
+        if "c" not in flags or regexes.minds_case(pattern):
             return self._covered(Text(pattern, flags, text.at), meter)
         folding = self.folding
         patterns = folding.patterns(pattern, regexes.literal_words(pattern, fold=False) or [])
@@ -150,7 +150,7 @@ def fit(strings: pa.Array, operator: str, text: Text, meter: Meter) -> Array:
         least = 1 if operator == "contains" else np.maximum(1, np.bincount(owners, minlength=len(strings)))
         return np.asarray(covered_count >= least)
     pattern = text.pattern
-    if "c" in text.flags:
+    if "c" in text.flags and not regexes.minds_case(pattern):
         strings = fold_all(strings)
         pattern = pattern_for_folded(pattern)
     if "d" in text.flags:

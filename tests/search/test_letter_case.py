@@ -65,3 +65,9 @@ def test_arrow_folds_every_letter_as_python_does():
     letters = [chr(code) for code in range(0x2000) if chr(code).isalpha()]
     words = [f"a{letter}" for letter in letters] + [f"{letter}a" for letter in letters]
     assert fold_all(string_array(words)).to_pylist() == list(map(fold, words))
+
+
+def test_a_part_of_a_pattern_may_mind_case(make):
+    corpus = make("Oak OAK oak", meta={"tree": "Oak"})
+    assert hits(corpus, '"(?-i:O)ak"%c') == hits(corpus, 'a:[] :: a.word = "(?-i:O)ak"%c') == ["Oak", "OAK"]
+    assert hits(corpus, '"oak" within <doc tree="(?-i:O)AK"%c/>') == ["oak"]
