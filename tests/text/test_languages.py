@@ -1,5 +1,8 @@
 """Telling the language of documents, and the folders that describe languages."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 from helpers import column, jsonl, texts
 
@@ -104,6 +107,32 @@ def test_a_faulty_language_file_is_named(make, own_languages, content, problem):
     (own_languages / "xx/language.toml").write_text(content)
     with pytest.raises(lexdb.InputError, match=f"language.toml: .*{problem}"):
         make("a+b", language="xx")
+
+
+@pytest.mark.parametrize(
+    "content, problem",
+    [
+        ("[[codes]]\nname = 'a'\ntags = { X = 1 }", "pattern is missing in item 1 of codes"),
+        ("[[codes]]\nname = 'a'\npattern = 'a'\ntags = { X = 'all' }", "X in tags in item 1 of codes must be a number"),
+        ("[spellings]\nX = '['", "X in spellings is no regular expression"),
+        ("alternations = [['a']]", "item 1 of alternations must have 2 items"),
+        ("[plurals]\nsinglar = 'N'", "no setting 'singlar' in plurals. Did you mean 'singular'"),
+    ],
+)
+def test_faulty_rules_for_the_tagger_are_named(own_languages, content, problem):
+    (own_languages / "xx").mkdir()
+    (own_languages / "xx/tagging.toml").write_text(content)
+    with pytest.raises(lexdb.InputError, match=f"tagging.toml: .*{problem}"):
+        languages.tagging_rules("xx")
+
+
+def test_the_built_in_files_pass_as_a_users_own(own_languages):
+    built_in = Path(languages.__file__).parent
+    shutil.copytree(built_in, own_languages, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.npz"))
+    for name in "language", "tagging":
+        for code in languages.codes_with(f"{name}.toml"):
+            assert languages.data_file(code, f"{name}.toml").is_relative_to(own_languages)
+            assert languages.data(code, name)
 
 
 def test_every_built_in_language_has_its_words_in_lower_case():

@@ -8,11 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lexdb.errors import bad_file, near_miss
+from lexdb.errors import bad_file
 
 FOLDER_VARIABLE = "LEXDB_LANGUAGES"  # names a folder of the user's own languages, which go before the built-in ones
 UNKNOWN = "und"  # the code of ISO 639 for an undetermined language
 ENGLISH = "en"
+_ANY_LANGUAGE = "mul"  # its code for several languages
 _BUILT_IN = Path(__file__).parent
 _CODE = re.compile("[a-z]{2,3}")
 # Thai, Lao, Myanmar, Khmer, CJK punctuation, kana, Han and the full-width forms, as the inside of a character class.
@@ -21,19 +22,6 @@ UNSPACED = (
     "\uf900-\ufaff\uff01-\uff9f\U00020000-\U000323af"
 )
 UNSPACED_CHARACTER = re.compile(f"[{UNSPACED}]")
-
-# The keys of language.toml, with the type of each one's value.
-_KEYS: dict[str, type] = {
-    **dict.fromkeys(["names", "common", "conjunctions", "of", "segmenter", "stops"], str),
-    **dict.fromkeys(
-        ["titles", "abbreviations", "final_abbreviations", "before_numbers", "before_names", "starters"], str
-    ),
-    **dict.fromkeys(["clitics", "elided", "unsplit"], str),
-    **dict.fromkeys(["spaced", "ordinal_period", "dotless_i", "elides_any_word", "hyphenates_compounds"], bool),
-    **dict.fromkeys(["fused", "extraction", "upos"], dict),
-    **dict.fromkeys(["tokens", "dictionary"], list),
-}
-_TYPE_NAMES = {str: "text in quotes", bool: "true or false", dict: "a table", list: "a list"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,14 +99,6 @@ def data_file(code: str, name: str) -> Path | None:
     return _path(base_code(code), name)
 
 
-def _check_keys(table: dict[str, Any], path: Path) -> None:
-    for key, value in table.items():
-        if key not in _KEYS:
-            raise bad_file(str(path), f"there is no setting {key!r}. {near_miss(key, _KEYS)}")
-        if not isinstance(value, _KEYS[key]):
-            raise bad_file(str(path), f"{key} must be {_TYPE_NAMES[_KEYS[key]]}. Mend it.")
-
-
 @cache
 def _table(base: str, name: str) -> dict[str, Any]:
     path = _path(base, f"{name}.toml")
@@ -128,14 +108,21 @@ def _table(base: str, name: str) -> dict[str, Any]:
         table = tomllib.loads(path.read_text("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
         raise bad_file(str(path), f"this is not TOML in UTF-8: {error}. Mend it.") from None
-    if name == "language":
-        _check_keys(table, path)
+    if not path.is_relative_to(_BUILT_IN):
+        from lexdb.text.languages import checking
+
+        checking.check(table, path)
     return table
 
 
 def data(code: str, name: str) -> dict[str, Any]:
     """Return the content of one of a language's TOML files, which is empty where it has no such file."""
     return _table(base_code(code), name)
+
+
+def tagging_rules(code: str) -> dict[str, Any]:
+    """Return a language's tagging.toml, or else the rules for universal tags, which hold in any language."""
+    return data(code, "tagging") or data(_ANY_LANGUAGE, "tagging")
 
 
 @cache

@@ -1,0 +1,131 @@
+"""What a language's TOML files may hold, and refusing one that holds anything else."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import regex
+
+from lexdb.errors import bad_file, near_miss
+
+
+class _Pattern:
+    """Stands for text that is a regular expression."""
+
+
+@dataclass(frozen=True)
+class _ListOf:
+    item: "_Shape"
+    length: int | None = None
+
+
+@dataclass(frozen=True)
+class _TableOf:
+    """A table with any keys."""
+
+    value: "_Shape"
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """A table with known keys."""
+
+    optional: dict[str, "_Shape"]
+    required: dict[str, "_Shape"] = field(default_factory=dict)
+
+
+_Shape: TypeAlias = type | _ListOf | _TableOf | _Settings
+
+_PAIRS = _ListOf(_ListOf(str, length=2))
+_LANGUAGE = _Settings(
+    {
+        **dict.fromkeys(["names", "common", "conjunctions", "of", "segmenter", "stops"], str),
+        **dict.fromkeys(["titles", "abbreviations", "final_abbreviations", "before_numbers", "before_names"], str),
+        **dict.fromkeys(["starters", "clitics", "elided", "unsplit"], str),
+        **dict.fromkeys(["spaced", "ordinal_period", "dotless_i", "elides_any_word", "hyphenates_compounds"], bool),
+        "fused": _TableOf(_ListOf(str)),
+        "tokens": _ListOf(str),  # the tokenizer checks these, in its own syntax
+        "extraction": _TableOf(str),
+        "upos": _TableOf(str),
+        "dictionary": _ListOf(dict),
+    }
+)
+_CODE = _Settings({"always": bool}, required={"name": str, "pattern": _Pattern, "tags": _TableOf(float)})
+_AGREEMENT = _Settings(dict.fromkeys(["before_plural", "before_singular", "after_plural", "after_singular"], str))
+_TAGGING = _Settings(
+    {
+        "suffixes": str,
+        "alternations": _PAIRS,
+        "variants": _TableOf(_ListOf(str)),
+        "closed": str,
+        "codes": _ListOf(_CODE),
+        "spellings": _TableOf(_Pattern),
+        "lemmas": _TableOf(str),
+        "needs_base": _TableOf(str),
+        "hyphenated": _TableOf(str),
+        "plurals": _Settings({"agreement": _AGREEMENT}, required={"singular": str, "plural": str, "endings": _PAIRS}),
+    }
+)
+_FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING}
+_TYPE_NAMES = {str: "text in quotes", bool: "true or false", float: "a number", dict: "a table", list: "a list"}
+
+
+class _MisfitError(Exception):
+    """A value does not have its shape."""
+
+
+def _check_type(value: Any, wanted: type, name: str) -> None:
+    if not isinstance(value, (int, float) if wanted is float else wanted):
+        raise _MisfitError(f"{name} must be {_TYPE_NAMES[wanted]}. Mend it.")
+
+
+def _check_pattern(value: Any, name: str) -> None:
+    _check_type(value, str, name)
+    try:
+        regex.compile(value)
+    except regex.error as error:
+        raise _MisfitError(f"{name} is no regular expression: {error}. Mend it.") from None
+
+
+def _check_list(value: Any, shape: _ListOf, name: str) -> None:
+    _check_type(value, list, name)
+    if shape.length not in (None, len(value)):
+        raise _MisfitError(f"{name} must have {shape.length} items. Mend it.")
+    for number, item in enumerate(value, 1):
+        _check(item, shape.item, f"item {number} of {name}")
+
+
+def _check_settings(table: dict[str, Any], shape: _Settings, place: str) -> None:
+    """Check a table. `place` is such as " in plurals", and empty for the whole file."""
+    shapes = shape.optional | shape.required
+    for key, value in table.items():
+        if key not in shapes:
+            raise _MisfitError(f"there is no setting {key!r}{place}. {near_miss(key, shapes)}")
+        _check(value, shapes[key], key + place)
+    for key in shape.required:
+        if key not in table:
+            raise _MisfitError(f"{key} is missing{place}. Add it.")
+
+
+def _check(value: Any, shape: _Shape, name: str) -> None:
+    if isinstance(shape, _ListOf):
+        _check_list(value, shape, name)
+    elif isinstance(shape, _TableOf):
+        _check_type(value, dict, name)
+        for key, item in value.items():
+            _check(item, shape.value, f"{key} in {name}")
+    elif isinstance(shape, _Settings):
+        _check_type(value, dict, name)
+        _check_settings(value, shape, f" in {name}")
+    elif shape is _Pattern:
+        _check_pattern(value, name)
+    else:
+        _check_type(value, shape, name)
+
+
+def check(table: dict[str, Any], path: Path) -> None:
+    """Refuse the content of a language.toml or a tagging.toml if any setting is unknown or has the wrong form."""
+    try:
+        _check_settings(table, _FILES[path.name], place="")
+    except _MisfitError as misfit:
+        raise bad_file(str(path), str(misfit)) from None
