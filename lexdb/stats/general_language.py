@@ -5,7 +5,7 @@ rarest word occurs once: 100M tokens for the large lists, and 1M for the others.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -79,6 +79,12 @@ def _shares(code: str) -> dict[str, float]:
         for part in parts:
             shares[part] = shares.get(part, 0) + share
     return shares
+
+
+def shares(language: str) -> Mapping[str, float]:
+    """Return each word's share of general text, with its case folded. There are none for an unknown language."""
+    code = _code(language)
+    return _shares(code) if code else {}
 
 
 def _highest_share(word: str, shares: dict[str, float]) -> float:
