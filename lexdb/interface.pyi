@@ -683,10 +683,10 @@ class Operations:
     ) -> pyarrow.Table:
         """Give the text parts of speech and lemmas, with a tagger that adapts itself to the field.
 
-        Annotation that the files brought is never overwritten.
+        Each document is tagged for its own language. Annotation that the files brought is never overwritten.
 
         Args:
-            source: A tagged corpus to learn from. By default, the English one.
+            source: A tagged corpus to learn from. By default, each language's built-in source.
             vocabulary: A larger corpus of the field, for its word list.
             fixes: A table of word, pos and perhaps lemma, kept in tag_fixes. Give a file, a list of dicts or an Arrow
                 table.
@@ -706,7 +706,7 @@ class Operations:
         self,
         word: str,
     ) -> pyarrow.Table:
-        """Show why a word got its tags: its entry, its related forms and its nearest source words.
+        """Show the tags and lemmas that a word got, and what decided them.
 
         Args:
             word: The word, as written.

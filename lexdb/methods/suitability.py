@@ -1,7 +1,9 @@
 """Which methods `analyze` can run on a corpus unasked."""
 
-from lexdb.methods.shared.language import is_english, main_language
+from lexdb.methods.shared import stored_taggers, untaggable
+from lexdb.methods.shared.language import documents_by_language, main_language, source_path
 from lexdb.store.database import Database
+from lexdb.text.languages import ENGLISH
 
 _PENN_TAGS = {"NN", "IN"}  # either is taken as a sign of that tag set
 
@@ -10,15 +12,30 @@ def objection(db: Database, method: str) -> str | None:
     """Return why a method is passed over, or None if it suits the corpus."""
     if method == "classes":
         return None
-    if method == "tag" and _is_fully_annotated(db):
-        return "not needed: the files brought tags and lemmas"
+    if method == "tag":
+        return _objection_to_tagging(db)
     if method == "extract" and _has_universal_tags(db):
         return None
-    if not is_english(db):
-        needed = "--source" if method == "tag" else "options"
-        return f"passed over: it needs {needed} for the language {main_language(db)!r}"
+    if main_language(db) != ENGLISH:
+        return f"passed over: it needs options for the language {main_language(db)!r}"
     if method == "attach" and not _has_penn_tags(db):
         return "passed over: the built-in grammar needs Penn Treebank tags"
+    return None
+
+
+def left_untagged(db: Database) -> str | None:
+    """Return which documents the stored taggers have passed over and why, or None if there are none."""
+    served = stored_taggers.languages_served(db)
+    others = {code: documents for code, documents in documents_by_language(db).items() if code not in served}
+    return untaggable.passed_over(db, others)
+
+
+def _objection_to_tagging(db: Database) -> str | None:
+    if _is_fully_annotated(db):
+        return "not needed: the files brought tags and lemmas"
+    codes = documents_by_language(db)
+    if not any(map(source_path, codes)):
+        return f"passed over: {untaggable.no_source_for(codes)}, so it needs --source"
     return None
 
 

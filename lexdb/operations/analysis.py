@@ -16,6 +16,7 @@ from lexdb.operations.session import Session
 # In the order in which they run: each may read the results of those before it.
 _METHODS = (tagging.tag, classes.classes, structure.attach, structure.bracket, extraction.extract, extraction.segment)
 _RAN = "ran"
+_CURRENT = "current"
 
 
 def _files_are_there(method: Operation, arguments: Arguments) -> bool:
@@ -32,7 +33,7 @@ def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> s
     with corpus._read() as db:
         last_arguments = runs.latest(db, method.name)
         if runs.is_current(db, method.name) and not (is_tagger and retrain):
-            return "current"
+            return _CURRENT
         if not last_arguments and method is extraction.segment:
             return None
         if not last_arguments and (reason := objection(db, method.name)):
@@ -48,6 +49,15 @@ def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> s
     except LexdbError as error:
         raise type(error)(f"{method.name}: {error}") from None
     return _RAN
+
+
+def _with_what_is_left(corpus: Session, outcome: str) -> str:
+    """Return the tagger's outcome, with the documents that it has passed over."""
+    from lexdb.methods.suitability import left_untagged
+
+    with corpus._read() as db:
+        left = left_untagged(db)
+    return f"{outcome}; passed over {left}" if left else outcome
 
 
 @operation("Methods", writes=True)
@@ -68,6 +78,8 @@ def analyze(
             outcome = _bring_up_to_date(corpus, method, retrain=retrain)
             if outcome == _RAN:
                 keep(method.name)
+            if method is tagging.tag and outcome in (_RAN, _CURRENT):
+                outcome = _with_what_is_left(corpus, outcome)
             if outcome:
                 seconds = round(time.perf_counter() - started, 1)
                 rows.append({"method": method.name, "outcome": outcome, "seconds": seconds})
@@ -88,14 +100,14 @@ def evaluate(
 ) -> Table:
     """Score a method, in per cent, against the annotation that the files brought or against a labelled list."""
     from lexdb.methods import evaluation
-    from lexdb.methods.tagging import inspection
+    from lexdb.methods.tagging import scoring
 
     if items is not None and method not in ("attach", "bracket"):
         raise UsageError("--items is for attach and bracket. The others are scored against the files' own tags.")
     with corpus._read() if items is None else corpus._write() as db:
         match method:
             case "tag":
-                return inspection.evaluate(db, equate)
+                return scoring.evaluate(db, equate)
             case "classes":
                 return evaluation.classes(db)
             case "attach":

@@ -16,7 +16,7 @@ def tag(
     corpus: Session,
     *,
     source: Annotated[
-        File | None, About("A tagged corpus to learn from. By default, the English one.", kind="corpus")
+        File | None, About("A tagged corpus to learn from. By default, each language's built-in source.", kind="corpus")
     ] = None,
     vocabulary: Annotated[File | None, About("A larger corpus of the field, for its word list.", kind="corpus")] = None,
     fixes: Annotated[
@@ -42,7 +42,7 @@ def tag(
 ) -> Table:
     """Give the text parts of speech and lemmas, with a tagger that adapts itself to the field.
 
-    Annotation that the files brought is never overwritten.
+    Each document is tagged for its own language. Annotation that the files brought is never overwritten.
     """
     from lexdb.methods.tagging import step
 
@@ -73,8 +73,8 @@ def tag(
 
 @operation("Methods")
 def why(corpus: Session, word: Annotated[str, About("The word, as written.")]) -> Table:
-    """Show why a word got its tags: its entry, its related forms and its nearest source words."""
-    from lexdb.methods.tagging.inspection import explain
+    """Show the tags and lemmas that a word got, and what decided them."""
+    from lexdb.methods.tagging.explanation import explain
 
     with corpus._read() as db:
         return explain(db, word)

@@ -29,6 +29,8 @@ def _lacking(index: Index, attribute: str) -> Array:
 
 def _cure(index: Index, attribute: str) -> str:
     if attribute in lexicon.TAGGED_ATTRIBUTES:
+        if runs.is_current(index.db, "tag"):
+            return "The tagger had no source for their language: give it --source, or leave them out with --where."
         return "Run `lexdb tag DB --new` to tag them." if runs.latest(index.db, "tag") else "Run `lexdb tag`."
     if attribute == "class":
         return "Run `lexdb classes` again."

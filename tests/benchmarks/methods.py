@@ -9,14 +9,13 @@ from nltk.tag.perceptron import PerceptronTagger
 from threadpoolctl import threadpool_limits
 
 import lexdb
+from lexdb.methods.shared import stored_taggers
+from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.passages import passages
 from lexdb.methods.shared.source import Source
-from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.methods.tagging import default_tagger
-from lexdb.methods.tagging.field import Field
-from lexdb.methods.tagging.fixes import Fixes
+from lexdb.methods.tagging.field import field_in
 from lexdb.search.index import Index
-from lexdb.store import models
 
 
 def treebank_sentences():
@@ -39,9 +38,10 @@ def perceptron_speed(db, perceptron):
 
 def stored_tagger_speed(db):
     """Return the tokens that the corpus's stored default tagger tags in a second."""
-    field = Field(index=Index(db), start=0, vocabulary=read_vocabulary(db), form_frequencies={}, fixes=Fixes())
-    stored = models.load_model(db, "tag")
-    tagger = default_tagger.restore(field, Source.of(stored), stored)
+    stored = stored_taggers.load_all(db)["en"]
+    source = Source.of(stored)
+    field = field_in(db, "en", Index(db).documents, Lemmatizer(source, {}))
+    tagger = default_tagger.restore(field, source, stored)
     positions, bounds = next(passages(field.index, ""))
     return 1000 * len(positions) / milliseconds(lambda: tagger.tag(field.words_at(positions), bounds), 3)
 

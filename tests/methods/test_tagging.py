@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 import lexdb
 from lexdb.base.arrays import normalized, offsets_of
 from lexdb.methods.tagging import affixes, distances, hmm, lexicon, network
-from lexdb.methods.tagging.backpropagation import Batch, Dropout, tag_gradients
-from lexdb.methods.tagging.features import NO_NAME, Described
+from lexdb.methods.tagging.backpropagation import Batch, Dropout, label_gradients
+from lexdb.methods.tagging.features import Described
 from lexdb.methods.tagging.optimizer import Adam
+from lexdb.methods.tagging.word_names import NO_NAME
 from lexdb.text import languages
 
 TEXT = "The kinases are phosphorylated in the nuclei. A nucleus binds two mice. " * 6
@@ -118,36 +119,38 @@ def test_affixes_are_learned_from_a_vocabulary():
 
 
 def small_network():
-    """Return weights, a batch of three sentences with no dropout, and its tags."""
+    """Return weights, a batch of three sentences with no dropout, and its labels for two outputs."""
     random = np.random.default_rng(0)
-    weights = network.initial(6, 3, 4, random)
-    described = Described(random.integers(0, 6, (9, 2)), random.random((9, 3)))
+    weights = network.initial(6, 3, {network.TAGS: 4, network.UNIVERSAL_TAGS: 3}, random)
+    described = Described(random.permutation(18).reshape(9, 2) % 6, random.random((9, 3)))
     no_dropout = Dropout(vectors=np.ones((99, network.WIDTH)), layers=np.ones((4, 99, network.WIDTH)))
-    return weights, Batch(described, np.array([1, 6, 2]), no_dropout), random.integers(0, 4, 9)
+    labels = {network.TAGS: random.integers(0, 4, 9), network.UNIVERSAL_TAGS: random.integers(-1, 3, 9)}
+    return weights, Batch(described, np.array([1, 6, 2]), no_dropout), labels
 
 
 def test_the_networks_gradients_equal_finite_differences():
-    weights, batch, tags = small_network()
+    weights, batch, labels = small_network()
     weights = {name: value.astype(float) for name, value in weights.items()}
-    _, gradients = tag_gradients(weights, batch, tags)
+    _, gradients = label_gradients(weights, batch, labels)
     assert gradients.rows["names"].tolist() == list(range(6))
     for name, value in weights.items():
         step = 1e-6 * np.random.default_rng(1).standard_normal(value.shape)
         if name == "names":
             step[NO_NAME] = 0
-        up, _ = tag_gradients(weights | {name: value + step}, batch, tags)
-        down, _ = tag_gradients(weights | {name: value - step}, batch, tags)
+        up, _ = label_gradients(weights | {name: value + step}, batch, labels)
+        down, _ = label_gradients(weights | {name: value - step}, batch, labels)
         assert (gradients.values[name] * step).sum() == pytest.approx((up - down) / 2, rel=1e-3), name
 
 
 def test_the_fast_forward_pass_equals_that_of_training():
-    weights, batch, tags = small_network()
+    weights, batch, labels = small_network()
     layers = network.Layers.of(weights)
     vectors = network.embed(weights, batch.tokens)
     bounds = offsets_of(batch.lengths)
-    probabilities = np.zeros((9, 4), np.float32)
-    network.forward(layers, weights["out"], weights["out_bias"], vectors, np.arange(9), bounds, probabilities)
-    loss, _ = tag_gradients(weights, batch, tags)
+    probabilities = network.scores(weights, network.TAGS, network.encode(layers, vectors, np.arange(9), bounds))
+    network.to_probabilities(probabilities)
+    tags = labels[network.TAGS]
+    loss, _ = label_gradients(weights, batch, {network.TAGS: tags})
     assert -np.log(probabilities[range(9), tags]).mean() == pytest.approx(loss, 1e-3)
 
 
@@ -170,7 +173,6 @@ def test_raw_text_gets_tags_and_lemmas_that_cql_sees(make):
         ("mice", "NNS", "NOUN", "mouse"),
     ]
     assert corpus.matches('[lemma="bind"] [pos="CD"]').num_rows == 6
-    assert set(corpus.why("kinases")["evidence"].to_pylist()) >= {"tagged as", "lexicon", "nearest source word"}
     assert column(corpus, "SELECT DISTINCT round(sum(probability), 6) FROM tag_transitions GROUP BY previous") == [1]
 
 
@@ -223,5 +225,3 @@ def test_empty_and_tiny_corpora(make):
     with pytest.raises(lexdb.LexdbError, match="lexdb ingest"):
         make().tag()
     assert make("Yes").tag()["tokens"].to_pylist() == [1]
-    with pytest.raises(lexdb.LexdbError, match="'de'"):
-        make("Die Katze ist nicht mit dem Hund auf der Wiese.").tag()

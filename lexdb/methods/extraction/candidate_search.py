@@ -12,7 +12,7 @@ from lexdb.methods.extraction.candidates import Candidates
 from lexdb.methods.extraction.guide import read_guide
 from lexdb.methods.extraction.settings import CandidateSettings
 from lexdb.methods.extraction.token_text import OTHER, Tokens, read_tokens
-from lexdb.methods.shared.language import english_words, main_language
+from lexdb.methods.shared.language import general_words, main_language
 from lexdb.search.index import Index
 from lexdb.store import lexicon, supplied
 from lexdb.store.database import Database
@@ -49,14 +49,16 @@ def in_characters(db: Database, source_db: Database, settings: CandidateSettings
 def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) -> Candidates:
     """Return the strings of tokens that may be terms.
 
-    Where the corpus is its own source, a term is new by the words of the built-in English source.
+    Where the corpus is its own source, a term is new by the words of its language's built-in source.
     """
     text = read_tokens(db)
     is_own_source = source_db is db
     source = text if is_own_source else read_tokens(source_db)
     source_tags = source.tag_names.to_pylist()[1:]  # the first stands for no tag
     tags = candidates.chosen_tags(asked=settings.pos, present=source_tags, usual=_nominal_tags(source))
-    known_words = english_words() if is_own_source else set(pc.utf8_lower(source.spellings).to_pylist())
+    known_words = (
+        general_words(main_language(db)) if is_own_source else set(pc.utf8_lower(source.spellings).to_pylist())
+    )
     totals = supplied.totals(db)
     strings = candidates.from_supplied(db, _TOKEN_STRINGS) if totals else terms.count(text, source, settings)
     document_count = totals.get("documents", Index(db).documents.size)

@@ -63,15 +63,12 @@ class CountQuery:
     parameters: Mapping[str, Any]  # besides `start` and `stop`
     tables: Mapping[str, pa.Table] = field(default_factory=dict)  # that the query reads by these names
 
-    def rows(self, db: Database, start: int | None = None) -> Iterator[pa.Table]:
-        """Yield the counts in parts, which the caller adds up.
-
-        They are of the whole corpus, or of the file's own text from the position `start` on.
-        """
-        if start is None and supplied.totals(db):
+    def rows(self, db: Database) -> Iterator[pa.Table]:
+        """Yield the counts of the whole corpus in parts, which the caller adds up."""
+        if supplied.totals(db):
             yield self._supplied_rows(Index(db))
             return
-        ranges = shards.ranges(db, _TOKENS_AT_ONCE, start or 0)
+        ranges = shards.ranges(db, _TOKENS_AT_ONCE)
         for step in progress.steps(f"Counting {self.name}", len(ranges)):
             part_start, part_stop = ranges[step]
             parameters = {"start": part_start, "stop": part_stop, **self.parameters}
@@ -98,13 +95,13 @@ def contexts(distance: int) -> CountQuery:
     return CountQuery(f"contexts at {distance}", named("counts/contexts"), keys, {"distance": distance})
 
 
-def pair_counts(db: Database, row_of_id: Array, size: int, distance: int, start: int | None = None) -> Sparse:
+def pair_counts(db: Database, row_of_id: Array, size: int, distance: int) -> Sparse:
     """Return the matrix (size, size) of how often the column's word stands `distance` places after the row's.
 
-    `row_of_id` has the row of each word's id, or -1 to leave it out. `start` is as for `CountQuery.rows`.
+    `row_of_id` has the row of each word's id, or -1 to leave it out.
     """
     total = sp.csr_array((size, size), dtype=np.int64)
-    for table in contexts(distance).rows(db, start):
+    for table in contexts(distance).rows(db):
         rows = row_of_id[table["word"].to_numpy()]
         columns = row_of_id[table["context"].to_numpy()]
         kept = (rows >= 0) & (columns >= 0)

@@ -5,26 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from lexdb.base.arrays import string_array
-from lexdb.errors import LexdbError
+from lexdb.methods.shared import stored_taggers
+from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
 from lexdb.search.index import Index
 from lexdb.stats.relations import kinds_of_tags
-from lexdb.store import models, runs
-from lexdb.store.database import Database
+from lexdb.store import runs
 from lexdb.store.sql_text import named
 from lexdb.text.grammar import Grammar
 
 # The lemmatizer is told that each word of the corpus has this frequency, so it only prefers lemmas that occur at all.
 _NOMINAL_FREQUENCY = 5
-
-
-def stored_source(db: Database) -> Source:
-    """Return the source of the latest run of `tag`, without its network."""
-    stored = db.derived("tag source", lambda: models.load_model(db, "tag"))
-    if stored is None:
-        raise LexdbError("The corpus has not been tagged. Run `lexdb tag`.")
-    return db.derived("tag source counts", lambda: Source.of(stored, with_weights=False))
 
 
 def _corpus_lemmas(index: Index, grammar: Grammar) -> dict[tuple[str, str], str]:
@@ -56,13 +48,13 @@ def lemma_finder(index: Index, grammar: Grammar, attribute: str) -> Callable[[st
     corpus_lemmas = _corpus_lemmas(index, grammar)
     if not runs.latest(index.db, "tag"):
         return lambda word, kind: corpus_lemmas.get((word.lower(), kind), word)
-    source = stored_source(index.db)
+    source = stored_taggers.source_for(index.db, main_language(index.db))
     lemmatizer = Lemmatizer(source, {word: _NOMINAL_FREQUENCY for word, _ in corpus_lemmas})
 
     def lemma(word: str, kind: str) -> str:
         if (word.lower(), kind) in corpus_lemmas:
             return corpus_lemmas[word.lower(), kind]
         tag = _likeliest_tag(source, grammar, word, kind)
-        return lemmatizer.annotate(word, tag).lemma or word
+        return lemmatizer.lemma(word, tag).text if lemmatizer.has_lemmas else word
 
     return lemma

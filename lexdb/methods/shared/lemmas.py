@@ -1,244 +1,210 @@
-"""Lemmas and universal tags, from the source's own and from the endings that it changes.
+"""The lemma of a word whose tag is known. It is never invented: the dictionary or the field has it, or it is the word.
 
-Throughout, `field_frequencies` has the frequency of each word of the field, in lower case.
+The source, the dictionary and the source's edits each propose lemmas, and each has its slips: "imágen", "lense",
+"preced". So every proposal is weighed by all the clues.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
-from os.path import commonprefix
-from typing import NamedTuple
+from collections.abc import Collection
+from itertools import product
+from math import log
+from typing import Literal, NamedTuple
 
-from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.lemma_habits import LemmaHabits
+from lexdb.methods.shared.plurals import ClassicalPlurals
+from lexdb.methods.shared.source import Source, annotation_key
 from lexdb.methods.shared.spelling import PLAIN
+from lexdb.stats import general_language
 from lexdb.text import languages
 
-# A tag is uninflected if more than this share of its words are their own lemmas. Its other words are then not edited.
-_UNINFLECTED_SHARE = 0.8
-# Sources mend their authors' slips in the lemma, and those do not carry over. So under an uninflected tag, a lemma that
-# is not the word itself needs this many tokens.
-_LEAST_IRREGULAR_TOKENS = 5
+# A source's lemma for this many tokens of a word is taken without weighing.
+_SURE_TOKENS = 5
+_LEAST_TRUST_IF_UNINFLECTED = 0.5  # for the dictionary to change a word whose tag seldom has a change
+_LEAST_EDIT_PROBABILITY = 0.001  # a less likely edit proposes nothing, and any proposal counts as this likely
+_SHORTEST_EDITED = 3  # in small letters; nearly any two letters are in the dictionary, as "sh" is beside "shed"
+_UNSEEN_FREQUENCY = 0.5  # in the field
+_UNLISTED_SHARE = 3e-9  # of general language
+_LOWEST_RARITY = -6
+_FAR_COMMONER = 200  # times
 
-_LONGEST_ENDING = 6  # that has edits of its own
-_SHORTER_ENDING_WEIGHT = 2  # what the estimate from a shorter ending weighs, in words that have the longer one
-_SHORTEST_EDITED_STEM = 2
-# An edit that gives a word of the field gains up to this many times its own probability.
-_ATTESTED_BONUS = 60
-# A supposed lemma that is this many times rarer than its word may well be a slip or another word.
-_STRAY_RATIO = 50
-_SHORTEST_CLASSICAL_STEM = 3
-_SHORTEST_ENDING_AFTER_DOUBLING = 2  # as -ed in "stopped"
-
-
-class Annotation(NamedTuple):
-    """What a word has beside its tag. Each part is None where the source has none."""
-
-    lemma: str | None
-    upos: str | None
+Origin = Literal[
+    "the list of irregular words",
+    "the source",
+    "the dictionary",
+    "a classical plural",
+    "a change of ending",
+    "the word itself",
+]
 
 
-class _Edit(NamedTuple):
-    """A way from a word to its lemma."""
+class Lemma(NamedTuple):
+    """A word's lemma, and where it came from."""
 
-    cut: int  # the number of characters to take off the end
-    added: str  # what to put on, or _UNDOUBLE
-
-
-_NO_EDIT = _Edit(0, "")
-# Put on nothing, and apply only where the first character taken off doubles the last one kept, as in "stopped".
-_UNDOUBLE = "\t"
+    text: str
+    origin: Origin
 
 
-def classical_singular(word: str, source: Source, field_frequencies: Mapping[str, int]) -> str | None:
-    """Return the singular of a Latin or Greek plural, such as "nucleus" for "nuclei", or None for another word.
+class _Clues(NamedTuple):
+    """What speaks for or against a proposed lemma. A truth counts as 1."""
 
-    The field must have that singular more often than the forms which would show the word to be a regular one.
-    """
-    lower = word.lower()
-    endings = languages.data(source.language, "tagging").get("plurals", {}).get("endings", [])
-    for plural_ending, singular_ending in endings:
-        if not lower.endswith(plural_ending):
-            continue
-        stem = lower.removesuffix(plural_ending)
-        if len(stem) < _SHORTEST_CLASSICAL_STEM or not word[1:].islower():
-            continue
-        singular: str = stem + singular_ending
-        regular_forms = [lower + "s"]
-        if plural_ending.endswith("s"):
-            regular_forms += [lower[:-1], lower[:-2]]  # without -s or -es
-        regular_frequency = sum(field_frequencies.get(form, 0) for form in regular_forms)
-        stray_frequency = field_frequencies.get(lower, 0) / _STRAY_RATIO
-        if field_frequencies.get(singular, 0) > max(regular_frequency, stray_frequency):
-            return singular
-    return None
+    edit_likelihood: float  # log P(edit | tag, ending)
+    is_in_source: float  # as the lemma of this word and tag
+    has_tag_in_source: float  # as the lemma of any word
+    trust_in_dictionary: float  # from -1 to 1 if that gives it for this word, and else 0
+    is_dictionary_lemma: float
+    is_inflected: float  # the dictionary gives it another lemma in turn
+    field_rarity: float  # the log of its frequency in the field over the word's, where that is under 0
+    # The same in general language, beside the word or the commonest changed proposal, whichever is rarer. This finds
+    # the dictionary's obsolete spellings, such as "crosse".
+    general_rarity: float
+    is_far_commoner: float  # in general language, and not the dictionary's lemma: so is "she" beside "shed"
 
 
-def _edit_between(word: str, lemma: str) -> _Edit:
-    """Return the edit that turns a word in lower case into its lemma, whatever the lemma's case."""
-    lower_lemma = lemma.lower()
-    kept = len(commonprefix([word, lower_lemma]))
-    cut = len(word) - kept
-    only_cuts = kept == len(lemma)
-    if only_cuts and cut > _SHORTEST_ENDING_AFTER_DOUBLING and word[kept] == word[kept - 1]:
-        return _Edit(cut, _UNDOUBLE)
-    return _Edit(cut, lower_lemma[kept:])
+# From a logistic regression on treebanks in eight languages. Some were then set by reading the lemmas of PubMed.
+_WEIGHTS = _Clues(
+    edit_likelihood=0.3,
+    is_in_source=0.8,
+    has_tag_in_source=1.5,
+    trust_in_dictionary=2.2,
+    is_dictionary_lemma=0.5,
+    is_inflected=-0.85,
+    field_rarity=0.15,
+    general_rarity=0.9,
+    is_far_commoner=-2.5,
+)
 
 
-def _with_undoubling_settled(probabilities: dict[_Edit, float], word: str) -> dict[_Edit, float]:
-    """Turn each edit that undoubles into a plain cut if the word has a doubled letter there, and else drop it."""
-    settled: defaultdict[_Edit, float] = defaultdict(float)
-    for edit, probability in probabilities.items():
-        if edit.added != _UNDOUBLE:
-            settled[edit] += probability
-        elif len(word) > edit.cut and word[-edit.cut] == word[-edit.cut - 1]:
-            settled[_Edit(edit.cut, "")] += probability
-    return settled
+def _rarity(frequency: float, word_frequency: float) -> float:
+    return min(max(log(frequency / word_frequency), _LOWEST_RARITY), 0)
 
 
-def _edited(word: str, edit: _Edit) -> str:
-    return word[: len(word) - edit.cut] + edit.added
-
-
-class _EndingModel:
-    """The edits that the source makes to words of each tag and ending, for the lemmas of the words that it lacks."""
-
-    def __init__(self, field_frequencies: Mapping[str, int]) -> None:
-        self._field_frequencies = field_frequencies
-        self._counts: defaultdict[tuple[str, str], Counter[_Edit]] = defaultdict(Counter)  # by tag and ending
-
-    def learn(self, word: str, tag: str, lemma: str) -> None:
-        """Count a word's edit under each of its endings that holds all that the edit takes off.
-
-        A doubled letter need not be in the ending, so "stopped" teaches about all words in -ed.
-        """
-        edit = _edit_between(word, lemma)
-        shortest = edit.cut - 1 if edit.added == _UNDOUBLE else edit.cut
-        for length in range(shortest, min(len(word), _LONGEST_ENDING) + 1):
-            ending = word[len(word) - length :]
-            self._counts[tag, ending][edit] += 1
-
-    def lemma(self, word: str, tag: str) -> str:
-        """Return the word with its best edit made, in the case that it had."""
-        lower = word.lower()
-        longest_ending = min(len(word) - 1, _LONGEST_ENDING)
-        probabilities = _with_undoubling_settled(self._edit_probabilities(lower, tag, longest_ending), lower)
-        candidates = [
-            (probability * self._attestation(lower, edit), edit)
-            for edit, probability in probabilities.items()
-            if len(word) - edit.cut >= _SHORTEST_EDITED_STEM
-        ]
-        _, best = max(candidates, default=(0, _NO_EDIT))
-        return _edited(word, best)
-
-    def _edit_probabilities(self, word: str, tag: str, longest_ending: int) -> dict[_Edit, float]:
-        """Return P(edit | tag, ending), where the estimate from each ending is the prior of the next longer one."""
-        probabilities: dict[_Edit, float] = {}
-        for length in range(longest_ending + 1):
-            ending = word[len(word) - length :]
-            if counts := self._counts.get((tag, ending)):
-                total = counts.total() + _SHORTER_ENDING_WEIGHT
-                probabilities = {
-                    edit: (counts.get(edit, 0) + _SHORTER_ENDING_WEIGHT * probabilities.get(edit, 0)) / total
-                    for edit in {*probabilities, *counts}
-                }
-        return probabilities
-
-    def _attestation(self, word: str, edit: _Edit) -> float:
-        """Return the factor, from 1 up, by which an edit gains because the field has the word that it gives."""
-        if edit == _NO_EDIT:
-            return 1
-        lemma_frequency = self._field_frequencies.get(_edited(word, edit), 0)
-        stray_frequency = self._field_frequencies.get(word, 1) / _STRAY_RATIO
-        return 1 + _ATTESTED_BONUS * lemma_frequency / (lemma_frequency + 1 + stray_frequency)
-
-
-def _usual_universal_tags(universal_tags: dict[tuple[str, str], str]) -> dict[str, str]:
-    """Return the universal tag that most words of each tag have, given that of each word and tag."""
-    counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for (_, tag), upos in universal_tags.items():
-        counts[tag][upos] += 1
-    return {tag: max(by_upos, key=by_upos.__getitem__) for tag, by_upos in counts.items()}
-
-
-def _name_tags(lemmas: dict[tuple[str, str], str]) -> set[str]:
-    """Return the tags most of whose lemmas begin with a capital, given the lemma of each word and tag."""
-    totals = Counter(tag for (_, tag), lemma in lemmas.items() if lemma)
-    capitalized = Counter(tag for (_, tag), lemma in lemmas.items() if lemma[:1].isupper())
-    return {tag for tag, total in totals.items() if capitalized[tag] > total / 2}
-
-
-def _uninflected_tags(lemmas: dict[tuple[str, str], str]) -> set[str]:
-    """Return the tags whose words are nearly all their own lemmas, given the lemma of each word and tag."""
-    totals = Counter(tag for (_, tag), lemma in lemmas.items() if lemma)
-    unchanged = Counter(tag for (word, tag), lemma in lemmas.items() if word == lemma.lower())
-    return {tag for tag, total in totals.items() if unchanged[tag] > _UNINFLECTED_SHARE * total}
+def _irregular_lemmas(language: str) -> dict[tuple[str, str], str]:
+    """Return the lemmas that a language's tagging.toml lists, by form and tag."""
+    lemmas = {}
+    for tags, entries in languages.tagging_rules(language).get("lemmas", {}).items():
+        for entry in entries.split():
+            lemma, _, forms = entry.partition(":")
+            for form, tag in product((forms or lemma).split(","), tags.split()):
+                lemmas[annotation_key(form), tag] = lemma
+    return lemmas
 
 
 class Lemmatizer:
-    """The lemmas and universal tags of words whose tags are known.
+    """Gives words their lemmas. `field_frequencies` has the frequency of each word of the field, in lower case."""
 
-    A lemma is the source's where that has the word with the tag, or else the singular of a classical plural, or else
-    the word with its ending edited as the source edits such endings.
-    """
+    def __init__(self, source: Source, field_frequencies: dict[str, int]) -> None:
+        self.source = source
+        self.field_frequencies = field_frequencies
+        self._habits = LemmaHabits(source)
+        self._dictionary = self._habits.dictionary
+        self._irregular = _irregular_lemmas(source.language) if self._dictionary else {}
+        self._general_shares = general_language.shares(source.language) if self._dictionary else {}
+        self.plurals = ClassicalPlurals(source.language, self._dictionary, field_frequencies)
+        self.has_lemmas = bool(self._habits.lemmas)  # else the source gives none, and neither does the tagger
 
-    def __init__(self, source: Source, field_frequencies: Mapping[str, int]) -> None:
-        self._source = source
-        self._field_frequencies = field_frequencies
-        self._plural_tag = languages.data(source.language, "tagging").get("plurals", {}).get("plural")
-        # By word in lower case and tag. A value is empty where the source has the pair but not that annotation.
-        self._lemmas: dict[tuple[str, str], str] = {}
-        self._universal_tags: dict[tuple[str, str], str] = {}
-        self._endings = _EndingModel(field_frequencies)
-        for line in source.annotations:
-            word, tag, lemma, upos = line.split("\t")
-            self._lemmas[word, tag] = lemma
-            self._universal_tags[word, tag] = upos
-            if lemma:
-                self._endings.learn(word, tag, lemma)
-        self._has_lemmas = any(self._lemmas.values())
-        self._usual_universal_tags = _usual_universal_tags(self._universal_tags)
-        self._name_tags = _name_tags(self._lemmas)
-        self._uninflected_tags = _uninflected_tags(self._lemmas)
+    def lemma(self, word: str, tag: str) -> Lemma:
+        """Return the lemma of a word as it is written, in the case that suits the word and its tag."""
+        key = annotation_key(word)
+        if not any(map(str.isalpha, word)):
+            is_plain_in_source = self._habits.lemmas.get((key, tag)) == word.translate(PLAIN)
+            return Lemma(word.translate(PLAIN), "the source") if is_plain_in_source else Lemma(word, "the word itself")
+        if irregular := self._irregular.get((key, tag)):
+            return Lemma(irregular, "the list of irregular words")
+        proposals = self._proposals(word, tag)
+        best = self._best(key, tag, proposals) if len(proposals) > 1 else next(iter(proposals))
+        return Lemma(self._spelled(proposals[best], word, tag), proposals[best].origin)
 
-    def annotate(self, word: str, tag: str) -> Annotation:
-        """Return the lemma and the universal tag of a word as it is written."""
-        key = word.replace("’", "'").lower()  # the word as the source's annotations would have it
-        lemma = self._lemma(word, key, tag) if self._has_lemmas else None
-        return Annotation(lemma, self._universal_tag(key, tag))
+    def _is_word(self, lemma: str) -> bool:
+        """Tell whether the field or the dictionary has a word. Where there is none, the source's lemmas stand in."""
+        if lemma in self.field_frequencies:
+            return True
+        return self._dictionary.has(lemma) if self._dictionary else lemma in self._habits.tags_of_lemma
 
-    def _universal_tag(self, key: str, tag: str) -> str | None:
-        upos = self._universal_tags.get((key, tag))
-        if upos is None:
-            upos = self._universal_tags.get((key.translate(PLAIN), tag))
-        return upos or self._usual_universal_tags.get(tag) or None
+    def _proposals(self, word: str, tag: str) -> dict[str, Lemma]:
+        """Return a word's possible lemmas by their keys. One that is proposed twice has its first origin."""
+        key = annotation_key(word)
+        proposals: dict[str, Lemma] = {}
 
-    def _lemma(self, word: str, key: str, tag: str) -> str:
-        """Return the lemma of a word, in the case that suits the word and its tag."""
-        lemma = self._source_lemma(key, tag)
-        if not lemma and tag == self._plural_tag:
-            lemma = classical_singular(word, self._source, self._field_frequencies)
-        if not lemma:
-            may_inflect = tag not in self._uninflected_tags and any(map(str.isalpha, word))
-            return self._cased(self._endings.lemma(word, tag) if may_inflect else word, tag)
-        if lemma.lower() != key or len(lemma) == 1:
-            return lemma
-        # The word is its own lemma, and keeps its own spelling. Only its case is in question.
-        if lemma.islower() and tag not in self._name_tags:
-            return word.lower()
-        return self._cased(word, tag)
+        def propose(text: str | None, origin: Origin) -> None:
+            if text and (annotation_key(text) == key or self._is_word(annotation_key(text))):
+                proposals.setdefault(annotation_key(text), Lemma(text, origin))
 
-    def _source_lemma(self, key: str, tag: str) -> str | None:
-        """Return the source's lemma, unless it has none or that one looks like the mending of a slip."""
-        lemma = self._lemmas.get((key, tag))
-        if lemma and tag in self._uninflected_tags and lemma.lower() != key:
-            lowered = self._source.lowered
-            tokens = lowered.counts[lowered.rows[key], self._source.tags.index(tag)]
-            if tokens < _LEAST_IRREGULAR_TOKENS:
-                return None
-        return lemma
+        of_source = self._habits.lemmas.get((key, tag))
+        offered = self._habits.offered(key, tag)
+        source_tokens = self.source.entry_counts[key, tag]
+        if source_tokens >= _SURE_TOKENS:
+            propose(of_source, "the source")
+        if not proposals and tag == self.plurals.tag:
+            propose(self.plurals.singular(word), "a classical plural")
+        if proposals:
+            return proposals
+        if tag in self._habits.uninflected_tags:
+            # A source's rare change here mends an author's slip, and that does not carry over.
+            if offered and self._habits.trust(key, tag, annotation_key(offered)) > _LEAST_TRUST_IF_UNINFLECTED:
+                propose(offered, "the dictionary")
+            propose(word, "the word itself")
+            return proposals
+        propose(of_source, "the source")
+        propose(offered, "the dictionary")
+        propose(word, "the word itself")
+        for edit, probability in sorted(self._habits.edits.probabilities(key, tag).items()):
+            edited = edit.apply(word)
+            is_too_short = len(edited) < _SHORTEST_EDITED and word.islower()
+            if probability >= _LEAST_EDIT_PROBABILITY and not is_too_short:
+                propose(edited, "a change of ending")
+        return proposals
+
+    def _best(self, key: str, tag: str, proposals: Collection[str]) -> str:
+        """Return the best of two or more lemmas. They and the word are given by their keys."""
+        edits = self._habits.edits.probabilities(key, tag)
+        edit_probabilities = {edit.apply(key): probability for edit, probability in edits.items()}
+        of_source = annotation_key(self._habits.lemmas.get((key, tag), ""))
+        offered = annotation_key(self._habits.offered(key, tag) or "")
+        trust = self._habits.trust(key, tag, offered)
+        commonest_change = max(self._general_share(lemma) for lemma in proposals if lemma != key)
+        own_share = self._general_share(key)
+        usual_share = min(own_share, commonest_change)
+
+        def score(lemma: str) -> float:
+            clues = _Clues(
+                edit_likelihood=log(edit_probabilities.get(lemma, 0) + _LEAST_EDIT_PROBABILITY),
+                is_in_source=lemma == of_source,
+                has_tag_in_source=tag in self._habits.tags_of_lemma.get(lemma, ()),
+                trust_in_dictionary=2 * trust - 1 if lemma == offered else 0,
+                is_dictionary_lemma=self._dictionary.is_lemma(lemma),
+                is_inflected=annotation_key(self._habits.offered(lemma, tag) or lemma) != lemma,
+                field_rarity=_rarity(self._field_frequency(lemma), self._field_frequency(key)),
+                general_rarity=_rarity(self._general_share(lemma), usual_share),
+                is_far_commoner=lemma != offered and self._general_share(lemma) > _FAR_COMMONER * own_share,
+            )
+            return sum(weight * clue for weight, clue in zip(_WEIGHTS, clues, strict=True))
+
+        return max(proposals, key=score)
+
+    def _field_frequency(self, word: str) -> float:
+        return self.field_frequencies.get(word, _UNSEEN_FREQUENCY)
+
+    def _general_share(self, word: str) -> float:
+        return self._general_shares.get(word.casefold(), _UNLISTED_SHARE)
+
+    def _spelled(self, lemma: Lemma, word: str, tag: str) -> str:
+        """Return a lemma with the capitals that suit the word and its tag."""
+        text = lemma.text
+        is_name = tag in self._habits.name_tags
+        if lemma.origin not in ("the source", "the dictionary"):
+            return self._cased(text, tag)
+        if _has_inner_capital(word) and not word.isupper() and word.lower().startswith(text.lower()):
+            return word[: len(text)]  # such as "mRNA" for "mRNAs"
+        if annotation_key(text) != annotation_key(word):
+            return text.capitalize() if is_name and text.islower() and word[0].isupper() else text
+        is_as_listed = len(text) == 1 or (text.islower() and not is_name) or (text.istitle() and word.isalpha())
+        return text if is_as_listed else self._cased(word, tag)
 
     def _cased(self, lemma: str, tag: str) -> str:
         """Return a lemma in lower case, unless it is a single letter or its tag or spelling is that of a name."""
-        has_inner_capital = lemma[1:] != lemma[1:].lower()
         has_signs = not lemma.replace("-", "").isalpha()
-        is_name = tag in self._name_tags or has_inner_capital or has_signs
-        return lemma if is_name or len(lemma) == 1 else lemma.lower()
+        is_name = tag in self._habits.name_tags or _has_inner_capital(lemma) or has_signs
+        return lemma if is_name or len(lemma) == 1 else self._dictionary.small(lemma)
+
+
+def _has_inner_capital(word: str) -> bool:
+    return word[1:] != word[1:].lower()

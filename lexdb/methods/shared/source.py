@@ -1,6 +1,6 @@
 """What the tagger takes from a tagged corpus: counts, and the network's weights. It is stored as plain arrays."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -37,6 +37,20 @@ class Lowered(NamedTuple):
     counts: Array  # (words in lower case, tags)
 
 
+class Annotation(NamedTuple):
+    """What a source mostly gives a word that has some tag. What the corpus lacks is empty."""
+
+    word: str  # as `annotation_key` gives it
+    tag: str
+    lemma: str
+    upos: str
+
+
+def annotation_key(word: str) -> str:
+    """Return a word as a source's annotations have it: in lower case, and with plain apostrophes."""
+    return word.replace("’", "'").lower()
+
+
 class SpellingCode(NamedTuple):
     """A kind of spelling that tells a word's tags, such as that of numbers. A language's tagging.toml lists them."""
 
@@ -61,9 +75,7 @@ class Source:
     words: list[str]  # as written, commonest first
     counts: Sparse  # (words, tags)
     transitions: Array  # (tags + 1, tags + 1): how often the column follows the row; the last is the sentence's edge
-    # For each word in lower case and each of its tags, four fields between tabs: those two, and their commonest lemma
-    # and universal tag, which are empty where the corpus has none.
-    annotations: list[str]
+    annotations: list[str]  # for each word and each of its tags, the fields of an `Annotation` between tabs
 
     # The rest belongs to the network, and is empty until one has been trained.
     features: list[str] = field(default_factory=list)  # the names that it embeds, such as "=cell" and "-ing"
@@ -88,7 +100,7 @@ class Source:
         return arrays
 
     @staticmethod
-    def of(arrays: dict[str, Array], *, with_weights: bool = True) -> "Source":
+    def of(arrays: dict[str, Array]) -> "Source":
         """Return the source that was stored as `arrays`. Those that are no part of a source are passed over."""
         tags = unpack(arrays["tags"])
         words = unpack(arrays["words"])
@@ -96,7 +108,7 @@ class Source:
         weights = {
             name.removeprefix(_WEIGHT_PREFIX): array.astype(np.float32)
             for name, array in arrays.items()
-            if with_weights and name.startswith(_WEIGHT_PREFIX)
+            if name.startswith(_WEIGHT_PREFIX)
         }
         return Source(
             language=unpack(arrays["language"])[0],
@@ -125,6 +137,22 @@ class Source:
         places = (row_of_word[cells.row], cells.col)
         counts = sp.coo_array((cells.data, places), (len(rows), len(self.tags)))
         return Lowered(rows, counts.toarray())
+
+    @cached_property
+    def entries(self) -> dict[tuple[str, str], Annotation]:
+        """The annotations, by their word and tag."""
+        entries = (Annotation(*line.split("\t")) for line in self.annotations)
+        return {(entry.word, entry.tag): entry for entry in entries}
+
+    @cached_property
+    def entry_counts(self) -> Counter[tuple[str, str]]:
+        """The number of tokens of each of the `entries`."""
+        keys = list(map(annotation_key, self.words))
+        cells = self.counts.tocoo()
+        counts: Counter[tuple[str, str]] = Counter()
+        for word, tag, count in zip(cells.row.tolist(), cells.col.tolist(), cells.data.tolist(), strict=True):
+            counts[keys[word], self.tags[tag]] += count
+        return counts
 
     @cached_property
     def _ending_counts(self) -> dict[str, Array]:
@@ -169,7 +197,7 @@ class Source:
         """
         alternatives = []
         codes = {}
-        for number, rule in enumerate(languages.data(self.language, "tagging").get("codes", [])):
+        for number, rule in enumerate(languages.tagging_rules(self.language).get("codes", [])):
             if set(rule["tags"]) <= set(self.tags):
                 group = f"code{number}"
                 alternatives.append(f"(?P<{group}>{rule['pattern']})")

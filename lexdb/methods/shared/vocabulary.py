@@ -7,8 +7,10 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.errors import LexdbError
-from lexdb.store import supplied
-from lexdb.store.database import Database
+from lexdb.methods.shared.passages import passages
+from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
+from lexdb.store.database import Data, Database
 
 
 class Vocabulary(NamedTuple):
@@ -19,21 +21,38 @@ class Vocabulary(NamedTuple):
     rank_of_id: Array  # (ids,): the place in `words` of each id of the lexicon, or -1 for one that is not in use
 
 
-def read_vocabulary(db: Database, start: int | None = None) -> Vocabulary:
-    """Return the vocabulary of the whole corpus, or of the file's own text from the position `start` on.
-
-    The two differ even at 0 where counts were supplied, since the file then holds only a sample of the corpus.
-    """
-    counts = "_vocabulary"
-    if start or (start == 0 and supplied.totals(db)):
-        counts = f"""(SELECT word AS id, count(*) AS frequency FROM _tokens WHERE cpos >= {start} GROUP BY word)
-                     JOIN (SELECT id, value AS word FROM _values('word')) USING (id)"""
-    ids, words, frequencies = db.arrays(f"SELECT id, word, frequency FROM {counts} ORDER BY frequency DESC, word")
+def _ranked(db: Database, counts: str, **tables: Data) -> Vocabulary:
+    """Return the vocabulary that a table of id, word and frequency gives."""
+    query = f"SELECT id, word, frequency FROM {counts} ORDER BY frequency DESC, word"
+    ids, words, frequencies = db.arrays(query, **tables)
     if not len(ids):
         raise LexdbError(f"{db.path.name} has no text yet. Add some with `lexdb ingest`.")
     rank_of_id = np.full(ids.max() + 1, -1, np.int32)
     rank_of_id[ids] = np.arange(len(ids))
     return Vocabulary(words.tolist(), frequencies, rank_of_id)
+
+
+def read_vocabulary(db: Database) -> Vocabulary:
+    """Return the vocabulary of the whole corpus. Where counts were supplied, the file has only a sample of its text."""
+    return _ranked(db, "_vocabulary")
+
+
+def _word_frequencies(index: Index, ranges: Ranges) -> Array:
+    """Return how many of the tokens in some ranges have each word's id."""
+    if ranges.lengths.sum() == index.documents.lengths.sum():
+        return index.frequencies("word")
+    frequencies = np.zeros(len(index.values("word")), np.int64)
+    for positions, _ in passages(index, "Counting words", sentences=ranges):
+        frequencies += np.bincount(index.at("word", positions), minlength=len(frequencies))
+    return frequencies
+
+
+def vocabulary_in(index: Index, ranges: Ranges) -> Vocabulary:
+    """Return the vocabulary of some of the file's own sentences or documents."""
+    frequencies = _word_frequencies(index, ranges)
+    ids = np.flatnonzero(frequencies)
+    counted = {"id": ids, "word": index.values("word").strings.take(ids), "frequency": frequencies[ids]}
+    return _ranked(index.db, "counted", counted=counted)
 
 
 def lowered_frequencies(words: list[str], frequencies: Array) -> dict[str, int]:

@@ -1,9 +1,9 @@
 """A tagger that adapts to a field from its raw text, after Miller, Torii and Vijay-Shanker (2007).
 
 The *source* is what was learned from tagged text of a general kind (`shared/source.py`). The *field* is the text to be
-tagged. `step.py` is the place to begin. Every run goes through these steps:
+tagged. `step.py` is the place to begin. It takes each of a corpus's languages through these steps:
 
-1. Load the built-in source, or learn one from a tagged corpus (`sources.py`; `build.py` makes the built-in one).
+1. Load the language's source, or learn one from a tagged corpus (`sources.py`; `build.py` makes the languages' own).
 2. Gather the field's words (`field.py`) and the tags that the user has fixed (`fixes.py`).
 3. Find each common word's related forms, which differ from it by an affix (`affixes.py`), and the source words whose
    related forms are most like its own (`neighbors.py`, by the measures of `distances.py`).
@@ -12,8 +12,8 @@ tagged. `step.py` is the place to begin. Every run goes through these steps:
 
 The default tagger (`default_tagger.py`) is a small convolutional network (`network.py`):
 
-1. Describe each word by its spelling and by what the field shows of it (`features.py`).
-2. Let the fixes and the spelling codes correct the network's probabilities (`bias.py`).
+1. Describe each word by its spelling (`word_names.py`) and by what the field shows of it (`features.py`).
+2. Let the fixes and the language's rules correct the network's probabilities (`bias.py`, with `barred_tags.py`).
 3. Train the network further on its own surest tags (`training.py`, with `backpropagation.py` and `optimizer.py`).
 
 The paper's tagger (`paper_tagger.py`) is a hidden Markov model (`hmm.py`):
@@ -23,5 +23,6 @@ The paper's tagger (`paper_tagger.py`) is a hidden Markov model (`hmm.py`):
 
 The unadapted tagger (`unadapted_tagger.py`) is the same kind of model, made from the source's counts alone.
 
-`inspection.py` answers `why` and `evaluate tag` from the tables. `settings.py` has the options.
+`explanation.py` answers `why`, for which `ablation.py` weighs the network's inputs. `scoring.py` answers
+`evaluate tag`. `settings.py` has the options.
 """

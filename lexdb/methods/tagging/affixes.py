@@ -74,10 +74,10 @@ def listed(language_data: dict[str, Any]) -> Affixes:
     suffixes = language_data["suffixes"].split()
     spellings = [Spelling(affix="", spelling="")]
     for suffix in suffixes:
-        for form in [suffix, *language_data["variants"].get(suffix, [])]:
+        for form in [suffix, *language_data.get("variants", {}).get(suffix, [])]:
             # A stem's letter is dropped without a trace, as the e of "create", only before a vowel of the main form.
             may_drop = form == suffix and form[0] in _VOWELS
-            for written, in_stem in [("", ""), *language_data["alternations"]]:
+            for written, in_stem in [("", ""), *language_data.get("alternations", [])]:
                 is_drop = in_stem and not written
                 if may_drop or not is_drop:
                     spellings.append(Spelling(suffix, written + form, restore=in_stem))
@@ -141,7 +141,7 @@ def of_network(source: Source) -> Affixes:
 
 def of_source(source: Source, preset: Preset) -> Affixes:
     """Return the language's list for the paper's preset, where it has one, and else the source's own affixes."""
-    language_data = languages.data(source.language, "tagging")
+    language_data = languages.tagging_rules(source.language)
     if preset == "paper" and "suffixes" in language_data:
         return listed(language_data)
     if source.changes:

@@ -1,7 +1,7 @@
 """The gradients of the network's weights: a forward pass that keeps a trace, and the way back through it.
 
 `encode` and `encoder_gradients` know nothing of tags, so any output can be trained on the encoder's states, as
-`tag_gradients` trains that of the tagger.
+`label_gradients` trains those of the tagger.
 
 The sentences of a batch are laid out as the rows of one array, with a gap before, between and after them that no layer
 sees across. A row in a gap has the state of the edge.
@@ -14,8 +14,9 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, concatenated_ranges, offsets_of, softmax
 from lexdb.methods.tagging import network
-from lexdb.methods.tagging.features import NO_NAME, Described
+from lexdb.methods.tagging.features import Described
 from lexdb.methods.tagging.network import DILATIONS, Weights
+from lexdb.methods.tagging.word_names import NO_NAME
 
 GAP = max(DILATIONS)  # in rows
 _INNER = slice(GAP, -GAP)  # the rows without the first and the last gap, which are those that a layer works on
@@ -153,11 +154,18 @@ def _cross_entropy(scores: Array, tags: Array) -> tuple[float, Array]:
     return float(loss), d_scores
 
 
-def tag_gradients(weights: Weights, batch: Batch, tags: Array) -> tuple[float, Gradients]:
-    """Return the loss of a batch and the gradients of all the weights. `tags` has each token's, or -1 for unknown."""
+def label_gradients(weights: Weights, batch: Batch, labels: dict[str, Array]) -> tuple[float, Gradients]:
+    """Return the loss of a batch and the weights' gradients. `labels` has, by output, each token's, or -1."""
     trace = encode(weights, batch)
-    loss, d_scores = _cross_entropy(trace.states @ weights["out"] + weights["out_bias"], tags)
-    gradients = encoder_gradients(weights, batch, trace, d_scores @ weights["out"].T)
-    gradients.values["out"] = trace.states.T @ d_scores
-    gradients.values["out_bias"] = d_scores.sum(0)
-    return loss, gradients
+    total_loss = 0.0
+    d_states = np.zeros_like(trace.states)
+    of_outputs = {}
+    for output, token_labels in labels.items():
+        loss, d_scores = _cross_entropy(network.scores(weights, output, trace.states), token_labels)
+        total_loss += loss
+        d_states += d_scores @ weights[output].T
+        of_outputs[output] = trace.states.T @ d_scores
+        of_outputs[f"{output}_bias"] = d_scores.sum(0)
+    gradients = encoder_gradients(weights, batch, trace, d_states)
+    gradients.values.update(of_outputs)
+    return total_loss, gradients

@@ -1,17 +1,21 @@
 """What is known of the field's words beyond the network, and how that corrects the network's probabilities.
 
-A fix makes a word's other tags impossible, and a spelling code makes them unlikely. Hyphenated words and classical
-plurals, of which a source tends to have few, have some probability moved to the tag that they more likely have.
+A fix makes a word's other tags impossible, as the rules of `barred_tags.py` do for some. A spelling code makes them
+unlikely. Hyphenated words and classical plurals, of which a source tends to have few, have some probability moved to
+the tag that they more likely have.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, normalized
-from lexdb.methods.shared.lemmas import classical_singular
-from lexdb.methods.shared.source import Source
+from lexdb.base.arrays import Array, index_in, string_array
+from lexdb.base.kernels import float_kernel
+from lexdb.methods.shared.plurals import ClassicalPlurals
+from lexdb.methods.shared.source import Source, SpellingCode
 from lexdb.methods.shared.spelling import last_part
+from lexdb.methods.tagging.barred_tags import BarredTags
 from lexdb.methods.tagging.field import Field
 from lexdb.text import languages
 
@@ -41,7 +45,7 @@ class _Move(NamedTuple):
 class Bias(NamedTuple):
     """The corrections for some words."""
 
-    factors: Array  # (rows, tags): the distinct sets of factors on the tags; row 0 is for words that need none
+    factors: Array  # (rows, tags): the distinct sets of factors on the tags
     factor_rows: Array  # (words,): each one's row of `factors`
     kinds: Array  # (words,)
     moves: list[_Move]
@@ -56,35 +60,67 @@ class Bias(NamedTuple):
             tokens = np.flatnonzero(self.kinds[words] == move.kind)
             probabilities[tokens, move.new_tag] += move.share * probabilities[tokens, move.old_tag]
             probabilities[tokens, move.old_tag] *= 1 - move.share
-        rows = self.factor_rows[words]
-        tokens = np.flatnonzero(rows)
-        probabilities[tokens] = normalized((probabilities[tokens] + _NETWORK_FLOOR) * self.factors[rows[tokens]])
+        _multiply(probabilities, self.factors, self.factor_rows[words])
+
+
+@float_kernel
+def _multiply(probabilities: Array, factors: Array, rows: Array) -> None:
+    """Multiply each token's probabilities by its row of factors, and scale them to 1 again, in place."""
+    for token, row in enumerate(rows):
+        total = np.float32(0)
+        for tag in range(factors.shape[1]):
+            probabilities[token, tag] = (probabilities[token, tag] + np.float32(_NETWORK_FLOOR)) * factors[row, tag]
+            total += probabilities[token, tag]
+        for tag in range(factors.shape[1]):
+            probabilities[token, tag] /= total
 
 
 def _factors(field: Field, source: Source) -> tuple[Array, Array]:
-    """Return the distinct rows of factors that the fixes and the spelling codes give, and the row of each word."""
-    row_of_bytes = {np.ones(len(source.tags)).tobytes(): 0}  # an array cannot be a key, but its bytes can
+    """Return the distinct rows of factors that the fixes, the codes and the bars give, and the row of each word."""
+    barred_tags = BarredTags(source, field.lemmatizer)
+    rows: list[Array] = []
+    row_of_rules: dict[Hashable, int] = {}
     factor_rows = np.zeros(len(field.vocabulary.words), np.int32)
     for place, word in enumerate(field.vocabulary.words):
         fixed = field.fixes.key_of(word)
-        if fixed is not None:
-            factors = field.fixes.allowed[fixed]
-        elif code := source.spelling_code(word):
-            factors = code.probabilities + _CODE_FLOOR
-        else:
-            continue
-        factor_rows[place] = row_of_bytes.setdefault(factors.tobytes(), len(row_of_bytes))
-    distinct_factors = np.array([np.frombuffer(row) for row in row_of_bytes], np.float32)
-    return distinct_factors, factor_rows
+        code = source.spelling_code(word)
+        barred = barred_tags.of(word)
+        rules = (fixed, code and code.name, barred)
+        if rules not in row_of_rules:
+            row_of_rules[rules] = len(rows)
+            rows.append(_free_factors(source, code, barred) if fixed is None else field.fixes.allowed[fixed])
+        factor_rows[place] = row_of_rules[rules]
+    return np.array(rows, np.float32), factor_rows
 
 
-def _kind(word: str, field: Field, source: Source) -> int:
+def _free_factors(source: Source, code: SpellingCode | None, barred: tuple[str, ...]) -> Array:
+    """Return the factors of a word that has no fix. Rules that would bar every tag bar none."""
+    factors = np.ones(len(source.tags)) if code is None else code.probabilities + _CODE_FLOOR
+    is_allowed = ~np.isin(source.tags, barred)
+    return np.asarray(factors * is_allowed if is_allowed.any() else factors)
+
+
+def _agrees_as_plural(field: Field, source: Source) -> Array:
+    """Tell, for each word in any case, whether those on both sides of it mostly show a plural: "these data are"."""
+    agreement = languages.tagging_rules(source.language).get("plurals", {}).get("agreement", {})
+    lower_words = [word.lower() for word in field.vocabulary.words]
+
+    def among(key: str) -> Array:
+        return np.asarray(index_in(lower_words, string_array(agreement.get(key, "").split())) >= 0, np.int64)
+
+    lead_before = (among("before_plural") - among("before_singular")) @ field.adjacent_pairs
+    lead_after = field.adjacent_pairs @ (among("after_plural") - among("after_singular"))
+    type_of_word = index_in(lower_words, lower_words)
+    agrees = (np.bincount(type_of_word, lead_before) > 0) & (np.bincount(type_of_word, lead_after) > 0)
+    return np.asarray(agrees[type_of_word])
+
+
+def _kind(word: str, plurals: ClassicalPlurals, *, agrees_as_plural: bool) -> int:
     """Return a word's kind. It counts as hyphenated only where its last part looks like a word."""
     if word.endswith(f"-{last_part(word)}"):
         return _HYPHENATED
-    if classical_singular(word, source, field.form_frequencies):
-        return _CLASSICAL_PLURAL
-    return _ORDINARY
+    singular = plurals.singular(word) if agrees_as_plural else plurals.sure_singular(word)
+    return _CLASSICAL_PLURAL if singular else _ORDINARY
 
 
 def _moves(source: Source) -> list[_Move]:
@@ -95,7 +131,7 @@ def _moves(source: Source) -> list[_Move]:
         if old_tag in source.tags and new_tag in source.tags:
             moves.append(_Move(kind, source.tags.index(old_tag), source.tags.index(new_tag), share))
 
-    language_data = languages.data(source.language, "tagging")
+    language_data = languages.tagging_rules(source.language)
     for tag_of_part, tag_of_whole in language_data.get("hyphenated", {}).items():
         add(_HYPHENATED, tag_of_part, tag_of_whole, _HYPHENATED_SHARE)
     if plurals := language_data.get("plurals"):
@@ -106,5 +142,7 @@ def _moves(source: Source) -> list[_Move]:
 def bias_of(field: Field, source: Source) -> Bias:
     """Return the corrections for all the words of a field."""
     factors, factor_rows = _factors(field, source)
-    kinds = np.array([_kind(word, field, source) for word in field.vocabulary.words], np.int8)
+    agreement = zip(field.vocabulary.words, _agrees_as_plural(field, source).tolist(), strict=True)
+    plurals = field.lemmatizer.plurals
+    kinds = np.array([_kind(word, plurals, agrees_as_plural=agrees) for word, agrees in agreement], np.int8)
     return Bias(factors=factors, factor_rows=factor_rows, kinds=kinds, moves=_moves(source))

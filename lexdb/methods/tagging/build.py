@@ -1,38 +1,88 @@
-"""The command that rebuilds the built-in English source.
+"""The command that builds the sources of languages from treebanks.
 
-python -m lexdb.methods.tagging.build EWT-TRAIN.conllu.gz
+python -m lexdb.methods.tagging.build TREEBANK... [--language CODE]
 """
 
+import argparse
 import sys
 import tempfile
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
 
-from lexdb.methods.shared.language import english_source_path
+from lexdb.base.notes import listed
+from lexdb.base.saving import draft_of
+from lexdb.errors import LexdbError, bad_file
+from lexdb.methods.shared.language import SOURCE_FILE
+from lexdb.methods.shared.source import Source
 from lexdb.methods.tagging import sources
 from lexdb.store.connection import Store
 from lexdb.store.ingestion.arrivals import Reading
 from lexdb.store.ingestion.step import append
+from lexdb.text import languages
 from lexdb.text.disk import Disk
 from lexdb.text.document import Options
 from lexdb.text.inputs import survey
 
 
-def build(treebank: str, target: Path) -> None:
-    """Learn a source from an English treebank, which is ingested into a temporary corpus, and save it as `target`."""
+def _reading(treebanks: list[str], language: str | None) -> Reading:
+    return Reading(survey(treebanks, Disk(Path.cwd())).inputs, Options(language), skip_bad=False)
+
+
+def _language_of(treebank: str) -> str:
+    """Return the language of most of a treebank."""
+    sizes: Counter[str] = Counter()
+    for document in _reading([treebank], None).documents():
+        sizes[str(document.language)] += len(document.body)
+    language = max(sizes, key=sizes.__getitem__, default=languages.UNKNOWN)
+    if language == languages.UNKNOWN:
+        raise bad_file(treebank, "its language cannot be told. Give --language.")
+    return language
+
+
+def learn(treebanks: list[str], language: str) -> Source:
+    """Return the source that some treebanks of one language give. They are ingested into a temporary corpus."""
     with tempfile.TemporaryDirectory() as folder:
-        store = Store.open(Path(folder) / "source.lexdb", read_only=False, create=True)
+        store = Store.open(Path(folder) / "treebank.lexdb", read_only=False, create=True)
         try:
             with store.write() as db:
-                inputs = survey([treebank], Disk(Path(folder))).inputs
-                reading = Reading(inputs, Options("en"), skip_bad=False)
+                reading = _reading(treebanks, language)
                 append(db, reading.documents(), reading.options)
-                source = sources.learned(db, db, with_network=True, seed=0)
-                np.savez_compressed(target, allow_pickle=False, **source.arrays())
+                if not db.value("SELECT count(pos) FROM _tokens"):
+                    raise bad_file(listed(treebanks), "this has no tags. Give CoNLL-U or vertical files with tags.")
+                return sources.learned(db, db, with_network=True, seed=0)
         finally:
             store.close()
 
 
+def build(treebanks: list[str], language: str | None) -> None:
+    """Write a source for each language of some treebanks into its folder, and print where."""
+    by_language = defaultdict(list)
+    for treebank in treebanks:
+        by_language[languages.base_code(language or _language_of(treebank))].append(treebank)
+    for code, of_language in by_language.items():
+        if not code.isalpha():
+            raise LexdbError(f"{code!r} is no code of a language. Give one of letters alone, such as fi.")
+        target = languages.folder_to_write(code) / SOURCE_FILE
+        source = learn(of_language, code)
+        target.parent.mkdir(exist_ok=True)
+        with draft_of(target) as draft, open(draft, "wb") as file:
+            np.savez_compressed(file, allow_pickle=False, **source.arrays())
+        print(f"{code}: {int(source.frequencies.sum()):,} tokens, {target}", flush=True)
+
+
+def main() -> None:
+    """Run the command."""
+    parser = argparse.ArgumentParser("python -m lexdb.methods.tagging.build", description="Build languages' sources.")
+    parser.add_argument("treebanks", nargs="+", metavar="TREEBANK", help="Those of one language make one source.")
+    parser.add_argument("--language", metavar="CODE", help="By default it is told from each treebank's text.")
+    arguments = parser.parse_args()
+    try:
+        build(arguments.treebanks, arguments.language)
+    except (LexdbError, OSError) as error:
+        sys.exit(f"Error: {error}")
+
+
 if __name__ == "__main__":
-    build(sys.argv[1], english_source_path())
+    main()

@@ -1,13 +1,12 @@
 """How the network sees a word. Each corpus describes its words from its own counts, in terms that carry over.
 
-The names of a word (itself, its affixes and shape) carry what the source knows of it. The evidence (the likely tags
-of the words beside it, its related forms, how it is capitalised) carries what this corpus shows. Evidence is gathered
-by *type*, which here is a word in lower case.
+The names of a word (`word_names.py`) carry what the source knows of it. The evidence (the likely tags of the words
+beside it, its related forms, how it is capitalised) carries what this corpus shows. Evidence is gathered by *type*,
+which here is a word in lower case.
 
-A change to what this file gives, or to its constants, needs the built-in source to be rebuilt with `build.py`.
+A change to what this file gives, or to its constants, would spoil the built-in sources and users' stored models.
 """
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,22 +15,10 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array, index_in, normalized
 from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.methods.shared.source import Source
-from lexdb.methods.shared.spelling import PLAIN, last_part, shape
+from lexdb.methods.shared.spelling import PLAIN, last_part
 from lexdb.methods.tagging import affixes
+from lexdb.methods.tagging.word_names import NO_NAME, OWN_NAME, Namer
 from lexdb.store.database import Database
-
-# The columns of `Described.names` are the word itself, its shape, its length, and then its affixes.
-OWN_NAME = 0
-AFFIX_NAMES = slice(3, None)
-NO_NAME = 0  # the number of a name that is missing, hidden or unknown to the source
-
-_LONGEST_LENGTH = 8  # longer words have the name of this length
-_PREFIX_LENGTH = 3
-_SHORTEST_WITH_PREFIX = 5
-_ENDING_LENGTHS = (1, 2, 3, 4, 5)
-# What the source must have of a name to learn from it: tokens for a word's own name, and words for any other.
-_LEAST_TOKENS = 2
-_LEAST_WORDS = 3
 
 # This many of the source's commonest words, such as "the" and "to", are evidence in themselves, beyond their tags.
 _INDICATOR_WORDS = 40
@@ -50,38 +37,6 @@ class Described(NamedTuple):
     def take(self, words: Array | slice) -> "Described":
         """Return the descriptions of some of the words. They are copies where `words` is an array."""
         return Described(self.names[words], self.evidence[words])
-
-
-def _names(word: str) -> list[str]:
-    """Return the names of a word, with "" for each affix that it is too short to have."""
-    part = last_part(word).translate(PLAIN)
-    lower = part.lower()
-    length = min(len(part), _LONGEST_LENGTH)
-    prefix = f"^{lower[:_PREFIX_LENGTH]}" if len(lower) >= _SHORTEST_WITH_PREFIX else ""
-    endings = [f"-{lower[-size:]}" if len(lower) > size else "" for size in _ENDING_LENGTHS]
-    return [f"={lower}", f":{shape(part)}", f"#{length}", prefix, *endings]
-
-
-def inventory(source: Source) -> list[str]:
-    """Return the names that a source has often enough to learn from.
-
-    The first is "", for NO_NAME. The words' own names come next, in the order of the source's words.
-    """
-    token_counts: Counter[str] = Counter()
-    word_counts: Counter[str] = Counter()
-    for word, frequency in zip(source.words, source.frequencies.tolist(), strict=True):
-        own_name, *other_names = _names(word)
-        token_counts[own_name] += frequency
-        word_counts.update(other_names)
-    words = [name for name, count in token_counts.items() if count >= _LEAST_TOKENS]
-    others = [name for name, count in word_counts.items() if name and count >= _LEAST_WORDS]
-    return ["", *words, *others]
-
-
-def _numbered_names(source: Source, words: list[str]) -> Array:
-    """Return `Described.names` for some words."""
-    numbers = {name: number for number, name in enumerate(source.features)}
-    return np.array([[numbers.get(name, NO_NAME) for name in _names(word)] for word in words], np.int32)
 
 
 def _distinct(texts: list[str]) -> tuple[list[str], Array]:
@@ -143,6 +98,22 @@ def _frequency_evidence(type_frequencies: Array) -> Array:
     return np.asarray(np.minimum(np.log(type_frequencies) / np.log(_AMPLE_FREQUENCY), 1))
 
 
+class EvidenceColumns(NamedTuple):
+    """Where each kind stands in `Described.evidence`. The last column has the frequency."""
+
+    contexts: slice
+    forms: slice
+    capitals: slice
+
+    @staticmethod
+    def of(source: Source) -> "EvidenceColumns":
+        """Return the columns for a source."""
+        one_side = len(source.tags) + _INDICATOR_WORDS + 1  # the last is for the sentence's edge
+        contexts = slice(0, 2 * one_side)
+        forms = slice(contexts.stop, contexts.stop + len(source.changes))
+        return EvidenceColumns(contexts, forms, capitals=slice(forms.stop, -1))
+
+
 def describe(
     db: Database, source: Source, words: list[str], frequencies: Array, pairs: Sparse, form_frequencies: dict[str, int]
 ) -> Described:
@@ -153,7 +124,7 @@ def describe(
     """
     types, type_of_word = _distinct([word.lower() for word in words])
     related = _related_frequencies(db, source, types, form_frequencies)
-    names = _numbered_names(source, words)
+    names = Namer(source).numbered(words)
     cues = _cues(source, words, names[:, OWN_NAME])
     by_type = summing_matrix(type_of_word, len(types)).astype(np.float32)  # adds up the rows of each type's words
     type_frequencies = np.maximum(1, by_type @ frequencies).astype(np.float32)

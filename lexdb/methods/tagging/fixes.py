@@ -1,5 +1,6 @@
 """The tags and lemmas that the user has laid down for some words. They are kept in the table `tag_fixes`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError, near_miss
 from lexdb.methods.shared.settings import UserTable
+from lexdb.methods.shared.source import Source
 from lexdb.store.database import Database
 from lexdb.text.tables import read_sheet
 
@@ -42,18 +44,29 @@ def add_fixes(db: Database, table: UserTable) -> None:
     db.insert("tag_fixes", fixes)
 
 
-def read_fixes(db: Database, tags: list[str]) -> Fixes:
-    """Return the stored fixes. It is an error for one to have a tag that is not among the source's `tags`."""
-    fixes = Fixes()
-    for word, tag, lemma in db.rows("SELECT word, pos, lemma FROM tag_fixes WHERE word NOT NULL ORDER BY ALL"):
+def _stored_fixes(db: Database) -> list[tuple[str, str, str | None]]:
+    return db.rows("SELECT word, pos, lemma FROM tag_fixes WHERE word NOT NULL ORDER BY ALL")
+
+
+def check_fixes(db: Database, sources: Iterable[Source]) -> None:
+    """Refuse a stored fix whose tag none of the sources in use has."""
+    tags = {tag for source in sources for tag in source.tags}
+    for word, tag, _ in _stored_fixes(db):
         if tag not in tags:
-            advice = near_miss(str(tag), tags)
+            advice = near_miss(str(tag), sorted(tags))
             raise LexdbError(
                 f"The fix for {word!r} has the tag {tag!r}, which the source lacks. {advice} Mend it in tag_fixes."
             )
-        if word not in fixes.allowed:
-            fixes.allowed[word] = np.zeros(len(tags))
-        fixes.allowed[word][tags.index(tag)] = 1
+
+
+def read_fixes(db: Database, tags: list[str]) -> Fixes:
+    """Return the stored fixes that have one of a source's tags. The others are for the source of another language."""
+    fixes = Fixes()
+    for word, tag, lemma in _stored_fixes(db):
+        if tag not in tags:
+            continue
+        allowed = fixes.allowed.setdefault(word, np.zeros(len(tags)))
+        allowed[tags.index(tag)] = 1
         if lemma:
             fixes.lemmas[word, tag] = lemma
     return fixes

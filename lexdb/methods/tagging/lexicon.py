@@ -73,7 +73,7 @@ def closed_words(source: Source) -> set[str]:
     They are punctuation, and the words most of whose tokens have a tag that the language lists as closed.
     """
     rows, counts = source.lowered
-    closed_tags = languages.data(source.language, "tagging").get("closed", "").split()
+    closed_tags = languages.tagging_rules(source.language).get("closed", "").split()
     closed_tokens = counts[:, np.isin(source.tags, closed_tags)].sum(1)
     is_closed = closed_tokens > counts.sum(1) / 2
     return {word for word, row in rows.items() if is_closed[row] or not any(map(str.isalnum, word))}

@@ -1,7 +1,7 @@
 """A word's neighbours: the source words whose related forms are most like its own.
 
 The source words that may be neighbours are called exemplars. The paper's tagger takes a word's tags from them. The
-other taggers do not, but the tables are written all the same, and `why` shows them.
+other taggers do not, but the tables are written all the same.
 """
 
 from collections.abc import Set
@@ -69,7 +69,7 @@ def _tag_list(tags: list[str], shares: Array) -> str:
 
 
 def _write_nearest(
-    db: Database, words: list[str], exemplars: list[str], tag_lists: list[str], nearest: distances.Nearest
+    field: Field, words: list[str], exemplars: list[str], tag_lists: list[str], nearest: distances.Nearest
 ) -> None:
     """Write a row for each word and each of its neighbours. `tag_lists` has the tags of each exemplar."""
     word_rows = np.repeat(np.arange(len(words)), nearest.exemplars.shape[1])
@@ -80,7 +80,7 @@ def _write_nearest(
         "distance": nearest.distances.ravel(),
         "tags": string_array(tag_lists).take(exemplar_rows),
     }
-    db.insert("_nearest_source_words", columns)
+    field.insert("_nearest_source_words", columns)
 
 
 def relate_words(field: Field, source: Source, settings: TagSettings) -> dict[str, Array]:
@@ -93,8 +93,7 @@ def relate_words(field: Field, source: Source, settings: TagSettings) -> dict[st
     progress.report("Relating words")
     common = _forms(db, field.form_frequencies, known_affixes, settings.min_frequency)
     exemplars = _exemplars(db, source, known_affixes)
-    db.replace("_related_words", common.related)
-    db.run("DELETE FROM _nearest_source_words")
+    field.insert("_related_words", common.related)
     if not common.words or not exemplars.words:
         return {}
 
@@ -102,7 +101,7 @@ def relate_words(field: Field, source: Source, settings: TagSettings) -> dict[st
     source_rows = [source.lowered.rows[word] for word in exemplars.words]
     tag_shares = normalized(source.lowered.counts[source_rows])  # (exemplars, tags)
     tag_lists = [_tag_list(source.tags, shares) for shares in tag_shares]
-    _write_nearest(db, common.words, exemplars.words, tag_lists, nearest)
+    _write_nearest(field, common.words, exemplars.words, tag_lists, nearest)
     if settings.preset != "paper":
         return {}
     mean_shares = tag_shares[nearest.exemplars].mean(1)

@@ -5,7 +5,7 @@ It has three parts. The first two are the encoder, which knows nothing of tags.
 1. The embedding gives each word a vector, whatever its context.
 2. The layers turn the vectors of a sentence's words into a state for each token. Each layer reads the state of a token
    and those of the two at some distance from it, and adds to that state.
-3. The output turns each state into probabilities.
+3. Each output turns a state into scores: one for the tags, and perhaps one for the universal tags.
 
 `backpropagation.py` has a slower pass through the same network, which keeps what training needs.
 """
@@ -16,7 +16,8 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.base.kernels import float_kernel
-from lexdb.methods.tagging.features import NO_NAME, Described
+from lexdb.methods.tagging.features import Described
+from lexdb.methods.tagging.word_names import NO_NAME
 
 # The arrays of a network, by the names under which they are stored:
 #   names     (names, WIDTH)              a vector for each of the source's `features`
@@ -25,11 +26,15 @@ from lexdb.methods.tagging.features import NO_NAME, Described
 #   edge      (WIDTH,)                    the state of every place beyond a sentence
 #   layerN    (3 * WIDTH, WIDTH)          layer N, from the states to the left, of the token, and to the right
 #   biasN     (WIDTH,)
-#   out       (WIDTH, tags)               the output
-#   out_bias  (tags,)
+#   OUTPUT    (WIDTH, labels)             an output, under its name
+#   OUTPUT_bias  (labels,)
 Weights = dict[str, Array]
 
-# A change to either of these needs the built-in source to be rebuilt with `build.py`.
+# The names of the outputs.
+TAGS = "out"
+UNIVERSAL_TAGS = "universal"  # only where a tag does not settle the universal tag
+
+# A change to either of these would spoil the built-in sources and users' stored models.
 WIDTH = 80  # of a word's vector and of a token's state
 DILATIONS = (1, 1, 2, 4)  # how far each layer looks to either side; a token's last state has seen as far as their sum
 
@@ -41,8 +46,8 @@ _NEGLIGIBLE_SCORE = -10  # a tag whose score is this far from the best gets the 
 _BELOW_ANY_SCORE = -1e30
 
 
-def initial(name_count: int, evidence_count: int, tag_count: int, random: np.random.Generator) -> Weights:
-    """Return random weights for training to begin from."""
+def initial(name_count: int, evidence_count: int, label_counts: dict[str, int], random: np.random.Generator) -> Weights:
+    """Return random weights for training to begin from. `label_counts` has the size of each output."""
 
     def normal(kind: str, *shape: int) -> Array:
         return _INITIAL_SCALES[kind] * random.standard_normal(shape, np.float32)
@@ -50,11 +55,12 @@ def initial(name_count: int, evidence_count: int, tag_count: int, random: np.ran
     weights = {
         "names": normal("names", name_count, WIDTH),
         "evidence": normal("evidence", evidence_count, WIDTH),
-        "out": normal("out", WIDTH, tag_count),
         "own": normal("own", WIDTH, WIDTH),
         "edge": normal("edge", WIDTH),
-        "out_bias": normal("bias", tag_count),
     }
+    for output, label_count in label_counts.items():
+        weights[output] = normal("out", WIDTH, label_count)
+        weights[f"{output}_bias"] = normal("bias", label_count)
     for layer in range(len(DILATIONS)):
         weights[f"layer{layer}"] = normal("layer", 3 * WIDTH, WIDTH)
         weights[f"bias{layer}"] = normal("bias", WIDTH)
@@ -106,7 +112,7 @@ class Layers(NamedTuple):
 
 
 @float_kernel
-def encode_block(layers: Layers, vectors: Array, words: Array, bounds: Array, states: Array, messages: Array) -> None:
+def _encode_block(layers: Layers, vectors: Array, words: Array, bounds: Array, states: Array, messages: Array) -> None:
     """Fill `states`, (tokens, WIDTH), with the last states of the tokens of a few sentences.
 
     `words` has each token's row of `vectors`, and `bounds` begins at 0. `messages`, (tokens, 3 * WIDTH), is work space.
@@ -133,40 +139,40 @@ def encode_block(layers: Layers, vectors: Array, words: Array, bounds: Array, st
 
 
 @float_kernel
-def _output_block(states: Array, out: Array, out_bias: Array, probabilities: Array) -> None:
-    """Fill `probabilities`, (tokens, tags), with the softmax of each state's scores."""
-    np.dot(states, out, probabilities)
-    for scores in probabilities:
-        best = np.float32(_BELOW_ANY_SCORE)
-        for tag in range(len(scores)):
-            scores[tag] += out_bias[tag]
-            best = max(best, scores[tag])
-        total = np.float32(0)
-        for tag in range(len(scores)):
-            scores[tag] = np.exp(scores[tag] - best) if scores[tag] - best > _NEGLIGIBLE_SCORE else 0
-            total += scores[tag]
-        for tag in range(len(scores)):
-            scores[tag] /= total
+def encode(layers: Layers, vectors: Array, words: Array, bounds: Array) -> Array:
+    """Return the last states, (tokens, WIDTH), of the tokens of some sentences, working on a block of them at a time.
 
-
-@float_kernel
-def forward(
-    layers: Layers, out: Array, out_bias: Array, vectors: Array, words: Array, bounds: Array, probabilities: Array
-) -> None:
-    """Fill in the rows of `probabilities`, (tokens, tags), that lie within `bounds`, a block of sentences at a time.
-
-    `words` has each token's row of `vectors`. `bounds` may cover only some of the tokens.
+    `words` has each token's row of `vectors`, and `bounds` begins at 0.
     """
     room = max(_BLOCK_TOKENS, np.diff(bounds).max())
-    states = np.empty((room, WIDTH), np.float32)
+    states = np.empty((len(words), WIDTH), np.float32)
     messages = np.empty((room, 3 * WIDTH), np.float32)
     sentence = 0
     while sentence < len(bounds) - 1:
         start = bounds[sentence]
         next_block = np.searchsorted(bounds, start + room, "right") - 1
         stop = bounds[next_block]
-        size = stop - start
         block_bounds = bounds[sentence : next_block + 1] - start
-        encode_block(layers, vectors, words[start:stop], block_bounds, states[:size], messages[:size])
-        _output_block(states[:size], out, out_bias, probabilities[start:stop])
+        _encode_block(layers, vectors, words[start:stop], block_bounds, states[start:stop], messages[: stop - start])
         sentence = next_block
+    return states
+
+
+def scores(weights: Weights, output: str, states: Array) -> Array:
+    """Return what one of the outputs makes of some states, as (tokens, labels)."""
+    return np.asarray(states @ weights[output] + weights[f"{output}_bias"])
+
+
+@float_kernel
+def to_probabilities(token_scores: Array) -> None:
+    """Turn each row of scores into its softmax, in place."""
+    for row in token_scores:
+        best = np.float32(_BELOW_ANY_SCORE)
+        for label in range(len(row)):
+            best = max(best, row[label])
+        total = np.float32(0)
+        for label in range(len(row)):
+            row[label] = np.exp(row[label] - best) if row[label] - best > _NEGLIGIBLE_SCORE else 0
+            total += row[label]
+        for label in range(len(row)):
+            row[label] /= total

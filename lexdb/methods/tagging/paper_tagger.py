@@ -26,9 +26,11 @@ class _Scorer:
         self._field = field
         self._run = run
         query = f"SELECT cpos, pos FROM _tokens WHERE pos NOT NULL ORDER BY cpos LIMIT {_MOST_SCORED_TOKENS}"
-        self._positions, tag_ids = field.index.db.arrays(query)
+        positions, tag_ids = field.index.db.arrays(query)
+        is_in_field = field.sentences.hold(positions)
+        self._positions = positions[is_in_field]
         tag_of_id = index_in(field.index.values("pos").strings, source.tags)
-        self._gold_tags = tag_of_id[tag_ids]  # of those positions; -1 for a tag that the source lacks
+        self._gold_tags = tag_of_id[tag_ids[is_in_field]]  # of those positions; -1 for a tag that the source lacks
 
     def record(self, iteration: int, decoder: Decoder) -> None:
         """Tag the sentences that have gold tags, and record the percentage of those that come out right."""
@@ -68,7 +70,7 @@ def _expected_counts(field: Field, model: hmm.Hmm, symbol_of_word: Array) -> hmm
     transitions = np.zeros_like(model.transitions)
     emissions = np.zeros_like(model.emissions)
     log_likelihood = 0.0
-    for positions, bounds in passages(field.index, "Re-estimating", _PASSAGE_TOKENS):
+    for positions, bounds in field.passages("Re-estimating", _PASSAGE_TOKENS):
         symbols = symbol_of_word[field.words_at(positions)]
         posteriors = hmm.forward_backward(model, symbols, bounds)
         transitions += posteriors.transitions

@@ -8,13 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array, normalized, string_array, to_numpy
 from lexdb.base.sparse import summing_matrix
-from lexdb.methods.shared.lemmas import Lemmatizer
-from lexdb.methods.shared.passages import passages, transition_pairs
+from lexdb.methods.shared.passages import transition_pairs
 from lexdb.methods.shared.source import Source
+from lexdb.methods.shared.universal_tags import NO_UNIVERSAL_TAG, UniversalTags
 from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.lexicon import Lexicon, Origin, cut_off
 from lexdb.methods.tagging.tagger import Decoder, Tagger, Tagging
-from lexdb.search.ranges import BEYOND_ALL
 from lexdb.store import shards
 from lexdb.store.database import Database
 from lexdb.store.lexicon import Interner, intern
@@ -24,13 +23,14 @@ from lexdb.store.sql_text import named
 _MOST_PASSAGE_TOKENS = 1 << 20
 _MOST_PASSAGE_PROBABILITIES = 50_000_000
 _LEAST_ENTRY_PROBABILITY = 0.02  # for a lexicon that is read off the text; the same as the paper's cut-off
-_NO_VALUE = 0  # the id of a missing lemma or universal tag
+_NO_LEMMA = 0  # as an id
+_PAIRS = pa.schema({"word": pa.string(), "pos": pa.string(), "n": pa.int64()})
 
 
 class Outcome(NamedTuple):
     """What tagging a field gave, beyond its tokens' tags and its lexicon."""
 
-    summary: pa.Table  # of the tags, as `tag` returns it
+    pairs: pa.Table  # the columns word, pos and n: each word and tag that it got, with the number of tokens
     transitions: Array  # (tags + 1, tags + 1): P(column | row); the last row and column are the sentence's edge
 
 
@@ -38,73 +38,68 @@ class _Pairs:
     """The pairs of word and tag that have been met so far. Each is lemmatized once, however many tokens it has."""
 
     def __init__(self, field: Field, source: Source) -> None:
-        self._words = field.vocabulary.words
+        self._field = field
         self._tags = source.tags
-        self._fixes = field.fixes
-        self._lemmatizer = Lemmatizer(source, field.form_frequencies)
+        self._universal = UniversalTags(source)
+        self._upos_ids = pa.array(intern(field.index.db, "upos", string_array(self._universal.names)), pa.int32())
         self._lemma_interner = Interner(field.index.db, "lemma")
-        self._upos_interner = Interner(field.index.db, "upos")
         # These have an item for each pair, in the order of the keys. A key is word * len(tags) + tag.
         self._keys: Array = np.zeros(0, np.int64)
         self._token_counts: Array = np.zeros(0, np.int64)
         self._lemma_ids: Array = np.zeros(0, np.int32)
-        self._upos_ids: Array = np.zeros(0, np.int32)
+        self._listed_universal_tags: Array = np.zeros(0, np.int32)
 
-    def add_tokens(self, words: Array, tags: Array) -> dict[str, pa.Array]:
-        """Count some tokens, given the word and the tag of each, and return their columns lemma and upos, as ids."""
-        token_keys = words.astype(np.int64) * len(self._tags) + tags
+    def add_tokens(self, words: Array, tagging: Tagging) -> dict[str, pa.Array]:
+        """Count some tokens, given the word of each, and return their columns lemma and upos, as ids."""
+        token_keys = words.astype(np.int64) * len(self._tags) + tagging.tags
         keys, key_of_token = np.unique(token_keys, return_inverse=True)
         self._insert(keys[~np.isin(keys, self._keys, assume_unique=True)])
         pairs = self._keys.searchsorted(keys)
         self._token_counts[pairs] += np.bincount(key_of_token)
         lemma_ids = self._lemma_ids[pairs][key_of_token]
-        upos_ids = self._upos_ids[pairs][key_of_token]
+        universal_tags = self._listed_universal_tags[pairs][key_of_token]
+        if tagging.universal_tags is not None:
+            universal_tags = self._universal.settled(tagging.tags, universal_tags, tagging.universal_tags)
         return {
-            "lemma": pa.array(lemma_ids, mask=lemma_ids == _NO_VALUE),
-            "upos": pa.array(upos_ids, mask=upos_ids == _NO_VALUE),
+            "lemma": pa.array(lemma_ids, mask=lemma_ids == _NO_LEMMA),
+            "upos": self._upos_ids.take(pa.array(universal_tags, mask=universal_tags == NO_UNIVERSAL_TAG)),
         }
+
+    def _lemma(self, word: str, tag: str) -> str | None:
+        lemmatizer = self._field.lemmatizer
+        fixed = self._field.fixes.lemma_of(word, tag)
+        return lemmatizer.lemma(word, tag).text if lemmatizer.has_lemmas and not fixed else fixed
 
     def _insert(self, new_keys: Array) -> None:
         """Lemmatize the pairs of some sorted keys, and put them in their places with no tokens yet."""
         lemmas = []
         universal_tags = []
         for key in new_keys.tolist():
-            word = self._words[key // len(self._tags)]
-            tag = self._tags[key % len(self._tags)]
-            annotation = self._lemmatizer.annotate(word, tag)
-            lemmas.append(self._fixes.lemma_of(word, tag) or annotation.lemma)
-            universal_tags.append(annotation.upos)
+            word_number, tag = divmod(key, len(self._tags))
+            word = self._field.vocabulary.words[word_number]
+            lemmas.append(self._lemma(word, self._tags[tag]))
+            universal_tags.append(self._universal.listed(word, tag))
+        lemma_ids = to_numpy(self._lemma_interner.encode(string_array(lemmas)).fill_null(_NO_LEMMA))
         places = self._keys.searchsorted(new_keys)
         self._keys = np.insert(self._keys, places, new_keys)
         self._token_counts = np.insert(self._token_counts, places, 0)
-        self._lemma_ids = np.insert(self._lemma_ids, places, _ids(self._lemma_interner, lemmas))
-        self._upos_ids = np.insert(self._upos_ids, places, _ids(self._upos_interner, universal_tags))
+        self._lemma_ids = np.insert(self._lemma_ids, places, lemma_ids)
+        self._listed_universal_tags = np.insert(self._listed_universal_tags, places, universal_tags)
 
     def flush(self) -> None:
-        """Write the lemmas and universal tags that are new to the file, so that their ids have a meaning."""
+        """Write the lemmas that are new to the file, so that their ids have a meaning."""
         self._lemma_interner.flush()
-        self._upos_interner.flush()
 
-    def summary(self, db: Database) -> pa.Table:
-        """Return the summary of the tokens that have been added."""
-        words = string_array(self._words).take(self._keys // len(self._tags))
+    def counted(self) -> pa.Table:
+        """Return `Outcome.pairs` for the tokens that have been added."""
+        words = string_array(self._field.vocabulary.words).take(self._keys // len(self._tags))
         tags = string_array(self._tags).take(self._keys % len(self._tags))
-        return _summary(db, words, tags, self._token_counts)
+        return pa.table([words, tags, self._token_counts], schema=_PAIRS)
 
 
-def _ids(interner: Interner, values: list[str | None]) -> Array:
-    """Return the id of each value, or _NO_VALUE for None."""
-    return to_numpy(interner.encode(string_array(values)).fill_null(_NO_VALUE))
-
-
-def _summary(db: Database, words: pa.Array, tags: pa.Array, token_counts: Array) -> pa.Table:
-    """Return a row for each tag, from the distinct pairs of word and tag and the number of tokens of each pair."""
-    return db.table(named("tagging/summary"), pairs={"word": words, "pos": tags, "n": token_counts})
-
-
-def empty_summary(db: Database) -> pa.Table:
-    """Return the summary of a run that had nothing to tag."""
-    return _summary(db, string_array([]), string_array([]), np.zeros(0, np.int64))
+def summary(db: Database, pairs: list[pa.Table]) -> pa.Table:
+    """Return a row for each tag, from the `Outcome.pairs` of each field that was tagged."""
+    return db.table(named("tagging/summary"), pairs=pa.concat_tables([_PAIRS.empty_table(), *pairs]))
 
 
 class _Tally:
@@ -132,23 +127,22 @@ def _permille(tagging: Tagging) -> Array:
 
 
 def _write_token_tags(field: Field, source: Source, decoder: Decoder) -> tuple[_Tally, pa.Table]:
-    """Tag the field a passage at a time, and write a row for each token. Return their counts and their summary."""
+    """Tag the field a passage at a time, and write a row for each token. Return their counts and their pairs."""
     db = field.index.db
     tag_ids = intern(db, "pos", string_array(source.tags))
     pairs = _Pairs(field, source)
     tally = _Tally(len(field.vocabulary.words), len(source.tags))
-    sentences = field.index.sentences.between(field.start, BEYOND_ALL)
     passage_tokens = min(_MOST_PASSAGE_TOKENS, _MOST_PASSAGE_PROBABILITIES // len(source.tags))
-    for positions, bounds in passages(field.index, "Tagging", passage_tokens, sentences):
+    for positions, bounds in field.passages("Tagging", passage_tokens):
         words = field.words_at(positions)
         tagging = decoder(words, bounds)
         tally.add(words, bounds, tagging)
-        annotations = pairs.add_tokens(words, tagging.tags)
+        annotations = pairs.add_tokens(words, tagging)
         columns = {"cpos": positions, "pos": tag_ids[tagging.tags], "permille": _permille(tagging)}
         db.insert("_token_tags", columns | annotations)
     pairs.flush()
-    shards.restamp(db, "tag_stamp", field.start)
-    return tally, pairs.summary(db)
+    shards.restamp(db, "tag_stamp", int(field.sentences.starts[0]))
+    return tally, pairs.counted()
 
 
 def _lexicon_of_text(field: Field, word_tags: Array) -> Lexicon:
@@ -158,7 +152,7 @@ def _lexicon_of_text(field: Field, word_tags: Array) -> Lexicon:
     return Lexicon(words, origins, cut_off(normalized(word_tags), _LEAST_ENTRY_PROBABILITY))
 
 
-def _write_lexicon(db: Database, tags: list[str], lexicon: Lexicon) -> None:
+def _write_lexicon(field: Field, tags: list[str], lexicon: Lexicon) -> None:
     """Write a row for each symbol and each of its possible tags. A symbol that has rows already keeps those."""
     rows, columns = np.nonzero(lexicon.probabilities)
     entries = {
@@ -167,26 +161,27 @@ def _write_lexicon(db: Database, tags: list[str], lexicon: Lexicon) -> None:
         "origin": string_array(lexicon.origins).take(rows),
         "probability": lexicon.probabilities[rows, columns].astype(float),
     }
-    query = "INSERT INTO _domain_lexicon BY NAME SELECT * FROM entries ANTI JOIN _domain_lexicon USING (word)"
-    db.run(query, entries=entries)
+    # The rows that lexdb 0.1 wrote have no language.
+    query = "FROM entries ANTI JOIN (FROM _domain_lexicon WHERE coalesce(language = ?, true)) USING (word)"
+    field.insert("_domain_lexicon", field.index.db.table(query, [field.language], entries=entries))
 
 
 def tag_field(field: Field, source: Source, tagger: Tagger) -> Outcome:
     """Tag a field, and add its tokens' tags and its lexicon to the tables."""
     with threadpool_limits(1):
-        tally, summary = _write_token_tags(field, source, tagger.tag)
+        tally, pairs = _write_token_tags(field, source, tagger.tag)
     lexicon = _lexicon_of_text(field, tally.word_tags) if tagger.lexicon is None else tagger.lexicon
-    _write_lexicon(field.index.db, source.tags, lexicon)
+    _write_lexicon(field, source.tags, lexicon)
     transitions = normalized(tally.transitions) if tagger.transitions is None else tagger.transitions
-    return Outcome(summary, transitions)
+    return Outcome(pairs, transitions)
 
 
-def write_transitions(db: Database, tags: list[str], transitions: Array) -> None:
-    """Replace the table of transitions with those of an `Outcome` that are possible."""
+def write_transitions(field: Field, tags: list[str], transitions: Array) -> None:
+    """Write the transitions of an `Outcome` that are possible."""
     rows, columns = np.nonzero(transitions)
     table = {
         "previous": string_array([*tags, "<s>"]).take(rows),
         "pos": string_array([*tags, "</s>"]).take(columns),
         "probability": transitions[rows, columns],
     }
-    db.replace("_tag_transitions", table)
+    field.insert("_tag_transitions", table)

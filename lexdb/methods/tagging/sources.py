@@ -1,20 +1,21 @@
-"""Where a source comes from: the built-in English one, or a tagged corpus on which a network is trained."""
+"""Where a source comes from: a language's built-in one, or a tagged corpus on which a network is trained."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array, normalized
-from lexdb.base.sparse import Sparse
-from lexdb.errors import LexdbError
-from lexdb.methods.shared.language import english_source_path, is_english, main_language
-from lexdb.methods.shared.passages import neighbor_values
+from lexdb.methods.shared.language import documents_by_language, main_language, read_built_in, source_path
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.tagged_text import Tagged, read_source
+from lexdb.methods.shared.universal_tags import UniversalTags
 from lexdb.methods.shared.vocabulary import lowered_frequencies
 from lexdb.methods.tagging import affixes, features, hmm, network, training
+from lexdb.methods.tagging.field import adjacent_pairs
+from lexdb.methods.tagging.settings import TagSettings
+from lexdb.methods.tagging.word_names import Namer
 from lexdb.store.database import Database
 
 # Training makes this many passes through the corpus, within these limits on its steps.
@@ -30,16 +31,24 @@ _OPEN_CLASS_HIDING = 0.3
 _OPEN_TAG_SHARE = 0.01  # a tag is open if it has more than this share of the tokens of the rarest words
 
 
-def built_in(db: Database) -> Source:
-    """Return the built-in English source. It is an error for the corpus to be in another language."""
-    if not is_english(db):
-        language = main_language(db)
-        cure = "Give a tagged corpus of that language as --source, or ingest with --language en if it is English."
-        raise LexdbError(
-            f"The built-in tagger is for English, and the language of {db.path.name} is {language!r}. {cure}"
-        )
-    with np.load(english_source_path(), allow_pickle=False) as arrays:
-        return Source.of(dict(arrays))
+def built_in(languages: Iterable[str]) -> dict[str, Source]:
+    """Return the built-in source of each of some languages that has one."""
+    return {language: read_built_in(language) for language in languages if source_path(language)}
+
+
+def for_languages(db: Database, source_db: Database | None, settings: TagSettings) -> dict[str, Source]:
+    """Return the source for each of a corpus's languages that has one.
+
+    `source_db` serves its own language, or the corpus's main one if the corpus has nothing in its own.
+    """
+    languages = list(documents_by_language(db))
+    if source_db is None:
+        return built_in(languages)
+    needs_network = settings.adapt and settings.preset != "paper"
+    given = learned(db, source_db, with_network=needs_network, seed=settings.seed)
+    served = given.language if given.language in languages else main_language(db)
+    languages.remove(served)
+    return {served: given} | built_in(languages)
 
 
 def learned(db: Database, source_db: Database, *, with_network: bool, seed: int) -> Source:
@@ -49,14 +58,6 @@ def learned(db: Database, source_db: Database, *, with_network: bool, seed: int)
         return source
     with threadpool_limits(1):
         return _with_network(db, source, text, seed)
-
-
-def _adjacent_pairs(text: Tagged, word_count: int) -> Sparse:
-    """Return the matrix (words, words) of how often the row stands just before the column in a sentence."""
-    next_words = neighbor_values(text.words, text.bounds, distance=1, outside=-1)
-    has_next = next_words >= 0
-    places = (text.words[has_next], next_words[has_next])
-    return sp.csr_array((np.ones(has_next.sum()), places), (word_count, word_count))
 
 
 def _open_shares(source: Source, frequencies: Array) -> Array:
@@ -74,18 +75,27 @@ def _word_hiding(source: Source, frequencies: Array, form_frequencies: dict[str,
     return np.asarray(np.maximum(for_rarity, for_openness))
 
 
+def _label_counts(source: Source) -> dict[str, int]:
+    """Return the outputs that a source's network needs, with the size of each."""
+    universal = UniversalTags(source)
+    counts = {network.TAGS: len(source.tags)}
+    if universal.depend_on_context:
+        counts[network.UNIVERSAL_TAGS] = len(universal.names)
+    return counts
+
+
 def _with_network(db: Database, source: Source, text: Tagged, seed: int) -> Source:
     """Return a source with a network that was trained on its text, and whose weights are rounded as if stored."""
     frequencies = np.bincount(text.words)
     form_frequencies = lowered_frequencies(source.words, frequencies)
     changes = affixes.learned(list(form_frequencies)).changes
-    source = replace(source, features=features.inventory(source), changes=[change.feature for change in changes])
-    pairs = _adjacent_pairs(text, len(source.words))
+    source = replace(source, features=Namer(source).inventory(), changes=[change.feature for change in changes])
+    pairs = adjacent_pairs(text.words, text.bounds, len(source.words))
     described = features.describe(db, source, source.words, frequencies, pairs, form_frequencies)
     word_hiding = _word_hiding(source, frequencies, form_frequencies)
 
     random = np.random.default_rng(seed)
-    weights = network.initial(len(source.features), described.evidence.shape[1], len(source.tags), random)
+    weights = network.initial(len(source.features), described.evidence.shape[1], _label_counts(source), random)
     steps = np.clip(_EPOCHS * len(text.words) / training.BATCH_TOKENS, _LEAST_STEPS, _MOST_STEPS)
     training.train(weights, described, text, word_hiding, int(steps), random)
     return replace(source, weights=network.rounded(weights))

@@ -1,4 +1,4 @@
-"""`tag`: adapt a source to the corpus, tag it, and write the lexicon, the transitions and each token's tags."""
+"""`tag`: for each language, adapt a source to the corpus, tag its documents, and write the tables."""
 
 from dataclasses import replace
 
@@ -7,47 +7,33 @@ from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array
 from lexdb.errors import LexdbError
+from lexdb.methods.shared import stored_taggers
+from lexdb.methods.shared.language import documents_by_language
+from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
-from lexdb.methods.shared.vocabulary import Vocabulary, lowered_frequencies, read_vocabulary
+from lexdb.methods.shared.untaggable import note_passed_over, refusal
+from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.methods.tagging import default_tagger, neighbors, paper_tagger, results, sources, unadapted_tagger
-from lexdb.methods.tagging.field import Field
-from lexdb.methods.tagging.fixes import add_fixes, read_fixes
+from lexdb.methods.tagging.field import Field, counts_are_supplied, field_in, form_frequencies_of
+from lexdb.methods.tagging.fixes import add_fixes, check_fixes
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.tagger import Tagger
 from lexdb.search.index import Index
-from lexdb.store import models, runs, supplied
+from lexdb.search.ranges import Ranges
+from lexdb.store import runs, shards
 from lexdb.store.database import Database
 
-
-def _load_source(db: Database, source_db: Database | None, settings: TagSettings) -> Source:
-    if source_db is None:
-        return sources.built_in(db)
-    needs_network = settings.adapt and settings.preset != "paper"
-    return sources.learned(db, source_db, with_network=needs_network, seed=settings.seed)
+_RESULT_TABLES = ("_token_tags", "_domain_lexicon", "_tag_transitions", "_related_words", "_nearest_source_words")
 
 
-def _lowered(vocabulary: Vocabulary) -> dict[str, int]:
-    """Return the frequency of each word in lower case."""
-    return lowered_frequencies(vocabulary.words, vocabulary.frequencies)
+def _field(db: Database, language: str, documents: Ranges, source: Source, vocabulary_db: Database) -> Field:
+    form_frequencies = form_frequencies_of(language, {db, vocabulary_db})
+    return field_in(db, language, documents, Lemmatizer(source, form_frequencies))
 
 
-def _form_frequencies(db: Database, vocabulary: Vocabulary, vocabulary_db: Database) -> dict[str, int]:
-    """Return the words of the whole corpus and of `vocabulary_db`, in lower case, with their frequencies.
-
-    A word that both have gets the greater one. `vocabulary` is that of the field, which is less than the whole corpus
-    only where counts were supplied.
-    """
-    frequencies = _lowered(read_vocabulary(db) if supplied.totals(db) else vocabulary)
-    if vocabulary_db is not db:
-        for word, frequency in _lowered(read_vocabulary(vocabulary_db)).items():
-            frequencies[word] = max(frequency, frequencies.get(word, 0))
-    return frequencies
-
-
-def _new_tagger(
-    field: Field, source: Source, by_neighbors: dict[str, Array], settings: TagSettings, record: runs.Run
-) -> Tagger:
+def _new_tagger(field: Field, source: Source, settings: TagSettings, record: runs.Run) -> Tagger:
     """Return the tagger that the settings ask for."""
+    by_neighbors = neighbors.relate_words(field, source, settings)
     with threadpool_limits(1):
         if not settings.adapt:
             return unadapted_tagger.make(field, source)
@@ -56,33 +42,44 @@ def _new_tagger(
         return default_tagger.adapt(field, source, settings.seed)
 
 
-def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: TagSettings) -> pa.Table:
-    """Tag the whole corpus anew, store the model, and return a summary of the tags.
+def _learn_and_tag(field: Field, source: Source, settings: TagSettings, record: runs.Run) -> pa.Table:
+    """Make a tagger for a field, tag it, and store the tagger. Return `Outcome.pairs`."""
+    db = field.index.db
+    if settings.preset == "paper" and counts_are_supplied(db, field.language):
+        field = replace(field, vocabulary=read_vocabulary(db))  # the paper's lexicon can be made from counts alone
+    tagger = _new_tagger(field, source, settings, record)
+    outcome = results.tag_field(field, source, tagger)
+    results.write_transitions(field, source.tags, outcome.transitions)
+    stored_taggers.save(db, field.language, tagger.stored)
+    return outcome.pairs
 
-    `source_db` is None for the built-in source. `vocabulary_db` is `db` itself where no larger corpus was given.
+
+def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: TagSettings) -> pa.Table:
+    """Tag the whole corpus anew, store the models, and return a summary of the tags.
+
+    `source_db` is None for the built-in sources. `vocabulary_db` is `db` itself where no larger corpus was given.
     """
     # The fixes go to their own table, so a later run with these parameters does not need the file.
     with runs.recording(db, "tag", replace(settings, fixes=None)) as record:
-        # The paper's lexicon can be made from counts alone; the network describes only the words that it will tag.
-        vocabulary = read_vocabulary(db, start=None if settings.preset == "paper" else 0)
+        read_vocabulary(db)  # refuses a corpus that has no text
+        documents = documents_by_language(db)
+        source_of = sources.for_languages(db, source_db, settings)
+        if not source_of:
+            raise refusal(db)
         if settings.fixes is not None:
             add_fixes(db, settings.fixes)
-        source = _load_source(db, source_db, settings)
-        field = Field(
-            fixes=read_fixes(db, source.tags),
-            form_frequencies=_form_frequencies(db, vocabulary, vocabulary_db),
-            index=Index(db),
-            start=0,
-            vocabulary=vocabulary,
-        )
-        by_neighbors = neighbors.relate_words(field, source, settings)
-        tagger = _new_tagger(field, source, by_neighbors, settings, record)
+        check_fixes(db, source_of.values())
 
-        db.run("DELETE FROM _token_tags; DELETE FROM _domain_lexicon")
-        outcome = results.tag_field(field, source, tagger)
-        results.write_transitions(db, source.tags, outcome.transitions)
-        models.save_model(db, "tag", tagger.stored)
-    return outcome.summary
+        for table in _RESULT_TABLES:
+            db.run(f"DELETE FROM {table}")
+        shards.restamp(db, "tag_stamp")
+        stored_taggers.delete_all(db)
+        pairs = []
+        for language, source in source_of.items():
+            field = _field(db, language, documents[language], source, vocabulary_db)
+            pairs.append(_learn_and_tag(field, source, settings, record))
+        note_passed_over(db, {language: documents[language] for language in documents if language not in source_of})
+    return results.summary(db, pairs)
 
 
 def _stored_tagger(field: Field, source: Source, stored: dict[str, Array]) -> Tagger:
@@ -94,22 +91,38 @@ def _stored_tagger(field: Field, source: Source, stored: dict[str, Array]) -> Ta
     return unadapted_tagger.make(field, source)
 
 
+def _untagged_documents(db: Database) -> dict[str, Ranges]:
+    """Return, by language, the documents that the tagger has not tagged."""
+    untagged = Index(db).select("_documents", "start NOT IN (SELECT cpos FROM _token_tags)")
+    by_language = {
+        language: documents.take(untagged.hold(documents.starts))
+        for language, documents in documents_by_language(db).items()
+    }
+    return {language: documents for language, documents in by_language.items() if documents.size}
+
+
 def extend(db: Database) -> pa.Table:
-    """Tag the documents that came after the last run, with its model, and return a summary of their tags."""
+    """Tag the documents that have no tags yet with the stored models, and return a summary of their tags.
+
+    A language that is new to the corpus gets a tagger as in the last run, from its built-in source.
+    """
     settings = runs.latest_settings(db, "tag", TagSettings)
-    stored = models.load_model(db, "tag")
-    if settings is None or stored is None:
+    stored = stored_taggers.load_all(db)
+    if settings is None or not stored:
         raise LexdbError("There is no stored tagger yet. Run `lexdb tag` without --new first.")
-    with runs.recording(db, "tag", replace(settings, new=True)):
-        start = db.value("SELECT coalesce(max(cpos) + 1, 0) FROM _token_tags")
-        if not db.value("SELECT count(*) FROM _documents WHERE start >= ?", [start]):
-            return results.empty_summary(db)
-        source = Source.of(stored)
-        field = Field(
-            fixes=read_fixes(db, source.tags),
-            form_frequencies=_lowered(read_vocabulary(db)),
-            index=Index(db),
-            start=start,
-            vocabulary=read_vocabulary(db, start),
-        )
-        return results.tag_field(field, source, _stored_tagger(field, source, stored)).summary
+    with runs.recording(db, "tag", replace(settings, new=True)) as record:
+        documents = _untagged_documents(db)
+        source_of = sources.built_in(language for language in documents if language not in stored)
+        source_of |= {language: Source.of(model) for language, model in stored.items()}
+        check_fixes(db, source_of.values())
+
+        pairs = []
+        for language in filter(source_of.__contains__, documents):
+            source = source_of[language]
+            field = _field(db, language, documents[language], source, vocabulary_db=db)
+            if language in stored:
+                pairs.append(results.tag_field(field, source, _stored_tagger(field, source, stored[language])).pairs)
+            else:
+                pairs.append(_learn_and_tag(field, source, settings, record))
+        note_passed_over(db, {language: documents[language] for language in documents if language not in source_of})
+    return results.summary(db, pairs)

@@ -14,6 +14,7 @@ class Tagging(NamedTuple):
 
     tags: Array  # (tokens,)
     probabilities: Array  # (tokens, tags)
+    universal_tags: Array | None = None  # (tokens,): as `UniversalTags` numbers them, if they were chosen in context
 
 
 # A function that tags sentences, given the number of each token's word in the field, and the sentences' bounds.

@@ -7,15 +7,16 @@ import numpy as np
 from lexdb.base import progress
 from lexdb.base.arrays import Array, concatenated_ranges
 from lexdb.methods.shared.tagged_text import Tagged
-from lexdb.methods.tagging.backpropagation import GAP, Batch, Dropout, tag_gradients
-from lexdb.methods.tagging.features import AFFIX_NAMES, NO_NAME, OWN_NAME, Described
-from lexdb.methods.tagging.network import DILATIONS, WIDTH, Weights
+from lexdb.methods.tagging.backpropagation import GAP, Batch, Dropout, label_gradients
+from lexdb.methods.tagging.features import Described
+from lexdb.methods.tagging.network import DILATIONS, TAGS, UNIVERSAL_TAGS, WIDTH, Weights
 from lexdb.methods.tagging.optimizer import Adam, learning_rate
+from lexdb.methods.tagging.word_names import AFFIX_NAMES, NO_NAME, OWN_NAME
 
 BATCH_TOKENS = 800  # roughly, since a batch is whole sentences
 
-# How likely each affix of a token is to be hidden. More are hidden with the word itself, so that the network must then
-# rely on the evidence and the context.
+# How likely each of a token's names from its affixes or the dictionary is to be hidden. More are hidden with the word
+# itself, so that the network must then rely on the evidence and the context.
 _AFFIX_HIDING = 0.1
 _AFFIX_HIDING_WITH_WORD = 0.3
 _DROPOUT = 0.2  # the share of the units that are dropped, in the words' vectors and in each layer
@@ -58,7 +59,7 @@ def _hide_names(names: Array, word_hiding: Array, random: np.random.Generator) -
     """Hide some of the tokens' names, in place. `word_hiding` has the probability for each token's own name."""
     is_hidden = random.random(len(names)) < word_hiding
     names[is_hidden, OWN_NAME] = NO_NAME
-    affix_names = names[:, AFFIX_NAMES]
+    affix_names = names[:, AFFIX_NAMES.start :]
     affix_hiding = np.where(is_hidden, _AFFIX_HIDING_WITH_WORD, _AFFIX_HIDING)
     affix_names[random.random(affix_names.shape) <= affix_hiding[:, None]] = NO_NAME
 
@@ -71,6 +72,8 @@ def train(
     `described` and `word_hiding` have a row for each word of `text`. The latter is the probability that the word's own
     name is hidden, so that the network learns to do without it.
     """
+    labels = {TAGS: text.tags, UNIVERSAL_TAGS: text.universal_tags}
+    outputs = [output for output in labels if output in weights]
     optimizer = Adam(weights)
     dropout_pool = _DropoutPool(random)
     sentence_lengths = np.diff(text.bounds)
@@ -83,5 +86,5 @@ def train(
         inputs = described.take(words)
         _hide_names(inputs.names, word_hiding[words], random)
         batch = Batch(inputs, lengths, dropout_pool.draw(step, lengths))
-        _, gradients = tag_gradients(weights, batch, text.tags[tokens])
+        _, gradients = label_gradients(weights, batch, {output: labels[output][tokens] for output in outputs})
         optimizer.step(gradients.values, gradients.rows, learning_rate(step, steps))

@@ -8,11 +8,12 @@ import pyarrow as pa
 from lexdb.base.arrays import Array
 from lexdb.errors import LexdbError
 from lexdb.export import tokens
+from lexdb.methods.shared import stored_taggers
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.operations import tagging
 from lexdb.operations.session import Session
 from lexdb.search.index import Index
-from lexdb.store import models, runs
+from lexdb.store import runs
 from lexdb.store.database import Database
 from lexdb.store.ingestion import arrivals, step
 from lexdb.text.document import Document, Options
@@ -25,7 +26,7 @@ class TrainedTagger:
     """A corpus's trained tagger, in a form that can be sent elsewhere."""
 
     settings: TagSettings
-    model: dict[str, Array]
+    models: dict[str, dict[str, Array]]  # by language
     fixes: pa.Table
 
 
@@ -52,16 +53,17 @@ def trained_tagger(corpus: Session) -> TrainedTagger:
     """Return the tagger that the corpus's last `tag` made."""
     with corpus._read() as db:
         settings = runs.latest_settings(db, "tag", TagSettings)
-        model = models.load_model(db, "tag")
-        if settings is None or model is None:
+        models = stored_taggers.load_all(db)
+        if settings is None or not models:
             raise LexdbError(f"{corpus.path.name} has no trained tagger. Run `lexdb tag` on it first.")
-        return TrainedTagger(settings, model, db.table("FROM tag_fixes"))
+        return TrainedTagger(settings, models, db.table("FROM tag_fixes"))
 
 
 def tag_with(corpus: Session, tagger: TrainedTagger) -> None:
     """Tag a corpus with another's tagger, as that one would tag new documents."""
     with corpus._write() as db, runs.recording(db, "tag", tagger.settings):
-        models.save_model(db, "tag", tagger.model)
+        for language, model in tagger.models.items():
+            stored_taggers.save(db, language, model)
         db.insert("tag_fixes", tagger.fixes)
     tagging.tag.run(corpus, {"new": True})
 
