@@ -85,7 +85,7 @@ _UNSPACED_LETTERS = regex.compile(rf"([[{UNSPACED}]&&[\p{{L}}\p{{M}}]]+)", regex
 _ELISION = regex.compile(r"(\p{L}+)['’](?=(?P<vowel>[aeiouhàèéìòù])|\w)", regex.IGNORECASE)
 
 # A slash stays in a number or a date, in a short unit such as mg/kg or m/s2, and in a name such as BALB/c.
-_UNIT_OR_NUMBER = r"(?: [\-−]? [\d.,:\-]*+ (?: \p{L}{1,2} [\d²³]? )? )"
+_UNIT_OR_NUMBER = r"(?: −? [\d.,:\-]*+ (?: \p{L}{1,2} [\d²³]? )? )"
 _KEEPS_SLASHES = regex.compile(
     rf"""(?! \p{{Lu}}{{2}} / \p{{Lu}}{{2}} $ ) {_UNIT_OR_NUMBER} (?: / {_UNIT_OR_NUMBER} )+
        | [\p{{Lu}}\d]++ / (?: \p{{Ll}} | \d{{1,2}} \p{{Lu}}? )""",
