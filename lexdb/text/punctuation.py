@@ -1,7 +1,7 @@
 """The marks that end sentences and that stand around them, in every script."""
 
-# These end a sentence where a space follows.
-SPACED_STOPS = ".!?…‼⁇⁈⁉‽"
+# These end a sentence where a space follows. The last two are Tibetan.
+SPACED_STOPS = ".!?…‼⁇⁈⁉‽།༎"
 # These do so whatever follows: those of Chinese and Japanese, of the Arabic script, of India, Burma and Cambodia,
 # of Armenia and of Ethiopia.
 FIRM_STOPS = "。！？｡．؟۔।॥။។៕։።፧"

@@ -10,12 +10,13 @@ from functools import cache
 
 from lexdb.text.languages import Language
 from lexdb.text.punctuation import CLOSERS, FIRM_STOPS, OPENERS, SPACED_STOPS, WIDE_BRACKETS
+from lexdb.text.token_rules import ROMAN_ORDINAL
 
 # Lengths are in characters. The first three also keep the work at each stop from growing with the paragraph.
 _LONGEST_WORD = 60  # how much of the word before a period is looked at
 _LONGEST_ASIDE = 120  # a bracket that is further than this from a stop does not keep it from ending a sentence
 _BEFORE_INITIAL = 25  # how far back the word before a single letter is sought
-_LONGEST_ORDINAL = 2  # "am 3. Oktober"; a longer number is rather a year
+_LONGEST_ORDINAL = 3  # "am 3. Oktober"; a longer number is rather a year
 _NUMBER_START = 3  # a word with a digit this near its start is a number, as in "Fig. S2"
 _LONGEST_UNLISTED_ABBREVIATION = 4  # a word up to this long is taken for one if a small letter follows its period
 _LONGEST_FIRST_HALF = 2  # of an abbreviation that is written with a space, as "EE. UU."
@@ -30,11 +31,12 @@ _EMOJI = " ?[\U0001f300-\U0001faff❤☺][\ufe0f\u200d♀♂]*+"  # is a comment
 _CLOSER = rf"[{re.escape(CLOSERS)}]|{_DETACHED_QUOTE}|{_EMOJI}"
 _BRACKETED_CITATION = r"\[[\d,–\- ]{1,30}\]"  # "as was shown.[3]"
 _BARE_CITATION = r"(?<=[a-z]{3}\.)\d{1,3}(?:[,–-]\d{1,3})*"  # "as was shown.12,13"
-_DASH = "(?:[—–]|--?) "  # before direct speech, or before the words that say who spoke
+_DASH = "(?:[—–] ?|--? )"  # before direct speech, or before the words that say who spoke
 _NEXT_WORD = re.compile(rf"(?:{_DASH})?(?:[«‹] |,, ?|[{re.escape(OPENERS)}]){{0,4}}([^ ]{{0,40}})")
 _FIRST_PART = re.compile(r"[^\W\d_]*+(?:'(?=\w)|(?![\w.-]))")  # "However" of "However,", and "L'" of "L'hiver"
 _DOTTED_ABBREVIATION = re.compile(r"(?:[^\W\d_]{1,2}\.-?)+[^\W\d_]")  # "p.m", "Ph.D" and "J.-P"
 _GREEK_LETTER_AS_NAME = re.compile("[α-ω](?![ά-ώ])")  # as in "β-actin"
+_SERIES_LETTER = re.compile(r"[LRD]\.")  # before the number of a French law, as in "art. L. 123-4"
 _SECTION_NUMBER = r"\d{1,3}(?:\.\d{1,2})*"
 _ROMAN_NUMBER = r"[IVX]{1,5}|[ivx]{1,4}"
 # What a sentence has before the period of a list's label. Inside a sentence, a list begins after a colon.
@@ -110,7 +112,7 @@ def _ends_sentence(paragraph: str, start: int, end: re.Match[str], language: Lan
         return False  # "1. A list item"
     if lowered in language.titles and not _only_looks_like_title(word):
         return False  # "Dr. Smith"
-    if language.ordinal_period and word.isdigit() and len(word) <= _LONGEST_ORDINAL:
+    if language.ordinal_period and _may_be_ordinal(word):
         return _is_starter(next_word, language)
     if lowered in language.before_numbers and not end["closers"] and _is_number(next_word):
         return False  # "Fig. 2"
@@ -119,7 +121,8 @@ def _ends_sentence(paragraph: str, start: int, end: re.Match[str], language: Lan
     if is_abbreviation(word, language) and not _is_acronym(word):
         return _ends_at_abbreviation(paragraph, start, end, word_start, word, next_word, language)
     if next_word[0].islower() and _is_uncapitalized(next_word) and not _LETTERED_ITEM.fullmatch(next_word):
-        may_be_abbreviation = 0 < len(word) <= _LONGEST_UNLISTED_ABBREVIATION
+        is_written_small = paragraph[start].islower() and next_word in language.starters  # "my cat. she sleeps"
+        may_be_abbreviation = 0 < len(word) <= _LONGEST_UNLISTED_ABBREVIATION and not is_written_small
         return not (may_be_abbreviation or end["closers"] or _is_in_aside(paragraph, start, stop_at))
     return not _is_in_aside(paragraph, start, next_start)
 
@@ -128,6 +131,10 @@ def _bare_word(stretch: str, language: Language) -> str:
     """Return what stands before a period without its opening marks, and without an elided word: "art" of "(l'art"."""
     word = stretch.lstrip(OPENERS)
     return word.replace("’", "'").rpartition("'")[2] if language.elided else word
+
+
+def _may_be_ordinal(word: str) -> bool:
+    return len(word) <= _LONGEST_ORDINAL if word.isdigit() else bool(ROMAN_ORDINAL.fullmatch(word))
 
 
 def _is_label(paragraph: str, start: int, stop_at: int) -> bool:
@@ -192,7 +199,7 @@ def _is_uncapitalized(word: str) -> bool:
 
 
 def _is_number(word: str) -> bool:
-    return any(character.isdigit() for character in word[:_NUMBER_START])
+    return any(character.isdigit() for character in word[:_NUMBER_START]) or bool(_SERIES_LETTER.fullmatch(word))
 
 
 def _is_acronym(word: str) -> bool:

@@ -69,23 +69,36 @@ _HEBREW = r"[\p{Hebrew}--[׳״־׃]]"
 _HEBREW_ACRONYM = rf"""{_HEBREW}{{1,12}}+ (?: ״ {_HEBREW}++ | " {_HEBREW} (?: ים | ות | ית | י )? (?! {_HEBREW} ) )"""
 _HEBREW_WITH_GERESH = rf"(?: {_HEBREW}{{1,20}}+ ׳ )++ {_HEBREW}*+"
 
+_ARABIC_NUMBER = r"\d{1,12}+ (?: [٫٬] \d++ )++"  # with the script's own marks for decimals and thousands
+_ELISION_BEFORE_ADDRESS = rf"{_LETTER}{{1,6}}+ ['’] (?= {_URL_START} | {_EMAIL} )"
+
 _LONG_PUNCTUATION = r"\+/- | [+\-]/[+\-] | \.{2,} | -{2,} | [!?]{2,} | `` | '' | [<>]= | [*=_]{2,}"
 _LOW_QUOTE = r"^ ,, (?!,)"  # as typed for „
 CHARACTER = r"\X"  # as a reader sees it, with its accents
 
 # The first kind that matches makes the token. The language's own come after the addresses.
 _ADDRESSES = (_URL, _EMAIL)
-_WORDS_WITH_SIGNS = (_HASHTAG + _AFTER_NAME, _MENTION + _AFTER_NAME, _HEBREW_ACRONYM, _HEBREW_WITH_GERESH)
+_WORDS_WITH_SIGNS = (
+    _HASHTAG + _AFTER_NAME,
+    _MENTION + _AFTER_NAME,
+    _HEBREW_ACRONYM,
+    _HEBREW_WITH_GERESH,
+    _ARABIC_NUMBER,
+)
 _SIGNS = (_EMOTICON, _LOW_QUOTE)
 _PLAIN_KINDS = (_DOTTED_LETTERS, _DEGREE, _WORD, _LONG_PUNCTUATION, CHARACTER)
 _SYNTAX = regex.VERBOSE | regex.V1
 
 _IS_ADDRESS = regex.compile(_URL_START, _SYNTAX)
 _UNSPACED_LETTERS = regex.compile(rf"([[{UNSPACED}]&&[\p{{L}}\p{{M}}]]+)", regex.V1)
+ROMAN_ORDINAL = regex.compile("[IVX]{2,6}")
+_SHORT_WORD = regex.compile(
+    r"(?=.?.?[aeiou])\p{Ll}{3}"
+)  # such as "cat", which is more likely a word than an abbreviation
 _ELISION = regex.compile(r"(\p{L}+)['’](?=(?P<vowel>[aeiouhàèéìòù])|\w)", regex.IGNORECASE)
 
 # A slash stays in a number or a date, in a short unit such as mg/kg or m/s2, and in a name such as BALB/c.
-_UNIT_OR_NUMBER = r"(?: −? [\d.,:\-]*+ (?: \p{L}{1,2} [\d²³]? )? )"
+_UNIT_OR_NUMBER = r"(?: −? [\d.,:\-]*+ (?: [[\p{Latin}\p{Greek}\p{Cyrillic}µ]&&\p{L}]{1,2} [\d²³]? )? )"
 _KEEPS_SLASHES = regex.compile(
     rf"""(?! \p{{Lu}}{{2}} / \p{{Lu}}{{2}} $ ) {_UNIT_OR_NUMBER} (?: / {_UNIT_OR_NUMBER} )+
        | [\p{{Lu}}\d]++ / (?: \p{{Ll}} | \d{{1,2}} \p{{Lu}}? )""",
@@ -98,6 +111,8 @@ _SLASH_BETWEEN_WORDS = regex.compile(r"((?<!\d)/|/(?!\d))")
 def _token_pattern(language: Language) -> regex.Pattern[str]:
     """Return the pattern that finds one token after another. `_parts` may cut each of those further."""
     own_kinds = [f"(?-x:{pattern})" for pattern in language.token_patterns]
+    if language.elided:
+        own_kinds.append(_ELISION_BEFORE_ADDRESS)
     try:
         return regex.compile("|".join([*_ADDRESSES, *own_kinds, *_WORDS_WITH_SIGNS, *_SIGNS, *_PLAIN_KINDS]), _SYNTAX)
     except regex.error as error:
@@ -185,9 +200,9 @@ def _keeps_period(word: str, following: str, language: Language) -> bool:
         return False  # in `go."` the period ends what is quoted
     if lowered in language.titles or lowered in language.before_numbers:
         return True
-    if word.isalpha():
-        return len(word) <= _LONGEST_UNLISTED_ABBREVIATION
-    return language.ordinal_period and word.isdigit()
+    if language.ordinal_period and (word.isdigit() or ROMAN_ORDINAL.fullmatch(word)):
+        return True
+    return word.isalpha() and len(word) <= _LONGEST_UNLISTED_ABBREVIATION and not _SHORT_WORD.fullmatch(word)
 
 
 def _matches(stretch: str, language: Language) -> list[str]:

@@ -24,6 +24,8 @@ _CLOSING = ')",;:.'
 _ORDINARY_WORD = r"[\p{Latin}\p{Greek}\p{Cyrillic}0-9]+(-[A-Za-z0-9]+)*"
 _ORDINARY_ENDING = rf'[)"]?([,;:]|\.?{SENTENCE_END})?'
 _ORDINARY_STRETCH = rf"^[{_OPENING}]?{_ORDINARY_WORD}{_ORDINARY_ENDING}$"
+# French has a space before its closing quotation mark, so a full stop need not be in the last stretch.
+_PERIOD_BEFORE_CLOSER = r"\. ([»›”][^\pL\pN]|[\x{1F300}-\x{1FAFF}])"
 
 
 class Tokens(NamedTuple):
@@ -98,6 +100,7 @@ def tokenize(sentences: pa.Array, language: Language, tokenizer: str = "auto") -
     """
     if tokenizer == "auto":
         sentences = pc.binary_join_element_wise(sentences, SENTENCE_END, "")
+        sentences = pc.replace_substring_regex(sentences, _PERIOD_BEFORE_CLOSER, rf".{SENTENCE_END} \1")
     stretches_by_sentence = pc.split_pattern(sentences, " ")
     stretches = stretches_by_sentence.flatten().dictionary_encode()
     distinct = _split_distinct(stretches.dictionary, language, tokenizer)

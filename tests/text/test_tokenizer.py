@@ -47,6 +47,14 @@ def test_tokens(text, expected):
         ("fr", "Jusqu'à l’hiver, qu'aujourd'hui du lait.", "Jusqu' à l’ hiver , qu' aujourd'hui du lait ."),
         ("fr", "A-t-il dit-elle, donne-le-moi au rendez-vous", "A -t-il dit -elle , donne -le -moi au rendez-vous"),
         ("fr", "l'« eau » et/ou l'air, n°5, étudiant·e·s", "l' « eau » et / ou l' air , n° 5 , étudiant·e·s"),
+        ("fr", "« Je ne sais pas. » dit-il, « Non. »", "« Je ne sais pas . » dit -il , « Non . »"),
+        ("fr", "d'info@x.fr d'https://x.fr/a va-t'en ami(es)", "d' info@x.fr d' https://x.fr/a va -t'en ami(es)"),
+        ("en", "my zoo. Tom is 2 yr. old", "my zoo . Tom is 2 yr. old"),
+        ("de", "Student(inn)en unter Ludwig XVIII. litten", "Student(inn)en unter Ludwig XVIII. litten"),
+        ("pt", "alunos(as) tod@s", "alunos(as) tod@s"),
+        ("el", "ό,τι απ' το", "ό,τι απ' το"),
+        ("hy", "Ինչո՞ւ եկար։", "Ինչո՞ւ եկար ։"),
+        ("ar", "هو/هي ١٢٫٥", "هو / هي ١٢٫٥"),
         ("fr-CA", "quelqu'un d'O'Neill", "quelqu'un d' O'Neill"),
         (
             "it",
@@ -140,6 +148,13 @@ def test_sentences(marked):
         ("ar", "أين أنت؟| أنا هنا."),
         ("hy", "Նա եկավ։| Ես գնացի:| Լավ"),
         ("am", "ሰላም ነው።| ደህና ነኝ።"),
+        ("en", "i love my cat.| she is so fat.| we went to the zoo."),
+        ("de", "Zum 100. Geburtstag kam er.| Im II. Weltkrieg herrschte Wilhelm II.| Er floh."),
+        ("es", "—¿Qué quieres? —preguntó Ana—.| —Nada."),
+        ("fr", "Selon l'art. L. 123-4, il paie."),
+        ("ru", "Я верю им.| Они учатся в школе им. Пушкина."),
+        ("hi", "डॉ. ए. पी. जे. कलाम आए।| वे बोले।"),
+        ("bo", "ང་འགྲོ།| ཁོ་སྡོད།"),
     ],
 )
 def test_sentences_by_language(code, marked):
