@@ -5,7 +5,7 @@ A stretch is what stands between spaces. It may be several tokens in the corpus,
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 
 from lexdb.base import budget
 from lexdb.base.notes import listed, note
@@ -23,9 +23,9 @@ _MOST_DIVISIONS = 32
 _LONGEST_WORD = 24  # characters
 _TOO_LONG_TO_DIVIDE = 200  # characters
 
-_CURRENCIES = "$£€¥"
-# The regular expressions for characters that stand for more than themselves.
-_APOSTROPHES = {"'": "['’]", "’": "['’]"}
+_WILDCARDS_AS_LETTERS = str.maketrans("*?", "aa")
+# The regular expressions for characters that stand for more than themselves. Hebrew's marks are often typed as quotes.
+_APOSTROPHES = {"'": "['’׳]", "’": "['’]", "׳": "['’׳]", "״": '["״]', '"': '["״]'}
 _APOSTROPHES_AND_WILDCARDS = _APOSTROPHES | {"*": ".*", "?": "."}
 
 
@@ -57,22 +57,27 @@ def cuts_of(stretch: str, index: Index) -> list[list[str]]:
     return [*cuts, earlier_tokenization(stretch)] if index.has_earlier_cuts() else cuts
 
 
+def _cuts_with_wildcards(stretch: str, index: Index) -> Iterator[list[str]]:
+    """Yield the cuts of a stretch whose wildcards are taken for letters: "l'" and "hiv*"."""
+    for cut in cuts_of(stretch.translate(_WILDCARDS_AS_LETTERS), index):
+        ends = accumulate(map(len, cut), initial=0)
+        words = [stretch[start:stop] for start, stop in pairwise(ends)]
+        if "*" not in words:  # alone, it would be any token
+            yield words
+
+
 def _readings(stretch: str, index: Index) -> list[Pattern]:
     """Return the patterns for a stretch as one token, and as the tokens that ingestion could have made of it."""
     budget.check()
     wildcards = stretch != "?"  # alone, it is a question mark
     has_wildcard = wildcards and ("*" in stretch or "?" in stretch)
     is_unspaced = UNSPACED_CHARACTER.search(stretch)
-    if has_wildcard and not is_unspaced:
-        patterns: list[Pattern] = [_token(stretch, wildcards=True)]
-        if stretch[0] in _CURRENCIES and stretch[1] != "*":  # which ingestion parts from its number
-            patterns.append(tree.Sequence((_token(stretch[0], wildcards=False), _token(stretch[1:], wildcards=True))))
-        return patterns
-    divisions = [[stretch], *cuts_of(stretch, index)]
+    cuts = _cuts_with_wildcards(stretch, index) if has_wildcard and not is_unspaced else cuts_of(stretch, index)
+    divisions = [[stretch], *cuts]
     if is_unspaced and len(stretch) < _TOO_LONG_TO_DIVIDE:
         divisions.append(list(stretch))
         divisions += islice(_divisions(stretch, index.has_word), _MOST_DIVISIONS)
-    patterns = []
+    patterns: list[Pattern] = []
     for words in dict.fromkeys(map(tuple, divisions)):
         tokens = [_token(word, wildcards=wildcards) for word in words]
         if tokens:

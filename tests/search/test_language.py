@@ -300,3 +300,15 @@ def test_a_new_batch_leaves_the_index_of_full_shards_alone(make, tmp_path, monke
     corpus.ingest(tmp_path / "new.txt")
     assert rows(corpus.matches("one")) == [(0, 1), (6, 7)]
     assert built.stat().st_mtime_ns == before
+
+
+@pytest.mark.parametrize(
+    "language, text, query, expected",
+    [
+        ("fr", "L'hiver est long, l’hivernage aussi.", "l'hiv*", ["L'hiver", "l’hivernage"]),
+        ("en", "We export mp3/flac files.", "mp?/fl*", ["mp3/flac"]),
+        ("he", 'צה"ל וגם צה״ל', "צה״ל", ['צה"ל', "צה״ל"]),
+    ],
+)
+def test_a_plain_query_is_cut_and_spelt_as_the_text_may_be(make, language, text, query, expected):
+    assert make(text, language=language).search(query)["hit"].to_pylist() == expected
