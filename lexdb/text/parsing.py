@@ -39,9 +39,10 @@ class _Sentences(NamedTuple):
 
 
 def rules_for(document: Document) -> str:
-    """Return a name for the rules that cut a document, which also tells whether a segmenter was installed for it."""
+    """Return a name for the rules that cut a document: their version, any installed segmenter, and the user's own."""
     language = language_of(document.language or UNKNOWN)
-    return f"{_RULES_VERSION} {language.segmenter}" if segmenters.installed_for(language) else str(_RULES_VERSION)
+    segmenter = language.segmenter if segmenters.installed_for(language) else None
+    return " ".join(filter(None, [str(_RULES_VERSION), segmenter, language.mark_of_own_rules]))
 
 
 def batches(documents: Iterable[Document], options: Options) -> Iterator[tuple[list[Piece], Batch]]:

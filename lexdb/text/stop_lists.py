@@ -17,7 +17,9 @@ _COMMENT = re.compile(r"^ *#( .*)?$|\|.*", re.M)  # Snowball's lists have commen
 _SEPARATOR = re.compile(r"(?<=\w)[,;]")
 
 
-def _words_in(text: str) -> list[str]:
+def _words_of_file(path: Path) -> list[str]:
+    with naming_read_errors(str(path)), path.open("rb") as stream:
+        text = "".join(Decoder(stream, str(path)))
     return _SEPARATOR.sub(" ", _COMMENT.sub("", clean(text))).split()
 
 
@@ -26,7 +28,7 @@ def built_in(language: str) -> list[str] | None:
     path = languages.data_file(language, "stop_words.txt")
     if path is None:
         return None
-    words = _words_in(path.read_text("utf-8"))
+    words = _words_of_file(path)
     elided = [word for word in words if word.endswith("'")]
     return words + [first + second for first in elided for second in words]  # "c'est" may be one token
 
@@ -41,8 +43,7 @@ def read(stop_list: Any) -> list[str]:
     path = Path(stop_list)
     if not path.exists() and path.name.isalpha() and built_in(path.name):
         raise UsageError(f"There is no file {path.name}. For the list of the corpus's language, give --stop-words.")
-    with naming_read_errors(str(path)), path.open("rb") as stream:
-        words = _words_in("".join(Decoder(stream, str(path))))
+    words = _words_of_file(path)
     if not words:
         raise InputError(f"{path}: the stop list has no words. Write one to a line.")
     return words

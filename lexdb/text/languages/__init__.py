@@ -1,5 +1,6 @@
 """What lexdb knows of each language, as data: a folder to a language. docs/languages.md describes the files."""
 
+import hashlib
 import os
 import re
 import tomllib
@@ -15,6 +16,7 @@ UNKNOWN = "und"  # the code of ISO 639 for an undetermined language
 ENGLISH = "en"
 _ANY_LANGUAGE = "mul"  # its code for several languages
 _BUILT_IN = Path(__file__).parent
+_MARK_LENGTH = 12
 _CODE = re.compile("[a-z]{2,3}")
 # Thai, Lao, Myanmar, Khmer, CJK punctuation, kana, Han and the full-width forms, as the inside of a character class.
 UNSPACED = (
@@ -46,6 +48,7 @@ class Language:
     unsplit: frozenset[str]  # words that only seem to have a clitic or an elision
     fused: dict[str, list[str]]  # words that are two tokens, such as "cannot", with their parts
     token_patterns: tuple[str, ...]  # for tokens that the general rules would cut
+    mark_of_own_rules: str  # changes with the rules that the user has set, and is empty if there are none
 
 
 def _roots() -> list[Path]:
@@ -64,6 +67,11 @@ def folder_to_write(code: str) -> Path:
 def codes_with(name: str) -> list[str]:
     """Return, in order, the codes of the languages that have a file of some name."""
     return sorted({path.parent.name for root in _roots() for path in root.glob(f"*/{name}")})
+
+
+def has_folder(code: str) -> bool:
+    """Tell whether there is a folder for the language of exactly this code."""
+    return bool(_CODE.fullmatch(code)) and any((root / code).is_dir() for root in _roots())
 
 
 @cache
@@ -87,32 +95,49 @@ def declared_language(tag: str | None) -> str | None:
     return code if code != UNKNOWN and _CODE.fullmatch(code) else None
 
 
-def _path(base: str, name: str) -> Path | None:
+def _paths(base: str, name: str) -> list[Path]:
+    """Return the files of some name that a language has, the user's first."""
     if not base.isalpha():  # the code may be a user's, and one of letters alone cannot lead out of the folder
-        return None
-    paths = (root / base / name for root in _roots())
-    return next(filter(os.path.isfile, paths), None)
+        return []
+    return [path for root in _roots() if os.path.isfile(path := root / base / name)]
 
 
 def data_file(code: str, name: str) -> Path | None:
     """Return the path of one of a language's files, or None where it has no such file."""
-    return _path(base_code(code), name)
+    return next(iter(_paths(base_code(code), name)), None)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text("utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise bad_file(str(path), f"this is not TOML in UTF-8: {error}. Mend it.") from None
+
+
+@cache
+def _own_table(base: str, name: str) -> dict[str, Any]:
+    """Return the settings of the user's own file, or none."""
+    root = _roots()[0]
+    if root == _BUILT_IN:
+        return {}
+    from lexdb.text.languages import checking
+
+    checking.check_folder(root)
+    paths = [path for path in _paths(base, f"{name}.toml") if not path.is_relative_to(_BUILT_IN)]
+    return checking.checked(_read(paths[0]), paths[0]) if paths else {}
 
 
 @cache
 def _table(base: str, name: str) -> dict[str, Any]:
-    path = _path(base, f"{name}.toml")
-    if path is None:
-        return {}
-    try:
-        table = tomllib.loads(path.read_text("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
-        raise bad_file(str(path), f"this is not TOML in UTF-8: {error}. Mend it.") from None
-    if not path.is_relative_to(_BUILT_IN):
-        from lexdb.text.languages import checking
+    """Return the built-in settings, with the user's own in the place of those that they name."""
+    paths = [path for path in _paths(base, f"{name}.toml") if path.is_relative_to(_BUILT_IN)]
+    return (_read(paths[0]) if paths else {}) | _own_table(base, name)
 
-        checking.check(table, path)
-    return table
+
+def _mark_of_own_rules(code: str) -> str:
+    """Return a hash of what the user has set for a language or for English, from which it may borrow, or else ""."""
+    own = [_own_table(base, "language") for base in (base_code(code), ENGLISH)]
+    return hashlib.sha256(repr(own).encode()).hexdigest()[:_MARK_LENGTH] if any(own) else ""
 
 
 def data(code: str, name: str) -> dict[str, Any]:
@@ -121,8 +146,8 @@ def data(code: str, name: str) -> dict[str, Any]:
 
 
 def tagging_rules(code: str) -> dict[str, Any]:
-    """Return a language's tagging.toml, or else the rules for universal tags, which hold in any language."""
-    return data(code, "tagging") or data(_ANY_LANGUAGE, "tagging")
+    """Return a language's tagging.toml. A setting that it lacks is that for universal tags, which suit any language."""
+    return data(_ANY_LANGUAGE, "tagging") | data(code, "tagging")
 
 
 @cache
@@ -142,7 +167,7 @@ def language(code: str) -> Language:
         spaced=table.get("spaced", True),
         segmenter=table.get("segmenter"),
         dotless_i=table.get("dotless_i", False),
-        stops=table.get("stops", ""),
+        stops=table.get("stops", "").replace(" ", ""),
         titles=words("titles"),
         abbreviations=words("abbreviations") | words("final_abbreviations"),
         final_abbreviations=words("final_abbreviations"),
@@ -156,4 +181,5 @@ def language(code: str) -> Language:
         unsplit=words("unsplit"),
         fused=table.get("fused", {}),
         token_patterns=tuple(table.get("tokens", ())),
+        mark_of_own_rules=_mark_of_own_rules(code),
     )

@@ -1,4 +1,4 @@
-"""What a language's TOML files may hold, and refusing one that holds anything else."""
+"""What the folder of a user's own languages may hold, and refusing anything else."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -36,15 +36,21 @@ class _Settings:
 
 _Shape: TypeAlias = type | _ListOf | _TableOf | _Settings
 
+# The lists of words, each with the signs that a user may well write after a word, though they are no part of it.
+_NEEDLESS_ENDINGS = {
+    **dict.fromkeys(["titles", "abbreviations", "final_abbreviations", "before_numbers", "starters"], ".,"),
+    "elided": "'’,",
+}
+_SEGMENTERS = ("icu", "jieba")
+_CODE_OF_FOLDER = regex.compile("[a-z]{2,3}")
 _PAIRS = _ListOf(_ListOf(str, length=2))
 _LANGUAGE = _Settings(
     {
         **dict.fromkeys(["names", "common", "conjunctions", "of", "segmenter", "stops"], str),
-        **dict.fromkeys(["titles", "abbreviations", "final_abbreviations", "before_numbers", "before_names"], str),
-        **dict.fromkeys(["starters", "clitics", "elided", "unsplit"], str),
+        **dict.fromkeys([*_NEEDLESS_ENDINGS, "before_names", "clitics", "unsplit"], str),
         **dict.fromkeys(["spaced", "ordinal_period", "dotless_i", "elides_any_word", "hyphenates_compounds"], bool),
         "fused": _TableOf(_ListOf(str)),
-        "tokens": _ListOf(str),  # the tokenizer checks these, in its own syntax
+        "tokens": _ListOf(_Pattern),
         "extraction": _TableOf(str),
         "upos": _TableOf(str),
         "dictionary": _ListOf(dict),
@@ -67,6 +73,7 @@ _TAGGING = _Settings(
     }
 )
 _FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING}
+_FILE_NAMES = [*_FILES, "grammar.toml", "source.npz"]
 _TYPE_NAMES = {str: "text in quotes", bool: "true or false", float: "a number", dict: "a table", list: "a list"}
 
 
@@ -123,9 +130,43 @@ def _check(value: Any, shape: _Shape, name: str) -> None:
         _check_type(value, shape, name)
 
 
-def check(table: dict[str, Any], path: Path) -> None:
-    """Refuse the content of a language.toml or a tagging.toml if any setting is unknown or has the wrong form."""
+def _check_values(table: dict[str, Any]) -> None:
+    if table.get("segmenter") not in (None, *_SEGMENTERS):
+        raise _MisfitError(f"segmenter must be {' or '.join(_SEGMENTERS)}. Mend it.")
+    for word, parts in table.get("fused", {}).items():
+        if len(parts) != 2 or not all(parts) or "".join(parts) != word or not word.islower():
+            raise _MisfitError(
+                f"{word} in fused must be in lower case, with the two parts that it is made of. Mend it."
+            )
+
+
+def checked(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    """Return the content of a language.toml or a tagging.toml, with its lists of words as the rules take them.
+
+    It is refused if any setting is unknown or has the wrong form.
+    """
     try:
         _check_settings(table, _FILES[path.name], place="")
+        _check_values(table)
     except _MisfitError as misfit:
         raise bad_file(str(path), str(misfit)) from None
+    word_lists = {
+        key: " ".join(word.rstrip(endings) for word in table[key].lower().split())
+        for key, endings in _NEEDLESS_ENDINGS.items()
+        if key in table
+    }
+    return table | word_lists
+
+
+def check_folder(root: Path) -> None:
+    """Refuse a folder of languages with a file that would never be read, because of its name or its place."""
+    for path in sorted([*root.glob("*.toml"), *root.glob("*.npz")]):
+        raise bad_file(
+            str(path), f"this must be in a folder inside {root} that is named by a code, such as fi. Move it."
+        )
+    for path in sorted([*root.glob("[!.]*/*.toml"), *root.glob("[!.]*/*.npz")]):
+        if not _CODE_OF_FOLDER.fullmatch(path.parent.name):
+            cure = "Rename it to the code alone, in small letters, such as fi."
+            raise bad_file(str(path.parent), f"this is not named by a language's code. {cure}")
+        if path.name not in _FILE_NAMES:
+            raise bad_file(str(path), f"a language has no such file. {near_miss(path.name, _FILE_NAMES)}")
