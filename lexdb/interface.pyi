@@ -71,7 +71,8 @@ class Operations:
         Args:
             paths: Files, folders or globs; - is standard input.
             texts: Texts themselves: strings, or from Python also dictionaries or a table.
-            language: A language code, such as en. By default it is told from the text.
+            language: A code such as en, which stays with the files. By default or with auto, it is told from the
+                text.
             input_format: By default it is told from the name and the content.
             encoding: By default it is told from the content.
             columns: The columns of a vertical file; _ leaves one out.

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 import lexdb
 from lexdb.store import migration
 from lexdb.text import languages
+from lexdb.text.languages.naming import code_of
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -97,7 +98,7 @@ def own_languages(tmp_path, monkeypatch):
     """An empty folder for the user's own languages."""
 
     def forget():
-        for cached in languages._table, languages._codes_by_name, languages.language:
+        for cached in languages._own_table, languages._table, languages._codes_by_name, languages.language, code_of:
             cached.cache_clear()
 
     folder = tmp_path / "languages"

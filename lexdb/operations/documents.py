@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+from lexdb.base.notes import note
 from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError, UsageError
 from lexdb.methods.shared.settings import File, UserTable
@@ -22,6 +23,17 @@ InputFormat = Literal[
     "html", "markdown", "docx", "pdf", "xml", "tagged", "aozora", "epub", "odt", "rtf", "gutenberg",
     "subtitles", "mail", "ris", "medline", "wos", "endnote", "bibtex", "warc", "coca", "conll",
 ]  # fmt: skip
+
+
+def _language_code(name: str) -> str:
+    """Return the code for what a user gave as --language. What names no language stays, with a note."""
+    from lexdb.text.document import TOLD_FROM_TEXT
+    from lexdb.text.languages.naming import code_of
+
+    code = name if name == TOLD_FROM_TEXT else code_of(name)
+    if code is None:
+        note(f"{name!r} is no known language, so the text gets only the general rules. Give a code such as fr or ja.")
+    return code or name
 
 
 def reading_options(
@@ -46,7 +58,7 @@ def reading_options(
 
     attributes = tuple(map(attribute_name, columns))
     return Options(
-        language=language,
+        language=language and _language_code(language),
         input_format=input_format,
         encoding=encoding and codec_name(encoding),
         columns=attributes,
@@ -83,7 +95,10 @@ def ingest(
     texts: Annotated[
         Any, About("Texts themselves: strings, or from Python also dictionaries or a table.", kind="values")
     ] = None,
-    language: Annotated[str | None, About("A language code, such as en. By default it is told from the text.")] = None,
+    language: Annotated[
+        str | None,
+        About("A code such as en, which stays with the files. By default or with auto, it is told from the text."),
+    ] = None,
     input_format: Annotated[InputFormat | None, About("By default it is told from the name and the content.")] = None,
     encoding: Annotated[str | None, About("By default it is told from the content.")] = None,
     columns: Annotated[Strings, About("The columns of a vertical file; _ leaves one out.", commas=True)] = (),

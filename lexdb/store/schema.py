@@ -63,6 +63,7 @@ _table(
     path_digest=LargeBinary,
     given_meta=JSON,  # for every record that it has or will have
     missed_as=String,  # where it has gone from, if its folder has moved
+    language=String,  # that the user gave it, which holds when it is read again
 )
 _table("_sentences", sent_id=BigInteger, doc_id=BigInteger, start=BigInteger, stop=BigInteger, text=String)
 # Values are ids in _lexicon. `head` is a distance, 0 at a root. `extras` holds further columns by their slots.

@@ -23,6 +23,8 @@ _CUTS: dict[Layout, list[str]] = {
     "conllu": ["\n\n"],
 }
 
+TOLD_FROM_TEXT = "auto"  # as `Options.language`: the user takes back any language that was given before
+
 
 @dataclass(frozen=True)
 class Options:

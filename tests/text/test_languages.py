@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import column, jsonl, texts
+from helpers import column, jsonl, run, texts, told
 
 import lexdb
 from lexdb.text import languages, segmenters, token_rules
@@ -99,7 +99,9 @@ def test_a_folder_of_ones_own_adds_a_language(make, own_languages):
         ('title = "zz"', "no setting 'title'. Did you mean 'titles'"),
         ('titles = ["zz"]', "titles must be text in quotes"),
         ("titles = zz", "not TOML"),
-        ("tokens = ['(']", "no regular expression"),
+        ("tokens = ['a', '(']", "item 2 of tokens is no regular expression"),
+        ("segmenter = 'mecab'", "segmenter must be icu or jieba"),
+        ("fused = { tuli = ['a', 'b'] }", "tuli in fused must"),
     ],
 )
 def test_a_faulty_language_file_is_named(make, own_languages, content, problem):
@@ -140,3 +142,78 @@ def test_every_built_in_language_has_its_words_in_lower_case():
         rules = languages.language(code)
         words = rules.titles | rules.abbreviations | rules.before_numbers | rules.starters | rules.elided
         assert [word for word in words if word != word.lower() or word.endswith(".")] == []
+
+
+@pytest.mark.parametrize(
+    "name, problem",
+    [
+        ("language.toml", "must be in a folder"),
+        ("finnish/language.toml", "not named by a language's code"),
+        ("fi/languages.toml", "Did you mean 'language.toml'"),
+    ],
+)
+def test_a_file_that_would_never_be_read_is_refused(make, own_languages, name, problem):
+    (own_languages / name).parent.mkdir(exist_ok=True)
+    (own_languages / name).write_text("")
+    with pytest.raises(lexdb.InputError, match=problem):
+        make("Tuli.", language="fi")
+
+
+def test_own_settings_stand_beside_the_built_in_ones_and_are_read_as_people_write_them(make, own_languages):
+    (own_languages / "fr").mkdir()
+    (own_languages / "fr/language.toml").write_text('titles = "Zz., Yy."\nstops = "| ;"')
+    (own_languages / "fr/stop_words.txt").write_bytes("déjà là où même très".encode("latin-1"))
+    corpus = make("Zz. Ann aime l'eau; Bo déjà| Fin", language="fr")
+    assert texts(corpus) == ["Zz. Ann aime l'eau;", "Bo déjà|", "Fin"]
+    assert {"eau", "déjà"} & set(corpus.freq(stop_words=True)["word"].to_pylist()) == {"eau"}
+
+
+def test_changed_rules_of_ones_own_cut_a_file_anew(tmp_path, own_languages):
+    (tmp_path / "a.txt").write_text("Tuli esim. Helsinkiin.")
+    ingest = ["ingest", tmp_path / "a.lexdb", tmp_path / "a.txt", "--language", "fi"]
+    run(*ingest)
+    (own_languages / "fi").mkdir()
+    (own_languages / "fi/language.toml").write_text('titles = "esim"')
+    assert "cut anew" in run(*ingest).stderr
+    with lexdb.open(tmp_path / "a.lexdb") as corpus:
+        assert texts(corpus) == ["Tuli esim. Helsinkiin."]
+
+
+def languages_of(corpus):
+    return column(corpus, "SELECT language FROM documents ORDER BY name")
+
+
+@pytest.mark.parametrize(
+    "name, code", [("FR", "fr"), ("fra", "fr"), ("French", "fr"), ("pt-BR", "pt-BR"), ("swe", "sv"), ("Swedish", "sv")]
+)
+def test_a_language_is_stored_by_its_code(make, name, code):
+    assert languages_of(make("Oui.", language=name)) == [code]
+
+
+@pytest.mark.parametrize("name", ["frnch", "jp", "fr,en"])
+def test_what_names_no_language_gets_a_note(make, name):
+    assert "is no known language" in told(make, "Oui.", language=name)[1]
+
+
+def test_a_given_language_lasts_through_edits_and_moves_until_it_is_taken_back(make):
+    text = "The river rose early in the spring, and the farmers moved their sheep to the hills."
+    corpus = make({"texts/a.txt": text}, language="fr")
+    folder = corpus.path.with_name("texts")
+    assert corpus.ingest(folder)["unchanged"].to_pylist() == [1]
+    (folder / "a.txt").rename(folder / "b.txt")
+    assert corpus.ingest(folder)["moved"].to_pylist() == [1]
+    (folder / "b.txt").write_text(text + " They came back.")
+    assert corpus.ingest(folder)["replaced"].to_pylist() == [1]
+    assert languages_of(corpus) == ["fr"]
+    corpus.ingest(folder, language="auto")
+    corpus.ingest(folder)
+    assert languages_of(corpus) == ["en"]
+
+
+def test_a_records_own_field_decides_where_its_text_cannot(make):
+    records = jsonl(
+        {"id": "a", "lang": "pt", "text": "A entrega atrasou."},
+        {"id": "b", "lang": "und", "text": "La comida estaba fría y el servicio fue muy lento."},
+        {"id": "c", "lang": "French", "text": "This essay was written in English by one of the learners."},
+    )
+    assert languages_of(make({"a.jsonl": records})) == ["pt", "es", "en"]

@@ -24,6 +24,7 @@ from lexdb.text import languages
 from lexdb.text.disk import Disk
 from lexdb.text.document import Options
 from lexdb.text.inputs import survey
+from lexdb.text.languages.naming import code_of
 
 
 def _reading(treebanks: list[str], language: str | None) -> Reading:
@@ -60,10 +61,11 @@ def build(treebanks: list[str], language: str | None) -> None:
     """Write a source for each language of some treebanks into its folder, and print where."""
     by_language = defaultdict(list)
     for treebank in treebanks:
-        by_language[languages.base_code(language or _language_of(treebank))].append(treebank)
+        code = code_of(language) if language else _language_of(treebank)
+        if code is None:
+            raise LexdbError(f"{language!r} is no known language. Give its code, such as fi, or make its folder first.")
+        by_language[languages.base_code(code)].append(treebank)
     for code, of_language in by_language.items():
-        if not code.isalpha():
-            raise LexdbError(f"{code!r} is no code of a language. Give one of letters alone, such as fi.")
         target = languages.folder_to_write(code) / SOURCE_FILE
         source = learn(of_language, code)
         target.parent.mkdir(exist_ok=True)

@@ -5,24 +5,27 @@ import json
 import os
 import pickle
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO, Any, NamedTuple
 
 from lexdb.base import progress
 from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError
 from lexdb.text import japanese, limits
-from lexdb.text.document import Document, Options
+from lexdb.text.document import TOLD_FROM_TEXT, Document, Options
 from lexdb.text.files import Source, Unpacker
 from lexdb.text.findings import Findings, NoText
 from lexdb.text.identification import Identifier, sample_of
 from lexdb.text.inputs import Input, without_parts_of_pages
+from lexdb.text.languages import declared_language
+from lexdb.text.languages.naming import code_of
 from lexdb.text.parsing import batches, rules_for
 from lexdb.text.readers import read_source
 
 _DIGEST_BYTES = 16  # of SHA-256's 32. Files hold such digests, so it cannot change.
 _NOTHING_ADDED = " Nothing was added."
 _DOCUMENT_OVERHEAD = 200  # characters, so that a group of short documents is not endless
+_LANGUAGE_FIELDS = ("lang", "language")
 # The white space that cleaning leaves.
 _ASCII_SPACES = b" \t\n"
 _OTHER_SPACES = ["\u1680", *map(chr, range(0x2000, 0x200B)), "\u205f", "\u3000"]
@@ -52,6 +55,13 @@ def text_digest(document: Document) -> bytes:
     return hashed.digest()[:_DIGEST_BYTES]
 
 
+def _language_in_field(document: Document) -> str | None:
+    """Return the language that a record's own field names. It is only a hint: it may be that of the author."""
+    names = (value for key, value in document.meta.items() if key.lower() in _LANGUAGE_FIELDS)
+    codes = (code_of(name) for name in names if isinstance(name, str))
+    return next(filter(None, map(declared_language, codes)), None)
+
+
 def _give_languages(documents: list[Document], identifier: Identifier) -> None:
     """Give a language to each of the documents that has none yet."""
     untold = []
@@ -63,9 +73,10 @@ def _give_languages(documents: list[Document], identifier: Identifier) -> None:
     samples = [sample_of(document.opening_words()) for document in untold]
     guesses = identifier.guesses(samples, [document.source for document in untold])
     for document, guess in zip(untold, guesses, strict=True):
-        document.language = guess.language
+        in_field = None if guess.is_sure else _language_in_field(document)
+        document.language = in_field or guess.language
         document.is_language_guessed = True
-        document.is_language_borrowed = not guess.is_sure
+        document.is_language_borrowed = not guess.is_sure and not in_field
 
 
 @dataclass
@@ -76,6 +87,7 @@ class Reading:
     options: Options
     skip_bad: bool  # whether to go on after a file that cannot be read
     corpus_languages: Mapping[str, int] = field(default_factory=dict)  # the number of stored documents in each
+    given_languages: Mapping[str, str] = field(default_factory=dict)  # by source, from earlier runs
     bad_files: int = 0
     findings: Findings = field(default_factory=Findings)
     sources: set[str] = field(default_factory=set)  # the files and members of archives that were read
@@ -95,14 +107,20 @@ class Reading:
         log.warning("Skipped %s", error)
         self.bad_files += 1
 
+    def language_given_to(self, source: str) -> str | None:
+        """Return the language that the user has named for a file, in this run or an earlier one."""
+        language = self.options.language or self.given_languages.get(source)
+        return None if language == TOLD_FROM_TEXT else language
+
     def _read(self, source: Source, item: Input, bytes_done: int, total_bytes: int | None) -> Iterator[Document]:
         """Yield the documents of `source`, which is the input `item` or a member of it."""
+        options = replace(self.options, language=self.language_given_to(source.name))
         if self.skip_bad:
             # There are no savepoints to go back to, so a file is tried whole before any of it is stored.
-            for _ in batches(read_source(source, self.options, Findings()), self.options):
+            for _ in batches(read_source(source, options, Findings()), options):
                 progress.report("Reading", bytes_done, total_bytes)
         size = source.stream.seek(0, os.SEEK_END) or 1
-        for document in read_source(source, self.options, self.findings):
+        for document in read_source(source, options, self.findings):
             share = source.stream.tell() / size if source.name == item.name else 0
             progress.report("Reading", bytes_done + share * item.size, total_bytes)
             yield document

@@ -20,7 +20,7 @@ from lexdb.store.ingestion.relocation import Relocation, Whereabouts
 from lexdb.store.ingestion.stored import Stored, StoredFile
 from lexdb.store.writer import as_json
 from lexdb.text.disk import Disk, Place, is_stream
-from lexdb.text.document import Document, Options
+from lexdb.text.document import TOLD_FROM_TEXT, Document, Options
 from lexdb.text.languages import UNSPACED
 from lexdb.text.metadata import Describer, overlaid
 
@@ -96,7 +96,8 @@ def _weigh_language(
 ) -> None:
     """Find whether a file is as it was, though lexdb may now guess another language for it.
 
-    A new guess replaces the stored language, unless it is only borrowed from this batch.
+    A new guess replaces the stored language, unless it is only borrowed from this batch, or the user gave that
+    language to the file before it moved.
     """
     earlier = match.earlier
     as_stored = replace(document, language=earlier.language) if document.is_language_guessed else document
@@ -107,7 +108,8 @@ def _weigh_language(
         match.is_same = stored_digest == earlier.digest
     if not match.is_same or document.language == earlier.language:
         return
-    if document.is_language_borrowed and earlier.cut_by is not None:
+    was_given = comparison.files[earlier.source].language is not None and options.language != TOLD_FROM_TEXT
+    if was_given or (document.is_language_borrowed and earlier.cut_by is not None):
         match.digest = stored_digest
     else:
         match.cut_anew()

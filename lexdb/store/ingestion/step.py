@@ -123,6 +123,7 @@ def _record_files(db: Database, disk: Disk, reading: Reading, comparison: Compar
     """Store what has been learnt of the files that were read, and of those that were missed under a new name."""
     before = comparison.files
     after = {}
+    old_names = {name: source for source, name in comparison.whereabouts.moves.items()}
     for source, missed_as in comparison.whereabouts.gone.items():
         if missed_as != source:
             after[source] = before[source]._replace(missed_as=missed_as)
@@ -130,6 +131,9 @@ def _record_files(db: Database, disk: Disk, reading: Reading, comparison: Compar
         if not is_stream(source):
             given = plan.given_to_files.get(source, {})
             after[source] = _file_as_read(source, disk, before.get(source), given)
+            if disk.is_known:  # an upload may be another text under an old name
+                language = reading.language_given_to(source) or reading.language_given_to(old_names.get(source, source))
+                after[source] = after[source]._replace(language=language)
     changed = {source: file for source, file in after.items() if file != before.get(source)}
     stored.record_files(db, changed)
 
@@ -158,7 +162,11 @@ def ingest(db: Database, request: Request) -> Account:
     """Bring the corpus into line with the files. A dry run only reads `db`."""
     supplied.refuse(db, "take more documents")
     reading = Reading(
-        request.survey.inputs, request.options, skip_bad=request.skip_bad, corpus_languages=stored.languages(db)
+        request.survey.inputs,
+        request.options,
+        skip_bad=request.skip_bad,
+        corpus_languages=stored.languages(db),
+        given_languages=stored.given_languages(db) if request.disk.is_known else {},
     )
     first_new_id = db.value("SELECT coalesce(max(doc_id) + 1, 0) FROM _documents")
     new_texts = _NewTexts(request.options)

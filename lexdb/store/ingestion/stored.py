@@ -68,6 +68,7 @@ class StoredFile(NamedTuple):
     path_digest: bytes | None
     given: Mapping[str, Any]  # the metadata that people gave to the whole file
     missed_as: str | None = None
+    language: str | None = None  # the one that people gave it
 
 
 def path_digest(full_name: str) -> bytes:
@@ -82,12 +83,13 @@ def binaries(values: Iterable[bytes | None]) -> pa.Array:
 
 def files(db: Database) -> dict[str, StoredFile]:
     """Return every source of the corpus. lexdb 0.1 recorded nothing of them but their names."""
-    query = """SELECT source, coalesce(is_upload, false), path_digest, nullif(given_meta::TEXT, '{}'), missed_as
+    query = """SELECT source, coalesce(is_upload, false), path_digest, nullif(given_meta::TEXT, '{}'), missed_as,
+                      language
                FROM (SELECT DISTINCT source FROM _documents) LEFT JOIN _sources USING (source) ORDER BY source"""
     by_source = {}
-    for source, is_upload, digest, given_meta, missed_as in db.rows(query):
+    for source, is_upload, digest, given_meta, missed_as, language in db.rows(query):
         given = json.loads(given_meta) if given_meta else {}
-        by_source[source] = StoredFile(is_upload, digest, given, missed_as)
+        by_source[source] = StoredFile(is_upload, digest, given, missed_as, language)
     return by_source
 
 
@@ -115,6 +117,11 @@ def namesakes(db: Database, names: Iterable[str], but_not_from: Iterable[str]) -
 def languages(db: Database) -> dict[str, int]:
     """Return the number of documents in each language."""
     return dict(db.rows("SELECT language, count(*) FROM _documents GROUP BY language ORDER BY language"))
+
+
+def given_languages(db: Database) -> dict[str, str]:
+    """Return the language that people gave to each file that has one."""
+    return dict(db.rows("SELECT source, language FROM _sources WHERE language NOT NULL"))
 
 
 def text_of(db: Database, document: Stored) -> str:
@@ -150,6 +157,7 @@ def record_files(db: Database, changed: Mapping[str, StoredFile]) -> None:
             "source": string_array(changed),
             "is_upload": [file.is_upload for file in changed.values()],
             "missed_as": string_array(file.missed_as for file in changed.values()),
+            "language": string_array(file.language for file in changed.values()),
             "path_digest": binaries(file.path_digest for file in changed.values()),
             "given_meta": string_array(as_json(file.given) for file in changed.values()),
         }
