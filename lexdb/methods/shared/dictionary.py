@@ -10,6 +10,7 @@ from lexdb.text.folding import small_letters
 
 # The languages that simplemma calls by another code.
 _CODES = {"no": "nb", "hr": "hbs", "sr": "hbs", "bs": "hbs"}
+PART_SEPARATOR = "_"  # in a lemma such as the Dutch "op_nemen", which is an analysis and no word
 _DICTIONARIES_KEPT = 1  # the largest take 200 MB
 
 
@@ -36,7 +37,13 @@ class Dictionary:
 
     def lemma_as_written(self, form: str) -> str | None:
         """Return the lemma of a form in exactly its case, or None."""
-        return self._lemmas.get(form)
+        lemma = self._lemmas.get(form)
+        return self._as_word(lemma) if lemma and PART_SEPARATOR in lemma else lemma
+
+    def _as_word(self, analysis: str) -> str | None:
+        """Return a lemma that is given in parts as one word, or None if the parts make none."""
+        joined = analysis.replace(PART_SEPARATOR, "")
+        return joined if joined in self._lemmas else None
 
     def _spellings(self, word: str, *, capital_first: bool) -> list[str]:
         small = self.small(word)
@@ -46,14 +53,16 @@ class Dictionary:
 
     def lemma(self, word: str, *, capital_first: bool = False) -> str | None:
         """Return the lemma of a word in any case, or None. `capital_first` prefers "Essen" to "essen"."""
-        return next(filter(None, map(self._lemmas.get, self._spellings(word, capital_first=capital_first))), None)
+        spellings = self._spellings(word, capital_first=capital_first)
+        return next(filter(None, map(self.lemma_as_written, spellings)), None)
 
     @cached_property
     def _forms(self) -> tuple[Counter[str], dict[str, str]]:
         """The number of each lemma's forms, and the longest of them."""
         sizes: Counter[str] = Counter()
         longest: dict[str, str] = {}
-        for form, lemma in self._lemmas.items():
+        for form, listed in self._lemmas.items():
+            lemma = (self._as_word(listed) or listed) if PART_SEPARATOR in listed else listed
             sizes[lemma] += 1
             if len(form) > len(longest.get(lemma, "")):
                 longest[lemma] = form

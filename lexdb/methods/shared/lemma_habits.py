@@ -1,8 +1,9 @@
 """What a source shows of how its lemmas are made."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 
-from lexdb.methods.shared.dictionary import NO_DICTIONARY, Dictionary, dictionary_of
+from lexdb.methods.shared.dictionary import NO_DICTIONARY, PART_SEPARATOR, Dictionary, dictionary_of
 from lexdb.methods.shared.edits import EditModel, differing_ends
 from lexdb.methods.shared.source import Annotation, Source, annotation_key
 
@@ -13,21 +14,28 @@ _UNINFLECTED_SHARE = 0.9
 # How far the dictionary's lemma is believed before the source has shown anything of it, and in how many words' weight.
 _PRIOR_TRUST = 0.8
 _PRIOR_TRUST_WEIGHT = 2
-_PART_SEPARATOR = "_"  # in a lemma such as the Dutch "regering_lid", which is an analysis and no word
+_MOST = 0.5  # as a share
+_NOUNS = ("NOUN", "PROPN")
 
 
-def _name_tags(lemmatized: list[Annotation]) -> set[str]:
-    """Return the tags most of whose lemmas begin with a capital."""
-    totals = Counter(entry.tag for entry in lemmatized)
-    capitalized = Counter(entry.tag for entry in lemmatized if entry.lemma[0].isupper())
-    return {tag for tag, total in totals.items() if capitalized[tag] > total / 2}
+def _tags_mostly(entries: list[Annotation], holds: Callable[[Annotation], bool], share: float) -> set[str]:
+    """Return the tags of whose entries more than a share pass a test."""
+    totals = Counter(entry.tag for entry in entries)
+    passing = Counter(entry.tag for entry in entries if holds(entry))
+    return {tag for tag, total in totals.items() if passing[tag] > share * total}
 
 
-def _uninflected_tags(lemmatized: list[Annotation]) -> set[str]:
-    """Return the tags whose words are nearly all their own lemmas."""
-    totals = Counter(entry.tag for entry in lemmatized)
-    unchanged = Counter(entry.tag for entry in lemmatized if entry.word == annotation_key(entry.lemma))
-    return {tag for tag, total in totals.items() if unchanged[tag] > _UNINFLECTED_SHARE * total}
+def _is_name(entry: Annotation) -> bool:
+    """Tell whether a word's lemma has a capital, or should have: some sources write all lemmas in lower case."""
+    return entry.lemma[0].isupper() or entry.upos == "PROPN"
+
+
+def _is_noun(entry: Annotation) -> bool:
+    return entry.upos in _NOUNS
+
+
+def _is_own_lemma(entry: Annotation) -> bool:
+    return entry.word == annotation_key(entry.lemma)
 
 
 def _fitting_dictionary(language: str, lemmatized: list[Annotation]) -> Dictionary:
@@ -51,10 +59,11 @@ class LemmaHabits:
     """A source's lemmas, its edits, and how it stands to the dictionary. A word is given by its `annotation_key`."""
 
     def __init__(self, source: Source) -> None:
-        lemmatized = [entry for entry in source.entries.values() if entry.lemma and _PART_SEPARATOR not in entry.lemma]
+        lemmatized = [entry for entry in source.entries.values() if entry.lemma and PART_SEPARATOR not in entry.lemma]
         self.lemmas = {(entry.word, entry.tag): entry.lemma for entry in lemmatized}
-        self.name_tags = _name_tags(lemmatized)
-        self.uninflected_tags = _uninflected_tags(lemmatized)
+        self.name_tags = _tags_mostly(lemmatized, _is_name, _MOST)
+        self.noun_tags = _tags_mostly(lemmatized, _is_noun, _MOST)
+        self.uninflected_tags = _tags_mostly(lemmatized, _is_own_lemma, _UNINFLECTED_SHARE)
         self.dictionary = _fitting_dictionary(source.language, lemmatized)
         self.edits = EditModel()
         self.tags_of_lemma: dict[str, set[str]] = defaultdict(set)
@@ -74,6 +83,8 @@ class LemmaHabits:
 
     def offered(self, word: str, tag: str) -> str | None:
         """Return the dictionary's lemma for a word, which it seeks first in the case that suits the tag."""
+        if len(word) == 1:
+            return None  # it has a meaning for most letters, such as "avoir" for "s"
         return self.dictionary.lemma(word, capital_first=tag in self.name_tags)
 
     def trust(self, word: str, tag: str, offered: str) -> float:

@@ -97,12 +97,15 @@ class Lemmatizer:
         self._habits = LemmaHabits(source)
         self._dictionary = self._habits.dictionary
         self._irregular = _irregular_lemmas(source.language) if self._dictionary else {}
+        self._closed_tags = languages.tagging_rules(source.language).get("closed", "").split()
         self._general_shares = general_language.shares(source.language) if self._dictionary else {}
         self.plurals = ClassicalPlurals(source.language, self._dictionary, field_frequencies)
         self.has_lemmas = bool(self._habits.lemmas)  # else the source gives none, and neither does the tagger
 
-    def lemma(self, word: str, tag: str) -> Lemma:
+    def lemma(self, word: str, tag: str, *, is_acronym: bool = False) -> Lemma:
         """Return the lemma of a word as it is written, in the case that suits the word and its tag."""
+        if (is_acronym or len(word) == 1) and tag in self._habits.noun_tags:
+            return Lemma(word, "the word itself")
         key = annotation_key(word)
         if not any(map(str.isalpha, word)):
             is_plain_in_source = self._habits.lemmas.get((key, tag)) == word.translate(PLAIN)
@@ -196,7 +199,9 @@ class Lemmatizer:
             return word[: len(text)]  # such as "mRNA" for "mRNAs"
         if annotation_key(text) != annotation_key(word):
             return text.capitalize() if is_name and text.islower() and word[0].isupper() else text
-        is_as_listed = len(text) == 1 or (text.islower() and not is_name) or (text.istitle() and word.isalpha())
+        is_as_listed = (len(text) == 1 and tag in self._closed_tags) or (
+            len(text) > 1 and _suits(text, word, is_name=is_name)
+        )
         return text if is_as_listed else self._cased(word, tag)
 
     def _cased(self, lemma: str, tag: str) -> str:
@@ -204,6 +209,11 @@ class Lemmatizer:
         has_signs = not lemma.replace("-", "").isalpha()
         is_name = tag in self._habits.name_tags or _has_inner_capital(lemma) or has_signs
         return lemma if is_name or len(lemma) == 1 else self._dictionary.small(lemma)
+
+
+def _suits(listed: str, word: str, *, is_name: bool) -> bool:
+    """Tell whether a listed lemma that differs from its word only in case has the case that the lemma should have."""
+    return (listed.islower() and not is_name) or (listed.istitle() and word.isalpha())
 
 
 def _has_inner_capital(word: str) -> bool:

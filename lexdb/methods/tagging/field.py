@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,7 +11,7 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse
 from lexdb.methods.shared.language import documents_by_language, main_language
-from lexdb.methods.shared.lemmas import Lemmatizer
+from lexdb.methods.shared.lemmas import Lemma, Lemmatizer
 from lexdb.methods.shared.passages import Passage, neighbor_values, passages
 from lexdb.methods.shared.vocabulary import Vocabulary, lowered_frequencies, read_vocabulary, vocabulary_in
 from lexdb.methods.tagging.fixes import Fixes, read_fixes
@@ -60,6 +61,18 @@ class Field:
         for positions, bounds in self.passages("Counting contexts", _COUNTED_AT_ONCE):
             total += adjacent_pairs(self.words_at(positions), bounds, size)
         return total
+
+    @cached_property
+    def acronyms(self) -> set[str]:
+        """The words in capitals that mostly follow a word in lower case or a bracket, as those of headings do not."""
+        words, frequencies, _ = self.vocabulary
+        is_running_text = np.array([word.islower() or word == "(" for word in words], np.int64)
+        is_mostly_inner = is_running_text @ self.adjacent_pairs >= frequencies / 2
+        return {word for word in compress(words, is_mostly_inner) if word.isupper()}
+
+    def lemma(self, word: str, tag: str) -> Lemma:
+        """Return the lemma that a word with a tag has where no fix gives it one."""
+        return self.lemmatizer.lemma(word, tag, is_acronym=word in self.acronyms)
 
     def insert(self, table: str, rows: Data) -> None:
         """Add rows to a table of what has been learned, marked with the field's language."""

@@ -66,9 +66,9 @@ class _Pairs:
         }
 
     def _lemma(self, word: str, tag: str) -> str | None:
-        lemmatizer = self._field.lemmatizer
-        fixed = self._field.fixes.lemma_of(word, tag)
-        return lemmatizer.lemma(word, tag).text if lemmatizer.has_lemmas and not fixed else fixed
+        field = self._field
+        fixed = field.fixes.lemma_of(word, tag)
+        return field.lemma(word, tag).text if field.lemmatizer.has_lemmas and not fixed else fixed
 
     def _insert(self, new_keys: Array) -> None:
         """Lemmatize the pairs of some sorted keys, and put them in their places with no tokens yet."""
