@@ -1,5 +1,5 @@
 -- The evidence for the tags of $word in $language. The rows that lexdb 0.1 wrote have no language.
--- `tagged` is as tags_at.sql gives it, and `computed` has the rows that are in no table.
+-- `tagged` is as tags_at.sql gives it, `tags` has those of the source, and `computed` has the rows that are in no table.
 WITH entries AS (
     FROM domain_lexicon WHERE word IN ($word, lower($word)) AND coalesce(language = $language, true)
 ),
@@ -19,7 +19,7 @@ evidence AS (
     FROM tagged
 
     UNION ALL
-    SELECT 'your fix', pos, NULL, lemma FROM tag_fixes WHERE word IN ($word, lower($word))
+    SELECT 'your fix', pos, NULL, lemma FROM tag_fixes SEMI JOIN tags USING (pos) WHERE word IN ($word, lower($word))
 
     UNION ALL
     SELECT 'lexicon', pos, probability, 'from ' || origin FROM entry

@@ -103,11 +103,14 @@ def weigh(field: Field, source: Source, stored: dict[str, Array], tag_at: dict[i
         gains[cause] = log_odds - _log_odds(trial.scores(vectors[word] - lost, tokens))
     # Elsewhere is at random tokens of the same sentences.
     elsewhere = np.random.default_rng(0).integers(trial.bounds[:-1], trial.bounds[1:])
-    gains["its place in each sentence"] = log_odds - _log_odds(trial.scores(vectors[word], elsewhere)).mean(0)
+    gains["the rest of each sentence"] = log_odds - _log_odds(trial.scores(vectors[word], elsewhere)).mean(0)
     probabilities = softmax(scores)
     corrected = probabilities.copy()
     bias_of(field, source).apply(corrected, trial.words[tokens])
-    gains["the language's rules, and your fixes"] = _bounded_log_odds(corrected) - _bounded_log_odds(probabilities)
+    is_fixed = field.fixes.key_of(words[word]) is not None
+    gains["your fix" if is_fixed else "the language's rules"] = _bounded_log_odds(corrected) - _bounded_log_odds(
+        probabilities
+    )
 
     tags = np.array([source.tags.index(tag) for tag in tag_at.values()])
     return [

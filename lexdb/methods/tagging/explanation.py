@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, index_in
+from lexdb.base.arrays import Array, index_in, string_array
 from lexdb.errors import LexdbError
 from lexdb.methods.shared import stored_taggers
-from lexdb.methods.shared.language import documents_by_language
+from lexdb.methods.shared.language import documents_by_language, source_path
 from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.spelling import last_part
@@ -47,10 +47,19 @@ def _lemma_rows(field: Field, word: str, tagged: list[tuple[str, str | None]]) -
     rows: list[_Row] = []
     for tag, lemma in tagged:
         if lemma is not None and field.fixes.lemma_of(word, tag) is None:
-            made = field.lemmatizer.lemma(word, tag)
+            made = field.lemma(word, tag)
             if made.text == lemma:
                 rows.append(("lemma", lemma, None, f"as {tag}; from {made.origin}"))
     return rows
+
+
+def _code_rows(field: Field, source: Source, word: str, stored: dict[str, Array]) -> list[_Row]:
+    """Return the entry of the paper's lexicon by which a word was tagged, if it stands there as a code."""
+    entry = paper_tagger.stored_entries(source, stored)(word)
+    if entry.origin != "code" or field.fixes.key_of(word) is not None:
+        return []
+    shares = zip(source.tags, entry.probabilities.tolist(), strict=True)
+    return [("lexicon", tag, share, f"from the code {entry.symbol}") for tag, share in shares if share]
 
 
 def _forms_near(word: str, frequencies: dict[str, int]) -> dict[str, int]:
@@ -98,8 +107,10 @@ def _positions(index: Index, word: str) -> tuple[str, Array]:
     by_language = {code: positions[ranges.hold(positions)] for code, ranges in documents_by_language(index.db).items()}
     held = {code: places for code, places in by_language.items() if len(places)}
     served = [code for code in held if code in stored_taggers.kept(index.db)]
+    if not served and any(map(source_path, held)):
+        raise LexdbError(f"The word {word!r} has not been tagged from the source of its language. Run `lexdb tag`.")
     if not served:
-        raise LexdbError(f"The word {word!r} has no tags, as {no_source_for(held)} or `lexdb tag --new` has not run.")
+        raise LexdbError(f"The word {word!r} has no tags, as {no_source_for(held)}.")
     language = max(served, key=lambda code: len(held[code]))
     return language, held[language]
 
@@ -123,6 +134,9 @@ def explain(db: Database, word: str) -> pa.Table:
     rows += _lemma_rows(field, word, list(zip(tagged["pos"].to_pylist(), tagged["lemma"].to_pylist(), strict=True)))
     if default_tagger.is_stored_in(models[language]) and len(sample):
         rows += _weight_rows(field, source, word, sample, scale=len(positions) / len(sample))
+    if paper_tagger.is_stored_in(models[language]):
+        rows += _code_rows(field, source, word, models[language])
     computed = pa.Table.from_pylist([dict(zip(_EVIDENCE.names, row, strict=True)) for row in rows], _EVIDENCE)
     parameters = {"word": word, "language": language, "is_paper": paper_tagger.is_stored_in(models[language])}
-    return db.table(named("tagging/explain"), parameters, tagged=tagged, computed=computed)
+    tags = {"pos": string_array(source.tags)}
+    return db.table(named("tagging/explain"), parameters, tagged=tagged, computed=computed, tags=tags)

@@ -1,5 +1,6 @@
 """The tagger of --preset paper: a hidden Markov model that begins from the field's lexicon and is re-estimated."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from lexdb.methods.shared.passages import passages
 from lexdb.methods.shared.source import Source
 from lexdb.methods.tagging import affixes, hmm
 from lexdb.methods.tagging.field import Field
-from lexdb.methods.tagging.lexicon import Lexicon, cut_off, field_lexicon, paper_entries, square_root_smoothing
+from lexdb.methods.tagging.lexicon import Entry, Lexicon, cut_off, field_lexicon, paper_entries, square_root_smoothing
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.tagger import Decoder, Tagger, hmm_decoder
 from lexdb.store import models, runs
@@ -121,14 +122,21 @@ def is_stored_in(stored: dict[str, Array]) -> bool:
     return "symbols" in stored
 
 
-def restore(field: Field, source: Source, stored: dict[str, Array]) -> Tagger:
-    """Return a stored tagger for new text. Words that it has not met fall to their codes, and get no entries."""
+def stored_entries(source: Source, stored: dict[str, Array]) -> Callable[[str], Entry]:
+    """Return a function from a word to its entry in a stored model. A word that it has not met falls to its code."""
     learned = dict(zip(models.unpack(stored["symbols"]), stored["lexicon"].astype(float), strict=True))
-    entry_of = paper_entries(source, models.unpack(stored["suffixes"]), by_neighbors=learned)
-    lexicon, symbol_of_word = field_lexicon(field, entry_of)
-    for row, symbol in enumerate(lexicon.symbols):
-        if symbol in learned:
-            lexicon.probabilities[row] = learned[symbol]
+    first_entry_of = paper_entries(source, models.unpack(stored["suffixes"]), by_neighbors=learned)
+
+    def entry_of(word: str) -> Entry:
+        entry = first_entry_of(word)
+        return entry._replace(probabilities=learned.get(entry.symbol, entry.probabilities))
+
+    return entry_of
+
+
+def restore(field: Field, source: Source, stored: dict[str, Array]) -> Tagger:
+    """Return a stored tagger for new text. Words that it has not met get no entries."""
+    lexicon, symbol_of_word = field_lexicon(field, stored_entries(source, stored))
     model = hmm.Hmm(
         transitions=normalized(stored["field_transitions"] + hmm.TINY),
         emissions=lexicon.probabilities / stored["priors"],  # P(t | w) / P(t) ranks sequences of tags as P(w | t) does
