@@ -1,5 +1,6 @@
 """Which methods `analyze` can run on a corpus unasked."""
 
+from lexdb.base.notes import listed
 from lexdb.methods.shared import stored_taggers, untaggable
 from lexdb.methods.shared.language import documents_by_language, main_language, source_path
 from lexdb.store.database import Database
@@ -17,16 +18,22 @@ def objection(db: Database, method: str) -> str | None:
     if method == "extract" and _has_universal_tags(db):
         return None
     if main_language(db) != ENGLISH:
-        return f"passed over: it needs options for the language {main_language(db)!r}"
+        needed = "--grammar" if method == "attach" else "options"
+        return f"passed over: it needs {needed} for the language {main_language(db)!r}"
     if method == "attach" and not _has_penn_tags(db):
         return "passed over: the built-in grammar needs Penn Treebank tags"
     return None
 
 
 def left_untagged(db: Database) -> str | None:
-    """Return which documents the stored taggers have passed over and why, or None if there are none."""
+    """Return which documents the stored taggers have passed over and why, or None if there are none.
+
+    A language may have a source and yet no tagger: lexdb 0.1 had one for all the text, and a source may be new.
+    """
     served = stored_taggers.languages_served(db)
     others = {code: documents for code, documents in documents_by_language(db).items() if code not in served}
+    if with_source := [repr(code) for code in others if source_path(code)]:
+        return f"the source for {listed(with_source)}, which --retrain would use"
     return untaggable.passed_over(db, others)
 
 

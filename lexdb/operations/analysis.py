@@ -43,7 +43,7 @@ def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> s
     if not uses_stored_model and not _files_are_there(method, arguments):
         return "passed over: a file that its last run read is gone"
     if is_tagger:
-        arguments["new"] = uses_stored_model
+        arguments = {"new": True} if uses_stored_model else arguments | {"new": False}
     try:
         method.run(corpus, arguments)
     except LexdbError as error:

@@ -23,7 +23,10 @@ _MAGIC_PLACE = 8
 
 def _foreign(path: Path) -> LexdbError:
     """Return the refusal of a file that is no corpus."""
-    return LexdbError(f"{path.name} is not a lexdb file. The corpus comes first: lexdb COMMAND CORPUS.lexdb ...")
+    return LexdbError(
+        f"{path.name} is not a lexdb file. The corpus comes first: lexdb COMMAND CORPUS.lexdb ... "
+        "Other files are read into one by `lexdb ingest`."
+    )
 
 
 def is_duckdb_file(path: Path) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lexdb.base.arrays import Array, string_array
+from lexdb.base.notes import listed, note
 from lexdb.errors import LexdbError, near_miss
 from lexdb.methods.shared.settings import UserTable
 from lexdb.methods.shared.source import Source
@@ -13,21 +14,30 @@ from lexdb.store.database import Database
 from lexdb.text.tables import read_sheet
 
 
+def _spellings(word: str) -> list[str]:
+    """Return the words whose fixes hold for a word, the nearest first."""
+    plain = word.replace("’", "'")
+    return [word, plain, word.lower(), plain.lower()]
+
+
 @dataclass(frozen=True)
 class Fixes:
-    """The user's fixes. One for a word in lower case also holds for its other cases, unless those have their own."""
+    """The user's fixes. One for a word in lower case also holds for its other cases, unless those have their own.
+
+    One with a plain apostrophe also holds for the curly one.
+    """
 
     allowed: dict[str, Array] = field(default_factory=dict)  # by word, (tags,): 1 for a tag that it may have, else 0
     lemmas: dict[tuple[str, str], str] = field(default_factory=dict)  # by word and tag
 
     def key_of(self, word: str) -> str | None:
         """Return the key of `allowed` that holds for a word, or None where its tags are not fixed."""
-        key = word if word in self.allowed else word.lower()
-        return key if key in self.allowed else None
+        return next(filter(self.allowed.__contains__, _spellings(word)), None) if self.allowed else None
 
     def lemma_of(self, word: str, tag: str) -> str | None:
         """Return the fixed lemma of a word with a tag, or None where it has none."""
-        return self.lemmas.get((word, tag)) or self.lemmas.get((word.lower(), tag))
+        lemmas = (self.lemmas.get((spelling, tag)) for spelling in _spellings(word))
+        return next(filter(None, lemmas), None)
 
 
 def add_fixes(db: Database, table: UserTable) -> None:
@@ -55,7 +65,7 @@ def check_fixes(db: Database, sources: Iterable[Source]) -> None:
         if tag not in tags:
             advice = near_miss(str(tag), sorted(tags))
             raise LexdbError(
-                f"The fix for {word!r} has the tag {tag!r}, which the source lacks. {advice} Mend it in tag_fixes."
+                f"The fix for {word!r} has the tag {tag!r}, which the source lacks. {advice} Give --fixes again."
             )
 
 
@@ -70,3 +80,10 @@ def read_fixes(db: Database, tags: list[str]) -> Fixes:
         if lemma:
             fixes.lemmas[word, tag] = lemma
     return fixes
+
+
+def note_unused_fixes(db: Database, language: str, fixes: Fixes, words: list[str]) -> None:
+    """Say which of a language's words have only fixes with tags that its source lacks. `fixes` are the others."""
+    unused = {word for word, _, _ in _stored_fixes(db)} - fixes.allowed.keys()
+    if missed := sorted(unused.intersection(words)):
+        note(f"The fixes for {listed(missed)} do not hold in {language!r}, whose source lacks their tags.")

@@ -7,6 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array, normalized
+from lexdb.base.notes import note
 from lexdb.methods.shared.language import documents_by_language, main_language, read_built_in, source_path
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.tagged_text import Tagged, read_source
@@ -47,6 +48,10 @@ def for_languages(db: Database, source_db: Database | None, settings: TagSetting
     needs_network = settings.adapt and settings.preset != "paper"
     given = learned(db, source_db, with_network=needs_network, seed=settings.seed)
     served = given.language if given.language in languages else main_language(db)
+    if served != given.language:
+        note(
+            f"The source seems to be in {given.language!r}. The corpus has none of that, so it is used for {served!r}."
+        )
     languages.remove(served)
     return {served: given} | built_in(languages)
 

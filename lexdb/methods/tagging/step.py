@@ -6,6 +6,7 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array
+from lexdb.base.notes import listed, note
 from lexdb.errors import LexdbError
 from lexdb.methods.shared import stored_taggers
 from lexdb.methods.shared.language import documents_by_language
@@ -15,7 +16,7 @@ from lexdb.methods.shared.untaggable import note_passed_over, refusal
 from lexdb.methods.shared.vocabulary import read_vocabulary
 from lexdb.methods.tagging import default_tagger, neighbors, paper_tagger, results, sources, unadapted_tagger
 from lexdb.methods.tagging.field import Field, counts_are_supplied, field_in, form_frequencies_of
-from lexdb.methods.tagging.fixes import add_fixes, check_fixes
+from lexdb.methods.tagging.fixes import add_fixes, check_fixes, note_unused_fixes
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.tagger import Tagger
 from lexdb.search.index import Index
@@ -23,6 +24,7 @@ from lexdb.search.ranges import Ranges
 from lexdb.store import runs, shards
 from lexdb.store.database import Database
 
+_MAIN_OPTIONS = ("source", "vocabulary", "preset")
 _RESULT_TABLES = ("_token_tags", "_domain_lexicon", "_tag_transitions", "_related_words", "_nearest_source_words")
 
 
@@ -47,6 +49,7 @@ def _learn_and_tag(field: Field, source: Source, settings: TagSettings, record: 
     db = field.index.db
     if settings.preset == "paper" and counts_are_supplied(db, field.language):
         field = replace(field, vocabulary=read_vocabulary(db))  # the paper's lexicon can be made from counts alone
+    note_unused_fixes(db, field.language, field.fixes, field.vocabulary.words)
     tagger = _new_tagger(field, source, settings, record)
     outcome = results.tag_field(field, source, tagger)
     results.write_transitions(field, source.tags, outcome.transitions)
@@ -54,11 +57,24 @@ def _learn_and_tag(field: Field, source: Source, settings: TagSettings, record: 
     return outcome.pairs
 
 
+def _note_dropped_options(db: Database, settings: TagSettings) -> None:
+    """Say which of the last run's main options this one lacks, as one that only brings fixes easily does."""
+    last = runs.latest_settings(db, "tag", TagSettings)
+    dropped = [
+        f"--{name} {getattr(last, name)}"
+        for name in _MAIN_OPTIONS
+        if last and getattr(settings, name) == getattr(TagSettings, name) != getattr(last, name)
+    ]
+    if dropped:
+        note(f"The last run had {listed(dropped)}, and this one has not. Give that again to keep it.")
+
+
 def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: TagSettings) -> pa.Table:
     """Tag the whole corpus anew, store the models, and return a summary of the tags.
 
     `source_db` is None for the built-in sources. `vocabulary_db` is `db` itself where no larger corpus was given.
     """
+    _note_dropped_options(db, settings)
     # The fixes go to their own table, so a later run with these parameters does not need the file.
     with runs.recording(db, "tag", replace(settings, fixes=None)) as record:
         read_vocabulary(db)  # refuses a corpus that has no text
