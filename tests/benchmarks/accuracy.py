@@ -15,6 +15,7 @@ from scipy.stats import spearmanr
 
 import lexdb
 
+LEMMA, UPOS, XPOS = 2, 3, 4  # columns of CoNLL-U
 AMBIGUOUS = ["examined", "demonstrated", "mixed", "designed", "confirmed", "suggested", "developed"]
 
 
@@ -22,9 +23,9 @@ def text_of(name):
     return gzip.decompress((DATA / name).read_bytes()).decode()
 
 
-def treebank(name):
+def treebank(name, label=XPOS):
     blocks = (block.split("\n") for block in text_of(name).split("\n\n") if block.strip())
-    return [[(f[1], f[4]) for line in block if (f := line.split("\t"))[0].isdigit()] for block in blocks]
+    return [[(f[1], f[label]) for line in block if (f := line.split("\t"))[0].isdigit()] for block in blocks]
 
 
 def table(name):
@@ -32,11 +33,11 @@ def table(name):
         return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
-def corpus_of(sentences):
+def corpus_of(sentences, language="en"):
     lines = ("<s>\n" + "".join(f"{html.escape(word, False)}\n" for word, _ in own) + "</s>\n" for own in sentences)
     (path := fresh(f"accuracy-{PART}.vrt")).write_text("".join(lines), "utf-8")
     corpus = lexdb.open(fresh(f"accuracy-{PART}.lexdb"))
-    corpus.ingest(path, language="en")
+    corpus.ingest(path, language=language)
     return corpus
 
 
@@ -74,6 +75,17 @@ def tagging():
                 pairs = zip(found, itertools.chain(*sentences), strict=True)
                 right = (merged(word, tag) in [merged(word, t) for t in gold.split("|")] for tag, (word, gold) in pairs)
                 show(f"tag {name} {options}", right)
+
+
+def languages():
+    for language in "nl", "en", "fr", "de", "it", "pt", "ru", "es":
+        name = f"gold/ud/{language}.conllu.gz"
+        with corpus_of(treebank(name), language) as corpus:
+            corpus.tag()
+            for attribute, label in ("upos", UPOS), ("lemma", LEMMA):
+                found = corpus.sql(f"SELECT {attribute} FROM token_tags ORDER BY cpos")[0].to_pylist()
+                pairs = zip(found, itertools.chain(*treebank(name, label)), strict=True)
+                show(f"{language} {attribute}", (own.lower() == gold.lower() for own, (_, gold) in pairs))
 
 
 def classes():
@@ -140,6 +152,6 @@ CRAFT = treebank("gold/craft.conllu.gz")
 GENIA = [
     [token.rpartition("/")[::2] for token in line.split()] for line in text_of("gold/genia.txt.gz").split("\n") if line
 ]
-PARTS = {part.__name__: part for part in (tagging, classes, occurrences, attachment, compounds, thesaurus)}
+PARTS = {part.__name__: part for part in (tagging, languages, classes, occurrences, attachment, compounds, thesaurus)}
 for PART in sys.argv[1:] or PARTS:
     PARTS[PART]()
