@@ -28,6 +28,7 @@ def lemmas(language, pairs, field=None):
         ("en", "borne/VBN/bear forbidden/VBN/forbid dwelt/VBD/dwell preceding/VBG/precede inhaled/VBN/inhale"),
         ("en", "building/NN/building building/VBG/build leaves/NNS/leaf leaves/VBZ/leave shed/VBN/shed"),
         ("en", "Cells/NNS/cell Paris/NNP/Paris larger/JJR/large measles/NNS/measles forceps/NNS/forceps"),
+        ("en", "pylori/NNS/pylori influenzae/NNS/influenzae testes/NNS/testis"),
         ("en", "bound/VBN/bind bound/NN/bound swore/VBD/swear wound/VBD/wind wounded/VBD/wound Axes/NNS/axis"),
         ("de", "Häuser/NOUN/Haus ging/VERB/gehen Essen/NOUN/Essen essen/VERB/essen kleinen/ADJ/klein"),
         ("es", "imágenes/NOUN/imagen tuvieron/VERB/tener pequeñas/ADJ/pequeño"),

@@ -21,6 +21,7 @@ from lexdb.store import supplied
 from lexdb.store.database import Data, Database
 
 _COUNTED_AT_ONCE = 1 << 22  # tokens
+_INNER_SIGNS = {"(", ",", "/", "="}  # that no heading follows
 
 
 def adjacent_pairs(words: Array, bounds: Array, word_count: int) -> Sparse:
@@ -64,9 +65,9 @@ class Field:
 
     @cached_property
     def acronyms(self) -> set[str]:
-        """The words in capitals that mostly follow a word in lower case or a bracket, as those of headings do not."""
+        """The words in capitals that mostly follow a word in lower case or a sign, as those of headings do not."""
         words, frequencies, _ = self.vocabulary
-        is_running_text = np.array([word.islower() or word == "(" for word in words], np.int64)
+        is_running_text = np.array([word.islower() or word in _INNER_SIGNS for word in words], np.int64)
         is_mostly_inner = is_running_text @ self.adjacent_pairs >= frequencies / 2
         return {word for word in compress(words, is_mostly_inner) if word.isupper()}
 
