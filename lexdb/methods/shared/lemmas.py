@@ -199,9 +199,7 @@ class Lemmatizer:
             return word[: len(text)]  # such as "mRNA" for "mRNAs"
         if annotation_key(text) != annotation_key(word):
             return text.capitalize() if is_name and text.islower() and word[0].isupper() else text
-        is_as_listed = (len(text) == 1 and tag in self._closed_tags) or (
-            len(text) > 1 and _suits(text, word, is_name=is_name)
-        )
+        is_as_listed = tag in self._closed_tags if len(text) == 1 else _suits(text, word, is_name=is_name)
         return text if is_as_listed else self._cased(word, tag)
 
     def _cased(self, lemma: str, tag: str) -> str:
