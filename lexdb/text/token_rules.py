@@ -92,9 +92,8 @@ _SYNTAX = regex.VERBOSE | regex.V1
 _IS_ADDRESS = regex.compile(_URL_START, _SYNTAX)
 _UNSPACED_LETTERS = regex.compile(rf"([[{UNSPACED}]&&[\p{{L}}\p{{M}}]]+)", regex.V1)
 ROMAN_ORDINAL = regex.compile("[IVX]{2,6}")
-_SHORT_WORD = regex.compile(
-    r"(?=.?.?[aeiou])\p{Ll}{3}"
-)  # such as "cat", which is more likely a word than an abbreviation
+# Such as "zoo", which is more likely a word than an abbreviation.
+_SHORT_WORD = regex.compile(r"(?=.?.?[aeiou])\p{Ll}{3}")
 _ELISION = regex.compile(r"(\p{L}+)['’](?=(?P<vowel>[aeiouhàèéìòù])|\w)", regex.IGNORECASE)
 
 # A slash stays in a number or a date, in a short unit such as mg/kg or m/s2, and in a name such as BALB/c.

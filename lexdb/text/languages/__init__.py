@@ -16,8 +16,8 @@ UNKNOWN = "und"  # the code of ISO 639 for an undetermined language
 ENGLISH = "en"
 _ANY_LANGUAGE = "mul"  # its code for several languages
 _BUILT_IN = Path(__file__).parent
-_MARK_LENGTH = 12
-_CODE = re.compile("[a-z]{2,3}")
+_MARK_LENGTH = 12  # hexadecimal digits of the hash in `Language.mark_of_own_rules`
+CODE = re.compile("[a-z]{2,3}")
 # Thai, Lao, Myanmar, Khmer, CJK punctuation, kana, Han and the full-width forms, as the inside of a character class.
 UNSPACED = (
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u31f0-\u31ff\u3400-\u4dbf\u4e00-\u9fff"
@@ -71,7 +71,7 @@ def codes_with(name: str) -> list[str]:
 
 def has_folder(code: str) -> bool:
     """Tell whether there is a folder for the language of exactly this code."""
-    return bool(_CODE.fullmatch(code)) and any((root / code).is_dir() for root in _roots())
+    return bool(CODE.fullmatch(code)) and any((root / code).is_dir() for root in _roots())
 
 
 @cache
@@ -92,7 +92,7 @@ def base_code(code: str) -> str:
 def declared_language(tag: str | None) -> str | None:
     """Return the language that a file declares, without its region, or None where that is no code of a language."""
     code = base_code((tag or "").strip())
-    return code if code != UNKNOWN and _CODE.fullmatch(code) else None
+    return code if code != UNKNOWN and CODE.fullmatch(code) else None
 
 
 def _paths(base: str, name: str) -> list[Path]:

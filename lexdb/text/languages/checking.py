@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 import regex
 
 from lexdb.errors import bad_file, near_miss
+from lexdb.text.languages import CODE
+from lexdb.text.segmenters import SEGMENTERS
 
 
 class _Pattern:
@@ -41,8 +43,6 @@ _NEEDLESS_ENDINGS = {
     **dict.fromkeys(["titles", "abbreviations", "final_abbreviations", "before_numbers", "starters"], ".,"),
     "elided": "'’,",
 }
-_SEGMENTERS = ("icu", "jieba")
-_CODE_OF_FOLDER = regex.compile("[a-z]{2,3}")
 _PAIRS = _ListOf(_ListOf(str, length=2))
 _LANGUAGE = _Settings(
     {
@@ -56,7 +56,7 @@ _LANGUAGE = _Settings(
         "dictionary": _ListOf(dict),
     }
 )
-_CODE = _Settings({"always": bool}, required={"name": str, "pattern": _Pattern, "tags": _TableOf(float)})
+_SPELLING_CODE = _Settings({"always": bool}, required={"name": str, "pattern": _Pattern, "tags": _TableOf(float)})
 _AGREEMENT = _Settings(dict.fromkeys(["before_plural", "before_singular", "after_plural", "after_singular"], str))
 _TAGGING = _Settings(
     {
@@ -64,7 +64,7 @@ _TAGGING = _Settings(
         "alternations": _PAIRS,
         "variants": _TableOf(_ListOf(str)),
         "closed": str,
-        "codes": _ListOf(_CODE),
+        "codes": _ListOf(_SPELLING_CODE),
         "spellings": _TableOf(_Pattern),
         "lemmas": _TableOf(str),
         "needs_base": _TableOf(str),
@@ -131,8 +131,8 @@ def _check(value: Any, shape: _Shape, name: str) -> None:
 
 
 def _check_values(table: dict[str, Any]) -> None:
-    if table.get("segmenter") not in (None, *_SEGMENTERS):
-        raise _MisfitError(f"segmenter must be {' or '.join(_SEGMENTERS)}. Mend it.")
+    if table.get("segmenter") not in (None, *SEGMENTERS):
+        raise _MisfitError(f"segmenter must be {' or '.join(SEGMENTERS)}. Mend it.")
     for word, parts in table.get("fused", {}).items():
         if len(parts) != 2 or not all(parts) or "".join(parts) != word or not word.islower():
             raise _MisfitError(
@@ -160,12 +160,11 @@ def checked(table: dict[str, Any], path: Path) -> dict[str, Any]:
 
 def check_folder(root: Path) -> None:
     """Refuse a folder of languages with a file that would never be read, because of its name or its place."""
-    for path in sorted([*root.glob("*.toml"), *root.glob("*.npz")]):
-        raise bad_file(
-            str(path), f"this must be in a folder inside {root} that is named by a code, such as fi. Move it."
-        )
+    if loose_files := sorted([*root.glob("*.toml"), *root.glob("*.npz")]):
+        problem = f"this must be in a folder inside {root} that is named by a code, such as fi. Move it."
+        raise bad_file(str(loose_files[0]), problem)
     for path in sorted([*root.glob("[!.]*/*.toml"), *root.glob("[!.]*/*.npz")]):
-        if not _CODE_OF_FOLDER.fullmatch(path.parent.name):
+        if not CODE.fullmatch(path.parent.name):
             cure = "Rename it to the code alone, in small letters, such as fi."
             raise bad_file(str(path.parent), f"this is not named by a language's code. {cure}")
         if path.name not in _FILE_NAMES:
