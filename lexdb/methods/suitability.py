@@ -31,10 +31,10 @@ def left_untagged(db: Database) -> str | None:
     A language may have a source and yet no tagger: lexdb 0.1 had one for all the text, and a source may be new.
     """
     served = stored_taggers.languages_served(db)
-    others = {code: documents for code, documents in documents_by_language(db).items() if code not in served}
-    if with_source := [repr(code) for code in others if source_path(code)]:
+    documents = documents_by_language(db)
+    if with_source := [repr(code) for code in documents if code not in served and source_path(code)]:
         return f"the source for {listed(with_source)}, which --retrain would use"
-    return untaggable.passed_over(db, others)
+    return untaggable.passed_over(db, documents, served)
 
 
 def _objection_to_tagging(db: Database) -> str | None:

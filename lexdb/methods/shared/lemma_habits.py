@@ -14,7 +14,7 @@ _UNINFLECTED_SHARE = 0.9
 # How far the dictionary's lemma is believed before the source has shown anything of it, and in how many words' weight.
 _PRIOR_TRUST = 0.8
 _PRIOR_TRUST_WEIGHT = 2
-_MOST = 0.5  # as a share
+_MAJORITY = 0.5  # of a tag's words, for it to be a tag of names or of nouns
 _NOUNS = ("NOUN", "PROPN")
 
 
@@ -61,8 +61,8 @@ class LemmaHabits:
     def __init__(self, source: Source) -> None:
         lemmatized = [entry for entry in source.entries.values() if entry.lemma and PART_SEPARATOR not in entry.lemma]
         self.lemmas = {(entry.word, entry.tag): entry.lemma for entry in lemmatized}
-        self.name_tags = _tags_mostly(lemmatized, _is_name, _MOST)
-        self.noun_tags = _tags_mostly(lemmatized, _is_noun, _MOST)
+        self.name_tags = _tags_mostly(lemmatized, _is_name, _MAJORITY)
+        self.noun_tags = _tags_mostly(lemmatized, _is_noun, _MAJORITY)
         self.uninflected_tags = _tags_mostly(lemmatized, _is_own_lemma, _UNINFLECTED_SHARE)
         self.dictionary = _fitting_dictionary(source.language, lemmatized)
         self.edits = EditModel()
@@ -94,7 +94,7 @@ class LemmaHabits:
         """
         trust = _PRIOR_TRUST
         for kind in _kinds_of_offer(word, tag, offered):
-            trust = (self._right_offers[kind] + _PRIOR_TRUST_WEIGHT * trust) / (
-                self._offers[kind] + _PRIOR_TRUST_WEIGHT
-            )
+            right = self._right_offers[kind] + _PRIOR_TRUST_WEIGHT * trust
+            total = self._offers[kind] + _PRIOR_TRUST_WEIGHT
+            trust = right / total
         return trust

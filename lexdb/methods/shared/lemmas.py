@@ -23,7 +23,7 @@ _LEAST_EDIT_PROBABILITY = 0.001  # a less likely edit proposes nothing, and any 
 _SHORTEST_EDITED = 3  # in small letters; nearly any two letters are in the dictionary, as "sh" is beside "shed"
 _UNSEEN_FREQUENCY = 0.5  # in the field
 _UNLISTED_SHARE = 3e-9  # of general language
-_LOWEST_RARITY = -6
+_LOWEST_RARITY = -6  # as a log: to be rarer still counts no more against a lemma
 _FAR_COMMONER = 200  # times
 
 Origin = Literal[
@@ -97,7 +97,6 @@ class Lemmatizer:
         self._habits = LemmaHabits(source)
         self._dictionary = self._habits.dictionary
         self._irregular = _irregular_lemmas(source.language) if self._dictionary else {}
-        self._closed_tags = languages.tagging_rules(source.language).get("closed", "").split()
         self._general_shares = general_language.shares(source.language) if self._dictionary else {}
         self.plurals = ClassicalPlurals(source.language, self._dictionary, field_frequencies)
         self.has_lemmas = bool(self._habits.lemmas)  # else the source gives none, and neither does the tagger
@@ -199,7 +198,7 @@ class Lemmatizer:
             return word[: len(text)]  # such as "mRNA" for "mRNAs"
         if annotation_key(text) != annotation_key(word):
             return text.capitalize() if is_name and text.islower() and word[0].isupper() else text
-        is_as_listed = tag in self._closed_tags if len(text) == 1 else _suits(text, word, is_name=is_name)
+        is_as_listed = tag in self.source.closed_tags if len(text) == 1 else _suits(text, word, is_name=is_name)
         return text if is_as_listed else self._cased(word, tag)
 
     def _cased(self, lemma: str, tag: str) -> str:

@@ -139,6 +139,11 @@ class Source:
         return Lowered(rows, counts.toarray())
 
     @cached_property
+    def closed_tags(self) -> list[str]:
+        """The tags of function words, as the language's tagging.toml lists them."""
+        return list(languages.tagging_rules(self.language).get("closed", "").split())
+
+    @cached_property
     def entries(self) -> dict[tuple[str, str], Annotation]:
         """The annotations, by their word and tag."""
         entries = (Annotation(*line.split("\t")) for line in self.annotations)

@@ -1,6 +1,6 @@
 """Saying which documents the tagger passes over, since there is no source for their language."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 import numpy as np
 
@@ -27,9 +27,10 @@ def no_source_for(codes: Iterable[str]) -> str:
     return f"there is no source for the language {listed(names)}"
 
 
-def passed_over(db: Database, documents: Mapping[str, Ranges]) -> str | None:
-    """Return how many documents get no tags and why, given those of the languages with no source. None if all have."""
-    counts = _without_own_tags(db, documents)
+def passed_over(db: Database, documents: Mapping[str, Ranges], served: Container[str]) -> str | None:
+    """Return how many of some documents get no tags and why, or None if all do. `served` are the tagged languages."""
+    unserved = {language: ranges for language, ranges in documents.items() if language not in served}
+    counts = _without_own_tags(db, unserved)
     return f"{counted(sum(counts.values()), 'document')}, as {no_source_for(counts)}" if counts else None
 
 
@@ -41,9 +42,9 @@ def _cure() -> str:
     )
 
 
-def note_passed_over(db: Database, documents: Mapping[str, Ranges]) -> None:
-    """Say which documents get no tags, given those of the languages that have no source."""
-    if which := passed_over(db, documents):
+def note_passed_over(db: Database, documents: Mapping[str, Ranges], served: Container[str]) -> None:
+    """Say what `passed_over` returns, with the cure."""
+    if which := passed_over(db, documents, served):
         note(f"The tagger passed over {which}. {_cure()}")
 
 

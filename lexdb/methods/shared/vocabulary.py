@@ -21,12 +21,17 @@ class Vocabulary(NamedTuple):
     rank_of_id: Array  # (ids,): the place in `words` of each id of the lexicon, or -1 for one that is not in use
 
 
+def no_text(db: Database) -> LexdbError:
+    """Return the refusal of an empty corpus."""
+    return LexdbError(f"{db.path.name} has no text yet. Add some with `lexdb ingest`.")
+
+
 def _ranked(db: Database, counts: str, **tables: Data) -> Vocabulary:
     """Return the vocabulary that a table of id, word and frequency gives."""
     query = f"SELECT id, word, frequency FROM {counts} ORDER BY frequency DESC, word"
     ids, words, frequencies = db.arrays(query, **tables)
     if not len(ids):
-        raise LexdbError(f"{db.path.name} has no text yet. Add some with `lexdb ingest`.")
+        raise no_text(db)
     rank_of_id = np.full(ids.max() + 1, -1, np.int32)
     rank_of_id[ids] = np.arange(len(ids))
     return Vocabulary(words.tolist(), frequencies, rank_of_id)

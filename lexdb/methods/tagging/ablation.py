@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logit, logsumexp
 
 from lexdb.base.arrays import Array, offsets_of, softmax
 from lexdb.methods.shared.source import Source
-from lexdb.methods.tagging import default_tagger, features, network, word_names
-from lexdb.methods.tagging.bias import bias_of
+from lexdb.methods.tagging import default_tagger, network, word_names
+from lexdb.methods.tagging.bias import Bias, bias_of
 from lexdb.methods.tagging.features import Described, EvidenceColumns
 from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.word_names import NO_NAME, OWN_NAME
@@ -37,9 +37,13 @@ def _log_odds(scores: Array) -> Array:
     return np.asarray(scores - logsumexp(others, axis=2))
 
 
-def _bounded_log_odds(probabilities: Array) -> Array:
-    bounded = probabilities.clip(_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
-    return np.asarray(np.log(bounded / (1 - bounded)))
+def _gain_by_bias(bias: Bias, scores: Array, words: Array) -> Array:
+    """Return, as (tokens, tags), what the corrections add to the log odds that some scores give."""
+    probabilities = softmax(scores)
+    corrected = probabilities.copy()
+    bias.apply(corrected, words)
+    bounds = (_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
+    return np.asarray(logit(corrected.clip(*bounds)) - logit(probabilities.clip(*bounds)))
 
 
 def _without_each_input(source: Source, described: Described, word: int) -> dict[str, Described]:
@@ -80,14 +84,10 @@ class _Trial:
         return network.scores(self._weights, network.TAGS, states[tokens])
 
 
-def weigh(field: Field, source: Source, stored: dict[str, Array], tag_at: dict[int, str], scale: float) -> list[Weight]:
-    """Return what each kind of input did for each tag of one word. `tag_at` has the tag at each of its positions.
-
-    The field is a sample of the word's sentences, and the corpus has `scale` times as many.
-    """
-    words, frequencies, _ = field.vocabulary
-    pairs = field.adjacent_pairs * scale
-    described = features.describe(field.index.db, source, words, frequencies * scale, pairs, field.form_frequencies)
+def weigh(
+    field: Field, source: Source, described: Described, stored: dict[str, Array], tag_at: dict[int, str]
+) -> list[Weight]:
+    """Return what each kind of input did for each tag of one word. `tag_at` has the tag at each of its positions."""
     vectors = default_tagger.restored_vectors(field, source, described, stored)
     positions = np.array(list(tag_at))
     tokens = field.sentences.positions().searchsorted(positions)
@@ -104,13 +104,9 @@ def weigh(field: Field, source: Source, stored: dict[str, Array], tag_at: dict[i
     # Elsewhere is at random tokens of the same sentences.
     elsewhere = np.random.default_rng(0).integers(trial.bounds[:-1], trial.bounds[1:])
     gains["the rest of each sentence"] = log_odds - _log_odds(trial.scores(vectors[word], elsewhere)).mean(0)
-    probabilities = softmax(scores)
-    corrected = probabilities.copy()
-    bias_of(field, source).apply(corrected, trial.words[tokens])
-    is_fixed = field.fixes.key_of(words[word]) is not None
-    gains["your fix" if is_fixed else "the language's rules"] = _bounded_log_odds(corrected) - _bounded_log_odds(
-        probabilities
-    )
+    is_fixed = field.fixes.key_of(field.vocabulary.words[word]) is not None
+    corrector = "your fix" if is_fixed else "the language's rules"
+    gains[corrector] = _gain_by_bias(bias_of(field, source), scores, trial.words[tokens])
 
     tags = np.array([source.tags.index(tag) for tag in tag_at.values()])
     return [

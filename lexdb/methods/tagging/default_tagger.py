@@ -34,13 +34,13 @@ _WORDS_AT_ONCE = 10_000  # to embed, which bounds the memory that it takes
 _SENTENCES_PER_TASK = 200
 
 
-def describe(field: Field, source: Source) -> Described:
+def _describe(field: Field, source: Source) -> Described:
     """Return the descriptions of the field's words, from the text that is to be tagged."""
     words, frequencies, _ = field.vocabulary
     return features.describe(field.index.db, source, words, frequencies, field.adjacent_pairs, field.form_frequencies)
 
 
-def word_vectors(weights: Weights, described: Described) -> Array:
+def _word_vectors(weights: Weights, described: Described) -> Array:
     """Return the words' vectors, as (words, WIDTH), rounded to the 16 bits in which they are stored."""
     parts = [
         network.embed(weights, described.take(words)).astype(np.float16)
@@ -111,7 +111,7 @@ def _self_trained(field: Field, source: Source, described: Described, bias: Bias
     # From here on, words are numbered among those of the sample.
     sample_words, words = np.unique(field_words, return_inverse=True)
     described = described.take(sample_words)
-    decoder = _decoder(source, word_vectors(source.weights, described), bias.take(sample_words))
+    decoder = _decoder(source, _word_vectors(source.weights, described), bias.take(sample_words))
     text = _sure_text(decoder(words, bounds), words, bounds)
 
     trained = {name: weight.copy() for name, weight in source.weights.items()}
@@ -123,10 +123,10 @@ def _self_trained(field: Field, source: Source, described: Described, bias: Bias
 
 def adapt(field: Field, source: Source, seed: int) -> Tagger:
     """Return the default tagger for a field, from a source that has a network."""
-    described = describe(field, source)
+    described = _describe(field, source)
     bias = bias_of(field, source)
     adapted = _self_trained(field, source, described, bias, seed)
-    vectors = word_vectors(adapted.weights, described)
+    vectors = _word_vectors(adapted.weights, described)
     common_count = int((field.vocabulary.frequencies >= _STORED_FREQUENCY).sum())  # the commonest words come first
     stored = adapted.arrays() | {
         "field_words": models.pack(field.vocabulary.words[:common_count]),
@@ -142,7 +142,7 @@ def is_stored_in(stored: dict[str, Array]) -> bool:
 
 def restored_vectors(field: Field, source: Source, described: Described, stored: dict[str, Array]) -> Array:
     """Return the vectors of a field's words: the stored ones, and for any other word that of its description."""
-    vectors = word_vectors(source.weights, described)
+    vectors = _word_vectors(source.weights, described)
     stored_rows = index_in(field.vocabulary.words, models.unpack(stored["field_words"]))
     is_stored = stored_rows >= 0
     vectors[is_stored] = stored["field_vectors"][stored_rows[is_stored]]
@@ -151,5 +151,5 @@ def restored_vectors(field: Field, source: Source, described: Described, stored:
 
 def restore(field: Field, source: Source, stored: dict[str, Array]) -> Tagger:
     """Return a stored tagger for new text. A word with no stored vector is described from that text alone."""
-    vectors = restored_vectors(field, source, describe(field, source), stored)
+    vectors = restored_vectors(field, source, _describe(field, source), stored)
     return Tagger(_decoder(source, vectors, bias_of(field, source)), stored)

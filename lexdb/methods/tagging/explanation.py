@@ -1,11 +1,11 @@
 """`why`: the tags and lemmas that a word got, and what decided them."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, index_in, string_array
+from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError
 from lexdb.methods.shared import stored_taggers
 from lexdb.methods.shared.language import documents_by_language, source_path
@@ -13,7 +13,7 @@ from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.spelling import last_part
 from lexdb.methods.shared.untaggable import no_source_for
-from lexdb.methods.tagging import ablation, default_tagger, paper_tagger
+from lexdb.methods.tagging import ablation, default_tagger, features, paper_tagger
 from lexdb.methods.tagging.field import Field, field_in, form_frequencies_of
 from lexdb.search.index import Index
 from lexdb.store.database import Database
@@ -76,11 +76,15 @@ def _forms_near(word: str, frequencies: dict[str, int]) -> dict[str, int]:
 def _sample(index: Index, positions: Array) -> Array:
     """Return some of a word's positions, spread evenly."""
     fitting = positions[index.sentences.around(positions).lengths <= _MOST_SENTENCE_TOKENS]
-    return fitting[:: max(1, -(-len(fitting) // _SAMPLE_TOKENS))]
+    stride = max(1, math.ceil(len(fitting) / _SAMPLE_TOKENS))
+    return fitting[::stride]
 
 
 def _weight_rows(field: Field, source: Source, word: str, sample: Array, scale: float) -> list[_Row]:
-    """Return a row for each input of the default tagger that weighed for or against each of a word's tags."""
+    """Return a row for each input of the default tagger that weighed for or against each of a word's tags.
+
+    The field is the sentences of `sample`, and the corpus has `scale` times as many with the word.
+    """
     db = field.index.db
     query = """
         SELECT cpos, value FROM (FROM _token_tags SEMI JOIN sampled USING (cpos)) JOIN _values('pos') ON id = pos
@@ -89,8 +93,10 @@ def _weight_rows(field: Field, source: Source, word: str, sample: Array, scale: 
     tag_at = dict(db.rows(query, sampled={"cpos": sample}))
     if not tag_at:
         return []
-    field = replace(field, form_frequencies=_forms_near(word, field.form_frequencies))
-    weights = ablation.weigh(field, source, stored_taggers.kept(db)[field.language], tag_at, scale)
+    words, frequencies, _ = field.vocabulary
+    forms = _forms_near(word, field.form_frequencies)
+    described = features.describe(db, source, words, frequencies * scale, field.adjacent_pairs * scale, forms)
+    weights = ablation.weigh(field, source, described, stored_taggers.kept(db)[field.language], tag_at)
     return [
         ("decided by", tag, round(log_odds, 1), cause)
         for tag, cause, log_odds in weights
@@ -100,8 +106,8 @@ def _weight_rows(field: Field, source: Source, word: str, sample: Array, scale: 
 
 def _positions(index: Index, word: str) -> tuple[str, Array]:
     """Return the tagged language in which a word is commonest, and its positions in that language."""
-    [word_id] = index_in([word], index.values("word").strings)
-    positions = index.positions("word", np.array([word_id])) if word_id > 0 else np.zeros(0, np.int64)
+    word_ids = index.values("word").equal(word)
+    positions = index.positions("word", word_ids[word_ids > 0])  # 0 stands for no word
     if not len(positions):
         raise LexdbError(f"The word {word!r} is not in the corpus. Check its spelling and its case with `lexdb freq`.")
     by_language = {code: positions[ranges.hold(positions)] for code, ranges in documents_by_language(index.db).items()}
@@ -128,15 +134,17 @@ def explain(db: Database, word: str) -> pa.Table:
     source = stored_taggers.source_for(db, language)
     lemmatizer = db.derived(("lemmatizer", language), lambda: Lemmatizer(source, form_frequencies_of(language, {db})))
     sample = _sample(index, positions)
-    sentences = index.sentences.take(np.unique(index.sentences.locate(sample if len(sample) else positions[:1])))
+    held = sample if len(sample) else positions[:1]  # a field needs a sentence, however long
+    sentences = index.sentences.take(np.unique(index.sentences.locate(held)))
     field = field_in(db, language, sentences, lemmatizer)
     rows = _source_rows(source, word)
     rows += _lemma_rows(field, word, list(zip(tagged["pos"].to_pylist(), tagged["lemma"].to_pylist(), strict=True)))
     if default_tagger.is_stored_in(models[language]) and len(sample):
         rows += _weight_rows(field, source, word, sample, scale=len(positions) / len(sample))
-    if paper_tagger.is_stored_in(models[language]):
+    is_paper = paper_tagger.is_stored_in(models[language])
+    if is_paper:
         rows += _code_rows(field, source, word, models[language])
     computed = pa.Table.from_pylist([dict(zip(_EVIDENCE.names, row, strict=True)) for row in rows], _EVIDENCE)
-    parameters = {"word": word, "language": language, "is_paper": paper_tagger.is_stored_in(models[language])}
+    parameters = {"word": word, "language": language, "is_paper": is_paper}
     tags = {"pos": string_array(source.tags)}
     return db.table(named("tagging/explain"), parameters, tagged=tagged, computed=computed, tags=tags)

@@ -22,6 +22,7 @@ from lexdb.store.database import Data, Database
 
 _COUNTED_AT_ONCE = 1 << 22  # tokens
 _INNER_SIGNS = {"(", ",", "/", "="}  # that no heading follows
+_ACRONYM_INNER_SHARE = 0.5  # of its tokens
 
 
 def adjacent_pairs(words: Array, bounds: Array, word_count: int) -> Sparse:
@@ -40,11 +41,16 @@ class Field:
     language: str
     sentences: Ranges
     vocabulary: Vocabulary  # of those sentences
-    # The words, in lower case, among which related forms and lemmas are sought. They are those of all the corpus's text
-    # in the language, and of a larger corpus where --vocabulary names it.
-    form_frequencies: dict[str, int]
     lemmatizer: Lemmatizer
     fixes: Fixes
+
+    @property
+    def form_frequencies(self) -> dict[str, int]:
+        """The words, in lower case, among which related forms and lemmas are sought.
+
+        They are those of all the corpus's text in the language, and of a larger corpus where --vocabulary names it.
+        """
+        return self.lemmatizer.field_frequencies
 
     def words_at(self, positions: Array) -> Array:
         """Return the number of the word at each position."""
@@ -68,7 +74,8 @@ class Field:
         """The words in capitals that mostly follow a word in lower case or a sign, as those of headings do not."""
         words, frequencies, _ = self.vocabulary
         is_running_text = np.array([word.islower() or word in _INNER_SIGNS for word in words], np.int64)
-        is_mostly_inner = is_running_text @ self.adjacent_pairs >= frequencies / 2
+        inner_frequencies = is_running_text @ self.adjacent_pairs
+        is_mostly_inner = inner_frequencies >= _ACRONYM_INNER_SHARE * frequencies
         return {word for word in compress(words, is_mostly_inner) if word.isupper()}
 
     def lemma(self, word: str, tag: str) -> Lemma:
@@ -113,7 +120,6 @@ def field_in(db: Database, language: str, ranges: Ranges, lemmatizer: Lemmatizer
         language=language,
         sentences=index.sentences.take(ranges.hold(index.sentences.starts)),
         vocabulary=vocabulary_in(index, ranges),
-        form_frequencies=lemmatizer.field_frequencies,
         lemmatizer=lemmatizer,
         fixes=read_fixes(db, lemmatizer.source.tags),
     )

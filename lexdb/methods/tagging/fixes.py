@@ -32,7 +32,7 @@ class Fixes:
 
     def key_of(self, word: str) -> str | None:
         """Return the key of `allowed` that holds for a word, or None where its tags are not fixed."""
-        return next(filter(self.allowed.__contains__, _spellings(word)), None) if self.allowed else None
+        return next((spelling for spelling in _spellings(word) if spelling in self.allowed), None)
 
     def lemma_of(self, word: str, tag: str) -> str | None:
         """Return the fixed lemma of a word with a tag, or None where it has none."""

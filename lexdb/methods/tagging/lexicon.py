@@ -13,7 +13,6 @@ from lexdb.base.arrays import Array, normalized
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.spelling import PLAIN, last_part
 from lexdb.methods.tagging.field import Field
-from lexdb.text import languages
 
 # A source word that is less frequent than this is no one's neighbour, and serves to give the suffix codes their tags.
 # It is the frequency from which the paper describes a word by its related forms.
@@ -73,8 +72,7 @@ def closed_words(source: Source) -> set[str]:
     They are punctuation, and the words most of whose tokens have a tag that the language lists as closed.
     """
     rows, counts = source.lowered
-    closed_tags = languages.tagging_rules(source.language).get("closed", "").split()
-    closed_tokens = counts[:, np.isin(source.tags, closed_tags)].sum(1)
+    closed_tokens = counts[:, np.isin(source.tags, source.closed_tags)].sum(1)
     is_closed = closed_tokens > counts.sum(1) / 2
     return {word for word, row in rows.items() if is_closed[row] or not any(map(str.isalnum, word))}
 

@@ -67,8 +67,9 @@ class _Pairs:
 
     def _lemma(self, word: str, tag: str) -> str | None:
         field = self._field
-        fixed = field.fixes.lemma_of(word, tag)
-        return field.lemma(word, tag).text if field.lemmatizer.has_lemmas and not fixed else fixed
+        if fixed := field.fixes.lemma_of(word, tag):
+            return fixed
+        return field.lemma(word, tag).text if field.lemmatizer.has_lemmas else None
 
     def _insert(self, new_keys: Array) -> None:
         """Lemmatize the pairs of some sorted keys, and put them in their places with no tokens yet."""

@@ -13,7 +13,7 @@ from lexdb.methods.shared.language import documents_by_language
 from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.untaggable import note_passed_over, refusal
-from lexdb.methods.shared.vocabulary import read_vocabulary
+from lexdb.methods.shared.vocabulary import no_text, read_vocabulary
 from lexdb.methods.tagging import default_tagger, neighbors, paper_tagger, results, sources, unadapted_tagger
 from lexdb.methods.tagging.field import Field, counts_are_supplied, field_in, form_frequencies_of
 from lexdb.methods.tagging.fixes import add_fixes, check_fixes, note_unused_fixes
@@ -60,11 +60,11 @@ def _learn_and_tag(field: Field, source: Source, settings: TagSettings, record: 
 def _note_dropped_options(db: Database, settings: TagSettings) -> None:
     """Say which of the last run's main options this one lacks, as one that only brings fixes easily does."""
     last = runs.latest_settings(db, "tag", TagSettings)
-    dropped = [
-        f"--{name} {getattr(last, name)}"
-        for name in _MAIN_OPTIONS
-        if last and getattr(settings, name) == getattr(TagSettings, name) != getattr(last, name)
-    ]
+    if last is None:
+        return
+    at_default = [name for name in _MAIN_OPTIONS if getattr(settings, name) == getattr(TagSettings, name)]
+    last_values = {name: getattr(last, name) for name in at_default}
+    dropped = [f"--{name} {value}" for name, value in last_values.items() if value != getattr(settings, name)]
     if dropped:
         note(f"The last run had {listed(dropped)}, and this one has not. Give that again to keep it.")
 
@@ -77,8 +77,9 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
     _note_dropped_options(db, settings)
     # The fixes go to their own table, so a later run with these parameters does not need the file.
     with runs.recording(db, "tag", replace(settings, fixes=None)) as record:
-        read_vocabulary(db)  # refuses a corpus that has no text
         documents = documents_by_language(db)
+        if not documents:
+            raise no_text(db)
         source_of = sources.for_languages(db, source_db, settings)
         if not source_of:
             raise refusal(db)
@@ -94,7 +95,7 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
         for language, source in source_of.items():
             field = _field(db, language, documents[language], source, vocabulary_db)
             pairs.append(_learn_and_tag(field, source, settings, record))
-        note_passed_over(db, {language: documents[language] for language in documents if language not in source_of})
+        note_passed_over(db, documents, served=source_of)
     return results.summary(db, pairs)
 
 
@@ -140,5 +141,5 @@ def extend(db: Database) -> pa.Table:
                 pairs.append(results.tag_field(field, source, _stored_tagger(field, source, stored[language])).pairs)
             else:
                 pairs.append(_learn_and_tag(field, source, settings, record))
-        note_passed_over(db, {language: documents[language] for language in documents if language not in source_of})
+        note_passed_over(db, documents, served=source_of)
     return results.summary(db, pairs)
