@@ -6,7 +6,7 @@ from lexdb.search.quoting import without_strings
 
 _SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
 # With one of these a query cannot stand inside a longer one.
-_WHOLE_QUERY_SIGNS = re.compile(r"\b(?:within|containing|meet|union|expand|cut)\b|::|\(\?")
+_WHOLE_QUERY_SIGNS = re.compile(r"\b(?:within|containing|meet|union|expand|cut)\b|::|\(\?|->")
 
 
 def escaped(text: str) -> str:

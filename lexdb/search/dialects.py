@@ -10,10 +10,10 @@ from lexdb.search.index import Index
 from lexdb.search.quoting import DOUBLE_QUOTES, FLAGS, QUOTES, STRING, without_strings
 from lexdb.search.tree import Misplaced
 
-_RELATION = r"(?<!\S)!?-[\w:.*|]*+->"
+_ARROW = r"(?<![^\s_:])[!^]?-[\w:.*+?|()]{0,200}+->"
 _LOOKS_LIKE_CQL = re.compile(
     rf"""
-      [\[{DOUBLE_QUOTES}] | {_RELATION}                     # a square bracket, a double quote or an arrow, anywhere
+      [\[{DOUBLE_QUOTES}] | {_ARROW}                        # a square bracket, a double quote or an arrow, anywhere
     | ^ (?: [\s(@] | \?\w++\) | MU\b | meet\b | union\b )*+   # or at the start, inside any round brackets,
       (?: </?\w                                             # a tag
       | (?: \w++: )? (?: {STRING} ) (?: {FLAGS} )? (?: [\s;|)*+?{{:] | $ ) )    # or a string in other quotes
@@ -27,7 +27,10 @@ _UNSUPPORTED = {
     r"(?<!\w)l[\"']": 'BlackLab\'s literal strings are not supported. Write "cat"%l.',
     r"\(\?<?[=!]": 'BlackLab\'s look-ahead and look-behind are not supported. To look ahead, write [: pos="NN" :].',
     r"\(\?traditional\)": "CQP's traditional strategy is not supported. Use standard, shortest, longest or all.",
-    _RELATION: 'Arrows for dependency relations are not supported. Write [deprel="obj" & head.lemma="take"].',
+    r"\b(?:rspan|rcapture|rel)\s*\(": "BlackLab's functions on relations are not supported. Mark a token with @.",
+    r"\w:!?-\S*->": "A label on an arrow is not supported. Put it on the token after, as in -obj-> a:[].",
+    r"-->>": "Arrows to all descendants are not supported. Write each step, as in A --> _ --> B.",
+    r"<-\S*-(?!>)": "An arrow goes from the head to its dependent. Write the head first, as in A -obj-> B.",
     r"\$\w": 'CQP\'s word lists are not supported. Join the words in one string, as in "a|b|c".',
     r"(?<![<\w])/(?!region\b)\w+\s*\[": "CQP's macros are not supported, but for /region[]. Write the macro out.",
     r"^\s*\w+\s*=\s*[\[(<]": "CQP's named queries are not supported. Leave out the name, or save a subcorpus.",
@@ -35,7 +38,7 @@ _UNSUPPORTED = {
     r"</?(?:match|matchend|target|keyword)>": "CQP's anchor tags are not supported. Write `within (...)`.",
     r"\b(?:sort|count)\s+by\b": "CQP's sort and count are not supported in a query. Use --sort or --group-by.",
     r"\bshow\s+\w+\s*\.\.": "CQP's `show` is not supported. Mark a token with @, and use --group-by word@target.",
-    r";\s*\S": "Several commands in one query are not supported. Give one query.",
+    r";\s*[^\s!-]": "Several commands in one query are not supported. Give one query.",
     r"(?<=\s):[A-Z]\w*\s|\bwithin\s+\w+:\s": "Queries on aligned corpora are not supported.",
     r"(?<![\w=!])~\s*(?:\d+\s*)?[\"']": "Sketch Engine's thesaurus operator ~ is not supported. See `lexdb similar`.",
     r"(?<![\w=!])~\w": "CQP's ~ for deleting a label is not supported. Leave it out.",
@@ -44,7 +47,7 @@ _UNSUPPORTED = {
     r"\]\s*%[cdl]": 'A flag goes after its string, as in [word="cell"%c].',
     r"=\s*\(\s*\"": 'Alternatives go inside the string, as in [pos="NN|NNS"].',
     r"\b(?:within|containing)\s*!": "A ! after `within` or `containing` is not supported. Put it before the word.",
-    r"(?<!\S)_(?!\S)": "BlackLab's _ for any token is not supported. Write [].",
+    r"(?<!\S)(?<!> )_(?!\S)(?!\s*!?-)": "A _ is any token only beside an arrow. Elsewhere write [].",
     r"\[\w*[*@]\w*\]|\]\.\[|\[=\w": 'The notation of COCA is not supported. Write [lemma="go" & pos="V.*"].',
 }
 _BARE_WORD = re.compile(r"\w")

@@ -16,6 +16,7 @@ from lexdb.search.matcher import Matcher
 from lexdb.search.ranges import BEYOND_ALL, Ranges
 from lexdb.search.regions import all_regions, regions
 from lexdb.search.resolution import Resolved
+from lexdb.search.subtrees import SubtreeMatcher
 from lexdb.search.tree import Clause, Extent, Misplaced, Pattern, Query, Region, Strategy
 
 
@@ -113,9 +114,11 @@ class _Search:
         ).run()
 
     def _combined(self, query: Query, strategy: Strategy, scope: Ranges) -> Hits:
-        """Return the hits of whole regions, or of a query that is made of other queries."""
+        """Return the hits of whole regions, of a subtree, or of a query that is made of other queries."""
         node = query.pattern
         assert not isinstance(node, Pattern)
+        if isinstance(node, tree.Subtree):
+            return SubtreeMatcher(self._index, node, query.constraint, self._meter, self.resolved).run(scope)
         if query.constraint:
             cure = 'Put the conditions on a region in its tag, as in <doc year="1990"/>.'
             raise Misplaced(cure if isinstance(node, Region) else "`::` can only follow a pattern.", node.at)

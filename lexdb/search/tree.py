@@ -272,12 +272,23 @@ class Expanded:
     at: int = 0
 
 
-Combined = Meet | Union | Cut | Expanded
+@dataclass(frozen=True)
+class Subtree:
+    """A token with some dependents that it must have, and some that it must not."""
+
+    tests: tuple[Test, ...]  # of the token, with that of the relation on the arrow that leads to it
+    labels: tuple[str, ...] = ()
+    required: tuple["Subtree", ...] = ()
+    barred: tuple["Subtree", ...] = ()
+    at: int = 0  # of that arrow, or -1 at a top that has none; so it tells the nodes apart
+
+
+Combined = Meet | Union | Cut | Expanded | Subtree
 
 
 @dataclass(frozen=True, eq=False)
 class Query:
-    """A pattern, whole regions or other queries combined, with the test after `::` and any clauses."""
+    """A pattern, whole regions, a subtree or other queries combined, with the test after `::` and any clauses."""
 
     pattern: Pattern | Region | Combined
     constraint: Test | None = None
@@ -300,6 +311,9 @@ def parts(node: Query | Pattern | Region | Combined) -> Iterator[Query | Pattern
             inner = [node.query, node.other]
         case Cut() | Expanded():
             inner = [node.query]
+        case Subtree(tests, labels, required, barred):
+            token = Token(All(tests))
+            inner = [token, *(Labelled(label, token) for label in labels), *required, *barred]
     for part in inner:
         yield from parts(part)
 

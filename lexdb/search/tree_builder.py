@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import lark
 
@@ -17,6 +17,11 @@ _TOKEN_UNITS = ("word", "words", "token", "tokens")
 _NEXT_TOKEN = (1, 1)  # the window of a `meet` that names none, as in CQP
 _BOUNDS_OF_SIGN = {"*": "0,", "+": "1,", "?": "0,1"}  # as they would be written in braces
 _LONGEST_BOUND = 9  # characters; a longer number is refused before it is read
+
+
+class _Arrow(NamedTuple):
+    dependent: tree.Subtree
+    is_negated: bool
 
 
 @lark.v_args(inline=True)
@@ -119,7 +124,7 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
         node: _Node
         *labels, node, quantifier = parts
         for label in labels:
-            node = tree.Labelled(label, _as_pattern(node))
+            node = _with_label(node, label)
         if quantifier is None:
             return node
         least, most = _bounds(quantifier)
@@ -140,6 +145,40 @@ class TreeBuilder(lark.Transformer[lark.Token, Query]):
     def word(self, text: Text) -> tree.Token:
         """Build a string that stands for a token."""
         return tree.word_test(text)
+
+    # Dependency trees
+
+    def subtree(self, node: _Node, arrows: list[_Arrow]) -> Query:
+        """Build a token with the arrows that leave it."""
+        head = _as_subtree(node, arrows[0].dependent.at)
+        required = tuple(arrow.dependent for arrow in arrows if not arrow.is_negated)
+        barred = tuple(arrow.dependent for arrow in arrows if arrow.is_negated)
+        return Query(replace(head, required=head.required + required, barred=head.barred + barred))
+
+    def root(self, arrow: lark.Token, node: _Node) -> Query:
+        """Build `^--> A`."""
+        root = self.arrow(arrow, node).dependent
+        has_no_head = tree.Not(tree.Holds(Path(("head",), root.at)))
+        return Query(replace(root, tests=(*root.tests, has_no_head)))
+
+    def arrows(self, *arrows: _Arrow) -> list[_Arrow]:
+        """Gather the arrows that leave one token."""
+        return list(arrows)
+
+    def arrow(self, arrow: lark.Token, node: _Node) -> _Arrow:
+        """Build `-obj-> A` or `!-obj-> A`. Between the hyphens is a regular expression, or nothing for any relation."""
+        at = _place(arrow)
+        relation = arrow.lstrip("!^").removeprefix("-").removesuffix("->") or ".+"
+        dependent = _as_subtree(node, at)
+        has_relation = Comparison(Path(("deprel",), at), "=", Text(relation, at=at))
+        dependent = replace(dependent, tests=(*dependent.tests, has_relation), at=at)
+        if arrow.startswith("!") and any(_is_target(part) for part in tree.parts(dependent)):
+            raise Misplaced("A token after a negated arrow is in no hit, so it cannot be the target.", at)
+        return _Arrow(dependent, is_negated=arrow.startswith("!"))
+
+    def any_token(self, *labels: str) -> _Node:
+        """Build the `_` beside an arrow, with its labels."""
+        return self.item(*labels, tree.Token(), None)
 
     # Regions
 
@@ -255,11 +294,46 @@ def _as_pattern(node: _Node) -> Pattern:
     """Return a node that is to be part of a longer pattern, or refuse it."""
     if isinstance(node, Region):
         return tree.region_tokens(node)
+    if isinstance(node, Query) and isinstance(node.pattern, tree.Subtree):
+        cure = "Write `(A -obj-> B) within (...)`, `(union A B)`, or a test such as `:: a.head = b`."
+        raise Misplaced(f"A group with arrows cannot be part of a longer pattern. {cure}")
     if isinstance(node, Query):
         raise Misplaced(
             "`meet`, `union` and a group with `within`, `containing` or `::` cannot be part of a longer pattern."
         )
     return node
+
+
+def _bare_subtree(node: _Node) -> tree.Subtree | None:
+    """Return the subtree of a query that has arrows and nothing else."""
+    if isinstance(node, Query) and isinstance(node.pattern, tree.Subtree) and not (node.clauses or node.constraint):
+        return node.pattern
+    return None
+
+
+def _with_label(node: _Node, label: str) -> _Node:
+    """Return a pattern with a label on its first token, or a subtree with one on its top."""
+    if subtree := _bare_subtree(node):
+        return Query(replace(subtree, labels=(*subtree.labels, label)))
+    return tree.Labelled(label, _as_pattern(node))
+
+
+def _is_target(part: object) -> bool:
+    return isinstance(part, tree.Labelled) and part.label == tree.TARGET
+
+
+def _as_subtree(node: _Node, at: int) -> tree.Subtree:
+    """Return what stands beside the arrow at some place as a node of a tree, or refuse it."""
+    if subtree := _bare_subtree(node):
+        return subtree
+    labels = []
+    while isinstance(node, tree.Labelled):
+        labels.append(node.label)
+        node = node.pattern
+    if not isinstance(node, tree.Token):
+        raise Misplaced('An arrow joins two single tokens, as in [lemma="take"] -obj-> [pos="NN.*"].', at)
+    tests = node.test.tests if isinstance(node.test, tree.All) else (node.test,)
+    return tree.Subtree(tests, tuple(labels), at=-1)
 
 
 def _as_query(node: _Node) -> Query:
