@@ -108,7 +108,7 @@ def _attributes(index: Index) -> list[str]:
         # Every attribute has the value 0, which is none.
         if name not in attributes and name != "class" and len(index.values(name)) > 1:
             attributes.append(name)
-    if index.db.value("SELECT count(head) FROM _tokens"):
+    if index.db.value("SELECT EXISTS (FROM _tokens WHERE head NOT NULL) OR EXISTS (FROM _token_heads)"):
         attributes.append("head")
     return attributes
 
@@ -131,8 +131,10 @@ def _head_numbers(index: Index, positions: Array, numbers: Array) -> pa.Array:
 
     `numbers` has the number of the token at each of `positions`.
     """
-    # The index has the distance 0 both for a root and for no head, so only the table tells them apart.
-    query = "SELECT cpos FROM _tokens WHERE cpos BETWEEN ? AND ? AND head NOT NULL"
+    # The index has the distance 0 both for a root and for no head, so only the tables tell them apart.
+    query = """SELECT cpos FROM _tokens WHERE cpos BETWEEN $1 AND $2 AND head NOT NULL
+               UNION ALL
+               SELECT cpos FROM _token_heads WHERE cpos BETWEEN $1 AND $2 AND NOT is_covered"""
     [parsed_positions] = index.db.arrays(query, [int(positions[0]), int(positions[-1])])
     distances = index.at("head", positions)
     head_numbers = np.where(distances == 0, 0, numbers + distances)

@@ -34,8 +34,11 @@ def _cure(index: Index, attribute: str) -> str:
         return "Run `lexdb tag DB --new` to tag them." if runs.latest(index.db, "tag") else "Run `lexdb tag`."
     if attribute == "class":
         return "Run `lexdb classes` again."
-    brought = "dependencies" if attribute == "deprel" else "that column"
-    return f"Only files with {brought} have it: ingest such versions of them, or leave them out with --where."
+    if attribute == "deprel":
+        if runs.is_current(index.db, "attach"):
+            return "Run `lexdb attach` with no grammar, and with --source for a language that has no parser."
+        return "Run `lexdb analyze` to parse them."
+    return "Only files with that column have it: ingest such versions of them, or leave them out with --where."
 
 
 def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: str, cure: str) -> None:

@@ -33,8 +33,8 @@ _ALIASES = {"tag": "pos"}
 _LOWERED = {"lc": "word", "word_lc": "word", "lemma_lc": "lemma"}  # Sketch Engine's attributes in lower case
 # These columns hold no ids, and have no postings: the distance to a token's head, and whether a space follows it.
 _PLAIN_COLUMNS = ("head", "space")
-_ONE_FOR_EACH_STAMP = ("word", "pos", "class")
-_CURES = {"class": "Run `lexdb classes`.", "deprel": "Ingest files with dependencies."}  # for having no values
+_ONE_FOR_EACH_STAMP = ("word", "pos", "class", "deprel")
+_CURES = {"class": "Run `lexdb classes`.", "deprel": "Run `lexdb attach`."}  # for having no values
 _FILE_NAMES_KEPT = 1024
 _building = threading.RLock()
 
@@ -175,6 +175,8 @@ class Index:
             return [("_token_classes", "class_id + 1")]
         if attribute in lexicon.TAGGED_ATTRIBUTES:  # the files' own values replace the tagger's
             return [("_token_tags", attribute), ("_tokens", attribute)]
+        if attribute in lexicon.PARSED_COLUMNS:
+            return [("_shown_heads", attribute), ("_tokens", attribute)]
         if attribute in (*lexicon.CORE_ATTRIBUTES, *_PLAIN_COLUMNS):
             return [("_tokens", attribute)]
         return [("_tokens", f"extras[{lexicon.extra_slots(self.db)[attribute]}]")]
@@ -286,6 +288,8 @@ def _stamp(shard: Shard, attribute: str) -> str:
     """Return how a column's file name begins. It changes with the shard's tokens, and with a method's new results."""
     if attribute in lexicon.TAGGED_ATTRIBUTES:
         method_stamp = shard.tag_stamp
+    elif attribute in lexicon.PARSED_COLUMNS:
+        method_stamp = shard.tree_stamp
     elif attribute == "class":
         method_stamp = shard.class_stamp
     else:

@@ -15,6 +15,7 @@ from lexdb.store.definitions import install_tokens_view
 # These have a column each in `_tokens`. Any other attribute is an extra, and has a slot in the column `extras`.
 CORE_ATTRIBUTES = ("word", "lemma", "pos", "upos", "deprel")
 TAGGED_ATTRIBUTES = ("lemma", "pos", "upos")  # those that the tagger gives
+PARSED_COLUMNS = ("head", "deprel")  # those that the parser gives
 # An interner that has met more values than this forgets them. More would take memory, and spare queries.
 _MOST_REMEMBERED = 2_000_000
 

@@ -99,7 +99,7 @@ _table(
 # A ledger: ingestion appends counts and removal appends their negatives, so neither rewrites the vocabulary.
 _table("_word_counts", word=Integer, frequency=BigInteger, documents=BigInteger)
 # The ranges that the search index is built in. A stamp is random, and is renewed when what it covers changes.
-_table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String)
+_table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String, tree_stamp=String)
 # See supplied.py.
 _table("_supplied_counts", name=String, key=String, detail=String, frequency=Double)
 _table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String, syntax=String)
@@ -129,6 +129,14 @@ _table("_tag_transitions", previous=String, pos=String, probability=Double, lang
 _table("tag_fixes", word=String, pos=String, lemma=String)
 
 # Of `attach` and `bracket`.
+_table(
+    "_token_heads",
+    cpos=BigInteger,
+    head=Integer,  # as in `_tokens`
+    deprel=Integer,
+    permille=Integer,
+    is_covered=Boolean,  # by the file's own tree of the sentence, which is shown in its place
+)
 _table(
     "_instance_tuples",
     group_id=BigInteger,

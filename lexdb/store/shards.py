@@ -21,6 +21,7 @@ class Shard(NamedTuple):
     stamp: str  # for its tokens
     tag_stamp: str  # for what the tagger gave them; empty at first
     class_stamp: str  # for their word classes; empty at first
+    tree_stamp: str  # for what the parser gave them; empty at first
 
 
 def shards(db: Database) -> list[Shard]:
@@ -55,12 +56,12 @@ def add(db: Database, start: int) -> None:
         while absorbable and _is_absorbed(absorbable[-1], new_start, new_stop):
             new_start = absorbable.pop().start
         db.run("DELETE FROM _shards WHERE start >= ?", [new_start])
-        db.run("INSERT INTO _shards VALUES (?, ?, ?, '', '')", [new_start, new_stop, _new_stamp()])
+        db.run("INSERT INTO _shards VALUES (?, ?, ?, '', '', '')", [new_start, new_stop, _new_stamp()])
         absorbable.clear()
 
 
 def restamp(
-    db: Database, stamp: Literal["stamp", "tag_stamp", "class_stamp"], start: int = 0, stop: int = _BEYOND_ANY_POSITION
+    db: Database, stamp: Literal["stamp", "tag_stamp", "class_stamp", "tree_stamp"], start: int = 0, stop: int = _BEYOND_ANY_POSITION
 ) -> None:
     """Renew one kind of stamp on the shards that overlap a range. Each gets its start appended, so that they differ."""
     renewed = f"CASE WHEN stop > ? AND start < ? THEN ? || start ELSE {stamp} END AS {stamp}"

@@ -16,6 +16,8 @@ annotations AS (
     SELECT word, lemma, pos, upos, deprel FROM _tokens
     UNION ALL
     SELECT NULL, lemma, pos, upos, NULL FROM _token_tags
+    UNION ALL
+    SELECT NULL, NULL, NULL, NULL, deprel FROM _token_heads
 ),
 used_ids AS (
     SELECT unnest(['word', 'lemma', 'pos', 'upos', 'deprel']) AS attribute,
@@ -27,8 +29,14 @@ used_ids AS (
 ),
 positions_of_results AS (
     SELECT cpos FROM _token_tags
+    UNION ALL SELECT cpos FROM _token_heads
     UNION ALL SELECT cpos FROM _token_classes
     UNION ALL SELECT cpos FROM _instance_tuples WHERE cpos NOT NULL
+),
+heads AS (
+    SELECT cpos, sent_id, head FROM _tokens
+    UNION ALL
+    SELECT cpos, sent_id, parsed.head FROM _token_heads parsed JOIN _tokens USING (cpos)
 ),
 counted AS (SELECT word, count(*) AS frequency, count(DISTINCT doc_id) AS documents FROM _tokens GROUP BY word),
 ledger AS (SELECT word, sum(frequency) AS frequency, sum(documents) AS documents FROM _word_counts GROUP BY word)
@@ -65,7 +73,7 @@ WHERE size != distinct_ids OR first_id != 1 OR last_id != size OR greatest_used 
 
 UNION ALL
 SELECT 'heads lie in their sentences', false, count(*)
-FROM _tokens t JOIN _sentences s USING (sent_id)
+FROM heads t JOIN _sentences s USING (sent_id)
 WHERE t.head != 0 AND NOT (s.start <= t.cpos + t.head AND t.cpos + t.head < s.stop)
 
 UNION ALL

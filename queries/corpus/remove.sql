@@ -5,6 +5,7 @@ CREATE TEMP TABLE gone AS SELECT cpos, word, doc_id FROM _tokens SEMI JOIN chose
 INSERT INTO _word_counts SELECT word, -count(*), -count(DISTINCT doc_id) FROM gone GROUP BY word;
 
 DELETE FROM _token_tags WHERE cpos IN (SELECT cpos FROM gone);
+DELETE FROM _token_heads WHERE cpos IN (SELECT cpos FROM gone);
 DELETE FROM _token_classes WHERE cpos IN (SELECT cpos FROM gone);
 DELETE FROM _occurrence_classes WHERE cpos IN (SELECT cpos FROM gone);
 DELETE FROM _instance_tuples WHERE cpos IN (SELECT cpos FROM gone);

@@ -9,6 +9,10 @@ CREATE OR REPLACE VIEW _annotated AS
 SELECT t.* REPLACE (coalesce(t.lemma, g.lemma) AS lemma, coalesce(t.pos, g.pos) AS pos, coalesce(t.upos, g.upos) AS upos)
 FROM _tokens t LEFT JOIN _token_tags g USING (cpos);
 
+-- The parser's trees of the sentences that brought none. It is grouped for the same reason as `_values`.
+CREATE OR REPLACE VIEW _shown_heads AS
+SELECT cpos, any_value(head) AS head, any_value(deprel) AS deprel FROM _token_heads WHERE NOT is_covered GROUP BY cpos;
+
 -- The words in use, with their ids.
 CREATE OR REPLACE VIEW _vocabulary AS
 WITH balances AS (

@@ -1,5 +1,13 @@
 -- What `attach` and `bracket` write.
 
+-- The parser's choice for each token, whether or not the file gave a tree.
+CREATE OR REPLACE VIEW token_heads AS SELECT
+    p.cpos,  -- The token.
+    p.cpos + nullif(p.head, 0) AS head,  -- The position of its head; NULL at a root.
+    deprel.value AS deprel,  -- Its relation to that head.
+    p.permille / 1000 AS credit  -- The share of those two among all that were likely, to three places.
+FROM _token_heads p LEFT JOIN _values('deprel') deprel ON deprel.id = p.deprel;
+
 -- Every relation that the grammar proposes. Those of one group compete.
 CREATE OR REPLACE VIEW instance_tuples AS SELECT
     i.group_id,  -- The choice that it is an answer to.
