@@ -15,6 +15,7 @@ from lexdb.methods.bracketing.settings import BracketSettings
 from lexdb.methods.classes.settings import ClassSettings
 from lexdb.methods.extraction.settings import ExtractSettings
 from lexdb.methods.shared.settings import UserTable
+from lexdb.search.index import Index
 from lexdb.stats import relations
 from lexdb.store import runs
 from lexdb.store.database import Database
@@ -33,12 +34,19 @@ def attach(db: Database, items: UserTable) -> pa.Table:
 
     settings = _require_run(db, "attach", AttachSettings)
     if items is None:
-        scores = db.table(named("attachment/evaluate"), gold=relations.imported(db))
+        scores = db.table(named("attachment/evaluate"), gold=_imported_relations(db))
         return _refuse_empty(scores, _NO_GOLD)
     questions, gold = _read_labelled(items, user_tables.ITEM_COLUMNS, labels=("verb", "noun"))
     attached = step.run(db, replace(settings, items=questions))
     answers = pa.table({"answer": attached["attachment"], "tie": attached["tie"], "gold": gold})
     return _score_answers(db, answers, baseline="noun")
+
+
+def _imported_relations(db: Database) -> pa.Table:
+    """Return the relations in the trees that the files brought."""
+    index = Index(db)
+    sentences = index.select("_sentences", "sent_id IN (SELECT sent_id FROM _tokens WHERE head NOT NULL)")
+    return relations.in_trees(index, sentences)
 
 
 def bracket(db: Database, items: UserTable) -> pa.Table:

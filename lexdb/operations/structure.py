@@ -142,20 +142,21 @@ def sketch(
     """Give a word's objects, subjects, modifiers and prepositional partners."""
     from lexdb.search import concordance
     from lexdb.stats import sketches
+    from lexdb.stats.headwords import Headwords
     from lexdb.store.sql_text import named
 
     if partner is not None and relation is None:
         raise UsageError("--partner needs --relation, as the sketch names it.")
     with scoped(corpus, subcorpus, where) as (index, scope):
-        items = sketches.lemma_items(index)
-        links = sketches.links(index, items, word, kind, scope)
+        headwords = Headwords(index)
+        links = sketches.links(index, headwords, word, kind, scope)
         if relation is not None:
-            hits = sketches.hits(index, items, links, relation, partner)
+            hits = sketches.hits(headwords, links, relation, partner)
             layout = concordance.Layout(context=CONTEXT_TOKENS, sentences=False, show=(), annotate=())
             return concordance.lines(index, hits, layout)
-        word_sketch = sketches.sketch(index, items, links, scope, min_frequency)
+        word_sketch = sketches.sketch(index, headwords, links, scope, min_frequency)
         if other is None:
             return sketches.strongest(word_sketch, top)
-        other_links = sketches.links(index, items, other, links.kind or None, scope)
-        other_sketch = sketches.sketch(index, items, other_links, scope, min_frequency)
+        other_links = sketches.links(index, headwords, other, links.kind or None, scope)
+        other_sketch = sketches.sketch(index, headwords, other_links, scope, min_frequency)
         return index.db.table(named("stats/sketch_difference"), {"limit": top}, a=word_sketch, b=other_sketch)

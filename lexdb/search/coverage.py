@@ -11,8 +11,12 @@ from lexdb.search.ranges import Ranges
 from lexdb.store import lexicon, runs
 
 
-def _lacking(index: Index, attribute: str) -> Array:
+def lacking(index: Index, attribute: str) -> Array:
     """Tell, for each document, whether none of its tokens has a value of an attribute."""
+    return index.db.derived(("lacking", attribute), partial(_lacking, index, attribute))
+
+
+def _lacking(index: Index, attribute: str) -> Array:
     documents = index.documents
     if index.frequencies(attribute).sum() == documents.lengths.sum():
         return np.zeros(documents.size, bool)
@@ -27,7 +31,8 @@ def _lacking(index: Index, attribute: str) -> Array:
     return lacks_it
 
 
-def _cure(index: Index, attribute: str) -> str:
+def cure(index: Index, attribute: str) -> str:
+    """Return what gives an attribute to the documents that lack it."""
     if attribute in lexicon.TAGGED_ATTRIBUTES:
         if runs.is_current(index.db, "tag"):
             return "The tagger had no source for their language: give it --source, or leave them out with --where."
@@ -37,11 +42,13 @@ def _cure(index: Index, attribute: str) -> str:
     if attribute == "deprel":
         if runs.is_current(index.db, "attach"):
             return "Run `lexdb attach` with no grammar, and with --source for a language that has no parser."
-        return "Run `lexdb analyze` to parse them."
+        return (
+            "Run `lexdb attach DB --new` to parse them." if runs.latest(index.db, "attach") else "Run `lexdb attach`."
+        )
     return "Only files with that column have it: ingest such versions of them, or leave them out with --where."
 
 
-def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: str, cure: str) -> None:
+def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: str, advice: str) -> None:
     """Say how much of a scope is in some documents, which have no `lacked`. `is_missed` is by document."""
     if not is_missed.any():
         return
@@ -52,12 +59,12 @@ def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: st
         share = scope.lengths[is_in_missed].sum() / scope.lengths.sum()
         documents = f"{len(np.unique(holders[is_in_missed])):,} of {len(np.unique(holders)):,} documents"
         missed = f"the answer misses {100 * share:.3g}% of the tokens, or for a negated test counts them all"
-        note(f"There is no {lacked} in {documents}, so {missed}. {cure}")
+        note(f"There is no {lacked} in {documents}, so {missed}. {advice}")
 
 
 def report(index: Index, scope: Ranges | None) -> None:
     """Note the documents of a scope that lack an attribute which has been asked of the index."""
     for attribute in sorted(index.asked_for - {"word"}):
-        is_missed = index.db.derived(("lacking", attribute), partial(_lacking, index, attribute))
+        is_missed = lacking(index, attribute)
         if is_missed.any():
-            note_missed(index, is_missed, scope, attribute, _cure(index, attribute))
+            note_missed(index, is_missed, scope, attribute, cure(index, attribute))

@@ -27,6 +27,7 @@ from lexdb.store.database import Database
 from lexdb.store.metadata import fields
 from lexdb.store.metadata.fields import DOCUMENT
 from lexdb.store.shards import Shard, shards
+from lexdb.store.sql_text import literal
 from lexdb.text.languages import UNKNOWN
 
 _ALIASES = {"tag": "pos"}
@@ -250,6 +251,11 @@ class Index:
         return self.db.derived(
             "languages", lambda: self.db.column("SELECT DISTINCT language FROM _documents ORDER BY 1")
         )
+
+    def documents_in(self, language: str) -> Ranges:
+        """Return the ranges of the documents that have one of the codes of `languages`."""
+        condition = f"language = {literal(language)}"
+        return self.db.derived(("documents in", language), lambda: self.select("_documents", condition))
 
     def has_earlier_cuts(self) -> bool:
         """Tell whether any document still has the tokens that lexdb 0.1 gave it."""

@@ -1,7 +1,7 @@
-"""Word sketches: a word's partners by relation, ranked by logDice on credited counts.
+"""Word sketches: a word's partners by relation, ranked by logDice.
 
 `links` finds the relations that a word's tokens are in. From those, `sketch` makes the table of partners, and `hits`
-the concordance of one relation. A link has a credit: 1 if its file brought it, and else what `attach` gave it.
+the concordance of one relation. A link has a credit: 1 if it is in a tree, and else what `attach` gave it by a grammar.
 """
 
 from typing import NamedTuple
@@ -10,20 +10,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, to_numpy, unchunked
+from lexdb.base.arrays import Array, index_in, to_numpy, unchunked
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search import coverage
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats import relations
-from lexdb.stats.items import Items, frequencies, items_at, items_of
+from lexdb.stats import relations, word_kinds
+from lexdb.stats.headwords import Headwords
 from lexdb.store import runs
 from lexdb.store.sql_text import named
 from lexdb.text.cleaning import clean_value
 
 # A link gets a line in the concordance if it has this much credit, and so at least as much as all its rivals together.
 _LINE_CREDIT = 0.5
+_PARTICLE = relations.PARTICLE.name
+# A token that is listed apart from its lemma is in the lemma's sketch only by the relation that sets it apart.
+_SETTING_APART = [_PARTICLE, f"{relations.MODIFIER.name} of"]
 
 
 class Links(NamedTuple):
@@ -34,45 +37,36 @@ class Links(NamedTuple):
     table: pa.Table  # a row to a link: relation, word_cpos, partner_cpos, credit
 
 
-def lemma_items(index: Index) -> Items:
-    """Return what sketches count: lemmas in lower case, or words in a corpus that has no lemmas."""
-    has_lemmas = len(index.values("lemma")) > 1
-    return items_of(index, "lemma" if has_lemmas else "word", ignore_case=True)
-
-
-def links(index: Index, items: Items, word: str, kind: str | None, scope: Ranges | None) -> Links:
+def links(index: Index, headwords: Headwords, word: str, kind: str | None, scope: Ranges | None) -> Links:
     """Return the links of a word's tokens in a scope: of those of one kind, which by default is its commonest."""
-    db = index.db
-    lemma = _lemma(index, items, word)
-    imported = relations.imported(db)
-    if not len(imported) and not runs.latest(db, "attach"):
-        raise LexdbError("There are no relations to sketch yet. Run `lexdb attach`, or ingest files with dependencies.")
-    _note_unanalysed(index, imported, scope)
-    positions = index.positions(items.attribute, np.flatnonzero(items.mapping == lemma))
+    headword = _headword(index, headwords, word)
+    _check_analysed(index, scope)
+    positions = headwords.positions_of(headword)
     if scope is not None:
         positions = positions[scope.hold(positions)]
     kind, positions = _of_kind(index, positions, kind)
-    tokens = {"word_cpos": positions, "is_parsed": _is_parsed(index, positions, imported)}
-    table = db.table(named("stats/links"), tokens_of_word=tokens, imported=imported)
-    return Links(items.names[lemma].as_py(), kind, table)
+
+    has_tree = index.at("deprel", positions) > 0
+    sentences = index.sentences.take(np.unique(index.sentences.locate(positions[has_tree])))
+    in_trees = relations.in_trees(index, sentences, touching=positions)
+    tokens = {"word_cpos": positions, "has_tree": has_tree}
+    parameters = {"by_grammar": not has_tree.all()}
+    table = index.db.table(named("stats/links"), parameters, tokens_of_word=tokens, in_trees=in_trees)
+    is_kept = _is_own(headwords, headword, table) & _has_telling_partner(index, table)
+    return Links(headwords.names[headword].as_py(), kind, table.filter(is_kept))
 
 
-def _item_named(index: Index, items: Items, word: str) -> int:
-    """Return the item that a user's word names, or -1."""
-    ids = index.values(items.attribute).folding.ids_of([clean_value(word)])
-    return int(items.from_ids(ids)[0]) if len(ids) else -1
-
-
-def _lemma(index: Index, items: Items, word: str) -> int:
-    """Return the item of a word: the word itself if it is a lemma, or else the lemma that it most often has."""
-    item = _item_named(index, items, word)
-    if item > 0 and frequencies(index, items, None)[item]:
+def _headword(index: Index, headwords: Headwords, word: str) -> int:
+    """Return the item of a word: the word itself if it is a lemma, or else the headword that it most often has."""
+    item = headwords.named(word)
+    if headwords.is_lemma(item):
         return item
-    word_ids = index.values("word").folding.ids_of([clean_value(word)])
-    positions = index.positions("word", word_ids)
-    if not len(positions):
+    positions = index.positions("word", index.values("word").folding.ids_of([clean_value(word)]))
+    if len(positions):
+        return int(np.bincount(headwords.at(positions)).argmax())
+    if item <= 0 or not len(headwords.positions_of(item)):
         raise LexdbError(f"The word {word!r} is not in the corpus. Check its spelling with `lexdb freq`.")
-    return int(np.bincount(items_at(index, items, positions)).argmax())
+    return item
 
 
 def _of_kind(index: Index, positions: Array, kind: str | None) -> tuple[str, Array]:
@@ -80,53 +74,53 @@ def _of_kind(index: Index, positions: Array, kind: str | None) -> tuple[str, Arr
 
     Where none is of any known kind, return no kind and all of them.
     """
-    attribute, patterns = relations.tag_patterns(index)
-    tags = index.values(attribute).strings.take(index.at(attribute, positions))
-    positions_of_kind = {}
-    for name, pattern in patterns.items():
-        fits = to_numpy(pc.match_substring_regex(tags, f"^({pattern})$"))
-        positions_of_kind[name] = positions[fits]
-    commonest = max(positions_of_kind, key=lambda name: len(positions_of_kind[name]))
-    if not len(positions_of_kind[commonest]):
+    kinds = word_kinds.kinds_at(index, positions)
+    counts = {name: int((kinds == word_kinds.KINDS.index(name)).sum()) for name in word_kinds.NAMED}
+    if not any(counts.values()):
         return "", positions
-    kind = kind or commonest
-    return kind, positions_of_kind[kind]
+    kind = kind or max(counts, key=counts.__getitem__)
+    return kind, positions[kinds == word_kinds.KINDS.index(kind)]
 
 
-def _parsed_documents(index: Index, imported: pa.Table) -> Array:
-    """Return the numbers of the documents that have any of the imported relations."""
-    return index.db.derived("parsed documents", lambda: np.unique(index.documents.locate(imported["cpos"].to_numpy())))
+def _check_analysed(index: Index, scope: Ranges | None) -> None:
+    """Refuse a corpus with no relations, and note the documents that have no trees and no links by a grammar."""
+    db = index.db
+    is_missed = coverage.lacking(index, "deprel")
+    if is_missed.all() and not runs.latest(db, "attach"):
+        raise LexdbError("There are no relations to sketch yet. Run `lexdb attach`, or ingest files with dependencies.")
+    if is_missed.any() and not db.value("SELECT EXISTS (FROM _token_heads)"):
+        if runs.is_current(db, "attach"):
+            return
+        last_attached = db.value("SELECT coalesce(max(cpos), -1) FROM _instance_tuples")
+        is_missed = is_missed & (index.documents.starts > last_attached)
+    coverage.note_missed(index, is_missed, scope, "relation between words", coverage.cure(index, "deprel"))
 
 
-def _is_parsed(index: Index, positions: Array, imported: pa.Table) -> Array:
-    """Return, for each position, whether its document has any of the imported relations."""
-    return np.isin(index.documents.locate(positions), _parsed_documents(index, imported))
+def _is_own(headwords: Headwords, headword: int, table: pa.Table) -> Array:
+    """Tell which links belong in the sketch of a headword."""
+    has_headword = headwords.at(to_numpy(table["word_cpos"])) == headword
+    return np.asarray(has_headword | (index_in(table["relation"], _SETTING_APART) >= 0))
 
 
-def _note_unanalysed(index: Index, imported: pa.Table, scope: Ranges | None) -> None:
-    """Note the documents that brought no relations, and that came after the last `attach`."""
-    if runs.is_current(index.db, "attach"):
-        return
-    last_attached = index.db.value("SELECT coalesce(max(cpos), -1) FROM _instance_tuples")
-    is_missed = index.documents.starts > last_attached
-    is_missed[_parsed_documents(index, imported)] = False
-    coverage.note_missed(index, is_missed, scope, "relation between words", "Run `lexdb attach`.")
+def _has_telling_partner(index: Index, table: pa.Table) -> Array:
+    """Tell which links lead to a word with a meaning of its own: not to a pronoun, a number or "be"."""
+    partners = to_numpy(table["partner_cpos"])
+    is_content = word_kinds.may_be(word_kinds.kinds_at(index, partners), word_kinds.CONTENT)
+    copulas = relations.copula_ids(index, index.language_at(partners))
+    is_copula = np.isin(index.at(relations.lemma_attribute(index), partners), copulas)
+    return np.asarray((is_content & ~is_copula) | to_numpy(pc.equal(table["relation"], _PARTICLE)))
 
 
-def _partners(index: Index, items: Items, word_links: Links) -> Array:
-    """Return the item at the other end of each link."""
-    return items_at(index, items, to_numpy(word_links.table["partner_cpos"]))
-
-
-def sketch(index: Index, items: Items, word_links: Links, scope: Ranges | None, least: float) -> pa.Table:
+def sketch(index: Index, headwords: Headwords, word_links: Links, scope: Ranges | None, least: float) -> pa.Table:
     """Return the partners that have at least `least` credit, by relation and the strongest first.
 
     The table's metadata has the word's lemma and kind.
     """
-    partners = _partners(index, items, word_links)
-    partner_frequencies = frequencies(index, items, scope)[partners]
-    rows = word_links.table.append_column("partner", items.names.take(partners))
-    rows = rows.append_column("f2", pa.array(partner_frequencies))
+    positions = to_numpy(word_links.table["partner_cpos"])
+    partners = headwords.at(positions)
+    rows = word_links.table.append_column("headword", pa.array(partners))
+    rows = rows.append_column("spelling", headwords.spellings_at(positions))
+    rows = rows.append_column("f2", pa.array(headwords.frequencies(scope)[partners]))
     table = index.db.table(named("stats/sketch"), {"least": least, "line_credit": _LINE_CREDIT}, links=rows)
     return table.replace_schema_metadata({"lemma": word_links.lemma, "kind": word_links.kind})
 
@@ -139,7 +133,7 @@ def strongest(table: pa.Table, top: int) -> pa.Table:
     return table.filter(rank_in_relation < top)
 
 
-def hits(index: Index, items: Items, word_links: Links, relation: str, partner: str | None) -> Hits:
+def hits(headwords: Headwords, word_links: Links, relation: str, partner: str | None) -> Hits:
     """Return a hit for each link of one relation that has `_LINE_CREDIT`, to one partner or to any.
 
     A hit reaches from the word to its partner, which is the target.
@@ -150,7 +144,7 @@ def hits(index: Index, items: Items, word_links: Links, relation: str, partner: 
         raise LexdbError(f"{word_links.lemma!r} has no relation {relation!r}. {near_miss(relation, known_relations)}")
     is_chosen = to_numpy(pc.equal(table["relation"], relation)) & (to_numpy(table["credit"]) >= _LINE_CREDIT)
     if partner is not None:
-        is_chosen &= _partners(index, items, word_links) == _item_named(index, items, partner)
+        is_chosen &= headwords.at(to_numpy(table["partner_cpos"])) == headwords.named(partner)
     word_cpos = to_numpy(unchunked(table["word_cpos"]))[is_chosen]
     partner_cpos = to_numpy(unchunked(table["partner_cpos"]))[is_chosen]
     spans = Ranges(np.minimum(word_cpos, partner_cpos), np.maximum(word_cpos, partner_cpos) + 1)

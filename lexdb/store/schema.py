@@ -99,7 +99,9 @@ _table(
 # A ledger: ingestion appends counts and removal appends their negatives, so neither rewrites the vocabulary.
 _table("_word_counts", word=Integer, frequency=BigInteger, documents=BigInteger)
 # The ranges that the search index is built in. A stamp is random, and is renewed when what it covers changes.
-_table("_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String, tree_stamp=String)
+_table(
+    "_shards", start=BigInteger, stop=BigInteger, stamp=String, tag_stamp=String, class_stamp=String, tree_stamp=String
+)
 # See supplied.py.
 _table("_supplied_counts", name=String, key=String, detail=String, frequency=Double)
 _table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=String, syntax=String)

@@ -61,7 +61,10 @@ def add(db: Database, start: int) -> None:
 
 
 def restamp(
-    db: Database, stamp: Literal["stamp", "tag_stamp", "class_stamp", "tree_stamp"], start: int = 0, stop: int = _BEYOND_ANY_POSITION
+    db: Database,
+    stamp: Literal["stamp", "tag_stamp", "class_stamp", "tree_stamp"],
+    start: int = 0,
+    stop: int = _BEYOND_ANY_POSITION,
 ) -> None:
     """Renew one kind of stamp on the shards that overlap a range. Each gets its start appended, so that they differ."""
     renewed = f"CASE WHEN stop > ? AND start < ? THEN ? || start ELSE {stamp} END AS {stamp}"

@@ -51,7 +51,6 @@ class Grammar(NamedTuple):
     label: str  # what messages call it
     kinds: dict[str, str]  # from a kind of word to a regular expression for its tags
     rules: list[Rule]
-    dependencies: dict[str, str]  # from an imported label to a relation
     items: dict[str, str]  # the regular expressions `bare_nouns` and `noun_prepositions`
 
     def fits(self, pattern: str, text: str) -> bool:
@@ -103,12 +102,9 @@ def parse(text: str, label: str) -> Grammar:
 def _grammar_of(tables: dict[str, Any], label: str) -> Grammar:
     parts = tables.get("parts", {})
     rules = [_rule_of(table, parts, label) for table in tables["rules"]]
-    dependencies: dict[str, str] = {}
-    for relation, imported_labels in tables.get("dependencies", {}).items():
-        dependencies |= dict.fromkeys(imported_labels.split(), relation)
     kinds = {kind: str(tags) for kind, tags in tables.get("kinds", {}).items()}
     items = dict(tables.get("items", {}))
-    return Grammar(label=label, kinds=kinds, rules=rules, dependencies=dependencies, items=items)
+    return Grammar(label=label, kinds=kinds, rules=rules, items=items)
 
 
 def _rule_of(table: dict[str, Any], parts: dict[str, str], label: str) -> Rule:

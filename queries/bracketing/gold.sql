@@ -1,10 +1,10 @@
 -- The three-noun compounds in `bracketings` whose branching the imported dependencies show, with their commonest one.
 -- The second noun modifies the third either way. The first modifies the second (left) or the third (right).
 WITH triples AS (
-    SELECT lower(concat_ws(' ', word, lead(word, 1) OVER sentence, lead(word, 2) OVER sentence)) AS compound,
-           head - cpos AS first_reach,  -- how far ahead the first word's head is
-           lead(head - cpos, 1) OVER sentence AS second_reach
-    FROM tokens
+    SELECT lower(concat_ws(' ', value, lead(value, 1) OVER sentence, lead(value, 2) OVER sentence)) AS compound,
+           head AS first_reach,  -- how far ahead the first word's head is
+           lead(head, 1) OVER sentence AS second_reach
+    FROM _tokens JOIN _values('word') ON id = word
     WINDOW sentence AS (PARTITION BY sent_id ORDER BY cpos)
 )
 SELECT branching AS answer,

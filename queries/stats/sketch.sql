@@ -1,14 +1,18 @@
--- The partners in `links` by relation, the fullest relation first. Each row of `links` has its partner's frequency, f2.
+-- The partners in `links` by relation, the fullest relation first. Each row of `links` has its partner's headword,
+-- that headword's frequency f2, and its spelling there, of which the commonest is shown.
 -- A partner needs $least credit in all, a link with $line_credit to show in the concordance, and a letter in its name.
-WITH pairs AS (
+WITH spelt AS (
+    SELECT *, count(*) OVER (PARTITION BY spelling) AS uses_of_spelling FROM links
+),
+pairs AS (
     SELECT
         relation,
-        partner,
+        arg_max(spelling, (uses_of_spelling, spelling)) AS partner,
         sum(credit) AS f,
         count(*) FILTER (credit >= $line_credit) AS lines,
         any_value(f2) AS f2
-    FROM links
-    GROUP BY relation, partner
+    FROM spelt
+    GROUP BY relation, headword
 ),
 with_relation_totals AS (
     SELECT *, sum(f) OVER (PARTITION BY relation) AS f1 FROM pairs

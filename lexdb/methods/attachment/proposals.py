@@ -16,7 +16,7 @@ from lexdb.methods.shared.hypotheses import Triples
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.relations import kinds_of_tags
+from lexdb.stats.word_kinds import kinds_of_tags
 from lexdb.store import shards, supplied
 from lexdb.store.database import Database
 from lexdb.text.grammar import Grammar

@@ -19,7 +19,7 @@ from lexdb.text import grammar as grammars
 from lexdb.text.grammar import Grammar
 from lexdb.text.tables import read_sheet
 
-_EMPTY_GRAMMAR = Grammar("", {}, [], {}, {})
+_EMPTY_GRAMMAR = Grammar("", {}, [], {})
 
 
 def run(db: Database, settings: AttachSettings) -> pa.Table:

@@ -17,7 +17,7 @@ from lexdb.methods.shared.count_queries import CountQuery, KeyColumn
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
-from lexdb.stats.relations import tag_patterns
+from lexdb.stats.word_kinds import tag_patterns
 from lexdb.store.sql_text import named
 from lexdb.text import languages
 

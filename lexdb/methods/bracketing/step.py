@@ -19,7 +19,7 @@ from lexdb.methods.bracketing.settings import BracketSettings, ModelName
 from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
-from lexdb.stats.relations import english_grammar
+from lexdb.stats.word_kinds import english_grammar
 from lexdb.store.database import Database
 from lexdb.store.runs import recording
 from lexdb.text.cleaning import clean_value

@@ -11,7 +11,7 @@ from lexdb.base.arrays import Array, to_numpy
 from lexdb.methods.shared.names import Names
 from lexdb.methods.shared.passages import Passage, passages
 from lexdb.search.index import Index
-from lexdb.stats.relations import tag_patterns
+from lexdb.stats.word_kinds import tag_patterns
 from lexdb.store.database import Database
 
 # The kinds of word.

@@ -10,7 +10,7 @@ from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
 from lexdb.search.index import Index
-from lexdb.stats.relations import kinds_of_tags
+from lexdb.stats.word_kinds import kinds_of_tags
 from lexdb.store import runs
 from lexdb.store.sql_text import named
 from lexdb.text.grammar import Grammar

@@ -19,7 +19,7 @@ from lexdb.operations.session import Session
 from lexdb.search.index import Index
 from lexdb.stats.items import Thresholds, items_of
 from lexdb.stats.ngrams import ngrams
-from lexdb.stats.relations import english_grammar
+from lexdb.stats.word_kinds import english_grammar
 from lexdb.store import supplied
 from lexdb.store.database import Database
 
