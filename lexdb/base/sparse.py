@@ -36,3 +36,10 @@ def summing_matrix(groups: Array, group_count: int) -> Sparse:
     rows = np.flatnonzero(groups >= 0)
     ones = np.ones(len(rows), np.int64)
     return sp.csr_array((ones, (groups[rows], rows)), (group_count, len(groups)))
+
+
+def pair_counts(rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
+    """Return the matrix of how often each pair (rows[n], columns[n]) occurs. A pair with a -1 is left out."""
+    is_known = (rows >= 0) & (columns >= 0)
+    ones = np.ones(is_known.sum(), np.int64)
+    return sp.csr_array((ones, (rows[is_known], columns[is_known])), shape)

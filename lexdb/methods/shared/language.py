@@ -6,6 +6,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from lexdb.base.notes import note
 from lexdb.errors import bad_file
 from lexdb.methods.shared.source import Source
 from lexdb.search.index import Index
@@ -17,6 +18,7 @@ from lexdb.text.identification import Identifier, sample_of
 from lexdb.text.languages import UNKNOWN, base_code
 
 SOURCE_FILE = "source.npz"  # in a language's folder
+PARSER_FILE = "parser.npz"
 _SAMPLE_TOKENS = 300  # from the start of a document whose language is not known
 
 
@@ -51,9 +53,24 @@ def main_language(db: Database) -> str:
     return next(iter(documents_by_language(db)), languages.ENGLISH)
 
 
+def language_served(db: Database, source_language: str) -> str:
+    """Return the language that a user's source is for: its own, or the main one if the corpus has nothing in that."""
+    if source_language in documents_by_language(db):
+        return source_language
+    served = main_language(db)
+    note(f"The source seems to be in {source_language!r}. The corpus has none of that, so it is used for {served!r}.")
+    return served
+
+
 def source_path(language: str) -> Path | None:
     """Return the file that holds a language's source, or None if it has none."""
     return languages.data_file(language, SOURCE_FILE)
+
+
+def parser_path(language: str) -> Path | None:
+    """Return the file that holds the parser for a language's source, or None if it has none."""
+    source = source_path(language)
+    return source.with_name(PARSER_FILE) if source and source.with_name(PARSER_FILE).is_file() else None
 
 
 def read_built_in(language: str) -> Source:

@@ -44,6 +44,14 @@ def passages(
         yield Passage(part.positions(), offsets_of(part.lengths))
 
 
+def sample_of(sentences: Ranges, tokens: int, seed: int) -> Passage:
+    """Return sentences chosen at random: as many as fit in so many tokens, but at least one."""
+    order = np.random.default_rng(seed).permutation(sentences.size)
+    fitting = np.searchsorted(np.cumsum(sentences.lengths[order]), tokens, "right")
+    chosen = sentences.take(np.sort(order[: max(1, fitting)]))
+    return Passage(chosen.positions(), offsets_of(chosen.lengths))
+
+
 def neighbor_values(values: Array, bounds: Array, distance: int, outside: int) -> Array:
     """Return, for each token of a passage, the value `distance` places after it, or `outside` beyond its sentence.
 

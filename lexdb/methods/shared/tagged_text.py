@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, index_in, offsets_of, string_array, unchunked
-from lexdb.base.sparse import Sparse
+from lexdb.base.sparse import pair_counts
 from lexdb.errors import LexdbError
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.passages import transition_pairs
@@ -32,7 +31,7 @@ class Tagged(NamedTuple):
     bounds: Array  # (sentences + 1,): where each sentence begins among the tokens, and where the last one ends
 
 
-def _fused_words(db: Database) -> pa.Table:
+def fused_words(db: Database) -> pa.Table:
     """Return the start, stop and form of the words that a corpus has in parts and raw text has whole, such as "du"."""
     query = "SELECT start, stop, attributes->>$field AS form FROM _regions WHERE name = $name AND form != ''"
     fused = db.table(query, {"name": FUSED, "field": FUSED_FORM})
@@ -46,19 +45,12 @@ def _tagged_tokens(db: Database) -> pa.Table:
     """Return the tokens of the tagged sentences, with the files' own tags where there are any, else the tagger's."""
     table = "_tokens" if db.value("SELECT count(pos) FROM _tokens") else "_annotated"
     query = named("tagging/source").format(tokens=table)
-    tokens = db.table(query, {"most_tokens": _MOST_TOKENS}, fused=_fused_words(db))
+    tokens = db.table(query, {"most_tokens": _MOST_TOKENS}, fused=fused_words(db))
     if not len(tokens):
         raise LexdbError(
             f"{db.path.name} has no tags, so it cannot be a source. Ingest CoNLL-U or vertical files with tags."
         )
     return tokens
-
-
-def _pair_counts(rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
-    """Return the matrix of how often each pair (rows[n], columns[n]) occurs. A pair with a -1 is left out."""
-    is_known = (rows >= 0) & (columns >= 0)
-    ones = np.ones(is_known.sum(), np.int64)
-    return sp.csr_array((ones, (rows[is_known], columns[is_known])), shape)
 
 
 def read_source(db: Database) -> tuple[Source, Tagged]:
@@ -79,8 +71,8 @@ def read_source(db: Database) -> tuple[Source, Tagged]:
         language=main_language(db),
         tags=tags,
         words=words,
-        counts=_pair_counts(word_numbers, tag_numbers, (len(words), len(tags))),
-        transitions=_pair_counts(before, after, (edge + 1, edge + 1)).toarray(),
+        counts=pair_counts(word_numbers, tag_numbers, (len(words), len(tags))),
+        transitions=pair_counts(before, after, (edge + 1, edge + 1)).toarray(),
         annotations=db.column(named("tagging/annotations"), tagged=tokens, keys=keys),
     )
     universal_tags = index_in(tokens["upos"], string_array(UniversalTags(source).names))

@@ -119,7 +119,7 @@ def _back_through_layers(weights: Weights, batch: Batch, trace: Trace, d_states:
     return gradients, d_tokens * batch.dropout.vectors[: len(d_tokens)]
 
 
-def _name_gradients(names: Array, d_sums: Array) -> tuple[Array, Array]:
+def name_gradients(names: Array, d_sums: Array) -> tuple[Array, Array]:
     """Return the distinct names that some tokens have, and the gradient of each one's vector. NO_NAME's is 0."""
     token_count, names_per_token = names.shape
     uses = names.ravel()
@@ -137,11 +137,11 @@ def encoder_gradients(weights: Weights, batch: Batch, trace: Trace, d_states: Ar
     gradients["own"] = trace.sums.T @ d_products
     d_sums = d_vectors + d_products @ weights["own"].T
     gradients["evidence"] = batch.tokens.evidence.astype(np.float32).T @ d_sums
-    name_rows, gradients["names"] = _name_gradients(batch.tokens.names, d_sums)
+    name_rows, gradients["names"] = name_gradients(batch.tokens.names, d_sums)
     return Gradients(gradients, rows={"names": name_rows})
 
 
-def _cross_entropy(scores: Array, tags: Array) -> tuple[float, Array]:
+def cross_entropy(scores: Array, tags: Array) -> tuple[float, Array]:
     """Return the mean cross-entropy of the tokens whose tag is not -1, and its gradient with respect to the scores."""
     has_tag = tags >= 0
     tagged_count = max(1, int(has_tag.sum()))
@@ -161,7 +161,7 @@ def label_gradients(weights: Weights, batch: Batch, labels: dict[str, Array]) ->
     d_states = np.zeros_like(trace.states)
     of_outputs = {}
     for output, token_labels in labels.items():
-        loss, d_scores = _cross_entropy(network.scores(weights, output, trace.states), token_labels)
+        loss, d_scores = cross_entropy(network.scores(weights, output, trace.states), token_labels)
         total_loss += loss
         d_states += d_scores @ weights[output].T
         of_outputs[output] = trace.states.T @ d_scores

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lexdb.base.arrays import Array, index_in, normalized, offsets_of, slices
+from lexdb.base.arrays import Array, index_in, normalized, slices
 from lexdb.base.sparse import summing_matrix
 from lexdb.base.threads import parallel
-from lexdb.methods.shared.passages import Passage
+from lexdb.methods.shared.passages import sample_of
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.tagged_text import Tagged
 from lexdb.methods.shared.universal_tags import UniversalTags
@@ -17,7 +17,6 @@ from lexdb.methods.tagging.features import Described
 from lexdb.methods.tagging.field import Field
 from lexdb.methods.tagging.network import Weights
 from lexdb.methods.tagging.tagger import Decoder, Tagger, Tagging
-from lexdb.search.ranges import Ranges
 from lexdb.store import models
 
 # Self-training makes at most one pass through a sample of the field. A smaller field keeps the source's network.
@@ -28,7 +27,7 @@ _SURE_PROBABILITY = 0.8  # a likelier tag is taken as true; a lower value gives 
 _WORD_HIDING = 0.3  # how likely any word's own name is to be hidden
 
 # The vectors of words this frequent are stored, since new text may be too short to describe them as well.
-_STORED_FREQUENCY = 3
+STORED_FREQUENCY = 3
 
 _WORDS_AT_ONCE = 10_000  # to embed, which bounds the memory that it takes
 _SENTENCES_PER_TASK = 200
@@ -40,7 +39,7 @@ def _describe(field: Field, source: Source) -> Described:
     return features.describe(field.index.db, source, words, frequencies, field.adjacent_pairs, field.form_frequencies)
 
 
-def _word_vectors(weights: Weights, described: Described) -> Array:
+def word_vectors(weights: Weights, described: Described) -> Array:
     """Return the words' vectors, as (words, WIDTH), rounded to the 16 bits in which they are stored."""
     parts = [
         network.embed(weights, described.take(words)).astype(np.float16)
@@ -78,14 +77,6 @@ def _decoder(source: Source, vectors: Array, bias: Bias) -> Decoder:
     return tag
 
 
-def _sample(sentences: Ranges, seed: int) -> Passage:
-    """Return sentences chosen at random: as many as fit in the sample, but at least one."""
-    order = np.random.default_rng(seed).permutation(sentences.size)
-    fitting = np.searchsorted(np.cumsum(sentences.lengths[order]), _SAMPLE_TOKENS, "right")
-    chosen = sentences.take(np.sort(order[: max(1, fitting)]))
-    return Passage(chosen.positions(), offsets_of(chosen.lengths))
-
-
 def _sure_text(tagging: Tagging, words: Array, bounds: Array) -> Tagged:
     """Return some sentences with the tags of which the network is sure, and -1 elsewhere.
 
@@ -104,14 +95,14 @@ def _sure_text(tagging: Tagging, words: Array, bounds: Array) -> Tagged:
 
 def _self_trained(field: Field, source: Source, described: Described, bias: Bias, seed: int) -> Source:
     """Return the source with its network trained on its own surest tags in a sample of the field."""
-    positions, bounds = _sample(field.sentences, seed)
+    positions, bounds = sample_of(field.sentences, _SAMPLE_TOKENS, seed)
     field_words = field.words_at(positions)
     if len(field_words) < _LEAST_SAMPLE_TOKENS:
         return source
     # From here on, words are numbered among those of the sample.
     sample_words, words = np.unique(field_words, return_inverse=True)
     described = described.take(sample_words)
-    decoder = _decoder(source, _word_vectors(source.weights, described), bias.take(sample_words))
+    decoder = _decoder(source, word_vectors(source.weights, described), bias.take(sample_words))
     text = _sure_text(decoder(words, bounds), words, bounds)
 
     trained = {name: weight.copy() for name, weight in source.weights.items()}
@@ -126,8 +117,8 @@ def adapt(field: Field, source: Source, seed: int) -> Tagger:
     described = _describe(field, source)
     bias = bias_of(field, source)
     adapted = _self_trained(field, source, described, bias, seed)
-    vectors = _word_vectors(adapted.weights, described)
-    common_count = int((field.vocabulary.frequencies >= _STORED_FREQUENCY).sum())  # the commonest words come first
+    vectors = word_vectors(adapted.weights, described)
+    common_count = int((field.vocabulary.frequencies >= STORED_FREQUENCY).sum())  # the commonest words come first
     stored = adapted.arrays() | {
         "field_words": models.pack(field.vocabulary.words[:common_count]),
         "field_vectors": vectors[:common_count].astype(np.float16),
@@ -142,7 +133,7 @@ def is_stored_in(stored: dict[str, Array]) -> bool:
 
 def restored_vectors(field: Field, source: Source, described: Described, stored: dict[str, Array]) -> Array:
     """Return the vectors of a field's words: the stored ones, and for any other word that of its description."""
-    vectors = _word_vectors(source.weights, described)
+    vectors = word_vectors(source.weights, described)
     stored_rows = index_in(field.vocabulary.words, models.unpack(stored["field_words"]))
     is_stored = stored_rows >= 0
     vectors[is_stored] = stored["field_vectors"][stored_rows[is_stored]]

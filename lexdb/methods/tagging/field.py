@@ -33,6 +33,15 @@ def adjacent_pairs(words: Array, bounds: Array, word_count: int) -> Sparse:
     return sp.csr_array((np.ones(has_next.sum(), np.int64), places), (word_count, word_count))
 
 
+def counted_pairs(index: Index, sentences: Ranges, vocabulary: Vocabulary) -> Sparse:
+    """Return the same for some sentences of a corpus, whose words are those of a vocabulary."""
+    size = len(vocabulary.words)
+    total = sp.csr_array((size, size), dtype=np.int64)
+    for positions, bounds in passages(index, "Counting contexts", _COUNTED_AT_ONCE, sentences):
+        total += adjacent_pairs(vocabulary.rank_of_id[index.at("word", positions)], bounds, size)
+    return total
+
+
 @dataclass(frozen=True, kw_only=True)
 class Field:
     """Some sentences of a corpus. A word is numbered by its place in `vocabulary.words`."""
@@ -63,11 +72,7 @@ class Field:
     @cached_property
     def adjacent_pairs(self) -> Sparse:
         """The matrix (words, words) of how often the row stands just before the column in a sentence."""
-        size = len(self.vocabulary.words)
-        total = sp.csr_array((size, size), dtype=np.int64)
-        for positions, bounds in self.passages("Counting contexts", _COUNTED_AT_ONCE):
-            total += adjacent_pairs(self.words_at(positions), bounds, size)
-        return total
+        return counted_pairs(self.index, self.sentences, self.vocabulary)
 
     @cached_property
     def acronyms(self) -> set[str]:

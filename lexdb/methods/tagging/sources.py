@@ -7,8 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array, normalized
-from lexdb.base.notes import note
-from lexdb.methods.shared.language import documents_by_language, main_language, read_built_in, source_path
+from lexdb.methods.shared.language import documents_by_language, language_served, read_built_in, source_path
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.tagged_text import Tagged, read_source
 from lexdb.methods.shared.universal_tags import UniversalTags
@@ -38,20 +37,13 @@ def built_in(languages: Iterable[str]) -> dict[str, Source]:
 
 
 def for_languages(db: Database, source_db: Database | None, settings: TagSettings) -> dict[str, Source]:
-    """Return the source for each of a corpus's languages that has one.
-
-    `source_db` serves its own language, or the corpus's main one if the corpus has nothing in its own.
-    """
+    """Return the source for each of a corpus's languages that has one, with `source_db` for one of them."""
     languages = list(documents_by_language(db))
     if source_db is None:
         return built_in(languages)
     needs_network = settings.adapt and settings.preset != "paper"
     given = learned(db, source_db, with_network=needs_network, seed=settings.seed)
-    served = given.language if given.language in languages else main_language(db)
-    if served != given.language:
-        note(
-            f"The source seems to be in {given.language!r}. The corpus has none of that, so it is used for {served!r}."
-        )
+    served = language_served(db, given.language)
     languages.remove(served)
     return {served: given} | built_in(languages)
 
@@ -72,8 +64,9 @@ def _open_shares(source: Source, frequencies: Array) -> Array:
     return np.asarray(normalized(source.counts.toarray() + hmm.TINY) @ is_open)
 
 
-def _word_hiding(source: Source, frequencies: Array, form_frequencies: dict[str, int]) -> Array:
+def word_hiding(source: Source, frequencies: Array) -> Array:
     """Return, for each word, the probability that its own name is hidden in training."""
+    form_frequencies = lowered_frequencies(source.words, frequencies)
     in_any_case = np.array([form_frequencies[word.lower()] for word in source.words])
     for_rarity = _HALF_HIDDEN_FREQUENCY / (_HALF_HIDDEN_FREQUENCY + in_any_case)
     for_openness = _OPEN_CLASS_HIDING * _open_shares(source, frequencies)
@@ -97,10 +90,9 @@ def _with_network(db: Database, source: Source, text: Tagged, seed: int) -> Sour
     source = replace(source, features=Namer(source).inventory(), changes=[change.feature for change in changes])
     pairs = adjacent_pairs(text.words, text.bounds, len(source.words))
     described = features.describe(db, source, source.words, frequencies, pairs, form_frequencies)
-    word_hiding = _word_hiding(source, frequencies, form_frequencies)
 
     random = np.random.default_rng(seed)
     weights = network.initial(len(source.features), described.evidence.shape[1], _label_counts(source), random)
     steps = np.clip(_EPOCHS * len(text.words) / training.BATCH_TOKENS, _LEAST_STEPS, _MOST_STEPS)
-    training.train(weights, described, text, word_hiding, int(steps), random)
+    training.train(weights, described, text, word_hiding(source, frequencies), int(steps), random)
     return replace(source, weights=network.rounded(weights))

@@ -46,7 +46,7 @@ class _DropoutPool:
         return Dropout(vectors=masks[-1], layers=masks[:-1])
 
 
-def _sentence_batches(lengths: Array, random: np.random.Generator) -> Iterator[Array]:
+def sentence_batches(lengths: Array, random: np.random.Generator) -> Iterator[Array]:
     """Yield the numbers of each batch's sentences without end, in a new random order for each pass through them."""
     while True:
         order = random.permutation(len(lengths))
@@ -55,7 +55,7 @@ def _sentence_batches(lengths: Array, random: np.random.Generator) -> Iterator[A
         yield from reversed(np.split(order, cuts))
 
 
-def _hide_names(names: Array, word_hiding: Array, random: np.random.Generator) -> None:
+def hide_names(names: Array, word_hiding: Array, random: np.random.Generator) -> None:
     """Hide some of the tokens' names, in place. `word_hiding` has the probability for each token's own name."""
     is_hidden = random.random(len(names)) < word_hiding
     names[is_hidden, OWN_NAME] = NO_NAME
@@ -77,14 +77,14 @@ def train(
     optimizer = Adam(weights)
     dropout_pool = _DropoutPool(random)
     sentence_lengths = np.diff(text.bounds)
-    batches = _sentence_batches(sentence_lengths, random)
+    batches = sentence_batches(sentence_lengths, random)
     for step in progress.steps("Training the tagger", steps):
         sentences = next(batches)
         lengths = sentence_lengths[sentences]
         tokens = concatenated_ranges(text.bounds[sentences], lengths)
         words = text.words[tokens]
         inputs = described.take(words)
-        _hide_names(inputs.names, word_hiding[words], random)
+        hide_names(inputs.names, word_hiding[words], random)
         batch = Batch(inputs, lengths, dropout_pool.draw(step, lengths))
         _, gradients = label_gradients(weights, batch, {output: labels[output][tokens] for output in outputs})
         optimizer.step(gradients.values, gradients.rows, learning_rate(step, steps))
