@@ -69,6 +69,10 @@ class Arcs(NamedTuple):
     heads: Array  # a root is its own head
     labels: Array  # places in a list of labels
 
+    def take(self, rows: Array) -> "Arcs":
+        """Return some of the arcs."""
+        return Arcs(*(column[rows] for column in self))
+
 
 class Links(NamedTuple):
     """What some arcs stand for. Each array has an item for each arc."""
@@ -77,6 +81,10 @@ class Links(NamedTuple):
     arguments: Array  # the dependent, or its noun where that is a preposition
     preposition_starts: Array  # NO_TOKEN but in a phrase
     preposition_stops: Array
+
+    def take(self, rows: Array) -> "Links":
+        """Return some of the links."""
+        return Links(*(column[rows] for column in self))
 
     def has(self, relation: Relation) -> Array:
         """Tell which links are of one relation."""
@@ -235,5 +243,5 @@ def _in_passage(index: Index, reader: RelationReader, positions: Array, touching
     is_kept = links.relations != NO_RELATION
     if touching is not None:
         is_kept &= np.isin(heads, touching) | np.isin(arguments, touching)
-    names = reader.names(positions, Links(*(column[is_kept] for column in links))).dictionary_decode()
+    names = reader.names(positions, links.take(is_kept)).dictionary_decode()
     return pa.table([heads[is_kept], names, arguments[is_kept], attached[is_kept]], schema=_IN_TREES)
