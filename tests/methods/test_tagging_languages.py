@@ -111,7 +111,7 @@ def treebank(*sentences):
 
 
 def build(*arguments):
-    command = [sys.executable, "-m", "lexdb.methods.tagging.build", *map(str, arguments)]
+    command = [sys.executable, "-m", "lexdb.methods.build", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, env=os.environ, timeout=600)
 
 
@@ -120,7 +120,8 @@ def test_a_treebank_and_one_command_add_a_language(make, own_languages, tmp_path
     verbs = ["leikkivät/VERB/leikkiä", "juoksevat/VERB/juosta", "nukkuvat/VERB/nukkua"]
     sentences = [f"{subject} {verb} usein/ADV/usein ./PUNCT/." for subject in subjects for verb in verbs]
     (tmp_path / "fi.conllu").write_text(treebank(*sentences), "utf-8")
-    assert build(tmp_path / "fi.conllu").stdout == f"fi: 36 tokens, {own_languages / 'fi/source.npz'}\n"
+    said = f"fi: 36 tokens gave a source, but no parser, as there are no trees, in {own_languages / 'fi'}\n"
+    assert build(tmp_path / "fi.conllu").stdout == said
 
     corpus = make("Linnut laulavat usein.", language="fi")
     corpus.tag()

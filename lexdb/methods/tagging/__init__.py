@@ -3,7 +3,7 @@
 The *source* is what was learned from tagged text of a general kind (`shared/source.py`). The *field* is the text to be
 tagged. `step.py` is the place to begin. It takes each of a corpus's languages through these steps:
 
-1. Load the language's source, or learn one from a tagged corpus (`sources.py`; `build.py` makes the languages' own).
+1. Load the language's source, or learn one from a tagged corpus (`sources.py`; `../build.py` makes the languages' own).
 2. Gather the field's words (`field.py`) and the tags that the user has fixed (`fixes.py`).
 3. Find each common word's related forms, which differ from it by an affix (`affixes.py`), and the source words whose
    related forms are most like its own (`neighbors.py`, by the measures of `distances.py`).

@@ -1,7 +1,7 @@
 """The names of a word: itself, its shape, its affixes, and what the language's dictionary has of it.
 
 The network has a vector for each name that its source had often enough. So a name that is added here does nothing until
-the sources are rebuilt with `build.py`, and one that is changed is lost to the models that users have stored.
+the sources are rebuilt with `../build.py`, and one that is changed is lost to the models that users have stored.
 """
 
 from collections import Counter, defaultdict
