@@ -19,9 +19,10 @@ _UNIVERSAL_TAGS = {
     "adverb": "ADV",
     "determiner": "DET",
     "preposition": "ADP",
+    "pronoun": "PRON",
 }
 # The English grammar has the Penn tags of the other kinds.
-_PENN_FUNCTION_TAGS = {"determiner": "DT", "preposition": "IN"}
+_PENN_FUNCTION_TAGS = {"determiner": "DT", "preposition": "IN", "pronoun": "PRP"}
 
 NAMED = tuple(_UNIVERSAL_TAGS)
 # A kind is numbered by its place here. A token is of "unknown" kind if it has no tag, or one of an unknown tag set.
@@ -36,9 +37,13 @@ def tag_patterns(index: Index) -> tuple[str, dict[str, str]]:
     """
     if len(index.values("upos")) > 1:
         return "upos", _UNIVERSAL_TAGS
+    return index.attribute("pos"), patterns_of_pos()
+
+
+def patterns_of_pos() -> dict[str, str]:
+    """Return, for each kind, a pattern of its Penn tags and its universal ones."""
     penn_tags = english_grammar().kinds | _PENN_FUNCTION_TAGS
-    patterns = {kind: f"{tags}|{_UNIVERSAL_TAGS[kind]}" for kind, tags in penn_tags.items()}
-    return index.attribute("pos"), patterns
+    return {kind: f"{tags}|{_UNIVERSAL_TAGS[kind]}" for kind, tags in penn_tags.items()}
 
 
 def fitting(texts: list[str], pattern: str) -> Array:
@@ -46,7 +51,7 @@ def fitting(texts: list[str], pattern: str) -> Array:
     return np.array([re.fullmatch(pattern, text) is not None for text in texts], bool)
 
 
-def _kinds_of_ids(index: Index) -> tuple[str, Array]:
+def kinds_of_ids(index: Index) -> tuple[str, Array]:
     """Return the attribute that tells the kinds, and the number of the kind of each of its ids."""
     attribute, patterns = tag_patterns(index)
     tags = index.values(attribute).strings.to_pylist()
@@ -59,7 +64,7 @@ def _kinds_of_ids(index: Index) -> tuple[str, Array]:
 
 def kinds_at(index: Index, positions: Array) -> Array:
     """Return the number of the kind of the token at each position."""
-    attribute, kinds = index.db.derived("kinds of word", lambda: _kinds_of_ids(index))
+    attribute, kinds = index.db.derived("kinds of word", lambda: kinds_of_ids(index))
     return np.asarray(kinds[index.at(attribute, positions)])
 
 
