@@ -8,15 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, concatenated_ranges, dense_numbers, offsets_of, to_numpy, unchunked
+from lexdb.methods.attachment.tally import hashes_of
 from lexdb.methods.shared.hypotheses import Triples
 from lexdb.methods.shared.names import Names
 from lexdb.store import supplied
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
-
-# The hash of a row: multiplying by 2⁶⁴ over the golden ratio spreads bits upward, and the shift brings them down again.
-_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
-_HASH_SHIFT = np.uint64(29)
 
 
 class Tuples(NamedTuple):
@@ -114,12 +111,7 @@ def _row_hashes(tuples: Tuples, places_in_group: Array) -> Array:
     """Return a hash of each row's place in its group and of all that it holds but its count."""
     weight_bits = tuples.weights.view(np.int32)
     evidence_bits = tuples.evidence.view(np.int32)
-    hashes = np.ones(tuples.size, np.uint64)
-    for column in places_in_group, *tuples.triples, tuples.kinds, weight_bits, evidence_bits:
-        np.add(hashes, column, out=hashes, dtype=np.uint64, casting="unsafe")
-        hashes *= _HASH_FACTOR
-        hashes ^= hashes >> _HASH_SHIFT
-    return hashes
+    return hashes_of(places_in_group, *tuples.triples, tuples.kinds, weight_bits, evidence_bits)
 
 
 def to_supply(tuples: Tuples, names: Names) -> Iterator[pa.Table]:
