@@ -568,6 +568,9 @@ class Operations:
     def attach(
         self,
         *,
+        source: str | PathLike[str] | None = None,
+        new: bool = False,
+        adapt: bool = True,
         items: Any = None,
         grammar: str | PathLike[str] | None = None,
         tuples: Any = None,
@@ -579,13 +582,18 @@ class Operations:
         alpha: float = 4.0,
         beta: float = 0.5,
     ) -> pyarrow.Table:
-        """Find subjects, objects, modifiers and the heads of prepositional phrases, with no treebank.
+        """Give the text dependency trees, with a parser whose alternatives the field's own counts decide between.
+
+        Each document is parsed for its own language. Trees that the files brought are never overwritten.
 
         Args:
+            source: A treebank to learn a parser from. By default, each language's own.
+            new: Parse only the new documents, with the stored model.
+            adapt: Adapt to the field. Without this, the parser alone decides.
             items: A table of verb, noun, preposition and object, to answer row for row. Give a file, a list of dicts
                 or an Arrow table.
-            grammar: A grammar file, in place of the built-in one.
-            tuples: A table of group, head, relation and argument, in place of any grammar. Give a file, a list of
+            grammar: A grammar file, in place of the parser.
+            tuples: A table of group, head, relation and argument, in place of the parser. Give a file, a list of
                 dicts or an Arrow table.
             distances: A table of word, neighbor and distance, which are held fixed. Give a file, a list of dicts or
                 an Arrow table.
@@ -719,11 +727,11 @@ class Operations:
     ) -> pyarrow.Table:
         """Run every method that suits the corpus and is missing or stale.
 
-        A method that has run keeps its parameters. New documents are tagged with the stored model. Each method is
-        saved as it ends, so after an interruption `analyze` goes on with the rest.
+        A method that has run keeps its parameters. New documents are tagged and parsed with the stored models. Each
+        method is saved as it ends, so after an interruption `analyze` goes on with the rest.
 
         Args:
-            retrain: Train the tagger anew on all the text.
+            retrain: Adapt the tagger and the parser anew, to all the text.
         """
     def evaluate(
         self,

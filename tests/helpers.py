@@ -13,8 +13,10 @@ from pathlib import Path
 import httpx
 
 from lexdb.base import notes
+from lexdb.text import languages
 
 LEXDB = str(Path(sys.executable).with_name("lexdb"))
+ENGLISH_GRAMMAR = languages.data_file("en", "grammar.toml")
 
 
 def rows(table):

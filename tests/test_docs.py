@@ -66,7 +66,7 @@ def test_every_query_in_the_table_of_cql_finds_something(folder):
 
 
 def test_every_query_in_the_table_of_the_simple_syntax_finds_something(folder):
-    section = (reference.DOCS / "search.md").read_text("utf-8").split("## ")[3]
+    section = (reference.DOCS / "search.md").read_text("utf-8").split("## ")[4]
     cells = re.findall(r"^\| (`.*?`) \|", section, re.M)
     queries = [query.replace("\\|", "|") for cell in cells for query in re.findall("`(.*?)`", cell)]
     assert len(queries) > 10

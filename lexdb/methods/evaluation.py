@@ -31,13 +31,17 @@ _TIED_CONFIDENCE = 0.5
 def attach(db: Database, items: UserTable) -> pa.Table:
     """Score the latest attachments against imported dependencies, or run `attach` anew on labelled `items`."""
     from lexdb.methods.attachment import step, user_tables
+    from lexdb.methods.parsing.parser import stored_languages
 
     settings = _require_run(db, "attach", AttachSettings)
     if items is None:
         scores = db.table(named("attachment/evaluate"), gold=_imported_relations(db))
         return _refuse_empty(scores, _NO_GOLD)
     questions, gold = _read_labelled(items, user_tables.ITEM_COLUMNS, labels=("verb", "noun"))
-    attached = step.run(db, replace(settings, items=questions))
+    if stored_languages(db):
+        attached = step.extend(db, questions)
+    else:
+        attached = step.run(db, None, replace(settings, items=questions))
     answers = pa.table({"answer": attached["attachment"], "tie": attached["tie"], "gold": gold})
     return _score_answers(db, answers, baseline="noun")
 

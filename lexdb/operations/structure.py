@@ -1,5 +1,6 @@
 """Operations on relations between words."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from lexdb.errors import LexdbError, UsageError
@@ -17,12 +18,17 @@ from lexdb.operations.session import Session
 def attach(
     corpus: Session,
     *,
+    source: Annotated[
+        File | None, About("A treebank to learn a parser from. By default, each language's own.", kind="corpus")
+    ] = None,
+    new: Annotated[bool, About("Parse only the new documents, with the stored model.")] = AttachSettings.new,
+    adapt: Annotated[bool, About("Adapt to the field. Without this, the parser alone decides.")] = AttachSettings.adapt,
     items: Annotated[
         UserTable, About("A table of verb, noun, preposition and object, to answer row for row.", kind="table")
     ] = None,
-    grammar: Annotated[File | None, About("A grammar file, in place of the built-in one.", kind="file")] = None,
+    grammar: Annotated[File | None, About("A grammar file, in place of the parser.", kind="file")] = None,
     tuples: Annotated[
-        UserTable, About("A table of group, head, relation and argument, in place of any grammar.", kind="table")
+        UserTable, About("A table of group, head, relation and argument, in place of the parser.", kind="table")
     ] = None,
     distances: Annotated[
         UserTable, About("A table of word, neighbor and distance, which are held fixed.", kind="table")
@@ -40,10 +46,15 @@ def attach(
         float, About("The power in the distance between words.", least=0.01, most=100)
     ] = AttachSettings.beta,
 ) -> Table:
-    """Find subjects, objects, modifiers and the heads of prepositional phrases, with no treebank."""
+    """Give the text dependency trees, with a parser whose alternatives the field's own counts decide between.
+
+    Each document is parsed for its own language. Trees that the files brought are never overwritten.
+    """
     from lexdb.methods.attachment import step
 
     settings = AttachSettings(
+        source=source,
+        adapt=adapt,
         items=items,
         grammar=grammar,
         tuples=tuples,
@@ -55,8 +66,13 @@ def attach(
         alpha=alpha,
         beta=beta,
     )
+    if new and replace(settings, items=None) != AttachSettings():
+        raise UsageError("--new keeps the model and the options of the last run. Give it with no other but --items.")
     with corpus._write() as db:
-        return step.run(db, settings)
+        if new:
+            return step.extend(db, items)
+        with corpus._other(source, db) as source_db:
+            return step.run(db, source_db if source else None, settings)
 
 
 @operation("Methods")

@@ -150,6 +150,7 @@ _table(
     cpos=BigInteger,
     credit=Double,
     status=Integer,
+    is_other=Boolean,  # a rival that is no relation of `attachments`; NULL for a grammar's tuples
 )
 _table("_hypothesis_tuples", head=Integer, relation=Integer, argument=Integer, plausibility=Double, frequency=Double)
 _table("_word_distances", word=String, neighbor=String, distance=Double)

@@ -83,7 +83,7 @@ def _built_in_file(language: str) -> Path:
     code = "en" if language == languages.UNKNOWN else language
     file = languages.data_file(code, "grammar.toml")
     if file is None:
-        cure = "Write one for its tags, and give it as --grammar."
+        cure = "Give a treebank as --source, or write a grammar for its tags and give it as --grammar."
         raise LexdbError(f"There is no built-in grammar for {language!r}. {cure}")
     return file
 

@@ -1,4 +1,4 @@
-"""The parser's trees, and a stamp for their part of the index."""
+"""The parser's trees and tuples, and a stamp for their part of the index."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -16,5 +16,6 @@ def upgrade() -> None:
         sa.Column("permille", sa.Integer()),
         sa.Column("is_covered", sa.Boolean()),
     )
+    op.add_column("_instance_tuples", sa.Column("is_other", sa.Boolean()))
     op.add_column("_shards", sa.Column("tree_stamp", sa.String()))
     op.execute("UPDATE _shards SET tree_stamp = ''")

@@ -8,7 +8,7 @@ elsewhere AS (
     SELECT competitor.group_id, competitor.head_cpos, competitor.relation,
            other.cpos, other.credit, other.argument = competitor.argument AS has_same_argument
     FROM competitors competitor JOIN _instance_tuples other USING (head, relation)
-    WHERE other.group_id != competitor.group_id
+    WHERE other.group_id != competitor.group_id AND other.is_other IS NOT TRUE
 ),
 support AS (
     SELECT group_id, head_cpos, relation,
@@ -39,7 +39,7 @@ SELECT head_name.value AS head,
        competitor.argument_cpos,
        coalesce(sentences, []) AS sentences
 FROM competitors competitor
-JOIN _values('tuple') head_name ON head_name.id = competitor.head
+LEFT JOIN _values('tuple') head_name ON head_name.id = competitor.head
 JOIN _values('tuple') relation_name ON relation_name.id = competitor.relation
 JOIN _values('tuple') argument_name ON argument_name.id = competitor.argument
 LEFT JOIN _hypothesis_tuples hypothesis

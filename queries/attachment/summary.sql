@@ -6,7 +6,7 @@ WITH counts AS (
            count(*) FILTER (status = 1 AND credit < 1) AS contested,
            count(DISTINCT group_id) FILTER (status = 2) AS ties
     FROM _instance_tuples
-    WHERE status > 0
+    WHERE status > 0 AND is_other IS NOT TRUE
     GROUP BY ALL
 )
 SELECT if(is_prepositional, 'prepositional', relation_name.value) AS relation,

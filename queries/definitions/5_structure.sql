@@ -8,11 +8,11 @@ CREATE OR REPLACE VIEW token_heads AS SELECT
     p.permille / 1000 AS credit  -- The share of those two among all that were likely, to three places.
 FROM _token_heads p LEFT JOIN _values('deprel') deprel ON deprel.id = p.deprel;
 
--- Every relation that the grammar proposes. Those of one group compete.
+-- Every relation that the parser or the grammar proposes. Those of one group compete.
 CREATE OR REPLACE VIEW instance_tuples AS SELECT
     i.group_id,  -- The choice that it is an answer to.
-    h.value AS head,  -- The head's lemma.
-    r.value AS relation,  -- A relation of the grammar, or a preposition.
+    h.value AS head,  -- The head's lemma; NULL where the parser's proposal is a root.
+    r.value AS relation,  -- A relation of `attachments`, or for a rival that is none of those, its `deprel`.
     a.value AS argument,  -- The argument's lemma.
     i.credit,  -- Its share of the group, from 0 to 1.
     i.head_cpos,  -- The head's position.
@@ -46,12 +46,12 @@ FROM _word_distances;
 CREATE OR REPLACE VIEW attachments AS SELECT
     i.argument_cpos AS cpos,  -- The argument's position.
     i.head_cpos,  -- The head's position.
-    r.value AS relation,  -- The relation.
+    r.value AS relation,  -- subject, object, modifier, compound, and/or, a preposition, or a grammar's own.
     i.credit,  -- Its share of the group.
     i.status = 2 AS tie,  -- Whether another head is as good.
     i.group_id  -- The group in instance_tuples.
 FROM _instance_tuples i LEFT JOIN _values('tuple') r ON r.id = i.relation
-WHERE i.status > 0;
+WHERE i.status > 0 AND i.is_other IS NOT TRUE;
 
 -- The pairs of nouns that bracketing learns from.
 CREATE OR REPLACE VIEW noun_pairs AS SELECT

@@ -3,7 +3,7 @@
 WITH credited AS (
     SELECT head_cpos, names.value AS relation, argument_cpos, cpos, credit
     FROM _instance_tuples JOIN _values('tuple') names ON names.id = relation
-    WHERE $by_grammar AND credit > 0.02  -- a tuple with less has lost to its rivals, and adds next to nothing
+    WHERE $by_grammar AND is_other IS NULL AND credit > 0.02  -- a tuple with less has lost to its rivals, and adds next to nothing
 ),
 all_links AS NOT MATERIALIZED (
     SELECT *, false AS has_tree FROM credited

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from helpers import column, rows, vertical
+from helpers import ENGLISH_GRAMMAR, column, rows, vertical
 
 import lexdb
 from lexdb.methods.attachment.decisions import decide
@@ -229,7 +229,7 @@ def test_a_very_long_noun_run_does_not_blow_up(make):
     corpus = make(vertical(" ".join(f"n{k % 7}/NN" for k in range(3001))))
     [structure] = corpus.bracket()["structure"].to_pylist()
     assert structure.count("[") == structure.count("]") == 3000
-    assert corpus.attach()["attachments"].to_pylist() == [3000]
+    assert corpus.attach(grammar=ENGLISH_GRAMMAR)["attachments"].to_pylist() == [3000]
 
 
 def test_rogets_thesaurus_serves_as_categories(make, data, caplog):

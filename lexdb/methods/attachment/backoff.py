@@ -1,4 +1,4 @@
-"""The default score inside the paper's cycle. It counts credits where the paper saturates, and it backs off.
+"""The default score of a grammar's tuples. It counts credits where the paper saturates, and it backs off.
 
 A head gives rise to each relation at its own rate, and then to an argument:
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, index_in, string_array, to_numpy
+from lexdb.base.arrays import Array, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.methods.attachment import backoff
 from lexdb.methods.attachment.decisions import decide
@@ -18,13 +18,11 @@ from lexdb.methods.attachment.tuples import Tuples
 from lexdb.methods.shared import relaxation, word_nearness
 from lexdb.methods.shared.hypotheses import Coder, Hypotheses
 from lexdb.methods.shared.names import Names
-from lexdb.methods.shared.word_classes import read_stored_classes
 from lexdb.methods.shared.word_nearness import Nearnesses
 from lexdb.store import runs
-from lexdb.store.database import Database
 from lexdb.text.grammar import Grammar
 
-_ENDING_LETTERS = 3  # that stand in for the class of a word that has none
+_ENDING_LETTERS = 3  # that stand in for the class of a word
 
 
 class Decided(NamedTuple):
@@ -104,26 +102,11 @@ def _run_cycles(
     )
 
 
-def describe_words(db: Database, grammar: Grammar, names: Names, chances: Chances) -> backoff.Words:
+def describe_words(grammar: Grammar, names: Names, chances: Chances) -> backoff.Words:
     """Return what `backoff` needs to know of each name."""
     shape = (len(grammar.kinds) + 1, len(names))
     chance_table = sp.coo_array((chances.counts, (chances.kinds, chances.words)), shape).toarray()
-    _, classes = np.unique(_word_classes(db, names.strings), return_inverse=True)
-    return backoff.Words(chance_table, classes)
-
-
-def _word_classes(db: Database, words: pa.Array) -> Array:
-    """Return a number for each word's class: the stored fine one if that is current, and else that of its ending."""
-    ending_classes = _ending_classes(words)
-    stored = read_stored_classes(db) if runs.is_current(db, "classes") else None
-    if stored is None or not stored.columns_are_classes:
-        return ending_classes
-    # A word in lower case takes the class of its commonest spelling.
-    lowered, ids = db.arrays("SELECT lower(word), arg_max(id, (frequency, word)) FROM _vocabulary GROUP BY 1")
-    places = index_in(words, string_array(lowered))
-    first_unused = ending_classes.max() + 1
-    stored_classes = first_unused + 1 + stored.column_of_id[ids[places]]  # the columns begin at -1
-    return np.where(places >= 0, stored_classes, ending_classes)
+    return backoff.Words(chance_table, _ending_classes(names.strings))
 
 
 def _ending_classes(words: pa.Array) -> Array:

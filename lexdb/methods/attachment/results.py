@@ -1,4 +1,4 @@
-"""Writing the outcome of `attach` to the file's tables."""
+"""Writing the outcome of `attach` by a grammar to the file's tables."""
 
 import numpy as np
 import pyarrow as pa
@@ -14,21 +14,20 @@ from lexdb.store import lexicon
 from lexdb.store.database import Database
 
 _LEAST_PLAUSIBILITY = 0.001  # below which a tuple that no instance credits is left out; smoothing makes many such
-_CREDIT_DECIMALS = 6  # of credits and plausibilities
+CREDIT_DECIMALS = 6  # of credits and plausibilities
 _FREQUENCY_DECIMALS = 4
 
 
 def write(db: Database, names: Names, relaxed: Relaxed, parts: list[Instances]) -> None:
-    """Decide the instances, a part at a time, and put them and all that was learned in place of the last run's."""
+    """Decide the instances, a part at a time, and write them and all that was learned."""
     strings = names.strings
     id_of_name = lexicon.intern(db, "tuple", strings)
     _write_instances(db, id_of_name, relaxed, parts)
     _write_hypotheses(db, id_of_name, relaxed)
-    _write_distances(db, strings, relaxed.nearness)
+    write_distances(db, strings, relaxed.nearness)
 
 
 def _write_instances(db: Database, id_of_name: Array, relaxed: Relaxed, parts: list[Instances]) -> None:
-    db.run("DELETE FROM _instance_tuples")
     tuples = relaxed.tuples
     last_group_id = -1
     for step in progress.steps("Deciding", len(parts)):
@@ -39,7 +38,7 @@ def _write_instances(db: Database, id_of_name: Array, relaxed: Relaxed, parts: l
         last_group_id = group_ids.max(initial=last_group_id)
         columns = {
             "group_id": group_ids,
-            "credit": decided.credits.round(_CREDIT_DECIMALS),
+            "credit": decided.credits.round(CREDIT_DECIMALS),
             "status": decided.status,
             "head": id_of_name[tuples.heads[rows]],
             "relation": id_of_name[tuples.relations[rows]],
@@ -69,7 +68,7 @@ def _write_hypotheses(db: Database, id_of_name: Array, relaxed: Relaxed) -> None
         "head": heads,
         "relation": relations,
         "argument": arguments,
-        "plausibility": plausibilities[kept].round(_CREDIT_DECIMALS),
+        "plausibility": plausibilities[kept].round(CREDIT_DECIMALS),
         "frequency": frequencies[kept].round(_FREQUENCY_DECIMALS),
     }
     db.replace("_hypothesis_tuples", columns)
@@ -82,7 +81,8 @@ def _credited_frequencies(relaxed: Relaxed) -> Array:
     return np.bincount(hypothesis_of_row, relaxed.credits * relaxed.tuples.counts, len(keys))
 
 
-def _write_distances(db: Database, strings: pa.Array, nearness: Sparse) -> None:
+def write_distances(db: Database, strings: pa.Array, nearness: Sparse) -> None:
+    """Put the distances between the words with some strings in place of the last run's."""
     cells = nearness.tocoo()
     columns = {"word": strings.take(cells.col), "neighbor": strings.take(cells.row), "distance": 1 - cells.data}
     db.replace("_word_distances", columns)

@@ -1,79 +1,114 @@
-"""`attach`: propose tuples, relax, and write the results; and the same for listed items and the user's own tuples."""
+"""`attach`: choose between a parser and a grammar, and run it on all the text or on what is new."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import pyarrow as pa
 
-from lexdb.methods.attachment import proposals, relaxing, results, user_tables
-from lexdb.methods.attachment.proposals import Proposals
-from lexdb.methods.attachment.relaxing import Relaxed
+from lexdb.base.notes import counted, listed, note
+from lexdb.errors import LexdbError, UsageError
+from lexdb.methods.attachment import by_grammar, user_tables
+from lexdb.methods.attachment.by_parser import Parsing
+from lexdb.methods.attachment.choice import uses_parser
 from lexdb.methods.attachment.settings import AttachSettings
-from lexdb.methods.shared.language import main_language
-from lexdb.methods.shared.names import Names
-from lexdb.methods.shared.settings import File
+from lexdb.methods.parsing import parser as parsers
+from lexdb.methods.parsing import sources
+from lexdb.methods.parsing.parser import Parser
+from lexdb.methods.shared.language import documents_by_language, language_served, parser_path
+from lexdb.methods.shared.settings import UserTable
+from lexdb.search import coverage
 from lexdb.search.index import Index
-from lexdb.store import runs, supplied
+from lexdb.store import runs, shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
-from lexdb.text import grammar as grammars
-from lexdb.text.grammar import Grammar
-from lexdb.text.tables import read_sheet
-
-_EMPTY_GRAMMAR = Grammar("", {}, [], {})
+from lexdb.text.tables import Sheet, read_sheet
 
 
-def run(db: Database, settings: AttachSettings) -> pa.Table:
-    """Attach, and return the answers to the user's items, or else to their tuples, or else a summary by relation."""
+def run(db: Database, source_db: Database | None, settings: AttachSettings) -> pa.Table:
+    """Attach anew. Return the answers to the user's items, or else to their tuples, or else a summary by relation."""
+    if (source_db or not settings.adapt) and settings.asks_for_no_parser:
+        option = "--source" if source_db else "--no-adapt"
+        raise UsageError(f"{option} is for the parser, which --grammar, --tuples and --preset paper do without.")
     index = Index(db)
-    tuple_sheet = None if settings.tuples is None else read_sheet(settings.tuples, user_tables.TUPLE_COLUMNS)
-    item_sheet = None if settings.items is None else read_sheet(settings.items, user_tables.ITEM_COLUMNS)
-    if settings.grammar:
-        supplied.refuse(db, "use another grammar")
-
+    items = _read_items(settings.items)
     with runs.recording(db, "attach", replace(settings, items=None)) as record:
-        if tuple_sheet is None:
-            names = tuple_names(index, settings.preset)
-            grammar = _read_grammar(db, settings.grammar)
-            proposed = proposals.propose(index, grammar, names)
+        had_trees = _delete_trees(db)
+        parsers.delete_all(db)
+        if uses_parser(db, settings):
+            index.attribute("pos")  # refuses a corpus that has no tags
+            answers = _parse(index, _new_parsers(db, source_db), settings, items, record)
         else:
-            names = Names(index, "word")
-            grammar = _EMPTY_GRAMMAR
-            proposed = proposals.only_given(user_tables.given_tuples(names, tuple_sheet))
-        if item_sheet is not None:
-            item_tuples = user_tables.item_tuples(index, grammar, names, item_sheet)
-            proposed, item_instances = proposed.with_given(item_tuples)
-        relaxed = _relax(grammar, names, proposed, settings, record)
-        results.write(db, names, relaxed, proposed.instances)
-
-    if item_sheet is not None:
-        return user_tables.item_answers(item_sheet, relaxed.decided(item_instances))
-    if tuple_sheet is not None:
-        [tuple_instances] = proposed.instances
-        return user_tables.tuple_answers(tuple_sheet, relaxed.decided(tuple_instances))
-    return db.table(named("attachment/summary"))
+            answers = by_grammar.run(index, settings, items, record)
+            _note_no_trees(db, settings, had_trees=had_trees)
+    return db.table(named("attachment/summary")) if answers is None else answers
 
 
-def tuple_names(index: Index, preset: str) -> Names:
-    """Return the numbering of the words that tuples are made of: lemmas, where there are any.
+def extend(db: Database, items: UserTable = None) -> pa.Table:
+    """Parse the new documents with the stored parsers, and return what `run` does.
 
-    The paper has words as they stand, but supplied counts are always of lemmas.
+    If all the text has been tagged anew since the last run, its lemmas may differ, so all of it is parsed anew.
     """
-    index.attribute("pos")  # refuses a corpus that has no tags
-    wants_lemmas = preset != "paper" or supplied.totals(index.db)
-    by_lemma = wants_lemmas and len(index.values("lemma")) > 1
-    return Names(index, "lemma" if by_lemma else "word")
+    settings = runs.latest_settings(db, "attach", AttachSettings)
+    if settings is None or not parsers.stored_languages(db):
+        raise LexdbError("There is no stored parser yet. Run `lexdb attach` without --new first.")
+    with runs.recording(db, "attach", replace(settings, new=True)) as record:
+        if db.value(named("attachment/is_tagged_anew")):
+            _delete_trees(db)
+
+        def parser_for(language: str) -> Parser | None:
+            return parsers.load(db, language) or sources.built_in(language)
+
+        answers = _parse(Index(db), parser_for, settings, _read_items(items), record)
+    return db.table(named("attachment/summary")) if answers is None else answers
 
 
-def _read_grammar(db: Database, path: File | None) -> Grammar:
-    """Return the grammar in a file, or else the built-in one for the corpus's language."""
-    text = grammars.text_of(path, main_language(db))
-    return grammars.parse(text, str(path or "the built-in grammar"))
+def _read_items(items: UserTable) -> Sheet | None:
+    return None if items is None else read_sheet(items, user_tables.ITEM_COLUMNS)
 
 
-def _relax(grammar: Grammar, names: Names, proposed: Proposals, settings: AttachSettings, record: runs.Run) -> Relaxed:
-    """Relax the proposed tuples by the preset's model."""
-    fixed = user_tables.fixed_nearness(record.db, names, settings)
-    if settings.preset == "paper":
-        return relaxing.relax_as_paper(proposed.tuples, names, fixed, settings, record)
-    words = relaxing.describe_words(record.db, grammar, names, proposed.chances)
-    return relaxing.relax_by_counts(proposed.tuples, words, fixed, settings, record)
+def _delete_trees(db: Database) -> bool:
+    """Delete the last run's trees and instances, and tell whether there were any trees."""
+    had_trees = bool(db.value("SELECT EXISTS (FROM _token_heads)"))
+    db.run("DELETE FROM _token_heads; DELETE FROM _instance_tuples")
+    shards.restamp(db, "tree_stamp")
+    return had_trees
+
+
+def _new_parsers(db: Database, source_db: Database | None) -> Callable[[str], Parser | None]:
+    """Return a function that gives a language's built-in parser, or for one of them that which `source_db` teaches."""
+    if source_db is None:
+        return sources.built_in
+    given = sources.learned(db, source_db)
+    served = language_served(db, given.source.language)
+    return lambda language: given if language == served else sources.built_in(language)
+
+
+def _parse(
+    index: Index,
+    parser_for: Callable[[str], Parser | None],
+    settings: AttachSettings,
+    items: Sheet | None,
+    record: runs.Run,
+) -> pa.Table | None:
+    """Parse, and note the documents that are left with no trees."""
+    answers = Parsing(index, settings, record).run(parser_for, items)
+    served = parsers.stored_languages(index.db)
+    by_language = documents_by_language(index.db)
+    if unserved := [code for code in by_language if code not in served and not parser_path(code)]:
+        documents = counted(sum(by_language[code].size for code in unserved), "document")
+        reason = f"there is no parser for the language {listed(list(map(repr, unserved)))}"
+        note(f"The parser passed over {documents}, as {reason}. Give a treebank of it as --source.")
+    is_untagged = coverage.lacking(index, "pos")
+    untagged = index.documents.starts[is_untagged]
+    if count := sum(by_language[code].hold(untagged).sum() for code in by_language if code not in unserved):
+        note(f"The parser passed over {counted(int(count), 'document')} with no tags. {coverage.cure(index, 'pos')}")
+    return answers
+
+
+def _note_no_trees(db: Database, settings: AttachSettings, *, had_trees: bool) -> None:
+    if had_trees:
+        note("Only a parser makes trees, so those of the last run are gone. `lexdb attach` alone makes them again.")
+    elif supplied.totals(db) and not settings.asks_for_no_parser:
+        note(
+            "The counts from `lexdb spark count` are of the English grammar, so that was used, and there are no trees."
+        )

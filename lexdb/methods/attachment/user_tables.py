@@ -15,6 +15,7 @@ from lexdb.methods.attachment.relaxing import Decided
 from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.attachment.tuples import Tuples
 from lexdb.methods.shared.hypotheses import Triples
+from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
@@ -34,7 +35,7 @@ _LEAST_NEARNESS = 1e-9  # keeps a given distance of 1 in the sparse matrix, so t
 
 def item_tuples(index: Index, grammar: Grammar, names: Names, sheet: Sheet) -> Tuples:
     """Return a group of two tuples for each item: one with the verb as its head, and then one with the noun."""
-    lemma = lemma_finder(index, grammar, names.attribute)
+    lemma = lemma_finder(index, names.attribute, main_language(index.db))
     heads = []
     weights: list[float] = []
     verbs, nouns, prepositions, objects = (sheet.columns[name] for name in ITEM_COLUMNS)

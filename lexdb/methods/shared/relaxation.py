@@ -35,40 +35,48 @@ def relax(
 ) -> Array:
     """Return each instance's credit after at most `cycles`, and record in `run` how far each cycle moved them.
 
-    `scores_from` turns the instances' credits into their scores. The cycles stop once the credits that are in
-    competition move by less than `tolerance` on average.
+    `scores_from` turns the instances' credits into their scores.
     """
-    credits = _shares(first_scores, firsts)
+    credits = shares(first_scores, firsts)
     competing = max(1.0, counts[has_competitors(firsts)].sum())
-    for cycle in progress.steps("Relaxing", cycles):
-        new_credits = _shares(scores_from(credits), firsts)
+
+    def cycle() -> float:
+        new_credits = shares(scores_from(credits), firsts)
         movement = (np.abs(new_credits - credits) * counts).sum()
-        change = float(movement / competing)
-        credits = new_credits
-        run.record_step(cycle + 1, "change in credit", change)
+        credits[:] = new_credits
+        return float(movement / competing)
+
+    repeat(cycle, cycles=cycles, tolerance=tolerance, run=run)
+    return credits
+
+
+def repeat(cycle: Callable[[], float], *, cycles: int, tolerance: float, run: Run) -> None:
+    """Run a cycle, which returns how far competing credits moved on average, until that is under `tolerance`."""
+    for number in progress.steps("Relaxing", cycles):
+        change = cycle()
+        run.record_step(number + 1, "change in credit", change)
         if change < tolerance:
             break
-    return credits
 
 
 def has_competitors(firsts: Array) -> Array:
     """Tell, for each instance, whether its group has others."""
-    lasts = np.append(firsts[1:], True)
+    lasts = np.roll(firsts, -1)
     return np.asarray(~(firsts & lasts))
 
 
 @kernel
-def _shares(scores: Array, firsts: Array) -> Array:
+def shares(scores: Array, firsts: Array) -> Array:
     """Return each score over the sum in its group, or equal shares where that is 0."""
-    shares = np.empty(len(scores), np.float32)
+    credits = np.empty(len(scores), np.float32)
     start = 0
     for stop in range(1, len(scores) + 1):
         if stop == len(scores) or firsts[stop]:
             total = scores[start:stop].sum()
             for row in range(start, stop):
-                shares[row] = scores[row] / total if total > 0 else 1 / (stop - start)
+                credits[row] = scores[row] / total if total > 0 else 1 / (stop - start)
             start = stop
-    return shares
+    return credits
 
 
 class PaperModel:

@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.methods.attachment import proposals
-from lexdb.methods.attachment.step import tuple_names
+from lexdb.methods.attachment.by_grammar import tuple_names
 from lexdb.methods.bracketing.noun_counts import NounCounter
 from lexdb.methods.classes.thesaurus import WINDOW_WEIGHTS
 from lexdb.methods.extraction import candidate_search
 from lexdb.methods.shared import count_queries
-from lexdb.methods.suitability import objection
+from lexdb.methods.suitability import objection_to_english_rules
 from lexdb.operations.session import Session
 from lexdb.search.index import Index
 from lexdb.stats.items import Thresholds, items_of
@@ -46,7 +46,7 @@ def plan_for(sample: Session, longest_ngram: int, *, has_source: bool) -> Plan:
         is_tagged = "pos" in attributes
         unit = candidate_search.unit_of(db)
         can_extract = is_tagged or (has_source and unit == "character")
-        has_grammar = is_tagged and objection(db, "attach") is None
+        has_grammar = is_tagged and objection_to_english_rules(db, "attach") is None
     return Plan(attributes, longest_ngram, has_grammar, unit if can_extract else None)
 
 
@@ -74,6 +74,7 @@ def _structure_counts(index: Index, source: Database, plan: Plan) -> Iterator[pa
         counter = NounCounter(index, None)
         yield from counter.runs_query.to_supply(index)
         yield from counter.signs_query.to_supply(index)
+        yield from counter.phrases_query.to_supply(index)
     if is_tagged and plan.has_grammar:
         names = tuple_names(index, "default")
         yield from proposals.to_supply(proposals.propose(index, english_grammar(), names), names)

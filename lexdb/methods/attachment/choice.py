@@ -1,0 +1,15 @@
+"""Whether `attach` goes by a parser or by a grammar. It is apart, since the parser is slow to import."""
+
+from lexdb.methods.attachment.settings import AttachSettings
+from lexdb.methods.shared.language import documents_by_language, parser_path
+from lexdb.store import supplied
+from lexdb.store.database import Database
+
+
+def uses_parser(db: Database, settings: AttachSettings) -> bool:
+    """Tell whether a run would parse. Supplied counts of a grammar's tuples can serve only that grammar."""
+    if settings.source:
+        return True
+    if settings.asks_for_no_parser or "tuples" in supplied.totals(db):
+        return False
+    return any(map(parser_path, documents_by_language(db)))
