@@ -1,8 +1,12 @@
 """Which methods `analyze` can run on a corpus unasked."""
 
 from lexdb.base.notes import listed
+from lexdb.methods.attachment.choice import uses_parser
+from lexdb.methods.attachment.settings import AttachSettings
+from lexdb.methods.parsing.parser import stored_languages
 from lexdb.methods.shared import stored_taggers, untaggable
 from lexdb.methods.shared.language import documents_by_language, main_language, source_path
+from lexdb.store import runs
 from lexdb.store.database import Database
 from lexdb.text.languages import ENGLISH
 
@@ -17,12 +21,37 @@ def objection(db: Database, method: str) -> str | None:
         return _objection_to_tagging(db)
     if method == "extract" and _has_universal_tags(db):
         return None
+    if method == "attach" and uses_parser(db, AttachSettings()):
+        return None
+    return objection_to_english_rules(db, method)
+
+
+def objection_to_english_rules(db: Database, method: str) -> str | None:
+    """Return why the English grammar, or a method's patterns of English nouns, do not suit a corpus, or None."""
     if main_language(db) != ENGLISH:
-        needed = "--grammar" if method == "attach" else "options"
+        needed = "--source or --grammar" if method == "attach" else "options"
         return f"passed over: it needs {needed} for the language {main_language(db)!r}"
     if method == "attach" and not _has_penn_tags(db):
         return "passed over: the built-in grammar needs Penn Treebank tags"
     return None
+
+
+def is_up_to_date(db: Database, method: str) -> bool:
+    """Tell whether a method's results fit their input, and are those that its last parameters give today.
+
+    With no options, `attach` went by a grammar in lexdb 0.1.
+    """
+    if not runs.is_current(db, method):
+        return False
+    settings = runs.latest_settings(db, method, AttachSettings) if method == "attach" else None
+    return not (settings and uses_parser(db, settings) and not has_stored_model(db, method))
+
+
+def has_stored_model(db: Database, method: str) -> bool:
+    """Tell whether a method can go on to new documents with a model that it has stored."""
+    if method == "attach":
+        return bool(stored_languages(db))
+    return method == "tag" and runs.latest(db, method) is not None
 
 
 def left_untagged(db: Database) -> str | None:

@@ -14,7 +14,7 @@ from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
 # In the order in which they run: each may read the results of those before it.
-_METHODS = (tagging.tag, classes.classes, structure.attach, structure.bracket, extraction.extract, extraction.segment)
+_METHODS = (tagging.tag, structure.attach, classes.classes, structure.bracket, extraction.extract, extraction.segment)
 _RAN = "ran"
 _CURRENT = "current"
 
@@ -26,23 +26,23 @@ def _files_are_there(method: Operation, arguments: Arguments) -> bool:
 
 def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> str | None:
     """Run a method if it needs it. Return the outcome, or None for a method that is only ever run on request."""
-    from lexdb.methods.suitability import objection
+    from lexdb.methods.suitability import has_stored_model, is_up_to_date, objection
     from lexdb.store import runs
 
-    is_tagger = method is tagging.tag
+    can_extend = "new" in method.parameters
     with corpus._read() as db:
         last_arguments = runs.latest(db, method.name)
-        if runs.is_current(db, method.name) and not (is_tagger and retrain):
+        if is_up_to_date(db, method.name) and not (can_extend and retrain):
             return _CURRENT
         if not last_arguments and method is extraction.segment:
             return None
         if not last_arguments and (reason := objection(db, method.name)):
             return reason
+        uses_stored_model = has_stored_model(db, method.name) and not retrain
     arguments = last_arguments or {}
-    uses_stored_model = is_tagger and last_arguments is not None and not retrain
     if not uses_stored_model and not _files_are_there(method, arguments):
         return "passed over: a file that its last run read is gone"
-    if is_tagger:
+    if can_extend:
         arguments = {"new": True} if uses_stored_model else arguments | {"new": False}
     try:
         method.run(corpus, arguments)
@@ -62,12 +62,14 @@ def _with_what_is_left(corpus: Session, outcome: str) -> str:
 
 @operation("Methods", writes=True)
 def analyze(
-    corpus: Session, *, retrain: Annotated[bool, About("Train the tagger anew on all the text.")] = False
+    corpus: Session,
+    *,
+    retrain: Annotated[bool, About("Adapt the tagger and the parser anew, to all the text.")] = False,
 ) -> Table:
     """Run every method that suits the corpus and is missing or stale.
 
-    A method that has run keeps its parameters. New documents are tagged with the stored model. Each method is saved as
-    it ends, so after an interruption `analyze` goes on with the rest.
+    A method that has run keeps its parameters. New documents are tagged and parsed with the stored models. Each method
+    is saved as it ends, so after an interruption `analyze` goes on with the rest.
     """
     import pyarrow as pa
 

@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 _Settings = TypeVar("_Settings")
 # The methods that may read each method's results.
 _DEPENDENTS = {
-    "tag": ["attach", "bracket", "extract"],
-    "classes": ["disambiguate", "attach", "bracket"],
+    "tag": ["attach", "classes", "bracket", "extract"],
+    "attach": ["classes", "bracket"],
+    "classes": ["disambiguate", "bracket"],
     "extract": ["segment"],
 }
 
