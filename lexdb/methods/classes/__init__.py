@@ -13,7 +13,7 @@ counted as a form of its own.
    - The default finds fine classes by exchange (exchange.py), and merges those that behave alike (class_tree.py). Both
      also look at spelling (features.py).
 3. With `split`, cluster the occurrences of some words into senses, and do step 2 again until they settle (feedback.py).
-4. Make a vector for each word (thesaurus.py), and list its nearest words (simsets.py).
+4. Make a vector for each word (thesaurus.py, syntactic_contexts.py), and list its nearest words (simsets.py).
    - The paper has the vectors of step 2.
    - The default has positive PMI over a wider window, reduced by SVD (svd.py).
 5. Write the tree of words (word_tree.py).

@@ -38,6 +38,7 @@ class _IndexedThesaurus(NamedTuple):
 
     words: pa.Array
     vectors: Array  # (words, dimensions)
+    parts_of_speech: Array  # (words,)
     row_of_word: dict[str, int]  # has each word as it is written, and in lower case
 
 
@@ -69,7 +70,9 @@ def _indexed_thesaurus(db: Database) -> _IndexedThesaurus:
     as_written = {word: row for row, word in numbered_words}
     # From the rarest word up, so that the commonest of those that differ in case stays.
     in_lower_case = {word.lower(): row for row, word in reversed(numbered_words)}
-    return _IndexedThesaurus(string_array(thesaurus.words), thesaurus.vectors, in_lower_case | as_written)
+    return _IndexedThesaurus(
+        string_array(thesaurus.words), thesaurus.vectors, thesaurus.parts_of_speech, in_lower_case | as_written
+    )
 
 
 def _not_in_thesaurus(db: Database, word: str) -> LexdbError:
@@ -83,7 +86,7 @@ def _not_in_thesaurus(db: Database, word: str) -> LexdbError:
 
 
 def similar(db: Database, word: str) -> pa.Table:
-    """Return all other words of the thesaurus, the most similar first. The word may be given in another case."""
+    """Return all other words of a word's part of speech, the most similar first. It may be given in another case."""
     thesaurus = db.derived("thesaurus", lambda: _indexed_thesaurus(db))
     word = clean_value(word)
     row = thesaurus.row_of_word.get(word, thesaurus.row_of_word.get(word.lower()))
@@ -91,7 +94,8 @@ def similar(db: Database, word: str) -> pa.Table:
         raise _not_in_thesaurus(db, word)
     cosines = (thesaurus.vectors @ thesaurus.vectors[row]).clip(-1, 1)
     best_first = np.argsort(-cosines, kind="stable")
-    neighbors = best_first[best_first != row]
+    is_alike = thesaurus.parts_of_speech[best_first] == thesaurus.parts_of_speech[row]
+    neighbors = best_first[is_alike & (best_first != row)]
     similarities = cosines[neighbors].astype(float).round(_SIMILARITY_DECIMALS)
     return pa.table({"neighbor": thesaurus.words.take(neighbors), "similarity": similarities})
 

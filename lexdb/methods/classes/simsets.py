@@ -26,14 +26,15 @@ class _Neighbors(NamedTuple):
     cosines: Array
 
 
-def _nearest(vectors: Array, count: int) -> Iterator[_Neighbors]:
-    """Yield each row with its `count` nearest others, best first, a block of rows at a time."""
+def _nearest(vectors: Array, parts_of_speech: Array, count: int) -> Iterator[_Neighbors]:
+    """Yield each row with its `count` nearest others of its part of speech, best first, a block of rows at a time."""
     count = min(count, len(vectors) - 1)
     blocks = slices(len(vectors), _ROWS_AT_ONCE) if count > 0 else []
     for step in progress.steps("Finding similar words", len(blocks)):
         rows = np.arange(len(vectors))[blocks[step]]
         cosines = vectors[rows] @ vectors.T
         cosines[np.arange(len(rows)), rows] = -np.inf
+        cosines[parts_of_speech[rows, None] != parts_of_speech] = -np.inf
         yield _highest(rows, cosines, count)
 
 
@@ -57,10 +58,11 @@ def write(db: Database, thesaurus: Thesaurus, preset: Preset) -> None:
         least_cosine = 0
     words = string_array(thesaurus.words[row] for row in listed)
     vectors = thesaurus.vectors[listed]
-    stored.save_thesaurus(db, stored.StoredThesaurus(words.to_pylist(), vectors))
+    parts = np.zeros(len(listed), int) if thesaurus.parts_of_speech is None else thesaurus.parts_of_speech[listed]
+    stored.save_thesaurus(db, stored.StoredThesaurus(words.to_pylist(), vectors, parts))
 
     db.run("DELETE FROM _simsets")
-    for pairs in _nearest(vectors[:_SIMSET_WORDS], size):
+    for pairs in _nearest(vectors[:_SIMSET_WORDS], parts[:_SIMSET_WORDS], size):
         kept = pairs.cosines >= least_cosine
         simsets = {
             "word": words.take(pairs.rows[kept]),

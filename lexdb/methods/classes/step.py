@@ -4,7 +4,16 @@ import pyarrow as pa
 
 from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse
-from lexdb.methods.classes import corpus_contexts, paper, simsets, stored, token_classes, word_classes, word_tree
+from lexdb.methods.classes import (
+    corpus_contexts,
+    paper,
+    simsets,
+    stored,
+    syntactic_contexts,
+    token_classes,
+    word_classes,
+    word_tree,
+)
 from lexdb.methods.classes.feedback import NO_SPLIT, feed_back
 from lexdb.methods.classes.model import Model, learn
 from lexdb.methods.classes.settings import ClassSettings
@@ -46,6 +55,7 @@ def run(db: Database, settings: ClassSettings) -> pa.Table:
             leaves = word_tree.choose_leaves(model, settings.words)
             thesaurus = default_thesaurus(db, counted, profiles)
             tree = word_tree.hang_words(model.tree, model.unit_of_form[leaves], thesaurus.vectors_of(leaves))
+            thesaurus = syntactic_contexts.added_to(thesaurus, index, counted.form_of_id)
 
         simsets.write(db, thesaurus, settings.preset)
         word_tree.write(db, tree, model.contexts, leaves)

@@ -33,6 +33,7 @@ class StoredThesaurus(NamedTuple):
 
     words: list[str]
     vectors: Array  # (words, dimensions): of length 1, and stored with 16 bits
+    parts_of_speech: Array  # (words,): only those with the same number are neighbours
 
 
 def save_model(db: Database, model: StoredModel) -> None:
@@ -57,7 +58,11 @@ def load_model(db: Database) -> StoredModel | None:
 
 def save_thesaurus(db: Database, thesaurus: StoredThesaurus) -> None:
     """Store a thesaurus in place of the last one."""
-    arrays = {"words": models.pack(thesaurus.words), "vectors": thesaurus.vectors.astype(np.float16)}
+    arrays = {
+        "words": models.pack(thesaurus.words),
+        "vectors": thesaurus.vectors.astype(np.float16),
+        "parts_of_speech": thesaurus.parts_of_speech,
+    }
     models.save_model(db, "thesaurus", arrays)
 
 
@@ -66,4 +71,6 @@ def load_thesaurus(db: Database) -> StoredThesaurus | None:
     arrays = models.load_model(db, "thesaurus")
     if arrays is None:
         return None
-    return StoredThesaurus(models.unpack(arrays["words"]), arrays["vectors"].astype(np.float32))
+    words = models.unpack(arrays["words"])
+    parts_of_speech = arrays.get("parts_of_speech", np.zeros(len(words), int))  # lexdb 0.1 stored none
+    return StoredThesaurus(words, arrays["vectors"].astype(np.float32), parts_of_speech)

@@ -1,7 +1,7 @@
 """Vectors whose cosines rank similar words.
 
 The default's have two parts. The words near a word tell its topic: that part is positive PMI, reduced by SVD (Levy,
-Goldberg and Dagan 2015). The fine classes next to it tell how it behaves.
+Goldberg and Dagan 2015). The fine classes next to it tell how it behaves. `syntactic_contexts` adds a third.
 """
 
 import math
@@ -28,7 +28,7 @@ _SMALL_CORPUS = 100_000  # up to this many tokens, rarer words are taken too
 WINDOW_WEIGHTS = (1.0, 1.0, 1.0, 0.8, 0.6)
 _CONTEXT_POWER = 0.75  # of the contexts' frequencies, so that rare ones do not seem telling
 _PMI_SHIFT = 0.7  # is taken off each PMI, so that weak ties are dropped
-_TOPIC_DIMENSIONS = 256
+_PMI_DIMENSIONS = 256
 _SINGULAR_VALUE_POWER = 0.15  # at 0 all dimensions would count alike, and at 1 the leading ones would rule
 
 _BEHAVIOUR_DIMENSIONS = 32
@@ -41,6 +41,7 @@ class Thesaurus(NamedTuple):
     words: list[str]
     vectors: Array  # (words, dimensions): of length 1
     row_of_form: Array  # (forms of the model,): each form's place in `words`, or -1
+    parts_of_speech: Array | None = None  # (words,): a number for each one's commonest, where the corpus has tags
 
     def vectors_of(self, chosen_forms: Array) -> Array:
         """Return the vector of each of some forms, with zeros for a form that has none."""
@@ -101,9 +102,9 @@ def positive_pmi(counts: Sparse) -> Sparse:
     return sp.csr_array((pmi[kept].astype(np.float32), (cells.row[kept], cells.col[kept])), counts.shape)
 
 
-def _topic_vectors(window_counts: Sparse) -> Array:
-    """Return each word's positive PMI with the words near it, reduced and of length 1."""
-    vectors, singular_values = truncated_svd(positive_pmi(window_counts), _TOPIC_DIMENSIONS)
+def reduced_pmi(counts: Sparse) -> Array:
+    """Return each word's positive PMI with some contexts, reduced and of length 1. Words are rows."""
+    vectors, singular_values = truncated_svd(positive_pmi(counts), _PMI_DIMENSIONS)
     return unit_rows(vectors * singular_values**_SINGULAR_VALUE_POWER)
 
 
@@ -118,7 +119,7 @@ def _behaviour_vectors(adjacent_counts: Sparse) -> Array:
 def default_thesaurus(db: Database, counted: Counted, profiles: Sparse) -> Thesaurus:
     """Count a wider window, and return the default's vectors. `profiles` are the model's, and a sense gets no row."""
     words, row_of_form = _choose_words(counted.contexts)
-    topics = _topic_vectors(_window_counts(db, counted, row_of_form, len(words)))
+    topics = reduced_pmi(_window_counts(db, counted, row_of_form, len(words)))
     folding = summing_matrix(row_of_form, len(words))
     behaviours = _behaviour_vectors(folding @ _adjacent_counts(counted.contexts, profiles))
     topics *= math.sqrt(1 - _BEHAVIOUR_SHARE)
