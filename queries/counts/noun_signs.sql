@@ -7,7 +7,9 @@ ahead AS (
     SELECT item AS item_0,
            noun AS is_noun_0,
            sign AS sign_0,
+           reach AS reach_0,
            lag(noun, 1, false) OVER sentence AND lag(cpos) OVER sentence = cpos - 1 AS is_after_noun,
+           coalesce(lag(sign) OVER sentence = '' AND lag(cpos) OVER sentence = cpos - 1, false) AS is_after_word,
            lead(item, 1) OVER sentence AS item_1,
            lead(noun, 1, false) OVER sentence AS is_noun_1,
            lead(sign, 1) OVER sentence AS sign_1,
@@ -32,9 +34,17 @@ patterns AS (
     SELECT 'hyphen', item_0, item_2, 0
     FROM ahead WHERE sign_1 = 'hyphen' AND is_noun_2
     UNION ALL
-    -- "formation of"
-    SELECT 'of', item_0, 0, 0
-    FROM ahead WHERE is_noun_0 AND sign_1 = 'of'
+    -- "the formation", with nothing to modify it
+    SELECT 'bare', item_0, 0, 0
+    FROM ahead WHERE is_noun_0 AND NOT is_after_word AND NOT (is_noun_1 AND touches_1)
+    UNION ALL
+    -- "5 mg"
+    SELECT 'counted', item_1, 0, 0
+    FROM ahead WHERE sign_0 = 'number' AND is_noun_1 AND touches_1
+    UNION ALL
+    -- Three nouns in a row, as the parser has them.
+    SELECT CASE reach_0 WHEN 1 THEN 'left tree' ELSE 'right tree' END, item_0, item_1, item_2
+    FROM ahead WHERE is_noun_0 AND is_noun_1 AND is_noun_2 AND touches_2 AND reach_0 > 0
     UNION ALL
     -- "formation of actin filaments", for [[actin filament] formation]
     SELECT 'left', item_2, item_3, item_0

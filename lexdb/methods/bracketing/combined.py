@@ -3,6 +3,7 @@
 Plain counts measured better than cosines or conditional probabilities: a pair that is common is a unit.
 """
 
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -11,10 +12,14 @@ from lexdb.base.arrays import Array
 from lexdb.base.sparse import cells_at
 from lexdb.methods.bracketing.chart import Scorer
 from lexdb.methods.bracketing.evidence import Evidence
+from lexdb.methods.bracketing.noun_counts import Nouns
 
-# The weights of two of the terms. All others have 1.
+# The weights of some of the terms. All others have 1.
 _DEPENDENCY_WEIGHT = 0.3  # of the count of a modifier with its head, which every constituent has, however wide
-_RELATIONAL_WEIGHT = 0.5
+_ACTION_WEIGHT = 2.0  # a noun such as "formation" takes all before it as its argument, and is seldom a modifier itself
+_ABBREVIATION_WEIGHT = 2.0
+_TREE_WEIGHT = 0.3  # of the share of the parser's trees, which know little of compounds
+_USUAL_ACTIONS = 0.75  # among the last two of three nouns, less the first
 _UNSEEN_PAIR = 0.5  # is added to the count of a pair, so that one that was never seen is not impossible
 
 # A noun's choosiness is the logarithm of its uses as a modifier for each noun that it modifies. One that modifies many
@@ -22,10 +27,11 @@ _UNSEEN_PAIR = 0.5  # is added to the count of a pair, so that one that was neve
 _PRIOR_USES = 2  # with one noun, which every noun is taken to have had
 _NEUTRAL_CHOOSINESS = 1.2  # above it, a noun is drawn to the next one
 
-# A noun is as relational as the logarithm of the share of its tokens that "of" follows. One that is very relational
-# tends to take the noun before it.
-_PRIOR_TOKENS = 10  # with one "of" among them, which every noun is taken to have had
-_NEUTRAL_RELATIONALITY = -2.5  # a share of about 8%; above it, a noun draws the one before
+# A noun is as independent as the logarithm of the share of its tokens that are bare. One that is not, such as "factor",
+# holds on to the noun before it.
+_NEUTRAL_INDEPENDENCE = -2.0  # a share of about 14%
+_PRIOR_TOKENS = 10  # which every noun is taken to have had
+_PRIOR_BARE_TOKENS = 2  # of those
 
 
 class Combined:
@@ -34,7 +40,7 @@ class Combined:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
         self._choosiness = _choosiness(evidence) - _NEUTRAL_CHOOSINESS
-        self._relationality = _relationality(evidence) - _NEUTRAL_RELATIONALITY
+        self._independence = _independence(evidence) - _NEUTRAL_INDEPENDENCE
 
     def scorer(self, compounds: Array) -> Scorer:
         """Return the scorer for an array (compounds, length) of nouns."""
@@ -50,10 +56,16 @@ class Combined:
         if noun_count == 2:
             scores += self._unity(modifiers, heads, is_final=is_final)
         if noun_count == 2 and not is_final:
-            scores += self._choosiness[modifiers] + _RELATIONAL_WEIGHT * self._relationality[heads]
+            scores += self._choosiness[modifiers]
         if noun_count == 3:
-            scores += self._paraphrasing(compounds[:, first : last + 1], is_left=cut > first)
-        return scores
+            scores += self._branching(compounds[:, first : last + 1], "left" if cut > first else "right")
+        return np.asarray(scores + self._wholeness(compounds[:, first : last + 1]))
+
+    def _wholeness(self, constituents: Array) -> Array:
+        """Return the log score of each row of nouns as a name or a compound by itself, and by its abbreviation."""
+        whole = _counts_of(constituents, self._evidence.whole)
+        abbreviated = _counts_of(constituents, self._evidence.abbreviated)
+        return np.asarray(np.log1p(whole) + _ABBREVIATION_WEIGHT * np.log1p(abbreviated))
 
     def _unity(self, modifiers: Array, heads: Array, *, is_final: bool) -> Array:
         """Return the log score of each pair of neighboring nouns as a unit.
@@ -65,11 +77,20 @@ class Combined:
         as_word = cells_at(self._evidence.joined, modifiers, heads)
         return np.asarray(np.log(as_phrase + _UNSEEN_PAIR) + np.log1p(as_word))
 
-    def _paraphrasing(self, triples: Array, *, is_left: bool) -> Array:
-        """Return the log score from the paraphrases that show each row of three nouns to branch one way."""
-        paraphrases = self._evidence.left_paraphrases if is_left else self._evidence.right_paraphrases
-        counts = [paraphrases.get(tuple(nouns), 0) for nouns in triples.tolist()]
-        return np.asarray(np.log1p(counts))
+    def _branching(self, triples: Array, branching: str) -> Array:
+        """Return the log score of each row of three nouns' branching one way: by paraphrases, trees and endings."""
+        counts = {pattern: _counts_of(triples, counter) for pattern, counter in self._evidence.triples.items()}
+        tree_share = counts[f"{branching} tree"] / np.maximum(1, counts["left tree"] + counts["right tree"])
+        scores = np.log1p(counts[branching]) + _TREE_WEIGHT * tree_share
+        if branching == "left":
+            first, second, third = self._evidence.is_action[triples].T.astype(int)
+            scores += _ACTION_WEIGHT * (second + third - first - _USUAL_ACTIONS)
+            scores += self._independence[triples[:, -1]]
+        return np.asarray(scores)
+
+
+def _counts_of(rows: Array, counts: Counter[Nouns]) -> Array:
+    return np.array([counts.get(tuple(nouns), 0) for nouns in rows.tolist()])
 
 
 def _choosiness(evidence: Evidence) -> Array:
@@ -78,5 +99,5 @@ def _choosiness(evidence: Evidence) -> Array:
     return np.asarray(np.log((uses + _PRIOR_USES) / (distinct_heads + 1)))
 
 
-def _relationality(evidence: Evidence) -> Array:
-    return np.asarray(np.log((evidence.before_of + 1) / (evidence.frequencies + _PRIOR_TOKENS)))
+def _independence(evidence: Evidence) -> Array:
+    return np.asarray(np.log((evidence.bare + _PRIOR_BARE_TOKENS) / (evidence.frequencies + _PRIOR_TOKENS)))

@@ -12,8 +12,11 @@ import pyarrow.compute as pc
 from lexdb.base.arrays import Array, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Nouns, Runs
+from lexdb.methods.bracketing.phrases import Phrases
 from lexdb.methods.shared.hypotheses import NO_WORD
+from lexdb.methods.shared.language import main_language
 from lexdb.stats.items import whole_frequencies
+from lexdb.text import languages
 
 _Numbers = TypeVar("_Numbers", int, Array)
 _HASH_FACTOR = 1_000_003  # a prime
@@ -28,24 +31,35 @@ class Evidence:
     joined: Sparse  # written with a hyphen or as one word
     adjacent: Sparse  # any two nouns in a row
     frequencies: Array  # (nouns,): each noun's tokens
-    before_of: Array  # (nouns,): those of them that "of" follows
-    # By the three nouns of a compound, how often it is said with a preposition.
-    left_paraphrases: Counter[Nouns]  # "formation of actin filaments" for [[actin filament] formation]
-    right_paraphrases: Counter[Nouns]  # "brain weight in mice" for [mouse [brain weight]]
+    bare: Array  # (nouns,): those of them that have no modifier, and modify no noun
+    is_action: Array  # (nouns,): whether it has an ending such as "-ion"
+    # By three nouns and a branching: how often they are said with a preposition, and how often the parser has them so.
+    # "left" has "formation of actin filaments" for [[actin filament] formation], "right" has "brain weight in mice" for
+    # [mouse [brain weight]], and the others are "left tree" and "right tree".
+    triples: dict[str, Counter[Nouns]]
+    whole: Counter[Nouns]  # how often three or more nouns are a whole compound, or two or more a whole name
+    abbreviated: Counter[Nouns]  # how often their initials are given as their abbreviation
 
 
-class _Signs(NamedTuple):
+class Signs(NamedTuple):
     """The counts of the patterns, each by its name in the query."""
 
     pairs: dict[str, Sparse]
-    paraphrases: dict[str, Counter[Nouns]]
+    triples: dict[str, Counter[Nouns]]
 
 
-def gather(counter: NounCounter, runs: Runs, compounds: Compounds, given: Compounds) -> Evidence:
-    """Return the evidence for bracketing `compounds`. `given` are those that the user gave, which may be in no run."""
-    signs = _count_signs(counter, compounds)
+def noun_frequencies(counter: NounCounter) -> Array:
+    """Return the tokens of each noun."""
     names = counter.names
-    frequencies = np.bincount(names.of_id, whole_frequencies(counter.index, names.attribute), counter.noun_count)
+    return np.bincount(names.of_id, whole_frequencies(counter.index, names.attribute), counter.noun_count)
+
+
+def gather(counter: NounCounter, runs: Runs, signs: Signs, phrases: Phrases, given: Compounds) -> Evidence:
+    """Return the evidence. `given` are the compounds that the user gave, which may be in no run."""
+    frequencies = noun_frequencies(counter)
+    endings = languages.data(main_language(counter.index.db), "syntax").get("action_endings", "").split()
+    compounds = phrases.compounds
+    long_compounds = {nouns: compounds.frequencies[words] for words, nouns in compounds.nouns.items() if len(nouns) > 2}
     adjacent = counter.adjacent_pairs(runs)
     given_pairs = counter.matrix_of([(*pair, 1) for nouns in given.values() for pair in pairwise(nouns)])
     as_one_word = _written_as_one(counter, adjacent + given_pairs, frequencies)
@@ -55,17 +69,19 @@ def gather(counter: NounCounter, runs: Runs, compounds: Compounds, given: Compou
         joined=signs.pairs["hyphen"] + as_one_word,
         adjacent=adjacent,
         frequencies=frequencies,
-        before_of=signs.pairs["of"].sum(1),
-        left_paraphrases=signs.paraphrases["left"],
-        right_paraphrases=signs.paraphrases["right"],
+        bare=signs.pairs["bare"].sum(1),
+        is_action=np.array([name.endswith(tuple(endings)) for name in counter.names.strings.to_pylist()]),
+        triples=signs.triples,
+        whole=Counter(long_compounds) | phrases.names,
+        abbreviated=phrases.abbreviated,
     )
 
 
-def _count_signs(counter: NounCounter, compounds: Compounds) -> _Signs:
-    """Add up the patterns of the whole corpus. Paraphrases are many, so only those that `compounds` need are kept."""
+def count_signs(counter: NounCounter, compounds: Compounds) -> Signs:
+    """Add up the patterns of the whole corpus. Triples are many, so only those that `compounds` need are kept."""
     wanted_hashes = _hashes_of_triples(compounds, counter.noun_count)
-    pairs = {pattern: counter.matrix_of([]) for pattern in ("ending", "alone", "hyphen", "of")}
-    paraphrases = {pattern: Counter[Nouns]() for pattern in ("left", "right")}
+    pairs = {pattern: counter.matrix_of([]) for pattern in ("ending", "alone", "hyphen", "bare", "counted")}
+    triples = {pattern: Counter[Nouns]() for pattern in ("left", "right", "left tree", "right tree")}
     for table in counter.signs_query.rows(counter.index.db):
         firsts = counter.nouns_of(table["noun1"]).astype(np.int64)
         seconds = counter.nouns_of(table["noun2"])
@@ -75,12 +91,12 @@ def _count_signs(counter: NounCounter, compounds: Compounds) -> _Signs:
             rows = _has_pattern(table, pattern)
             pairs[pattern] += counter.matrix(firsts[rows], seconds[rows], frequencies[rows])
         is_wanted = np.isin(_hash(firsts, seconds, thirds, counter.noun_count), wanted_hashes) & (thirds != NO_WORD)
-        for pattern, counts in paraphrases.items():
+        for pattern, counts in triples.items():
             rows = is_wanted & _has_pattern(table, pattern)
-            triples = np.column_stack([firsts[rows], seconds[rows], thirds[rows]])
-            for nouns, frequency in zip(triples.tolist(), frequencies[rows].tolist(), strict=True):
+            found = np.column_stack([firsts[rows], seconds[rows], thirds[rows]])
+            for nouns, frequency in zip(found.tolist(), frequencies[rows].tolist(), strict=True):
                 counts[tuple(nouns)] += frequency
-    return _Signs(pairs, paraphrases)
+    return Signs(pairs, triples)
 
 
 def _has_pattern(table: pa.Table, pattern: str) -> Array:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, string_array, to_numpy
+from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.methods.shared.count_queries import CountQuery, KeyColumn
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
+from lexdb.stats.relations import lemma_attribute
 from lexdb.stats.word_kinds import tag_patterns
 from lexdb.store.sql_text import named
 from lexdb.text import languages
@@ -44,7 +46,7 @@ class NounCounter:
 
     def __init__(self, index: Index, listed_nouns: list[str] | None) -> None:
         self.index = index
-        self.names = Names(index, "lemma" if len(index.values("lemma")) > 1 else "word")
+        self.names = Names(index, lemma_attribute(index))
         self._by_list = listed_nouns is not None
         has_tags = len(index.values("pos")) > 1
         tag_attribute, patterns = ("pos", {}) if self._by_list and not has_tags else tag_patterns(index)
@@ -65,6 +67,12 @@ class NounCounter:
         """The query of the patterns that `evidence` is made of."""
         nouns = [KeyColumn(name, self.names.attribute) for name in ("noun1", "noun2", "noun3")]
         return self._query("noun patterns", "noun_signs", [KeyColumn("pattern"), *nouns])
+
+    @property
+    def phrases_query(self) -> CountQuery:
+        """The query of the stretches that `phrases` are made of."""
+        keys = [KeyColumn("kind"), *self.runs_query.keys]
+        return self._query("noun phrases", "noun_phrases", keys, spellings=_spellings(self.index))
 
     def _query(self, name: str, file: str, keys: Sequence[KeyColumn], **tables: pa.Table) -> CountQuery:
         if self._by_list:  # so that supplied counts, which go by tags, are not taken for these
@@ -93,35 +101,42 @@ class NounCounter:
 
     def runs(self) -> Runs:
         """Count the runs of nouns."""
-        lowered_of_id, lowered = self.index.values("word").lowered
-        lowered_words = lowered.to_pylist()
         runs = Runs(Counter(), {})
         for table in self.runs_query.rows(self.index.db):
-            word_lists = table["words"].combine_chunks()
-            lowered_numbers = lowered_of_id[to_numpy(word_lists.flatten())]
-            all_words = [lowered_words[number] for number in lowered_numbers.tolist()]
-            all_nouns = self.nouns_of(table["items"].combine_chunks().flatten()).tolist()
-            lengths = to_numpy(word_lists.value_lengths()).tolist()
-            self._add_runs(runs, all_words, all_nouns, lengths, table["frequency"].to_pylist())
+            self._add_runs(runs, table)
         return runs
 
-    def _add_runs(
-        self, runs: Runs, all_words: list[str], all_nouns: list[int], lengths: list[int], frequencies: list[int]
-    ) -> None:
-        """Add to `runs` those that stand end to end in `all_words` and `all_nouns`, given each one's length."""
-        start = 0
-        for length, frequency in zip(lengths, frequencies, strict=True):
-            stop = start + length
-            words = tuple(all_words[start:stop])
-            nouns = tuple(all_nouns[start:stop])
-            runs.frequencies[words] += frequency
-            earlier = runs.nouns.setdefault(words, nouns)
-            if earlier != nouns:
-                # The same words were given other lemmas elsewhere. The choice must not depend on the order of rows.
-                runs.nouns[words] = min(nouns, earlier, key=self._spellings)
-            start = stop
+    def phrases(self) -> dict[str, Runs]:
+        """Count the stretches of queries/counts/noun_phrases.sql, by their kinds."""
+        by_kind = {kind: Runs(Counter(), {}) for kind in ("common", "named", "counted", "abbreviated")}
+        for table in self.phrases_query.rows(self.index.db):
+            for kind, runs in by_kind.items():
+                self._add_runs(runs, table.filter(pc.equal(table["kind"], kind)))
+        return by_kind
 
-    def _spellings(self, nouns: Nouns) -> list[str]:
+    @cached_property
+    def _lowered_words(self) -> list[str]:
+        return list(self.index.values("word").lowered.strings.to_pylist())
+
+    def _add_runs(self, runs: Runs, table: pa.Table) -> None:
+        """Add to `runs` the rows of a query that has words, items and frequencies."""
+        word_lists = table["words"].combine_chunks()
+        lowered_numbers = self.index.values("word").lowered.of_id[to_numpy(word_lists.flatten())]
+        all_words = [self._lowered_words[number] for number in lowered_numbers.tolist()]
+        all_nouns = self.nouns_of(table["items"].combine_chunks().flatten()).tolist()
+        bounds = pairwise(offsets_of(to_numpy(word_lists.value_lengths())).tolist())
+        for (start, stop), frequency in zip(bounds, table["frequency"].to_pylist(), strict=True):
+            self.add_run(runs, tuple(all_words[start:stop]), tuple(all_nouns[start:stop]), frequency)
+
+    def add_run(self, runs: Runs, words: Words, nouns: Nouns, frequency: int) -> None:
+        """Add some occurrences of one run to `runs`."""
+        runs.frequencies[words] += frequency
+        earlier = runs.nouns.setdefault(words, nouns)
+        if earlier != nouns:
+            # The same words were given other lemmas elsewhere. The choice must not depend on the order of rows.
+            runs.nouns[words] = min(nouns, earlier, key=self._names_of)
+
+    def _names_of(self, nouns: Nouns) -> list[str]:
         return [self.names.name(noun) for noun in nouns]
 
     def pattern_pairs(self, runs: Runs) -> Sparse:
@@ -169,7 +184,7 @@ class NounCounter:
 
 
 def _word_kinds(index: Index, listed_nouns: list[str] | None) -> pa.Table:
-    """Return, for each id of `word`, whether it may be a noun, and its sign if it is a hyphen or the word for "of"."""
+    """Return, for each id of `word`, whether it may be a noun, and its sign if it is a hyphen, a number or "of"."""
     words = pc.utf8_lower(index.values("word").strings)
     if listed_nouns is None:
         may_be_noun = pc.match_substring_regex(words, r"\pL")
@@ -178,7 +193,23 @@ def _word_kinds(index: Index, listed_nouns: list[str] | None) -> pa.Table:
     word_for_of = languages.data(main_language(index.db), "language").get("of", "")
     signs = pc.if_else(pc.equal(words, word_for_of), "of", None)
     signs = pc.if_else(pc.equal(words, "-"), "hyphen", signs)
+    signs = pc.if_else(pc.match_substring_regex(words, r"^\PL*\d\PL*$"), "number", signs)
     return pa.table({"word": np.arange(len(words), dtype=np.int32), "noun": may_be_noun, "sign": signs})
+
+
+def _spellings(index: Index) -> pa.Table:
+    """Return what each id of `word` looks like. `letters` are those of an abbreviation, such as "hr" for "HRs"."""
+    words = index.values("word").strings
+    is_abbreviation = pc.match_substring_regex(words, r"^\p{Lu}{2,6}s?$")
+    return pa.table(
+        {
+            "word": np.arange(len(words), dtype=np.int32),
+            "is_capitalised": pc.match_substring_regex(words, r"^\p{Lu}"),
+            "is_title_case": pc.match_substring_regex(words, r"^\p{Lu}\p{Ll}[\pL'’-]*\.?$"),
+            "initial": pc.utf8_lower(pc.utf8_slice_codeunits(words, 0, 1)),
+            "letters": pc.if_else(is_abbreviation, pc.utf8_lower(pc.utf8_rtrim(words, "s")), None),
+        }
+    )
 
 
 def _tag_kinds(index: Index, attribute: str, patterns: dict[str, str], *, by_list: bool) -> pa.Table:

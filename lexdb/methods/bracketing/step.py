@@ -11,15 +11,15 @@ from lexdb.base.arrays import string_array
 from lexdb.base.notes import note
 from lexdb.base.sparse import Sparse
 from lexdb.errors import UsageError
-from lexdb.methods.bracketing import categories, evidence, lauer, sekine
+from lexdb.methods.bracketing import categories, evidence, lauer, phrases, sekine
 from lexdb.methods.bracketing.bracketings import Bracketing, as_columns, bracket_all
 from lexdb.methods.bracketing.combined import Combined
 from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Runs, Words
 from lexdb.methods.bracketing.settings import BracketSettings, ModelName
+from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
-from lexdb.stats.word_kinds import english_grammar
 from lexdb.store.database import Database
 from lexdb.store.runs import recording
 from lexdb.text.cleaning import clean_value
@@ -44,25 +44,33 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
         given = _with_nouns(questions.compounds, counter, runs)
         thesaurus = None if settings.thesaurus is None else categories.read_thesaurus(settings.thesaurus, counter.names)
 
-        in_corpus = sorted(words for words in runs.nouns if len(words) > 2)
-        compounds = {words: runs.nouns[words] for words in in_corpus} | given
+        compounds = _longer_than_two(runs) | given
+        listed = runs
         pairs = _count_pairs(counter, runs, given, settings)
         model: Combined | sekine.Sekine | lauer.Lauer
         if model_name == "combined":
-            model = Combined(evidence.gather(counter, runs, compounds, given))
+            signs = evidence.count_signs(counter, compounds)
+            found = phrases.find(counter, runs, signs.pairs["counted"].sum(1), evidence.noun_frequencies(counter))
+            model = Combined(evidence.gather(counter, runs, signs, found, given))
+            listed = found.compounds
         elif model_name == "relaxation":
             model = sekine.learn(counter, runs, compounds, record)
         else:
             model = _lauers_model(counter, pairs, thesaurus, settings, dependency=model_name == "dependency")
-        bracketings = bracket_all(compounds, model.scorer)
+        in_corpus = _longer_than_two(listed)
+        bracketings = bracket_all(in_corpus | given, model.scorer)
 
         _write_pairs(db, counter.names, pairs)
-        _write_bracketings(db, in_corpus, runs, bracketings)
+        _write_bracketings(db, list(in_corpus), listed, bracketings)
 
     if questions.compounds or settings.items is not None:
         given_columns = {name: string_array(cells) for name, cells in questions.columns.items()}
         return pa.table(given_columns | as_columns(questions.compounds, bracketings))
     return db.table("SELECT * FROM bracketings ORDER BY frequency DESC, compound")
+
+
+def _longer_than_two(runs: Runs) -> Compounds:
+    return {words: runs.nouns[words] for words in sorted(runs.nouns) if len(words) > 2}
 
 
 def _model_name(settings: BracketSettings) -> ModelName:
@@ -99,7 +107,7 @@ def _with_nouns(compounds: list[Words], counter: NounCounter, runs: Runs) -> Com
     """Return the nouns of each given compound: as the corpus has that run, or else by looking up each word's lemma."""
     if not compounds:
         return {}  # without the pass over the corpus that looking up lemmas takes
-    lemma = lemma_finder(counter.index, english_grammar(), counter.names.attribute)
+    lemma = lemma_finder(counter.index, counter.names.attribute, main_language(counter.index.db))
     given: Compounds = {}
     for words in compounds:
         if words in runs.nouns:

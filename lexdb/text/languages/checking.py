@@ -72,7 +72,9 @@ _TAGGING = _Settings(
         "plurals": _Settings({"agreement": _AGREEMENT}, required={"singular": str, "plural": str, "endings": _PAIRS}),
     }
 )
-_SYNTAX = _Settings({"copulas": str, "genitive": bool, "joins_particles": bool})
+_SYNTAX = _Settings(
+    {**dict.fromkeys(["copulas", "titles", "action_endings"], str), "genitive": bool, "joins_particles": bool}
+)
 _FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING, "syntax.toml": _SYNTAX}
 _FILE_NAMES = [*_FILES, "grammar.toml", "source.npz", "parser.npz"]
 _TYPE_NAMES = {str: "text in quotes", bool: "true or false", float: "a number", dict: "a table", list: "a list"}
