@@ -47,7 +47,7 @@ _ATTACHED = (
     MODIFIER,
     COORDINATION,
     Relation("subject", "nsubj", heads="verb"),
-    Relation("modifier", "advmod", arguments="adverb"),
+    Relation("modifier", "advmod", heads="verb adjective adverb", arguments="adverb"),
     Relation("compound", "compound|nn", heads="noun", arguments="noun"),
 )
 # Where several fit a dependency, the first holds.
@@ -120,12 +120,6 @@ def lemma_attribute(index: Index) -> str:
     return "lemma" if len(index.values("lemma")) > 1 else "word"
 
 
-def copula_ids(index: Index, language: str) -> Array:
-    """Return the ids of a language's verbs for "be", among the values of `lemma_attribute`."""
-    copulas = languages.data(language, "syntax").get("copulas", "").split()
-    return index.values(lemma_attribute(index)).folding.ids_of(copulas)
-
-
 class RelationReader:
     """Reads the relations off the trees of one language, whose arcs have `labels`."""
 
@@ -133,8 +127,8 @@ class RelationReader:
         self._index = index
         self._labels = labels
         self._settings = languages.data(language, "syntax")
-        self._copulas = copula_ids(index, language)
         self._lemmas = lemma_attribute(index)
+        self._copulas = index.values(self._lemmas).folding.ids_of(self._settings.get("copulas", "").split())
 
     def _has_label(self, arcs: Arcs, pattern: str) -> Array:
         return np.asarray(word_kinds.fitting(self._labels, pattern)[arcs.labels])

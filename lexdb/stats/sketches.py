@@ -20,13 +20,12 @@ from lexdb.stats import relations, word_kinds
 from lexdb.stats.headwords import Headwords
 from lexdb.store import runs
 from lexdb.store.sql_text import named
+from lexdb.text import languages, stop_lists
 from lexdb.text.cleaning import clean_value
 
 # A link gets a line in the concordance if it has this much credit, and so at least as much as all its rivals together.
 _LINE_CREDIT = 0.5
 _PARTICLE = relations.PARTICLE.name
-# A token that is listed apart from its lemma is in the lemma's sketch only by the relation that sets it apart.
-_SETTING_APART = [_PARTICLE, f"{relations.MODIFIER.name} of"]
 
 
 class Links(NamedTuple):
@@ -52,7 +51,7 @@ def links(index: Index, headwords: Headwords, word: str, kind: str | None, scope
     tokens = {"word_cpos": positions, "has_tree": has_tree}
     parameters = {"by_grammar": not has_tree.all()}
     table = index.db.table(named("stats/links"), parameters, tokens_of_word=tokens, in_trees=in_trees)
-    is_kept = _is_own(headwords, headword, table) & _has_telling_partner(index, table)
+    is_kept = _is_own(headwords, headword, table) & _has_telling_partner(index, table, kind)
     return Links(headwords.names[headword].as_py(), kind, table.filter(is_kept))
 
 
@@ -96,19 +95,42 @@ def _check_analysed(index: Index, scope: Ranges | None) -> None:
     coverage.note_missed(index, is_missed, scope, "relation between words", coverage.cure(index, "deprel"))
 
 
+def _has_relation(table: pa.Table, names: list[str]) -> Array:
+    return np.asarray(index_in(table["relation"], names) >= 0)
+
+
 def _is_own(headwords: Headwords, headword: int, table: pa.Table) -> Array:
-    """Tell which links belong in the sketch of a headword."""
+    """Tell which links belong in the sketch of a headword. One that only coordinates it with itself does not.
+
+    A token that is listed apart from its lemma is in the lemma's sketch only by the relation that sets it apart.
+    """
     has_headword = headwords.at(to_numpy(table["word_cpos"])) == headword
-    return np.asarray(has_headword | (index_in(table["relation"], _SETTING_APART) >= 0))
+    is_own = np.where(
+        has_headword,
+        ~_has_relation(table, [_PARTICLE]),
+        _has_relation(table, [_PARTICLE, f"{relations.MODIFIER.name} of"]),
+    )
+    is_repeated = headwords.at(to_numpy(table["partner_cpos"])) == headword
+    return np.asarray(is_own & ~(is_repeated & _has_relation(table, [relations.COORDINATION.name])))
 
 
-def _has_telling_partner(index: Index, table: pa.Table) -> Array:
-    """Tell which links lead to a word with a meaning of its own: not to a pronoun, a number or "be"."""
+def _has_telling_partner(index: Index, table: pa.Table, kind: str) -> Array:
+    """Tell which links of a word of some kind lead to one that tells something of it: not to a pronoun or a number.
+
+    A function word does so only as a particle, as the verb that has an object, or as the degree of an adjective.
+    """
     partners = to_numpy(table["partner_cpos"])
-    is_content = word_kinds.may_be(word_kinds.kinds_at(index, partners), word_kinds.CONTENT)
-    copulas = relations.copula_ids(index, index.language_at(partners))
-    is_copula = np.isin(index.at(relations.lemma_attribute(index), partners), copulas)
-    return np.asarray((is_content & ~is_copula) | to_numpy(pc.equal(table["relation"], _PARTICLE)))
+    partner_kinds = word_kinds.kinds_at(index, partners)
+    language = index.language_at(partners)
+    attribute = relations.lemma_attribute(index)
+    lemmas = index.at(attribute, partners)
+    listed = [*(stop_lists.built_in(language) or []), *languages.data(language, "syntax").get("modals", "").split()]
+    is_function_word = np.isin(lemmas, index.values(attribute).folding.ids_of(listed))
+    is_function_word &= partner_kinds != word_kinds.KINDS.index("noun")  # such as "will" or "mine"
+    needed_in = [f"{relations.OBJECT.name} of", *([relations.MODIFIER.name] if kind in ("adjective", "adverb") else [])]
+    is_telling = word_kinds.may_be(partner_kinds, word_kinds.CONTENT)
+    is_telling &= ~is_function_word | _has_relation(table, needed_in)
+    return np.asarray(is_telling | _has_relation(table, [_PARTICLE]))
 
 
 def sketch(index: Index, headwords: Headwords, word_links: Links, scope: Ranges | None, least: float) -> pa.Table:

@@ -25,7 +25,7 @@ _MOST_STEPS = 600
 def adapt(parser: FieldParser, sample: Passage, maker: TupleMaker, counts: FieldCounts, folder: Path) -> None:
     """Train a parser on its own trees of a sample. `counts` has that sample's tokens, and no tuples yet."""
     with reweighing_in(folder, maker, counts) as reweighing:
-        reweighing.add(sample, parser.alternatives(sample))
+        reweighing.add(sample, maker.proposed(parser, sample))
         for _ in range(_CYCLES):
             reweighing.cycle()
         [weighed] = reweighing.outcomes()

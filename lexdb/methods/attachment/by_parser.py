@@ -104,7 +104,7 @@ class Parsing:
             self._adapt(fitted, maker)
             parsers.save(index.db, language, fitted.to_store())
         for passage in passages(index, "Parsing", _TOKENS_AT_ONCE, fitted.sentences):
-            reweighing.add(passage, fitted.alternatives(passage))
+            reweighing.add(passage, maker.proposed(fitted, passage))
         shards.restamp(index.db, "tree_stamp", int(waiting.starts[0]))
         return _Field(parser.labels, counts, reweighing)
 

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, to_numpy
+from lexdb.methods.attachment import particles
 from lexdb.methods.attachment.field_counts import Counted
 from lexdb.methods.parsing.alternatives import Alternatives
+from lexdb.methods.parsing.field_parser import FieldParser
 from lexdb.methods.shared.hypotheses import NO_WORD
 from lexdb.methods.shared.names import Names
+from lexdb.methods.shared.passages import Passage
 from lexdb.search.index import Index
 from lexdb.stats import word_kinds
 from lexdb.stats.relations import Links, RelationReader
@@ -39,12 +42,18 @@ class TupleMaker:
     def __init__(self, index: Index, names: Names, language: str, labels: list[str]) -> None:
         self._index = index
         self._names = names
+        self._language = language
         self._reader = RelationReader(index, language, labels)
         self._label_names = names.numbers(labels)
 
     def words_at(self, positions: Array) -> Array:
         """Return the number in `names` of the token at each position."""
         return np.asarray(self._names.of_id[self._index.at(self._names.attribute, positions)])
+
+    def proposed(self, parser: FieldParser, passage: Passage) -> Alternatives:
+        """Return a parser's alternatives in a passage, with the particles that the field shows."""
+        alternatives = parser.alternatives(passage)
+        return particles.relabelled(self._index, self._language, parser.parser.labels, passage.positions, alternatives)
 
     def tuples(self, positions: Array, alternatives: Alternatives) -> ParsedTuples:
         """Return the tuples of the alternatives among the tokens at some positions."""
