@@ -36,7 +36,7 @@ def attach(db: Database, items: UserTable) -> pa.Table:
     settings = _require_run(db, "attach", AttachSettings)
     if items is None:
         scores = db.table(named("attachment/evaluate"), gold=_imported_relations(db))
-        return _refuse_empty(scores, _NO_GOLD)
+        return _refuse_empty(pa.concat_tables([scores, db.table(named("attachment/evaluate_trees"))]), _NO_GOLD)
     questions, gold = _read_labelled(items, user_tables.ITEM_COLUMNS, labels=("verb", "noun"))
     if stored_languages(db):
         attached = step.extend(db, questions)

@@ -7,7 +7,7 @@ candidates AS (
     SELECT instance.group_id,
            instance.status,
            abs(instance.head_cpos - instance.cpos) AS reach,
-           gold_links.cpos NOT NULL AS is_right,
+           gold_links.cpos NOT NULL AND instance.is_other IS NOT TRUE AS is_right,
            CASE WHEN instance.cpos != instance.argument_cpos THEN 'prepositional' ELSE relation_name.value END AS kind
     FROM _instance_tuples instance
     JOIN _values('tuple') relation_name ON relation_name.id = instance.relation
