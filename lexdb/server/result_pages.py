@@ -59,8 +59,8 @@ def attachments(view: View) -> dict[str, Any]:
     """Show attachments that were contested, and the sentence and the evidence of one."""
     contested = """WITH chosen AS (
                        SELECT head, relation, argument, credit, cpos FROM instance_tuples
-                       WHERE credit BETWEEN 0.5 AND 0.9999 AND (lower($word) IN (head, relation, argument) OR ($word =
-                       '' AND cpos != argument_cpos))
+                       WHERE credit BETWEEN 0.5 AND 0.9999 AND head NOT NULL
+                         AND (lower($word) IN (head, relation, argument) OR ($word = '' AND cpos != argument_cpos))
                        LIMIT 5000)
                    FROM chosen ORDER BY hash(cpos)"""
     choices = view.sql("choices", contested, {"word": view.get("filter")}, rows=15, paged=True)
@@ -81,7 +81,8 @@ def attachments(view: View) -> dict[str, Any]:
     links = """SELECT i.cpos, i.head_cpos, i.relation, i.credit, i.cpos != i.argument_cpos AS is_phrase, $3 IN
                (i.cpos, i.argument_cpos) AS is_focus,
                       i.credit = max(i.credit) OVER (PARTITION BY group_id) AS is_best
-               FROM instance_tuples i WHERE cpos >= $1 AND cpos < $2 QUALIFY is_best OR is_focus"""
+               FROM instance_tuples i WHERE cpos >= $1 AND cpos < $2
+               QUALIFY head_cpos NOT NULL AND (is_best OR is_focus)"""
     drawing = drawings.arcs(tokens, view.corpus.sql(links, [*span, cpos]).to_pylist())
     return {
         "choices": choices,
