@@ -149,3 +149,10 @@ def metadata(corpus):
 
 def names(corpus):
     return column(corpus, "SELECT name FROM documents ORDER BY doc_id")
+
+
+def complaints(path, level, language="ud"):
+    """What UD's validator says against a file, or nothing."""
+    command = [sys.executable, "-m", "udtools.cli", "--lang", language, "--level", str(level), "--no-warnings", path]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    return "" if "*** PASSED ***" in done.stderr else done.stderr or "no verdict"

@@ -1,9 +1,7 @@
 import gzip
-import subprocess
-import sys
 
 import pytest
-from helpers import state, texts, told
+from helpers import complaints, state, texts, told
 from samples import tabbed
 
 TREEBANK = tabbed(
@@ -42,12 +40,6 @@ def exported(corpus, name, **options):
 
 def without_descriptions(conllu):
     return "".join(line for line in conllu.splitlines(keepends=True) if not line.startswith("# lexdb = "))
-
-
-def complaints(path, level, language="ud"):
-    command = [sys.executable, "-m", "udtools.cli", "--lang", language, "--level", str(level), "--no-warnings", path]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-    return "" if "*** PASSED ***" in done.stderr else done.stderr or "no verdict"
 
 
 def test_conllu_comes_back_as_it_went_in(make):

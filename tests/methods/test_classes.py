@@ -199,3 +199,17 @@ def test_tiny_and_empty_corpora(make, preset):
         make().classes(preset=preset)
     with pytest.raises(lexdb.LexdbError, match="lexdb classes"):
         make("Word").similar("Word")
+
+
+def test_similar_words_fill_the_same_relations_and_share_a_part_of_speech(make):
+    def eaten(food, topic):
+        return f"{topic}/NOUN/{topic}/0/root|cooks/NOUN/cook/2/nsubj bake/VERB/bake/0/root {food}/NOUN/{food}/2/obj"
+
+    sentences = [eaten("bread", "oven"), eaten("cake", "party"), "heat/VERB/heat/0/root oven/NOUN/oven/1/obj"]
+    sentences.append("bread/NOUN/bread/0/root and/CCONJ/and/3/cc oven/NOUN/oven/1/conj")
+    corpus = make(vertical("|".join(sentences * 5)), columns="word,pos,lemma,head,deprel")
+    corpus.classes()
+    neighbors = corpus.similar("bread")["neighbor"].to_pylist()
+    assert neighbors[0] == "cake"
+    assert set(neighbors) == {"cake", "oven", "party", "cooks"}
+    assert column(corpus, "SELECT neighbor FROM simsets WHERE word = 'bake' AND neighbor != 'heat'") == []

@@ -247,3 +247,35 @@ def test_a_grammar_rule_without_labels_is_refused_by_its_number(make, tmp_path):
     grammar.write_text("""[kinds]\nnoun = "NN"\n[[rules]]\nrelation = "x"\npattern = '"the" []?'\n""")
     with pytest.raises(lexdb.InputError, match="rule 1 needs the labels head and argument"):
         corpus.attach(grammar=grammar)
+
+
+def test_the_view_has_whole_compounds_and_no_people_units_or_fragments(make):
+    sentences = [
+        "They/PRP met/VBD the/DT New/JJ York/NNP Heart/NNP Association/NNP",
+        "in/IN New/JJ York/NNP",
+        "New/JJ York/NNP Stock/NNP Exchange/NNP fell/VBD",
+        "the/DT Bank/NNP of/IN England/NNP interest/NN rate/NN",
+        "they/PRP met/VBD President/NNP George/NNP Bush/NNP",
+        "they/PRP met/VBD John/NNP F./NNP Kennedy/NNP",
+        "they/PRP met/VBD singer/NN Elvis/NNP Presley/NNP",
+        "add/VB 5/CD mg/NN sodium/NN chloride/NN powder/NN",
+        "add/VB 9/CD mg/NN sodium/NN chloride/NN",
+        "the/DT association/NN and/CC the/DT bush/NN",
+    ]
+    corpus = make(vertical("|".join(sentences)), language="en")
+    found = corpus.bracket()
+    assert found["compound"].to_pylist() == ["new york heart association", "sodium chloride powder"]
+    assert "[new york]" in found["structure"][0].as_py()
+    assert "york heart association" in corpus.bracket(preset="paper")["compound"].to_pylist()
+
+
+@pytest.mark.parametrize(
+    "defined, structure",
+    [
+        ("wave/NN guide/NN (/-LRB- WG/NN", "[[wave guide] filter]"),
+        ("guide/NN filter/NN (/-LRB- GFs/NN", "[wave [guide filter]]"),
+    ],
+)
+def test_words_with_an_abbreviation_are_a_unit(make, defined, structure):
+    text = f"a/DT wave/NN guide/NN filter/NN|a/DT wave/NN guide/NN|a/DT guide/NN filter/NN|a/DT {defined} )/-RRB-"
+    assert make(vertical(text), language="en").bracket()["structure"].to_pylist() == [structure]

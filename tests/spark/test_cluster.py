@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from helpers import column, jsonl, rows, run, toy_text
+from helpers import ENGLISH_GRAMMAR, column, jsonl, rows, run, told, toy_text
 
 import lexdb
 from lexdb.spark import parts
@@ -114,7 +114,6 @@ def test_counts_are_equal_on_both_engines(counted, alone):
         ("classes", {}, "SELECT word, class_id FROM word_classes"),
         ("tag", {"preset": "paper"}, "FROM related_words"),
         ("bracket", {}, "FROM bracketings UNION ALL BY NAME FROM noun_pairs"),
-        ("attach", {"items": ITEMS}, "SELECT head, relation, argument, frequency FROM hypothesis_tuples"),
         (
             "extract",
             {"source": "tagger.lexdb"},
@@ -131,6 +130,16 @@ def test_methods_give_the_same_from_supplied_counts(counted, alone, folder, monk
         found.append([value for row in rows(corpus.sql(f"FROM ({query}) ORDER BY ALL")) for value in row])
     assert len(found[0]) > 3
     assert found[0] == pytest.approx(found[1], abs=0.01)
+
+
+def test_supplied_tuples_give_what_the_grammar_gives_on_one_machine(counted, alone):
+    _, notes = told(counted.attach, items=ITEMS)
+    assert "English grammar" in notes
+    alone.attach(items=ITEMS, grammar=ENGLISH_GRAMMAR)
+    query = "SELECT head, relation, argument, frequency FROM hypothesis_tuples ORDER BY ALL"
+    found, wanted = ([value for row in rows(corpus.sql(query)) for value in row] for corpus in (counted, alone))
+    assert len(found) > 3
+    assert found == pytest.approx(wanted, abs=0.01)
 
 
 def test_a_floor_keeps_what_is_common_and_every_method_runs(store, folder, alone):
