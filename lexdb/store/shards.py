@@ -26,7 +26,8 @@ class Shard(NamedTuple):
 
 def shards(db: Database) -> list[Shard]:
     """Return the shards, in the order of their positions."""
-    return [Shard(*row) for row in db.rows("SELECT * FROM _shards ORDER BY start")]
+    query = "SELECT * REPLACE (coalesce(tree_stamp, '') AS tree_stamp) FROM _shards ORDER BY start"  # NULL if upgraded
+    return [Shard(*row) for row in db.rows(query)]
 
 
 def ranges(db: Database, tokens: int, start: int = 0) -> list[tuple[int, int]]:

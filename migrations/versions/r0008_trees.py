@@ -18,4 +18,3 @@ def upgrade() -> None:
     )
     op.add_column("_instance_tuples", sa.Column("is_other", sa.Boolean()))
     op.add_column("_shards", sa.Column("tree_stamp", sa.String()))
-    op.execute("UPDATE _shards SET tree_stamp = ''")

@@ -60,7 +60,7 @@ CREATE OR REPLACE VIEW noun_pairs AS SELECT
     frequency  -- How often the counting scheme found them.
 FROM _noun_pairs;
 
--- The compounds of three or more nouns, and their structure.
+-- The compounds of three or more words, and their structure.
 CREATE OR REPLACE VIEW bracketings AS SELECT
     compound,  -- The nouns, in lower case.
     frequency,  -- Its occurrences.

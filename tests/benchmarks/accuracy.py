@@ -14,8 +14,10 @@ from common import DATA, WORK, fresh
 from scipy.stats import spearmanr
 
 import lexdb
+from lexdb.text.languages import data_file
 
-LEMMA, UPOS, XPOS = 2, 3, 4  # columns of CoNLL-U
+LEMMA, UPOS, XPOS, HEAD, DEPREL = 2, 3, 4, 6, 7  # columns of CoNLL-U
+GRAMMAR = data_file("en", "grammar.toml")
 AMBIGUOUS = ["examined", "demonstrated", "mixed", "designed", "confirmed", "suggested", "developed"]
 
 
@@ -88,6 +90,28 @@ def languages():
                 show(f"{language} {attribute}", (own.lower() == gold.lower() for own, (_, gold) in pairs))
 
 
+def arcs_of(name):
+    """Each token's head, as a position or None, and its relation without the subtype."""
+    arcs = []
+    for heads, deprels in zip(treebank(name, HEAD), treebank(name, DEPREL), strict=True):
+        before = len(arcs) - 1
+        pairs = zip(heads, deprels, strict=True)
+        arcs += [(before + int(head) if int(head) else None, deprel.split(":")[0]) for (_, head), (_, deprel) in pairs]
+    return arcs
+
+
+def trees():
+    for language in "nl", "en", "fr", "de", "it", "pt", "ru", "es":
+        name = f"gold/ud/{language}.conllu.gz"
+        with corpus_of(treebank(name), language) as corpus:
+            corpus.tag()
+            for adapt in False, True:
+                corpus.attach(adapt=adapt)
+                found = corpus.sql("SELECT head, split_part(deprel, ':', 1) FROM tokens ORDER BY cpos").to_pydict()
+                pairs = zip(zip(*found.values(), strict=True), arcs_of(name), strict=True)
+                show(f"{language} LAS, adapt={adapt}", (own == gold for own, gold in pairs))
+
+
 def classes():
     tags = [tag for sentence in CRAFT for _, tag in sentence]
     with corpus_of(CRAFT) as corpus:
@@ -106,10 +130,23 @@ def occurrences():
 
 
 def attachment():
+    """The items, and CRAFT's objects and prepositional phrases in the text."""
+    arcs = arcs_of("gold/craft.conllu.gz")
+    phrases = {(noun, arcs[head][0]) for noun, (head, deprel) in enumerate(arcs) if deprel == "pobj"}
+    objects = {(noun, head) for noun, (head, deprel) in enumerate(arcs) if deprel in ("dobj", "nsubjpass")}
+    in_text = """SELECT argument_cpos, head_cpos FROM instance_tuples
+                 SEMI JOIN attachments USING (group_id, head_cpos, relation) WHERE {}"""
     with corpus_of(CRAFT) as corpus:
         corpus.tag()
-        for options in {"preset": "paper"}, {}:
-            show(f"attach {options}", answers(corpus.attach, "gold/craft-attachments.tsv", "attachment", **options))
+        for options in {"preset": "paper"}, {"grammar": GRAMMAR}, {"adapt": False}, {}:
+            name = f"attach {list(options)}"
+            show(f"{name}, items", answers(corpus.attach, "gold/craft-attachments.tsv", "attachment", **options))
+            for kind, gold, condition in (
+                ("phrases", phrases, "cpos != argument_cpos"),
+                ("objects", objects, "relation = 'object'"),
+            ):
+                found = set(zip(*corpus.sql(in_text.format(condition)).to_pydict().values(), strict=True))
+                print(f"  {kind} in the text: F1 {200 * len(found & gold) / (len(found) + len(gold)):.1f}")
         show("attach, always to the noun", (item["gold"] == "noun" for item in table("gold/craft-attachments.tsv")))
 
 
@@ -152,6 +189,8 @@ CRAFT = treebank("gold/craft.conllu.gz")
 GENIA = [
     [token.rpartition("/")[::2] for token in line.split()] for line in text_of("gold/genia.txt.gz").split("\n") if line
 ]
-PARTS = {part.__name__: part for part in (tagging, languages, classes, occurrences, attachment, compounds, thesaurus)}
+PARTS = {
+    part.__name__: part for part in (tagging, languages, trees, classes, occurrences, attachment, compounds, thesaurus)
+}
 for PART in sys.argv[1:] or PARTS:
     PARTS[PART]()

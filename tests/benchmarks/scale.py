@@ -64,7 +64,7 @@ def adding():
 
 copies = int(sys.argv[1])
 path = WORK / f"scale{copies}-corpus.lexdb"
-for step in sys.argv[2:] or ["ingest", "tag", "classes", "attach", "bracket", "extract", "queries", "adding"]:
+for step in sys.argv[2:] or ["ingest", "tag", "attach", "classes", "bracket", "extract", "queries", "adding"]:
     if step == "ingest":
         report(step, *lexdb_command(step, fresh(path.name), *write_copies(copies), *MEMORY))
     elif step in ("queries", "adding"):
