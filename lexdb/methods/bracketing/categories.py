@@ -13,9 +13,9 @@ from lexdb.base.arrays import dense_numbers, string_array
 from lexdb.base.sparse import Sparse
 from lexdb.errors import LexdbError
 from lexdb.methods.bracketing.noun_counts import NounCounter
+from lexdb.methods.bracketing.stored_classes import read_stored_classes
 from lexdb.methods.shared.names import Names
 from lexdb.methods.shared.settings import UserTable
-from lexdb.methods.shared.word_classes import read_stored_classes
 from lexdb.text.tables import read_sheet
 
 

@@ -17,7 +17,7 @@ class StoredModel(NamedTuple):
     """What it takes to make a word's profile anew and to compare it with the leaves of the tree of words.
 
     A column is a place in a block of a profile, or -1 for none. By default a word's column is its fine class.
-    Attachment and bracketing may not import this package, and read `column_of_id` by its key.
+    Bracketing may not import this package, and reads `column_of_id` by its key.
     """
 
     column_of_id: Array  # (ids of the lexicon at the time,)

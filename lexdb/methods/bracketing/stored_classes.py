@@ -1,4 +1,4 @@
-"""What other methods take from the model that `lexdb classes` stores."""
+"""What bracketing takes from the model that `lexdb classes` stores."""
 
 from typing import NamedTuple
 
