@@ -19,8 +19,14 @@ _RAN = "ran"
 _CURRENT = "current"
 
 
-def _files_are_there(method: Operation, arguments: Arguments) -> bool:
-    files = [value for name, value in arguments.items() if method.parameters[name].is_file]
+def _files_are_there(method: Operation, arguments: Arguments, *, uses_stored_model: bool) -> bool:
+    """Tell whether a run can read its files. A stored model needs none of the corpora that it was learned from."""
+    parameters = [method.parameters[name] for name in arguments]
+    files = [
+        arguments[parameter.name]
+        for parameter in parameters
+        if parameter.is_file and not (uses_stored_model and parameter.about.kind == "corpus")
+    ]
     return all(os.path.exists(file) for file in files if isinstance(file, str))
 
 
@@ -40,7 +46,7 @@ def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> s
             return reason
         uses_stored_model = has_stored_model(db, method.name) and not retrain
     arguments = last_arguments or {}
-    if not uses_stored_model and not _files_are_there(method, arguments):
+    if not _files_are_there(method, arguments, uses_stored_model=uses_stored_model):
         return "passed over: a file that its last run read is gone"
     if can_extend:
         arguments = {"new": True} if uses_stored_model else arguments | {"new": False}

@@ -92,8 +92,9 @@ class Headwords:
 
     def _rows_apart(self, positions: Array) -> tuple[Array, Array]:
         """Return which of some tokens are listed apart, and the headwords of those."""
-        is_apart = np.isin(positions, self._apart.positions)
-        return is_apart, self._apart.items[self._apart.positions.searchsorted(positions[is_apart])]
+        rows = self._apart.positions.searchsorted(positions)
+        is_apart = rows < self._apart.positions.searchsorted(positions, "right")
+        return is_apart, self._apart.items[rows[is_apart]]
 
     def at(self, positions: Array) -> Array:
         """Return the headword at each position."""

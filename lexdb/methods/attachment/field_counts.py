@@ -20,10 +20,10 @@ from lexdb.methods.attachment.tally import Tally
 from lexdb.methods.shared.hypotheses import NO_WORD
 from lexdb.stats.word_kinds import KINDS
 
-# The distinct triples that are counted, which some 40M tokens have. There are far fewer of the other counts.
-_MOST_TRIPLES = 10_000_000
-_LEAST_CAPACITY = 10_000
-_TRIPLES_PER_PAIR = 4
+# Each count has room for a key for each token, within limits that 40M tokens of an encyclopedia do not reach.
+_LEAST_KEYS = 50_000
+_MOST_TRIPLES = 20_000_000
+_MOST_OTHER_KEYS = 3_000_000
 
 # Each of these is added to what was found and to what was expected, so that a small count says little.
 _RATE_PRIOR = 0.1
@@ -62,13 +62,15 @@ class FieldCounts:
     """
 
     def __init__(self, token_count: int, nearness: Sparse) -> None:
-        capacity = int(np.clip(token_count, _LEAST_CAPACITY, _MOST_TRIPLES))
+        capacity = max(token_count, _LEAST_KEYS)
         self._nearness = nearness
         self._kind_sizes = np.ones(len(KINDS))
-        self._triples = Tally(capacity)
-        self._pairs, self._kind_triples, self._arguments, self._words, self._totals = (
-            Tally(max(_LEAST_CAPACITY, capacity // _TRIPLES_PER_PAIR)) for _ in range(5)
-        )
+        self._words = Tally(min(capacity, _MOST_OTHER_KEYS))  # by word, and by word and kind
+        self._triples = Tally(min(capacity, _MOST_TRIPLES))
+        self._pairs = Tally(min(capacity, _MOST_OTHER_KEYS))  # by head and relation
+        self._kind_triples = Tally(min(capacity, _MOST_OTHER_KEYS))  # with the head's kind in its place
+        self._arguments = Tally(min(capacity, _MOST_OTHER_KEYS))  # by relation and argument
+        self._totals = Tally(_LEAST_KEYS)  # by relation, and by kind and relation
 
     def add_tokens(self, words: Array, kinds: Array) -> None:
         """Count some tokens, each of which could have been a head."""
