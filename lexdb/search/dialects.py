@@ -29,6 +29,7 @@ _UNSUPPORTED = {
     r"\(\?traditional\)": "CQP's traditional strategy is not supported. Use standard, shortest, longest or all.",
     r"\b(?:rspan|rcapture|rel)\s*\(": "BlackLab's functions on relations are not supported. Mark a token with @.",
     r"\w:!?-\S*->": "A label on an arrow is not supported. Put it on the token after, as in -obj-> a:[].",
+    r"->\s*@?_\s+[\"\[]": 'An arrow joins two single tokens. In a sequence, write [deprel="obj" & head.lemma="take"].',
     r"-->>": "Arrows to all descendants are not supported. Write each step, as in A --> _ --> B.",
     r"<-\S*-(?!>)": "An arrow goes from the head to its dependent. Write the head first, as in A -obj-> B.",
     r"\$\w": 'CQP\'s word lists are not supported. Join the words in one string, as in "a|b|c".',

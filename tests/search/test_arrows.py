@@ -44,6 +44,7 @@ def trees(make_once):
         ('a:[lemma="chase"] !--> [lemma=a.lemma]', [(3, 4), (7, 8), (12, 13)]),
         ('_ -obj-> _ within <doc n="1"/>', [(12, 14)]),
         ("<s/> containing (_ -aux-> _)", [(8, 14)]),
+        ("<s/> containing _ -aux-> _", [(8, 14)]),
         ('"young" within (_ -obj-> _)', [(4, 5)]),
         ('_ -obj-> ("mice" | "cats") cut 1', [(3, 6)]),
         ('[word="x" -> word="y"] -aux-> _', [(9, 11)]),
@@ -65,6 +66,7 @@ def test_arrows_serve_in_grouping_collocates_sql_and_subcorpora(trees):
     "query, cause",
     [
         ('"grey" "cats" -amod-> _', "single tokens"),
+        ('_ -obj-> _ "and"', "single tokens"),
         ("_ -obj-> []+", "single tokens"),
         ('(_ -obj-> _) "and"', "longer pattern"),
         ("_ !-obj-> @_", "target"),
