@@ -3,6 +3,7 @@
 It serves every language, for trees in Universal Dependencies and in the older Stanford style.
 """
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from lexdb.text import languages
 NO_TOKEN = -1
 NO_RELATION = -1
 _LONGEST_PREPOSITION = 4  # tokens, as in "in the light of"
+_ELISION = re.compile("['’] ")  # as in "jusqu' à"
 _SENTENCES_AT_ONCE = 50_000
 _IN_TREES = pa.schema(
     {"head_cpos": pa.int64(), "relation": pa.string(), "argument_cpos": pa.int64(), "cpos": pa.int64()}
@@ -128,6 +130,7 @@ class RelationReader:
         self._labels = labels
         self._settings = languages.data(language, "syntax")
         self._lemmas = lemma_attribute(index)
+        self._slashes = index.values("word").equal("/")
         self._copulas = index.values(self._lemmas).folding.ids_of(self._settings.get("copulas", "").split())
 
     def _has_label(self, arcs: Arcs, pattern: str) -> Array:
@@ -139,7 +142,8 @@ class RelationReader:
         phrases = self._phrases(tree, kinds)
         has_preposition = phrases.preposition_starts[arcs.dependents] != NO_TOKEN
         is_copula = np.isin(self._index.at(self._lemmas, positions), self._copulas)
-        conditions = {PHRASE: has_preposition, OBJECT: ~is_copula[arcs.heads]}
+        is_after_slash = np.isin(self._index.at("word", positions[arcs.dependents] - 1), self._slashes)  # "mg / day"
+        conditions = {PHRASE: has_preposition, OBJECT: ~is_copula[arcs.heads], COORDINATION: ~is_after_slash}
 
         relations = np.full(len(arcs.dependents), NO_RELATION)
         for number, relation in reversed(list(enumerate(RELATIONS))):
@@ -194,7 +198,9 @@ class RelationReader:
         prepositions = self._prepositions(starts, lengths)
         codes = links.relations.astype(np.int32)
         codes[is_phrase] = len(RELATIONS) + to_numpy(prepositions.indices)
-        names = pa.concat_arrays([string_array(relation.name for relation in RELATIONS), prepositions.dictionary])
+        usual_forms = self._settings.get("prepositions", {})
+        written = [_ELISION.sub("'", name) for name in prepositions.dictionary.to_pylist()]
+        names = string_array([*(relation.name for relation in RELATIONS), *map(usual_forms.get, written, written)])
         return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes == NO_RELATION), names)
 
     def _prepositions(self, starts: Array, lengths: Array) -> pa.DictionaryArray:

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, index_in, to_numpy, unchunked
+from lexdb.base.notes import listed, note
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search import coverage
 from lexdb.search.hits import Hits
@@ -25,6 +26,7 @@ from lexdb.text.cleaning import clean_value
 
 # A link gets a line in the concordance if it has this much credit, and so at least as much as all its rivals together.
 _LINE_CREDIT = 0.5
+_NOTED_LANGUAGE_SHARE = 0.1  # of a word's tokens
 _PARTICLE = relations.PARTICLE.name
 
 
@@ -43,7 +45,8 @@ def links(index: Index, headwords: Headwords, word: str, kind: str | None, scope
     positions = headwords.positions_of(headword)
     if scope is not None:
         positions = positions[scope.hold(positions)]
-    kind, positions = _of_kind(index, positions, kind)
+    kind, positions = _of_kind(index, word, positions, kind)
+    _note_languages(index, word, positions)
 
     has_tree = index.at("deprel", positions) > 0
     sentences = index.sentences.take(np.unique(index.sentences.locate(positions[has_tree])))
@@ -60,25 +63,43 @@ def _headword(index: Index, headwords: Headwords, word: str) -> int:
     item = headwords.named(word)
     if headwords.is_lemma(item):
         return item
-    positions = index.positions("word", index.values("word").folding.ids_of([clean_value(word)]))
-    if len(positions):
-        return int(np.bincount(headwords.at(positions)).argmax())
+    first_word, *particles = clean_value(word).split() or [""]
+    positions = index.positions("word", index.values("word").folding.ids_of([clean_value(word), first_word]))
+    found = headwords.at(positions)
+    if particles:  # as in "took over"
+        found = found[to_numpy(pc.ends_with(headwords.names.take(found), " " + " ".join(particles).lower()))]
+    if len(found):
+        return int(np.bincount(found).argmax())
     if item <= 0 or not len(headwords.positions_of(item)):
         raise LexdbError(f"The word {word!r} is not in the corpus. Check its spelling with `lexdb freq`.")
     return item
 
 
-def _of_kind(index: Index, positions: Array, kind: str | None) -> tuple[str, Array]:
-    """Return a kind of word, the commonest unless one is asked for, and those of the positions that are of it.
+def _of_kind(index: Index, word: str, positions: Array, kind: str | None) -> tuple[str, Array]:
+    """Return a kind of word, and those of a word's positions that are of it. If none is known, return "" and all.
 
-    Where none is of any known kind, return no kind and all of them.
+    Unless one is asked for, it is the commonest where the lemma is spelt as the word is: "Essen" is not "essen".
     """
     kinds = word_kinds.kinds_at(index, positions)
-    counts = {name: int((kinds == word_kinds.KINDS.index(name)).sum()) for name in word_kinds.NAMED}
-    if not any(counts.values()):
+    attribute = relations.lemma_attribute(index)
+    is_spelt_so = np.isin(index.at(attribute, positions), index.values(attribute).equal(clean_value(word)))
+    deciding = kinds[is_spelt_so] if is_spelt_so.any() else kinds
+    counts = {name: int((deciding == word_kinds.KINDS.index(name)).sum()) for name in word_kinds.NAMED}
+    is_unknown = (kinds == word_kinds.KINDS.index("unknown")).all()
+    if is_unknown or not (kind or any(counts.values())):
         return "", positions
     kind = kind or max(counts, key=counts.__getitem__)
     return kind, positions[kinds == word_kinds.KINDS.index(kind)]
+
+
+def _note_languages(index: Index, word: str, positions: Array) -> None:
+    """Note a word that is common in more than one of the corpus's languages."""
+    shares = {
+        code: index.documents_in(code).hold(positions).sum() / max(1, len(positions)) for code in index.languages()
+    }
+    codes = [code for code, share in shares.items() if share >= _NOTED_LANGUAGE_SHARE]
+    if len(codes) > 1:
+        note(f"{word!r} is sketched in {listed(codes)} together. For one, add --where doc.language={codes[0]}.")
 
 
 def _check_analysed(index: Index, scope: Ranges | None) -> None:
@@ -124,8 +145,11 @@ def _has_telling_partner(index: Index, table: pa.Table, kind: str) -> Array:
     language = index.language_at(partners)
     attribute = relations.lemma_attribute(index)
     lemmas = index.at(attribute, partners)
-    listed = [*(stop_lists.built_in(language) or []), *languages.data(language, "syntax").get("modals", "").split()]
-    is_function_word = np.isin(lemmas, index.values(attribute).folding.ids_of(listed))
+    function_words = [
+        *(stop_lists.built_in(language) or []),
+        *languages.data(language, "syntax").get("modals", "").split(),
+    ]
+    is_function_word = np.isin(lemmas, index.values(attribute).folding.ids_of(function_words))
     is_function_word &= partner_kinds != word_kinds.KINDS.index("noun")  # such as "will" or "mine"
     needed_in = [f"{relations.OBJECT.name} of", *([relations.MODIFIER.name] if kind in ("adjective", "adverb") else [])]
     is_telling = word_kinds.may_be(partner_kinds, word_kinds.CONTENT)
@@ -144,7 +168,16 @@ def sketch(index: Index, headwords: Headwords, word_links: Links, scope: Ranges 
     rows = rows.append_column("spelling", headwords.spellings_at(positions))
     rows = rows.append_column("f2", pa.array(headwords.frequencies(scope)[partners]))
     table = index.db.table(named("stats/sketch"), {"least": least, "line_credit": _LINE_CREDIT}, links=rows)
+    if not len(table):
+        note(_why_empty(word_links, least))
     return table.replace_schema_metadata({"lemma": word_links.lemma, "kind": word_links.kind})
+
+
+def _why_empty(word_links: Links, least: float) -> str:
+    if len(word_links.table):
+        return f"No partner of {word_links.lemma!r} is found {least:g} times or more. Try --min-frequency 1."
+    word = f"the {word_links.kind or 'word'} {word_links.lemma!r}"
+    return f"No token of {word} is in a relation that sketches have. Try another --kind, or see `deprel` in `tokens`."
 
 
 def strongest(table: pa.Table, top: int) -> pa.Table:

@@ -94,8 +94,8 @@ def parse(text: str, label: str) -> Grammar:
         return _grammar_of(tomllib.loads(text), label)
     except tomllib.TOMLDecodeError as error:
         raise bad_file(label, f"this is not valid TOML: {error}. Mend it.") from None
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
-        problem = f"a grammar needs [[rules]], each with a pattern ({error!r}). See the built-in one."
+    except (KeyError, TypeError, AttributeError, ValueError):
+        problem = "a grammar needs [[rules]], each with a pattern, and numbers for weights. See the built-in one."
         raise bad_file(label, problem) from None
 
 

@@ -1,7 +1,7 @@
 """Sketches are read off trees by one table of relations, in any language."""
 
 import pytest
-from helpers import rows, vertical
+from helpers import rows, told, vertical
 
 TREES = {
     "en": [
@@ -11,7 +11,7 @@ TREES = {
         "however/ADV/however/3/advmod",
         "Tariffs/NOUN/tariff/3/nsubj are/AUX/be/3/cop high/ADJ/high/0/root",
         "It/PRON/it/2/nsubj is/VERB/be/0/root tariffs/NOUN/tariff/2/obj",
-        "We/PRON/we/2/nsubj cut/VERB/cut/0/root off/ADP/off/2/compound:prt trade/NOUN/trade/2/obj",
+        "It/PRON/it/2/nsubj cuts/VERB/cut/0/root off/ADP/off/2/compound:prt trade/NOUN/trade/2/obj",
         "Peru/PROPN/Peru/3/nmod:poss 's/PART/'s/1/case tariffs/NOUN/tariff/0/root and/CCONJ/and/5/cc "
         "quotas/NOUN/quota/3/conj",
     ],
@@ -20,13 +20,17 @@ TREES = {
         "Länder/NOUN/Land/3/nmod an/ADP/an/2/compound:prt",
         "Klagen/NOUN/Klage/2/obj annehmen/VERB/annehmen/0/root",
         "Platz/NOUN/Platz/2/obj nehmen/VERB/nehmen/0/root",
+        *["gutes/ADJ/gut/2/amod Essen/NOUN/Essen/0/root"] * 2,
+        "Brot/NOUN/Brot/2/obj essen/VERB/essen/0/root",
     ],
     "fr": [
         "selle/NOUN/selle/0/root du/ADP/de/3/case cheval/NOUN/cheval/1/nmod",
         "selle/NOUN/selle/0/root de/ADP/de/3/case cheval/NOUN/cheval/1/nmod",
+        "selle/NOUN/selle/0/root jusqu'/ADP/jusque/4/case au/ADP/à/2/fixed garrot/NOUN/garrot/1/nmod",
         "selle/NOUN/selle/0/root Hermès/PROPN/Hermès/1/nmod",
     ],
 }
+COLUMNS = "word,upos,lemma,head,deprel"
 STANFORD = "cut/VB/cut/0/root cake/NN/cake/1/dobj with/IN/with/1/prep knives/NNS/knife/3/pobj"
 
 
@@ -34,7 +38,7 @@ STANFORD = "cut/VB/cut/0/root cake/NN/cake/1/dobj with/IN/with/1/prep knives/NNS
 def corpora(make_once):
     def built(language):
         [(name, content)] = vertical("|".join(TREES[language])).items()
-        return make_once(name, content, columns="word,upos,lemma,head,deprel", language=language)
+        return make_once(name, content, columns=COLUMNS, language=language)
 
     return {language: built(language) for language in TREES}
 
@@ -56,13 +60,16 @@ def sketch(corpus, word):
             "subject: minister 1|object: tariff 2|~ because of X: pressure 1|modifier: sharply 1|particle: off 1",
         ),
         ("en", "cut off", "object: trade 1"),
+        ("en", "cuts off", "object: trade 1"),
         ("en", "trade", "object of: cut off 1"),
         ("en", "existing", "modifier of: tariff 1"),
         ("en", "high", "predicate of: tariff 1"),
         ("de", "annehmen", "subject: Gericht 1|object: Antrag 1|object: Klage 1"),
         ("de", "nehmen", "object: Platz 1|particle: an 1"),
         ("de", "Antrag", "object of: annehmen 1|genitive: Land 1"),
-        ("fr", "selle", "~ de X: cheval 2"),
+        ("fr", "selle", "~ de X: cheval 2|~ jusqu'à X: garrot 1"),
+        ("de", "essen", "object: Brot 1"),
+        ("de", "Essen", "modifier: gut 2"),
     ],
 )
 def test_a_sketch_has_these_partners_and_no_others(corpora, language, word, expected):
@@ -84,3 +91,16 @@ def test_log_dice_counts_a_separable_verb_in_both_its_shapes(corpora):
 def test_trees_in_the_stanford_style_are_read_too(make):
     corpus = make(vertical(STANFORD), columns="word,pos,lemma,head,deprel")
     assert sketch(corpus, "cut") == {"object: cake 1", "~ with X: knife 1"}
+
+
+def test_an_empty_sketch_says_why(corpora):
+    assert "--min-frequency" in told(corpora["en"].sketch, "trade")[1]
+    assert "No token of the verb 'trade'" in told(corpora["en"].sketch, "trade", kind="verb")[1]
+
+
+def test_a_word_of_two_languages_gets_a_note(make):
+    corpus = make(vertical("dull/ADJ/dull/2/amod pain/NOUN/pain/0/root"), columns=COLUMNS, language="en")
+    corpus.path.with_name("fr.vrt").write_text("pain\tNOUN\tpain\t0\troot\nfrais\tADJ\tfrais\t1\tamod\n")
+    corpus.ingest(corpus.path.with_name("fr.vrt"), columns=COLUMNS, language="fr")
+    assert "--where doc.language=en" in told(corpus.sketch, "pain")[1]
+    assert corpus.sketch("pain", min_frequency=1, where="doc.language=en")["partner"].to_pylist() == ["dull"]

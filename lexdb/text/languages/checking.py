@@ -73,7 +73,12 @@ _TAGGING = _Settings(
     }
 )
 _SYNTAX = _Settings(
-    {**dict.fromkeys(["copulas", "modals", "titles", "action_endings"], str), "genitive": bool, "joins_particles": bool}
+    {
+        **dict.fromkeys(["copulas", "modals", "titles", "action_endings"], str),
+        "prepositions": _TableOf(str),
+        "genitive": bool,
+        "joins_particles": bool,
+    }
 )
 _FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING, "syntax.toml": _SYNTAX}
 _FILE_NAMES = [*_FILES, "grammar.toml", "source.npz", "parser.npz"]
