@@ -152,8 +152,9 @@ def test_any_treebank_serves_as_a_source(make):
     corpus = make(vertical("kedi/NOUN/kedi kedii/NOUN/kedi gördü/VERB/gör"), columns="word,pos,lemma", language="tr")
     with pytest.raises(lexdb.LexdbError, match="no trees"):
         corpus.attach(source=corpus.path)
-    corpus.attach(source=source.path)
+    assert "will be poor" in told(corpus.attach, source=source.path)[1]
     assert column(corpus, f"{ARCS} ORDER BY t.cpos") == ["gördü>nsubj>kedi", "gördü>obj>kedii"]
+    assert "The last run had --source" in told(corpus.attach, grammar=ENGLISH_GRAMMAR)[1]
 
 
 def test_a_treebank_is_learned_as_it_is_and_as_raw_text_has_it(make):

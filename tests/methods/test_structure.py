@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from helpers import ENGLISH_GRAMMAR, column, rows, vertical
+from helpers import ENGLISH_GRAMMAR, column, rows, told, vertical
 
 import lexdb
 from lexdb.methods.attachment.decisions import decide
@@ -266,6 +266,7 @@ def test_the_view_has_whole_compounds_and_no_people_units_or_fragments(make):
     found = corpus.bracket()
     assert found["compound"].to_pylist() == ["new york heart association", "sodium chloride powder"]
     assert "[new york]" in found["structure"][0].as_py()
+    assert "is now by these options" in told(corpus.bracket, "a b c", model="adjacency")[1]
     assert "york heart association" in corpus.bracket(preset="paper")["compound"].to_pylist()
 
 

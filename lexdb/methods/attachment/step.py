@@ -14,6 +14,7 @@ from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.parsing import parser as parsers
 from lexdb.methods.parsing import sources
 from lexdb.methods.parsing.parser import Parser
+from lexdb.methods.shared.dropped_options import note_dropped
 from lexdb.methods.shared.language import documents_by_language, language_served, parser_path
 from lexdb.methods.shared.settings import UserTable
 from lexdb.search import coverage
@@ -23,12 +24,15 @@ from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 from lexdb.text.tables import Sheet, read_sheet
 
+_MAIN_OPTIONS = ("source", "grammar")
+
 
 def run(db: Database, source_db: Database | None, settings: AttachSettings) -> pa.Table:
     """Attach anew. Return the answers to the user's items, or else to their tuples, or else a summary by relation."""
     if (source_db or not settings.adapt) and settings.asks_for_no_parser:
         option = "--source" if source_db else "--no-adapt"
         raise UsageError(f"{option} is for the parser, which --grammar, --tuples and --preset paper do without.")
+    note_dropped(db, "attach", settings, _MAIN_OPTIONS)
     index = Index(db)
     items = _read_items(settings.items)
     with runs.recording(db, "attach", replace(settings, items=None)) as record:
@@ -106,6 +110,9 @@ def _parse(
 
 
 def _note_no_trees(db: Database, settings: AttachSettings, *, had_trees: bool) -> None:
+    main, *others = documents_by_language(db) or [""]
+    if others and not settings.grammar and settings.tuples is None:
+        note(f"The grammar is that of {main!r}, so it finds little or nothing in {listed(list(map(repr, others)))}.")
     if had_trees:
         note("Only a parser makes trees, so those of the last run are gone. `lexdb attach` alone makes them again.")
     elif supplied.totals(db) and not settings.asks_for_no_parser:

@@ -58,8 +58,7 @@ def gather(counter: NounCounter, runs: Runs, signs: Signs, phrases: Phrases, giv
     """Return the evidence. `given` are the compounds that the user gave, which may be in no run."""
     frequencies = noun_frequencies(counter)
     endings = languages.data(main_language(counter.index.db), "syntax").get("action_endings", "").split()
-    compounds = phrases.compounds
-    long_compounds = {nouns: compounds.frequencies[words] for words, nouns in compounds.nouns.items() if len(nouns) > 2}
+    long_compounds = {nouns: count for nouns, count in phrases.compounds.by_nouns().items() if len(nouns) > 2}
     adjacent = counter.adjacent_pairs(runs)
     given_pairs = counter.matrix_of([(*pair, 1) for nouns in given.values() for pair in pairwise(nouns)])
     as_one_word = _written_as_one(counter, adjacent + given_pairs, frequencies)

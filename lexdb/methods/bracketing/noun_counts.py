@@ -37,6 +37,13 @@ class Runs(NamedTuple):
     frequencies: Counter[Words]
     nouns: dict[Words, Nouns]
 
+    def by_nouns(self) -> Counter[Nouns]:
+        """Return the frequencies with the runs that have the same lemmas taken as one."""
+        counts: Counter[Nouns] = Counter()
+        for words, nouns in self.nouns.items():
+            counts[nouns] += self.frequencies[words]
+        return counts
+
 
 class NounCounter:
     """The counts of a corpus's nouns. Those are the words in `listed_nouns`, or without such a list, as tags tell.

@@ -77,11 +77,4 @@ def find(counter: NounCounter, all_runs: Runs, after_number: Array, frequencies:
             has_unit = any(unit_shares[noun] >= _SURE_UNIT_SHARE for noun in nouns[start:])
             if not has_unit and (kind != "named" or name_test.is_compound(words)):
                 counter.add_run(compounds, words[start:], nouns[start:], runs.frequencies[words])
-    return Phrases(compounds, _by_nouns(runs_by_kind["named"]), _by_nouns(runs_by_kind["abbreviated"]))
-
-
-def _by_nouns(runs: Runs) -> Counter[Nouns]:
-    counts: Counter[Nouns] = Counter()
-    for words, nouns in runs.nouns.items():
-        counts[nouns] += runs.frequencies[words]
-    return counts
+    return Phrases(compounds, runs_by_kind["named"].by_nouns(), runs_by_kind["abbreviated"].by_nouns())

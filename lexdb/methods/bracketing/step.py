@@ -21,9 +21,11 @@ from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
 from lexdb.store.database import Database
-from lexdb.store.runs import recording
+from lexdb.store.runs import latest_settings, recording
 from lexdb.text.cleaning import clean_value
 from lexdb.text.tables import read_sheet
+
+_MAIN_OPTIONS = ("preset", "model", "window", "categories")
 
 
 class _Questions(NamedTuple):
@@ -37,7 +39,10 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
     """Bracket, and return the answers for the compounds that were given, or else all those of the corpus."""
     model_name = _model_name(settings)
     questions = _read_questions(settings)
-    with recording(db, "bracket", replace(settings, items=None, compounds=())) as record:
+    lasting = replace(settings, items=None, compounds=())
+    if questions.compounds:
+        _note_other_options(db, lasting)
+    with recording(db, "bracket", lasting) as record:
         counter = _counter(Index(db), settings)
         runs = counter.runs()
         # These two add words to the counter's names, so they come before any pairs are counted.
@@ -67,6 +72,13 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
         given_columns = {name: string_array(cells) for name, cells in questions.columns.items()}
         return pa.table(given_columns | as_columns(questions.compounds, bracketings))
     return db.table("SELECT * FROM bracketings ORDER BY frequency DESC, compound")
+
+
+def _note_other_options(db: Database, settings: BracketSettings) -> None:
+    """Say so if a run that answers some compounds also changes the view, which the user may not expect."""
+    last = latest_settings(db, "bracket", BracketSettings)
+    if last and any(getattr(last, name) != getattr(settings, name) for name in _MAIN_OPTIONS):
+        note("The view `bracketings` is now by these options, and no longer by those of the last run.")
 
 
 def _longer_than_two(runs: Runs) -> Compounds:

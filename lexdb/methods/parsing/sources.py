@@ -6,6 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import index_in
+from lexdb.base.notes import note
 from lexdb.errors import LexdbError, bad_file
 from lexdb.methods.parsing import network, training, treebank
 from lexdb.methods.parsing.parser import Parser
@@ -23,6 +24,7 @@ from lexdb.store.database import Database
 _EPOCHS = 80
 _LEAST_STEPS = 300
 _MOST_STEPS = 12_000
+_FEW_TOKENS = 10_000
 
 
 def built_in(language: str) -> Parser | None:
@@ -52,6 +54,8 @@ def learned(db: Database, source_db: Database) -> Parser:
 def trained_on(db: Database, source_db: Database, source: Source) -> Parser:
     """Return a parser that has learned the trees of `source_db`, on the encoder that `source` learned from its tags."""
     words, labels, text = treebank.read(source_db)
+    if len(text.words) < _FEW_TOKENS:
+        note(f"The trees have under {_FEW_TOKENS:,} tokens, so the parser will be poor. Give more if you can.")
     frequencies = np.bincount(text.words)
     form_frequencies = lowered_frequencies(words, frequencies)
     pairs = adjacent_pairs(text.words, text.bounds, len(words))

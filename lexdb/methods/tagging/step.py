@@ -6,9 +6,9 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from lexdb.base.arrays import Array
-from lexdb.base.notes import listed, note
 from lexdb.errors import LexdbError
 from lexdb.methods.shared import stored_taggers
+from lexdb.methods.shared.dropped_options import note_dropped
 from lexdb.methods.shared.language import documents_by_language
 from lexdb.methods.shared.lemmas import Lemmatizer
 from lexdb.methods.shared.source import Source
@@ -57,24 +57,12 @@ def _learn_and_tag(field: Field, source: Source, settings: TagSettings, record: 
     return outcome.pairs
 
 
-def _note_dropped_options(db: Database, settings: TagSettings) -> None:
-    """Say which of the last run's main options this one lacks, as one that only brings fixes easily does."""
-    last = runs.latest_settings(db, "tag", TagSettings)
-    if last is None:
-        return
-    at_default = [name for name in _MAIN_OPTIONS if getattr(settings, name) == getattr(TagSettings, name)]
-    last_values = {name: getattr(last, name) for name in at_default}
-    dropped = [f"--{name} {value}" for name, value in last_values.items() if value != getattr(settings, name)]
-    if dropped:
-        note(f"The last run had {listed(dropped)}, and this one has not. Give that again to keep it.")
-
-
 def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: TagSettings) -> pa.Table:
     """Tag the whole corpus anew, store the models, and return a summary of the tags.
 
     `source_db` is None for the built-in sources. `vocabulary_db` is `db` itself where no larger corpus was given.
     """
-    _note_dropped_options(db, settings)
+    note_dropped(db, "tag", settings, _MAIN_OPTIONS)
     # The fixes go to their own table, so a later run with these parameters does not need the file.
     with runs.recording(db, "tag", replace(settings, fixes=None)) as record:
         documents = documents_by_language(db)
