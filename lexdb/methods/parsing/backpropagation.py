@@ -140,7 +140,7 @@ def _label_loss(weights: Weights, tape: _Tape, roles: Roles, batch: Batch, d_rol
     """Return the mean cross-entropy of the known labels, and put the gradients of their roles into `d_roles`."""
     tokens = np.arange(len(batch.heads))
     heads = np.where(batch.heads == UNKNOWN, tokens, batch.heads)
-    hidden = network.label_layer(weights, roles, tokens, heads)
+    hidden = network.label_layer(weights["distances"], roles, tokens, heads)
     loss, d_scores = cross_entropy(tape.forward("labels", hidden, _SHOWN_DROPOUT), batch.labels)
     d_sums = tape.back("labels", d_scores) * (hidden > 0)
     d_roles.label_as_dependent[:] = d_sums

@@ -18,7 +18,7 @@ from lexdb.methods.tagging.network import rounded
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 
-_SENTENCES_AT_ONCE = 32  # so that their states stay in the processor's cache
+_SENTENCES_AT_ONCE = 20  # so that their states stay in the processor's cache
 _WORDS_AT_ONCE = 10_000
 _FURTHER_PACE = 0.4  # of the rate at which a network first learns
 _FURTHER_WORD_HIDING = 0.2  # how likely any word's own name is to be hidden

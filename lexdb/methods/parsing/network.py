@@ -179,16 +179,22 @@ def arc_scores(roles: Roles, start: int, stop: int) -> Array:
     return scores
 
 
-def label_layer(weights: Weights, roles: Roles, dependents: Array, heads: Array) -> Array:
-    """Return the labels' hidden layer for each of some arcs."""
-    sums = roles.label_as_dependent[dependents] + roles.label_as_head[heads]
-    sums += weights["distances"][bands_of(heads - dependents)]
-    return np.asarray(np.maximum(sums, 0, out=sums))
+@float_kernel
+def label_layer(distances: Array, roles: Roles, dependents: Array, heads: Array) -> Array:
+    """Return the labels' hidden layer for each of some arcs. `distances` is the array of weights of that name."""
+    hidden = np.empty((len(heads), _LABEL_WIDTH), np.float32)
+    for arc in range(len(heads)):
+        of_dependent = roles.label_as_dependent[dependents[arc]]
+        of_head = roles.label_as_head[heads[arc]]
+        of_distance = distances[band_of(heads[arc] - dependents[arc])]
+        for unit in range(_LABEL_WIDTH):
+            hidden[arc, unit] = max(of_dependent[unit] + of_head[unit] + of_distance[unit], _ZERO)
+    return hidden
 
 
 def label_probabilities(weights: Weights, roles: Roles, dependents: Array, heads: Array) -> Array:
     """Return, as (arcs, labels), the probability of each label on each of some arcs. Only a root has ROOT."""
-    scores = affine(weights, "labels", label_layer(weights, roles, dependents, heads))
+    scores = affine(weights, "labels", label_layer(weights["distances"], roles, dependents, heads))
     scores[:, ROOT] = np.where(dependents == heads, _DECISIVE_SCORE, -_DECISIVE_SCORE)
     to_probabilities(scores)
     return scores
