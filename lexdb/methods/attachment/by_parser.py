@@ -53,6 +53,13 @@ class Parsing:
     def run(self, parser_for: Callable[[str], Parser | None], items: Sheet | None) -> pa.Table | None:
         """Parse, relax and write. Return the answers to the items, which are taken to be in the main language."""
         db = self._index.db
+        answers = self._write_trees(parser_for, items)  # whose counts are then let go
+        parsed_results.write_hypotheses(db)
+        if not self._is_extension:
+            parsed_results.write_distances(db, self._names, self._nearness, self._settings.beta)
+        return answers
+
+    def _write_trees(self, parser_for: Callable[[str], Parser | None], items: Sheet | None) -> pa.Table | None:
         with ExitStack() as spools, threadpool_limits(1):
             fields: dict[str, _Field] = {}
             for language, waiting in self._waiting_documents().items():
@@ -62,12 +69,9 @@ class Parsing:
             if self._settings.adapt:
                 self._relax(list(fields.values()))
             for field in fields.values():
-                writer = TreeWriter(db, self._names, field.labels)
+                writer = TreeWriter(self._index.db, self._names, field.labels)
                 for weighed in field.reweighing.outcomes():
                     writer.write(weighed)
-        parsed_results.write_hypotheses(db)
-        if not self._is_extension:
-            parsed_results.write_distances(db, self._names, self._nearness, self._settings.beta)
         if items is None:
             return None
         if not fields:

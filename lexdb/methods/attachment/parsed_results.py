@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
+from lexdb.base import progress
 from lexdb.base.arrays import Array, string_array
 from lexdb.base.sparse import Sparse
 from lexdb.methods.attachment import results
@@ -23,6 +24,7 @@ from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 
 _TOKENS_AT_ONCE = 1 << 21
+_INSTANCES_AT_ONCE = 1 << 22
 _HYPOTHESES_COMPARED = 1_000_000  # the commonest, from which distances between words are learned
 
 
@@ -97,7 +99,9 @@ def written_tuples(index: Index, names: Names, documents: Ranges) -> Iterator[tu
 def write_hypotheses(db: Database) -> None:
     """Sum the instances' credits, in the place of the last sums."""
     db.run("DELETE FROM _hypothesis_tuples")
-    db.run(named("attachment/insert_hypotheses"))
+    parts = 1 + db.value("SELECT count(*) FROM _instance_tuples") // _INSTANCES_AT_ONCE
+    for part in progress.steps("Summing credits", parts):
+        db.run(named("attachment/insert_hypotheses"), {"parts": parts, "part": part})
 
 
 def write_distances(db: Database, names: Names, fixed: Sparse, beta: float) -> None:
