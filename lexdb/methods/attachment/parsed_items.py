@@ -44,14 +44,13 @@ def decide(index: Index, names: Names, language: str, counts: FieldCounts, sheet
 
     of_verbs = with_heads(verbs, "verb")
     no_credits = np.zeros(len(verbs))
-    odds = counts.factors(of_verbs, no_credits, _POWERS) / counts.factors(
-        with_heads(nouns, "noun"), no_credits, _POWERS
-    )
+    for_verb = counts.factors(of_verbs, no_credits, _POWERS)
+    for_noun = counts.factors(with_heads(nouns, "noun"), no_credits, _POWERS)
     is_of = prepositions == names.numbers([languages.data(language, "language").get("of", "")])
     is_number = np.array([bool(_DIGITS.fullmatch(noun)) for noun in sheet.columns["noun"]], bool)
     is_pronoun = counts.is_mostly(nouns, KINDS.index("pronoun"))
     as_objects = of_verbs._replace(relations=names.numbers([relations.OBJECT.name]).repeat(len(verbs)), arguments=nouns)
-    log_odds = np.log(odds) + _FARTHER + _OF * is_of + _NUMBER * is_number + _PRONOUN * is_pronoun
+    log_odds = np.log(for_verb / for_noun) + _FARTHER + _OF * is_of + _NUMBER * is_number + _PRONOUN * is_pronoun
     log_odds += _SET_PHRASE * counts.dice(as_objects)
 
     credits = expit(np.column_stack([log_odds, -log_odds]))

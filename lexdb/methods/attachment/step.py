@@ -96,17 +96,22 @@ def _parse(
 ) -> pa.Table | None:
     """Parse, and note the documents that are left with no trees."""
     answers = Parsing(index, settings, record).run(parser_for, items)
+    _note_passed_over(index)
+    return answers
+
+
+def _note_passed_over(index: Index) -> None:
     served = parsers.stored_languages(index.db)
     by_language = documents_by_language(index.db)
     if unserved := [code for code in by_language if code not in served and not parser_path(code)]:
-        documents = counted(sum(by_language[code].size for code in unserved), "document")
+        how_many = counted(sum(by_language[code].size for code in unserved), "document")
         reason = f"there is no parser for the language {listed(list(map(repr, unserved)))}"
-        note(f"The parser passed over {documents}, as {reason}. Give a treebank of it as --source.")
-    is_untagged = coverage.lacking(index, "pos")
-    untagged = index.documents.starts[is_untagged]
-    if count := sum(by_language[code].hold(untagged).sum() for code in by_language if code not in unserved):
-        note(f"The parser passed over {counted(int(count), 'document')} with no tags. {coverage.cure(index, 'pos')}")
-    return answers
+        note(f"The parser passed over {how_many}, as {reason}. Give a treebank of it as --source.")
+    untagged_starts = index.documents.starts[coverage.lacking(index, "pos")]
+    with_parser = [documents for code, documents in by_language.items() if code not in unserved]
+    untagged = sum(int(documents.hold(untagged_starts).sum()) for documents in with_parser)
+    if untagged:
+        note(f"The parser passed over {counted(untagged, 'document')} with no tags. {coverage.cure(index, 'pos')}")
 
 
 def _note_no_trees(db: Database, settings: AttachSettings, *, had_trees: bool) -> None:
