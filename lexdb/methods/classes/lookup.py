@@ -13,6 +13,7 @@ from lexdb.methods.classes import corpus_contexts, paper, stored
 from lexdb.methods.classes.settings import ClassSettings
 from lexdb.methods.classes.stored import StoredModel
 from lexdb.methods.classes.tree import Tree
+from lexdb.methods.shared.stored_thesaurus import load_thesaurus
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.store.database import Database
@@ -63,7 +64,7 @@ def stored_tree(db: Database) -> StoredTree:
 
 
 def _indexed_thesaurus(db: Database) -> _IndexedThesaurus:
-    thesaurus = stored.load_thesaurus(db)
+    thesaurus = load_thesaurus(db)
     if thesaurus is None:
         raise LexdbError(_NO_CLASSES)
     numbered_words = list(enumerate(thesaurus.words))

@@ -7,9 +7,10 @@ import numpy as np
 
 from lexdb.base import progress
 from lexdb.base.arrays import Array, slices, string_array
-from lexdb.methods.classes import paper, stored
+from lexdb.methods.classes import paper
 from lexdb.methods.classes.thesaurus import Thesaurus
 from lexdb.methods.shared.settings import Preset
+from lexdb.methods.shared.stored_thesaurus import StoredThesaurus, save_thesaurus
 from lexdb.store.database import Database
 
 _SIMSET_WORDS = 20_000  # only the commonest words have simsets and are in them, since all pairs are compared
@@ -59,7 +60,7 @@ def write(db: Database, thesaurus: Thesaurus, preset: Preset) -> None:
     words = string_array(thesaurus.words[row] for row in listed)
     vectors = thesaurus.vectors[listed]
     parts = np.zeros(len(listed), int) if thesaurus.parts_of_speech is None else thesaurus.parts_of_speech[listed]
-    stored.save_thesaurus(db, stored.StoredThesaurus(words.to_pylist(), vectors, parts))
+    save_thesaurus(db, StoredThesaurus(words.to_pylist(), vectors, parts))
 
     db.run("DELETE FROM _simsets")
     for pairs in _nearest(vectors[:_SIMSET_WORDS], parts[:_SIMSET_WORDS], size):
