@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array
-from lexdb.methods.extraction import candidates, characters, terms, words
+from lexdb.methods.extraction import candidates, characters, token_strings, words
 from lexdb.methods.extraction.candidates import Candidates
 from lexdb.methods.extraction.guide import read_guide
 from lexdb.methods.extraction.settings import CandidateSettings
@@ -60,9 +60,9 @@ def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) ->
         general_words(main_language(db)) if is_own_source else set(pc.utf8_lower(source.spellings).to_pylist())
     )
     totals = supplied.totals(db)
-    strings = candidates.from_supplied(db, _TOKEN_STRINGS) if totals else terms.count(text, source, settings)
+    strings = candidates.from_supplied(db, _TOKEN_STRINGS) if totals else token_strings.count(text, source, settings)
     document_count = totals.get("documents", Index(db).documents.size)
-    return terms.rank(strings, document_count, source, tags, known_words, settings)
+    return token_strings.rank(strings, document_count, source, tags, known_words, settings)
 
 
 def to_supply(db: Database, source_db: Database, unit: str) -> Iterator[pa.Table]:
@@ -72,7 +72,7 @@ def to_supply(db: Database, source_db: Database, unit: str) -> Iterator[pa.Table
     """
     if unit == "token":
         settings = CandidateSettings(min_frequency=1, max_length=DEFAULT_MAX_LENGTH[unit])
-        strings = terms.count(read_tokens(db), read_tokens(source_db), settings)
+        strings = token_strings.count(read_tokens(db), read_tokens(source_db), settings)
         yield from strings.to_supply(_TOKEN_STRINGS)
     else:
         settings = CandidateSettings(min_frequency=2, max_length=DEFAULT_MAX_LENGTH[unit])

@@ -36,6 +36,7 @@ class Tokens(NamedTuple):
     spellings: pa.Array
     item_names: pa.Array
     tag_names: pa.Array
+    corpus: Index  # whose ids `words` and `tags` are
 
 
 def _kind_of(tag: str, patterns: dict[str, str]) -> int:
@@ -101,4 +102,5 @@ def read_tokens(db: Database) -> Tokens:
         spellings=index.values("word").strings,
         item_names=reader.item_names.strings,
         tag_names=index.values("pos").strings,
+        corpus=index,
     )

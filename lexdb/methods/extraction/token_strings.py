@@ -1,17 +1,17 @@
-"""Candidates in tokens: the multiword terms of text that has spaces."""
+"""Candidates that are repeated strings of tokens: for the paper's preset, and where counts have been supplied."""
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, dense_numbers, index_in, to_numpy
+from lexdb.base.arrays import Array, dense_numbers, index_in
 from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidates, repeats
 from lexdb.methods.extraction.candidates import TAG, Candidates, Strings, context_columns
-from lexdb.methods.extraction.environments import EDGE_NAMES, SENTENCE_END, SENTENCE_START, Contexts
+from lexdb.methods.extraction.environments import SENTENCE_END, SENTENCE_START, Contexts
 from lexdb.methods.extraction.repeats import Level, pair_keys
 from lexdb.methods.extraction.settings import CandidateSettings
+from lexdb.methods.extraction.token_contexts import TokenContexts
 from lexdb.methods.extraction.token_text import ADJECTIVE, NOUN, OTHER, Tokens
 from lexdb.store.supplied import ITEM_SEPARATOR
 
@@ -40,7 +40,6 @@ _TOPICAL_RETURN_RATE = 0.35
 _HALF_SPREAD_DOCUMENTS = 5
 _HALF_SPREAD_DIVISOR = 100
 
-_CONTEXT_WORDS = 200  # more make environments finer, and so sparser
 _SOURCE_TOKENS = 20_000_000  # enough for the environments of a few parts of speech
 _DOCUMENT_RADIX = 1 << 32  # above any document's number
 
@@ -52,28 +51,10 @@ _EVIDENCE_COLUMNS = [
 
 
 def _contexts(text: Tokens, source: Tokens) -> Contexts:
-    """Return a text's contexts. One of the source's commonest words is its own, and any other is known by its tag."""
-    lowered = pc.utf8_lower(source.spellings).dictionary_encode()
-    spelling_frequencies = np.bincount(source.words, minlength=len(source.spellings))
-    frequencies = np.bincount(to_numpy(lowered.indices), spelling_frequencies)
-    # The first word, like the first tag, is that of the empty places.
-    vocabulary = pa.table({"frequency": frequencies, "word": lowered.dictionary})[1:]
-    ranked = vocabulary.sort_by([("frequency", "descending"), ("word", "ascending")])
-    common_words = ranked["word"][:_CONTEXT_WORDS].to_pylist()
-    tags = sorted(source.tag_names.to_pylist()[1:])
-
-    # What is not found has the index -1, and so gets the context before: "</s>" for a word, and "<other>" for a tag.
-    names = [*EDGE_NAMES, *common_words, "<other>", *(f"<{tag}>" for tag in tags)]
-    first_word = len(EDGE_NAMES)
-    first_tag = len(names) - len(tags)
-    context_of_word = (index_in(pc.utf8_lower(text.spellings), common_words) + first_word).astype(np.int16)
-    context_of_tag = (index_in(text.tag_names, tags) + first_tag).astype(np.int16)
-
-    right = context_of_word[text.words]
-    is_common_or_empty = (right >= first_word) | (text.words == 0)
-    right = np.where(is_common_or_empty, right, context_of_tag[text.tags])
+    contexts = TokenContexts(text.corpus, source.corpus)
+    right = contexts.of(text.words, text.tags)
     left = np.roll(np.where(right == SENTENCE_END, SENTENCE_START, right), 1)
-    return Contexts(names, left, right)
+    return Contexts(contexts.names, left, right)
 
 
 def _best_starts(level: Level, merits: Array) -> Array:

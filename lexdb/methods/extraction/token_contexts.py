@@ -1,0 +1,40 @@
+"""The contexts of text in tokens. One of the source's commonest words is its own context, and any other is its tag."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lexdb.base.arrays import Array, index_in, to_numpy
+from lexdb.methods.extraction.environments import EDGE_NAMES
+from lexdb.search.index import Index
+
+_CONTEXT_WORDS = 200  # more make environments finer, and so sparser
+_FIRST_WORD = len(EDGE_NAMES)  # the words are numbered after the edges, and the tags after them
+
+
+def _commonest_words(source: Index) -> list[str]:
+    lowered = pc.utf8_lower(source.values("word").strings).dictionary_encode()
+    frequencies = np.bincount(to_numpy(lowered.indices), source.frequencies("word"))
+    vocabulary = pa.table({"frequency": frequencies, "word": lowered.dictionary})[1:]  # the first stands for no word
+    ranked = vocabulary.sort_by([("frequency", "descending"), ("word", "ascending")])
+    return list(ranked["word"][:_CONTEXT_WORDS].to_pylist())
+
+
+class TokenContexts:
+    """The contexts that a source has, and which of them each token of a text is."""
+
+    def __init__(self, text: Index, source: Index) -> None:
+        words = _commonest_words(source)
+        tags = sorted(source.values("pos").strings.to_pylist()[1:])
+        self.names = [*EDGE_NAMES, *words, "<other>", *(f"<{tag}>" for tag in tags)]
+        # What is not found has the index -1, and so gets the context before: "</s>" for a word, "<other>" for a tag.
+        spellings = pc.utf8_lower(text.values("word").strings)
+        first_tag = len(self.names) - len(tags)
+        self._of_word = (index_in(spellings, words) + _FIRST_WORD).astype(np.int16)
+        self._of_tag = (index_in(text.values("pos").strings, tags) + first_tag).astype(np.int16)
+
+    def of(self, words: Array, tags: Array) -> Array:
+        """Return the context that each token is, by its ids. An empty place, whose word is 0, is "</s>"."""
+        contexts = self._of_word[words]
+        is_common_or_empty = (contexts >= _FIRST_WORD) | (words == 0)
+        return np.where(is_common_or_empty, contexts, self._of_tag[tags])
