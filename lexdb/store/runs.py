@@ -17,8 +17,8 @@ _Settings = TypeVar("_Settings")
 # The methods that may read each method's results.
 _DEPENDENTS = {
     "tag": ["attach", "classes", "bracket", "extract"],
-    "attach": ["classes", "bracket"],
-    "classes": ["disambiguate", "bracket"],
+    "attach": ["classes", "bracket", "extract"],
+    "classes": ["disambiguate", "bracket", "extract"],
     "extract": ["segment"],
 }
 

@@ -169,6 +169,36 @@ _table(
     accepted=Boolean,
     is_new=Boolean,
     alone=Double,  # how many occurrences are one whole word
+    kind=String,  # these two are NULL for repeated strings
+    language=String,
 )
 _table("_candidate_pos", word=String, pos=String, probability=Double)
 _table("_segments", sent_id=BigInteger, start=Integer, stop=Integer, word=String, pos=String)
+# Here and below, `word` is that of a row of `_word_candidates`. `query` finds `tokens` and nothing else.
+_table(
+    "_term_forms",
+    word=String,
+    variant=String,
+    frequency=BigInteger,
+    is_abbreviation=Boolean,
+    tokens=ARRAY(String),
+    query=String,
+)
+_table("_term_examples", word=String, sent_id=BigInteger, is_definition=Boolean, merit=Double)
+# `distance` is how much shorter the broader term is, and 0 where a sentence says that it is broader.
+_table("_term_relations", word=String, broader=String, distance=Integer)
+
+# The glossary
+
+# What people have decided. No method changes it.
+_table("_glossary", word=String, status=String, definition=String, note=String, merged_into=String)
+# How each candidate stands after those decisions. It is made anew from them, and is empty while there are none.
+_table(
+    "_term_standings",
+    word=String,
+    headword=String,  # of the entry that it is, or is merged into
+    is_main=Boolean,  # whether that entry's row of `terms` is made of it
+    is_listed=Boolean,
+    score=Double,
+    frequency=BigInteger,  # of the whole entry
+)

@@ -10,6 +10,7 @@ DELETE FROM _token_classes WHERE cpos IN (SELECT cpos FROM gone);
 DELETE FROM _occurrence_classes WHERE cpos IN (SELECT cpos FROM gone);
 DELETE FROM _instance_tuples WHERE cpos IN (SELECT cpos FROM gone);
 DELETE FROM _segments WHERE sent_id IN (SELECT sent_id FROM _sentences SEMI JOIN chosen USING (doc_id));
+DELETE FROM _term_examples WHERE sent_id IN (SELECT sent_id FROM _sentences SEMI JOIN chosen USING (doc_id));
 DELETE FROM _tokens WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _sentences WHERE doc_id IN (SELECT doc_id FROM chosen);
 DELETE FROM _regions WHERE doc_id IN (SELECT doc_id FROM chosen);

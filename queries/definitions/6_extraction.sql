@@ -41,18 +41,3 @@ CREATE OR REPLACE VIEW segments AS SELECT
     word,  -- The word.
     pos  -- Its part of speech.
 FROM _segments;
-
--- The accepted candidates, best first.
-CREATE OR REPLACE VIEW terms AS SELECT
-    c.word,  -- The word or term, as it is most often written.
-    c.frequency,  -- Its occurrences.
-    c.score,  -- The ranking; higher is better.
-    c.word_measure,  -- The paper's measure; lower is better.
-    p.pos,  -- Its likeliest part of speech.
-    c.is_new,  -- Whether the source's lexicon cannot account for it.
-    b.structure  -- Its bracketing, where `bracket` found one.
-FROM _word_candidates c
-JOIN (SELECT word, first(pos ORDER BY probability DESC, pos) AS pos FROM _candidate_pos GROUP BY word) p USING (word)
-LEFT JOIN _bracketings b ON b.compound = lower(c.word)
-WHERE c.accepted
-ORDER BY c.score DESC, c.word;
