@@ -47,22 +47,23 @@ def in_characters(db: Database, source_db: Database, settings: CandidateSettings
 
 
 def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) -> Candidates:
-    """Return the strings of tokens that may be terms.
-
-    Where the corpus is its own source, a term is new by the words of its language's built-in source.
-    """
+    """Return the strings of tokens that may be terms."""
     text = read_tokens(db)
-    is_own_source = source_db is db
-    source = text if is_own_source else read_tokens(source_db)
+    source = text if source_db is db else read_tokens(source_db)
     source_tags = source.tag_names.to_pylist()[1:]  # the first stands for no tag
     tags = candidates.chosen_tags(asked=settings.pos, present=source_tags, usual=_nominal_tags(source))
-    known_words = (
-        general_words(main_language(db)) if is_own_source else set(pc.utf8_lower(source.spellings).to_pylist())
-    )
     totals = supplied.totals(db)
     strings = candidates.from_supplied(db, _TOKEN_STRINGS) if totals else token_strings.count(text, source, settings)
     document_count = totals.get("documents", Index(db).documents.size)
+    known_words = known_tokens(db, source_db, main_language(db))
     return token_strings.rank(strings, document_count, source, tags, known_words, settings)
+
+
+def known_tokens(db: Database, source_db: Database, language: str) -> set[str]:
+    """Return the words, in lower case, that make no term new: the source's, or else those of the built-in one."""
+    if source_db is db:
+        return general_words(language)
+    return set(pc.utf8_lower(Index(source_db).values("word").strings).to_pylist())
 
 
 def to_supply(db: Database, source_db: Database, unit: str) -> Iterator[pa.Table]:

@@ -7,6 +7,7 @@ from typing import Literal
 from lexdb.methods.shared.settings import File, Preset
 
 Unit = Literal["character", "token"]
+DEFAULT_THRESHOLD = 0.2  # a score from this up is accepted; the help of `extract` quotes it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +18,7 @@ class ExtractSettings:
     pos: Sequence[str] = ()
     unit: Unit | None = None
     min_frequency: int | None = None
-    min_length: int = 2
+    min_length: int | None = None
     max_length: int | None = None
     context: int | None = None
     threshold: float | None = None
@@ -31,7 +32,7 @@ class CandidateSettings:
 
     min_frequency: int
     max_length: int
-    min_length: int = ExtractSettings.min_length
+    min_length: int = 2
     pos: Sequence[str] = ExtractSettings.pos
     context: int | None = ExtractSettings.context
     preset: Preset = ExtractSettings.preset

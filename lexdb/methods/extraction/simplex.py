@@ -19,6 +19,7 @@ _RIDGE = 1e-13  # on G's diagonal, so that a face can be solved where two parts 
 _SLOPE_TOLERANCE = 1e-12  # a gain in slope that is under this is taken for rounding
 _MOST_ROUNDS_PER_POS = 10  # ends the search if rounding should make it go in a circle
 _STRINGS_AT_ONCE = 20_000  # a thread's share
+_CHANCE_MEASURE = 2  # with few occurrences the measure is high by chance alone, by about this over the frequency
 
 
 @kernel
@@ -98,3 +99,8 @@ def word_measures(environments: Sparse, pos_environments: Array) -> tuple[Array,
     squared_lengths = environments.power(2).sum(1)
     measures = squared_lengths + ((mixtures @ gram - 2 * products) * mixtures).sum(1)
     return np.maximum(measures, 0), mixtures
+
+
+def beyond_chance(measures: Array, frequencies: Array) -> Array:
+    """Return how much of each string's measure is not explained by its having few occurrences."""
+    return np.asarray(np.maximum(0, measures - _CHANCE_MEASURE / frequencies))

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, index_in, to_numpy
-from lexdb.methods.extraction.environments import EDGE_NAMES
+from lexdb.methods.extraction.environments import EDGE_NAMES, SENTENCE_END, SENTENCE_START, Contexts
 from lexdb.search.index import Index
 
 _CONTEXT_WORDS = 200  # more make environments finer, and so sparser
@@ -33,8 +33,10 @@ class TokenContexts:
         self._of_word = (index_in(spellings, words) + _FIRST_WORD).astype(np.int16)
         self._of_tag = (index_in(text.values("pos").strings, tags) + first_tag).astype(np.int16)
 
-    def of(self, words: Array, tags: Array) -> Array:
-        """Return the context that each token is, by its ids. An empty place, whose word is 0, is "</s>"."""
-        contexts = self._of_word[words]
-        is_common_or_empty = (contexts >= _FIRST_WORD) | (words == 0)
-        return np.where(is_common_or_empty, contexts, self._of_tag[tags])
+    def of(self, words: Array, tags: Array) -> Contexts:
+        """Return the contexts of some ids, which are 0 at an empty place before and after each sentence."""
+        by_word = self._of_word[words]
+        is_common_or_empty = (by_word >= _FIRST_WORD) | (words == 0)
+        right = np.where(is_common_or_empty, by_word, self._of_tag[tags])
+        left = np.roll(np.where(right == SENTENCE_END, SENTENCE_START, right), 1)
+        return Contexts(self.names, left, right)

@@ -8,7 +8,7 @@ from lexdb.base.arrays import Array, dense_numbers, index_in
 from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidates, repeats
 from lexdb.methods.extraction.candidates import TAG, Candidates, Strings, context_columns
-from lexdb.methods.extraction.environments import SENTENCE_END, SENTENCE_START, Contexts
+from lexdb.methods.extraction.environments import Contexts
 from lexdb.methods.extraction.repeats import Level, pair_keys
 from lexdb.methods.extraction.settings import CandidateSettings
 from lexdb.methods.extraction.token_contexts import TokenContexts
@@ -51,10 +51,7 @@ _EVIDENCE_COLUMNS = [
 
 
 def _contexts(text: Tokens, source: Tokens) -> Contexts:
-    contexts = TokenContexts(text.corpus, source.corpus)
-    right = contexts.of(text.words, text.tags)
-    left = np.roll(np.where(right == SENTENCE_END, SENTENCE_START, right), 1)
-    return Contexts(contexts.names, left, right)
+    return TokenContexts(text.corpus, source.corpus).of(text.words, text.tags)
 
 
 def _best_starts(level: Level, merits: Array) -> Array:
@@ -155,6 +152,11 @@ def _cohesion(terms: Strings, strings: Strings) -> Array:
     return np.asarray(shares**_COHESION_POWER)
 
 
+def are_new(terms: list[str], lexicon: set[str]) -> Array:
+    """Tell, for each term, whether a lexicon in lower case lacks one of its words."""
+    return np.array([not lexicon.issuperset(term.lower().split()) for term in terms], bool)
+
+
 def rank(
     strings: Strings,
     document_count: int,
@@ -165,8 +167,7 @@ def rank(
 ) -> Candidates:
     """Return the strings that are within the limits of the settings, with the evidence that they are terms.
 
-    A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it. It is new
-    if `lexicon`, which is in lower case, lacks one of its words.
+    A term is a whole noun phrase, its words keep to each other, and a document that has it comes back to it.
     """
     lengths = np.array([key.count(ITEM_SEPARATOR) + 1 for key in strings.keys], int)
     has_length = (lengths >= settings.min_length) & (lengths <= settings.max_length)
@@ -190,14 +191,13 @@ def rank(
     places = np.flatnonzero(pos_of[:_SOURCE_TOKENS] >= 0)
     pos_environments = contexts.environments(pos_of[places], len(tags), places, places + 1)
 
-    is_new = np.array([not lexicon.issuperset(word.lower().split()) for word in terms.words], bool)
     tag_shares = terms.means([TAG + tag for tag in tags])
     return Candidates(
         words=terms.words,
         frequencies=frequencies,
         whole_frequencies=whole_frequencies,
         merits=merits,
-        is_new=is_new,
+        is_new=are_new(terms.words, lexicon),
         tags=tags,
         tag_counts=tag_shares.toarray() * frequencies[:, None],
         contexts=contexts.names,
