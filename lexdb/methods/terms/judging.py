@@ -1,0 +1,70 @@
+"""From one language's text to its entries, each with its score."""
+
+import math
+from typing import NamedTuple
+
+from lexdb.base.arrays import Array
+from lexdb.base.notes import note
+from lexdb.methods.extraction import simplex
+from lexdb.methods.extraction.settings import ExtractSettings
+from lexdb.methods.terms import entries, evidence, names, spans, usage
+from lexdb.methods.terms.evidence import Facts
+from lexdb.methods.terms.measure import Measure, Measured
+from lexdb.methods.terms.reading import IS_NOUN, Reader
+from lexdb.methods.terms.specialness import specialness_of
+from lexdb.methods.terms.vocabulary import Vocabulary
+
+# The help of `extract`, in operations/extraction.py, quotes these two.
+_MAX_LENGTH = 7
+_TOKENS_FOR_ONCE = 1_000_000  # up to here one occurrence is enough; the least frequency then grows with the root
+_LONGEST_LONG_FORM = 10  # tokens, by default, in what an abbreviation stands for
+_MOST_FORMS = 600_000  # bounds the memory
+# A glossary is of nouns first. So the score of a name, a verb or an adjective is lowered by up to this share of it.
+_SECOND_RANK = 0.4
+
+
+class Judged(NamedTuple):
+    """The entries of one language, with all that speaks for and against each."""
+
+    facts: Facts
+    measured: Measured
+    evidence: dict[str, Array]
+    is_name: Array
+    scores: Array
+    min_frequency: int
+
+
+def _entries(reader: Reader, vocabulary: Vocabulary, settings: ExtractSettings) -> tuple[entries.Entries, int]:
+    """Return the entries within the limits of the settings, and the least frequency that they were held to."""
+    asked = settings.min_frequency or math.ceil(math.sqrt(vocabulary.frequencies.sum() / _TOKENS_FOR_ONCE))
+    shortest = settings.min_length or 1
+    lengths = range(shortest, (settings.max_length or max(shortest, _MAX_LENGTH)) + 1)
+    forms, min_frequency = spans.common_forms(reader, vocabulary, lengths, asked, _MOST_FORMS)
+    if settings.min_frequency and min_frequency > asked:
+        note(f"There are too many candidates, so those that occur under {min_frequency} times were left out.")
+    long_lengths = lengths if settings.max_length else range(shortest, _LONGEST_LONG_FORM + 1)
+    return entries.gather(reader, vocabulary, forms, long_lengths, min_frequency), min_frequency
+
+
+def judge(reader: Reader, measure: Measure, settings: ExtractSettings) -> Judged | None:
+    """Return the entries of a text, or None if it has none."""
+    vocabulary = Vocabulary(reader)
+    found, min_frequency = _entries(reader, vocabulary, settings)
+    if not found.size:
+        return None
+    counted = usage.count(reader, found, measure.contexts)
+    measured = measure.of(counted)
+    facts = Facts(
+        reader=reader,
+        vocabulary=vocabulary,
+        specialness=specialness_of(reader.index.db, vocabulary, found.words),
+        entries=found,
+        usage=counted,
+        excess_measures=simplex.beyond_chance(measured.measures, counted.frequencies),
+    )
+    has_capitals = names.have_capitals(facts)
+    all_evidence = evidence.evidence_of(facts, has_capitals)
+    probabilities = evidence.probabilities(all_evidence)
+    is_second_rank = has_capitals | ~IS_NOUN[found.word_classes]
+    scores = probabilities * (1 - _SECOND_RANK * probabilities * is_second_rank)
+    return Judged(facts, measured, all_evidence, names.are_names(facts, has_capitals), scores, min_frequency)

@@ -1,0 +1,54 @@
+"""Mori and Nagao's measure of the entries, and their parts of speech."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from lexdb.base.arrays import Array, index_in, normalized
+from lexdb.base.sparse import Sparse, summing_matrix
+from lexdb.methods.extraction import simplex
+from lexdb.methods.extraction.candidates import chosen_tags
+from lexdb.methods.extraction.token_contexts import TokenContexts
+from lexdb.methods.shared.passages import sample_of
+from lexdb.methods.terms.reading import IS_CONTENT, Reader
+from lexdb.methods.terms.usage import Usage
+
+_SOURCE_TOKENS = 2_000_000  # enough for the environments of a few parts of speech
+_TAG_RARITY = 200  # by default, a tag that is rarer than once in so many tokens is no part of speech of terms
+
+
+class Measured(NamedTuple):
+    """What the contexts show of some entries."""
+
+    environments: Sparse  # (entries, 2 * contexts)
+    measures: Array  # (entries,)
+    pos_probabilities: Array  # (entries, tags)
+
+
+class Measure:
+    """The parts of speech of a source, with their environments."""
+
+    def __init__(self, reader: Reader, source: Reader, asked_tags: list[str]) -> None:
+        self.contexts = TokenContexts(reader.index, source.index)
+        self._text_tags = reader.index.values("pos").strings
+        stretch = source.stretch_of(sample_of(source.sentences, _SOURCE_TOKENS, seed=0))
+        tags = source.ids_at("pos", stretch)
+        names = source.index.values("pos").strings.to_pylist()
+        frequencies = np.bincount(tags, minlength=len(names))
+        of_content = np.bincount(tags, IS_CONTENT[stretch.roles], len(names))
+        is_usual = (of_content > frequencies / 2) & (frequencies > frequencies.sum() / _TAG_RARITY)
+        usual = sorted(names[tag] for tag in np.flatnonzero(is_usual) if tag)
+        self.tags = chosen_tags(asked=asked_tags, present=names[1:], usual=usual or sorted(names[1:]))
+
+        rows = index_in(names, self.tags)[tags]
+        places = np.flatnonzero(rows >= 0)
+        contexts = TokenContexts(source.index, source.index).of(stretch.words, tags)
+        self.pos_environments = contexts.environments(rows[places], len(self.tags), places, places + 1)
+
+    def of(self, usage: Usage) -> Measured:
+        """Measure some entries. For their parts of speech, the mixture weighs as much as one tagged head."""
+        environments = (sp.diags_array(1 / usage.frequencies) @ usage.context_counts).tocsr()
+        measures, mixtures = simplex.word_measures(environments, self.pos_environments)
+        tag_counts = usage.tag_counts @ summing_matrix(index_in(self._text_tags, self.tags), len(self.tags)).T
+        return Measured(environments, measures, normalized(mixtures + tag_counts.toarray()))
