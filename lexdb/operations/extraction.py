@@ -20,13 +20,14 @@ def extract(
     pos: Annotated[Strings, About("The parts of speech that a new word may have.", commas=True)] = (),
     unit: Annotated[Unit | None, About("By default characters in unspaced text, else tokens.")] = None,
     min_frequency: Annotated[
-        int | None, About("By default 2 to 10, by the corpus's size; for the paper 10.", least=2)
+        int | None,
+        About("By default from 1 up, or 2 in characters, by the corpus's size; for the paper 10.", least=1),
     ] = None,
     min_length: Annotated[
-        int, About("The fewest units in a candidate.", least=1, most=100)
-    ] = ExtractSettings.min_length,
+        int | None, About("The fewest units in a candidate: by default 1 token or 2 characters.", least=1, most=100)
+    ] = None,
     max_length: Annotated[
-        int | None, About("The most: by default 20 characters or 6 tokens.", least=1, most=100)
+        int | None, About("The most: by default 7 tokens or 20 characters; for the paper 6 tokens.", least=1, most=100)
     ] = None,
     context: Annotated[
         int | None, About("Take this many characters as a context, not a morpheme.", least=1, most=3)
@@ -37,8 +38,10 @@ def extract(
     new: Annotated[bool | None, About("List only what the source lacks. This is the default after Sudachi.")] = None,
     preset: Preset = ExtractSettings.preset,
 ) -> Table:
-    """Find the field's words in unspaced text, or its multiword terms in spaced text."""
-    from lexdb.methods.extraction import step
+    """Find the field's terms, with their variants and examples, or the words of text that has no spaces."""
+    from lexdb.methods.extraction import candidate_search
+    from lexdb.methods.extraction import step as strings_step
+    from lexdb.methods.terms import step as terms_step
 
     settings = ExtractSettings(
         source=source,
@@ -53,7 +56,11 @@ def extract(
         preset=preset,
     )
     with corpus._write() as db, corpus._other(source, db) as source_db:
-        return step.run(db, source_db, settings)
+        run = terms_step.run if terms_step.makes_entries(db, settings) else strings_step.run
+        run(db, source_db, settings)
+        if new is None:  # a tokenizer has already found the other words
+            new = (unit or candidate_search.unit_of(db)) == "character" and source_db is db
+        return db.table("SELECT * EXCLUDE (query) FROM terms WHERE is_new OR NOT ?", [new])
 
 
 @operation("Methods", writes=True)
