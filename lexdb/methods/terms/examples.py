@@ -11,13 +11,11 @@ from lexdb.methods.extraction.environments import Contexts
 from lexdb.methods.terms.cues import Said
 from lexdb.methods.terms.reading import Reader, Stretch
 from lexdb.methods.terms.usage import is_whole
-from lexdb.methods.terms.vocabulary import Vocabulary
 from lexdb.search.phrase_list import Occurrences
 from lexdb.stats.word_kinds import KINDS, kinds_at
-from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 
-EXAMPLES = 3  # for each entry
+_EXAMPLES = 3  # for each entry
 _DEFINITIONS = 5
 
 _BEST_LENGTHS = (8, 22)  # tokens
@@ -30,12 +28,12 @@ _OPENS_WITH_PRONOUN = 0.7  # so it leans on the sentence before
 _FOR_EACH_SIGN = 0.85  # a number, a bracket or the like
 _FOR_EACH_RARE_WORD = 0.93
 _INSIDE_LONGER_PHRASE = 0.3
-_ABBREVIATED = 0.5
+ABBREVIATED = 0.5
 _ONLY_CLASSED = 0.5  # "X is a problem" defines less surely than "X is defined as"
 _TYPICAL_GAIN = 0.25  # the most that the usual context adds, on each side
 
 
-def sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Array:
+def _sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Array:
     """Return, from 0 to 1, how well each sentence of a stretch can stand alone. `word_merits` is by id."""
     edges = stretch.edges
     firsts, lasts = edges[:-1] + 1, edges[1:] - 1
@@ -43,7 +41,7 @@ def sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Arr
     shortest, longest = _BEST_LENGTHS
     halvings = np.maximum(0, shortest - lengths) / _HALVING_TOKENS["shorter"]
     halvings += np.maximum(0, lengths - longest) / _HALVING_TOKENS["longer"]
-    kinds = kinds_at(reader.index, stretch.positions)
+    kinds = kinds_at(reader.index, stretch.positions) if reader.has_tags else np.zeros(len(stretch.words))
     has_verb = np.logical_or.reduceat(kinds == KINDS.index("verb"), firsts)
     is_finished = ~reader.spelt(r"^\p{Ll}|^\PL")[stretch.words[firsts]] & reader.spelt("^[.!?。]")[stretch.words[lasts]]
     merits = 0.5**halvings * np.multiply.reduceat(word_merits[stretch.words], firsts)
@@ -53,40 +51,38 @@ def sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Arr
     return np.asarray(merits)
 
 
-def word_merits(reader: Reader, frequencies: Array) -> Array:
+def _word_merits(reader: Reader) -> Array:
     """Return, by the id of a word, what it leaves of the merit of a sentence."""
-    merits = np.where(frequencies <= _RARE_FREQUENCY, _FOR_EACH_RARE_WORD, 1.0)
+    merits = np.where(reader.index.frequencies("word") <= _RARE_FREQUENCY, _FOR_EACH_RARE_WORD, 1.0)
     merits[reader.spelt(r"\d|^[^\pL.,'’。、-]")] = _FOR_EACH_SIGN
     merits[0] = 1
     return merits
 
 
-class Examples:
-    """Gathers the best sentences of one language's entries, a stretch at a time."""
+def typicality(environments: Sparse, contexts: Contexts, found: Occurrences, entries: Array) -> Array:
+    """Return, from 1 up, how usual each occurrence's contexts are for its entry. `environments` has a row for each."""
+    left = cells_at(environments, entries, contexts.left[found.starts])
+    right = cells_at(environments, entries, contexts.right[found.stops] + len(contexts.names))
+    return np.asarray(1 + _TYPICAL_GAIN * (left + right))
 
-    def __init__(self, reader: Reader, vocabulary: Vocabulary, environments: Sparse, is_abbreviation: Array) -> None:
-        """Begin. `environments` has a row for each entry, and `is_abbreviation` an item for each form."""
+
+class Examples:
+    """Gathers the best sentences of some entries, a stretch at a time."""
+
+    def __init__(self, reader: Reader) -> None:
         self._reader = reader
-        self._db: Database = reader.index.db
-        self._environments = environments
-        self._is_abbreviation = is_abbreviation
-        self._word_merits = word_merits(reader, vocabulary.frequencies)
+        self._db = reader.index.db
+        self._word_merits = _word_merits(reader)
         self._db.run("CREATE TEMP TABLE examples (entry INTEGER, start BIGINT, is_definition BOOLEAN, merit DOUBLE)")
 
-    def _typicality(self, contexts: Contexts, found: Occurrences, entries: Array) -> Array:
-        left = cells_at(self._environments, entries, contexts.left[found.starts])
-        right = cells_at(self._environments, entries, contexts.right[found.stops] + len(contexts.names))
-        return np.asarray(1 + _TYPICAL_GAIN * (left + right))
-
-    def add(self, stretch: Stretch, contexts: Contexts, found: Occurrences, entries: Array, said: Said) -> None:
-        """Keep the best of some occurrences. `entries` has the entry of each."""
+    def add(self, stretch: Stretch, found: Occurrences, entries: Array, said: Said, weights: Array) -> None:
+        """Keep the best of some occurrences. `entries` has the entry of each, and `weights` scale their merits."""
         sentences = stretch.sentences[found.starts]
-        merits = sentence_merits(self._reader, stretch, self._word_merits)[sentences]
+        merits = _sentence_merits(self._reader, stretch, self._word_merits)[sentences]
         is_definition = said.is_defined | said.is_classed
         merits *= np.where(is_definition, np.where(said.is_defined, 1, _ONLY_CLASSED), 1)
         merits *= np.where(is_whole(stretch, found), 1, _INSIDE_LONGER_PHRASE)
-        merits *= np.where(self._is_abbreviation[found.phrases], _ABBREVIATED, 1)
-        merits *= self._typicality(contexts, found, entries)
+        merits *= weights
         firsts = stretch.edges[:-1] + 1
         occurrences = {
             "entry": entries,
@@ -101,5 +97,5 @@ class Examples:
     def write(self, headwords: list[str]) -> None:
         """Write the best of all, under the headword of each entry."""
         entries = {"entry": np.arange(len(headwords)), "word": headwords}
-        self._db.run(named("terms/examples"), {"examples": EXAMPLES, "definitions": _DEFINITIONS}, entries=entries)
+        self._db.run(named("terms/examples"), {"examples": _EXAMPLES, "definitions": _DEFINITIONS}, entries=entries)
         self._db.run("DROP TABLE examples")

@@ -19,8 +19,10 @@ _MAX_LENGTH = 7
 _TOKENS_FOR_ONCE = 1_000_000  # up to here one occurrence is enough; the least frequency then grows with the root
 _LONGEST_LONG_FORM = 10  # tokens, by default, in what an abbreviation stands for
 _MOST_FORMS = 600_000  # bounds the memory
-# A glossary is of nouns first. So the score of a name, a verb or an adjective is lowered by up to this share of it.
-_SECOND_RANK = 0.4
+# A glossary is first of nouns that the whole field uses. So a score is the probability less some of its square, which
+# changes the order of the best entries, and hardly which ones pass.
+_SECOND_RANK = 0.5  # for a verb, an adjective, or a name that has no abbreviation
+_IN_ONE_DOCUMENT = 0.3  # falls with the root of the number of documents
 
 
 class Judged(NamedTuple):
@@ -46,6 +48,14 @@ def _entries(reader: Reader, vocabulary: Vocabulary, settings: ExtractSettings) 
     return entries.gather(reader, vocabulary, forms, long_lengths, min_frequency), min_frequency
 
 
+def _scores(facts: Facts, probabilities: Array, has_capitals: Array) -> Array:
+    is_second_rank = (has_capitals & ~facts.entries.is_abbreviated) | ~IS_NOUN[facts.entries.word_classes]
+    documents = facts.usage.signs.is_first_in_document
+    for_rank = 1 - _SECOND_RANK * is_second_rank * probabilities
+    for_range = 1 - _IN_ONE_DOCUMENT / np.sqrt(documents) * probabilities
+    return np.asarray(probabilities * for_rank * for_range)
+
+
 def judge(reader: Reader, measure: Measure, settings: ExtractSettings) -> Judged | None:
     """Return the entries of a text, or None if it has none."""
     vocabulary = Vocabulary(reader)
@@ -64,7 +74,5 @@ def judge(reader: Reader, measure: Measure, settings: ExtractSettings) -> Judged
     )
     has_capitals = names.have_capitals(facts)
     all_evidence = evidence.evidence_of(facts, has_capitals)
-    probabilities = evidence.probabilities(all_evidence)
-    is_second_rank = has_capitals | ~IS_NOUN[found.word_classes]
-    scores = probabilities * (1 - _SECOND_RANK * probabilities * is_second_rank)
+    scores = _scores(facts, evidence.probabilities(all_evidence), has_capitals)
     return Judged(facts, measured, all_evidence, names.are_names(facts, has_capitals), scores, min_frequency)

@@ -83,7 +83,8 @@ class Reader:
         self.index = index
         self.rules = rules
         self.sentences = index.sentences.take(documents.hold(index.sentences.starts))
-        self._tag_attribute, _ = tag_patterns(index)
+        self.has_tags = len(index.values("pos")) > 1
+        self._tag_attribute = tag_patterns(index)[0] if self.has_tags else "pos"
         tags = index.values(self._tag_attribute).strings.to_pylist()
         self._role_of_tag = np.full(len(tags), OTHER, np.int8)
         for role, pattern in _TAGS.items():

@@ -30,6 +30,7 @@ def _languages_sought(db: Database) -> dict[str, Ranges]:
     by_language = documents_by_language(db)
     if not by_language:
         raise no_text(db)
+    Index(db).attribute("pos")  # refuses a corpus that has no tags
     least_tokens = _LEAST_SHARE * Index(db).documents.lengths.sum()
     sought = {
         code: documents

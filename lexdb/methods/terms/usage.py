@@ -33,6 +33,7 @@ class Signs(NamedTuple):
     is_before_number: Array
     is_conjoined: Array
     is_return: Array  # the entry has stood shortly before
+    is_first_in_document: Array
     shows_case: Array  # its head stands where a capital would be its own
     has_capital_head: Array  # and has one
     ends_in_name: Array  # its last word has a capital of its own, and its first has none
@@ -84,6 +85,7 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Array,
         is_before_number=after == NUMBER,
         is_conjoined=(before == CONJUNCTION) | (after == CONJUNCTION),
         is_return=are_returns(entries, starts, NEAR),
+        is_first_in_document=~are_returns(entries, reader.index.documents.locate(stretch.positions[starts]), window=1),
         shows_case=stretch.is_case_free[heads],
         has_capital_head=has_own_capital[heads],
         ends_in_name=has_own_capital[lasts] & ~has_capital[starts],

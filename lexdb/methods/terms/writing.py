@@ -14,7 +14,7 @@ from lexdb.methods.shared.passages import passages
 from lexdb.methods.terms import relations, stored
 from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.entries import Entries
-from lexdb.methods.terms.examples import Examples
+from lexdb.methods.terms.examples import ABBREVIATED, Examples, typicality
 from lexdb.methods.terms.headwords import Headwords
 from lexdb.methods.terms.judging import Judged
 from lexdb.methods.terms.measure import Measure
@@ -155,14 +155,17 @@ class Writer:
         """Go through the text for the examples, and write them and the relations."""
         reader, vocabulary = judged.facts.reader, judged.facts.vocabulary
         cues = CueReader(reader)
-        examples = Examples(reader, vocabulary, judged.measured.environments[kept], entries.is_abbreviation)
+        examples = Examples(reader)
+        environments = judged.measured.environments[kept]
         said_pairs: Counter[tuple[int, int]] = Counter()
         for stretch in reader.stretches("Choosing examples"):
             found, owners = entries.occurrences_in(stretch)
             said = cues.said_in(stretch, found, owners)
             said_pairs.update(zip(said.narrower.tolist(), said.broader.tolist(), strict=True))
             contexts = measure.contexts.of(stretch.words, reader.ids_at("pos", stretch))
-            examples.add(stretch, contexts, found, owners, said)
+            weights = typicality(environments, contexts, found, owners)
+            weights *= np.where(entries.is_abbreviation[found.phrases], ABBREVIATED, 1)
+            examples.add(stretch, found, owners, said, weights)
         examples.write(words)
 
         least_said = min(_LEAST_SAID, judged.min_frequency)
