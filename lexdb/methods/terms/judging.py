@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from lexdb.base.arrays import Array
 from lexdb.base.notes import note
 from lexdb.methods.extraction import simplex
