@@ -36,6 +36,7 @@ _LOWERED = {"lc": "word", "word_lc": "word", "lemma_lc": "lemma"}  # Sketch Engi
 _PLAIN_COLUMNS = ("head", "space")
 _ONE_FOR_EACH_STAMP = ("word", "pos", "class", "deprel")
 _CURES = {"class": "Run `lexdb classes`.", "deprel": "Run `lexdb attach`."}  # for having no values
+_ACCEPTED_TERMS = ("term", "glossary")  # as regions; the second is for where the files have their own of the first
 _FILE_NAMES_KEPT = 1024
 _building = threading.RLock()
 
@@ -270,9 +271,15 @@ class Index:
         return str(languages.values[int(np.bincount(codes).argmax())].as_py()) if len(codes) else UNKNOWN
 
     def region_names(self) -> list[str]:
-        """Return the names of all the kinds of region, with those of sentences and documents."""
-        query = "SELECT DISTINCT name FROM _regions"
-        return self.db.derived("region names", lambda: sorted({"s", *DOCUMENT, *self.db.column(query)}))
+        """Return the names of all the kinds of region, with those of sentences, documents and accepted terms."""
+        return sorted({"s", *DOCUMENT, *_ACCEPTED_TERMS, *self._stored_region_names()})
+
+    def _stored_region_names(self) -> list[str]:
+        return self.db.derived("region names", lambda: self.db.column("SELECT DISTINCT name FROM _regions"))
+
+    def is_of_glossary(self, region: str) -> bool:
+        """Tell whether a region's name stands for the accepted terms. The files' own regions go before those."""
+        return region in _ACCEPTED_TERMS and region not in self._stored_region_names()
 
 
 def _narrowed(ids: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.errors import UsageError, near_miss
-from lexdb.search import tree
+from lexdb.search import accepted_terms, tree
 from lexdb.search.field_tests import rows_meeting
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -44,6 +44,8 @@ def rows_of(index: Index, name: str) -> Ranges:
     """Return the ranges of the rows that the fields of some regions have. Sentences have rows only with attributes."""
     if name in DOCUMENT:
         return index.documents
+    if index.is_of_glossary(name):
+        return accepted_terms.spans(index)
     return index.db.derived(("region", name), lambda: index.select("_regions", f"name = {literal(name)}"))
 
 
@@ -115,6 +117,8 @@ def field_of(index: Index, name: str, key: Path) -> Field:
     parts = split_name(index, written)
     has_name_before = parts is not None and parts[1] and not fields.exists(index.db, name, written)
     try:
+        if index.is_of_glossary(name):
+            return accepted_terms.field(index, written.removeprefix(f"{name}_"))
         return fields.field(index.db, name, parts[1] if parts and has_name_before else written)
     except UsageError as error:
         raise Misplaced(str(error), key.at) from None

@@ -74,3 +74,8 @@ def latest_settings(db: Database, method: str, kind: type[_Settings]) -> _Settin
 def is_current(db: Database, method: str) -> bool:
     """Tell whether a method has results that still fit their input."""
     return bool(db.value("SELECT count(*) FROM _runs WHERE method = ? AND NOT stale", [method]))
+
+
+def is_stale(db: Database, method: str) -> bool:
+    """Tell whether a method has results that no longer fit their input."""
+    return latest(db, method) is not None and not is_current(db, method)
