@@ -7,6 +7,7 @@ from lexdb.operations import (
     extraction,
     fields,
     files,
+    glossary,
     queries,
     statistics,
     structure,
@@ -14,7 +15,7 @@ from lexdb.operations import (
 )
 from lexdb.operations.declaration import Operation
 
-_MODULES = (documents, fields, files, queries, statistics, classes, extraction, structure, tagging, analysis)
+_MODULES = (documents, fields, files, queries, statistics, classes, extraction, glossary, structure, tagging, analysis)
 
 OPERATIONS = {
     member.name: member for module in _MODULES for member in vars(module).values() if isinstance(member, Operation)

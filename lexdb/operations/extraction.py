@@ -41,6 +41,7 @@ def extract(
     """Find the field's terms, with their variants and examples, or the words of text that has no spaces."""
     from lexdb.methods.extraction import candidate_search
     from lexdb.methods.extraction import step as strings_step
+    from lexdb.methods.glossary import standings
     from lexdb.methods.terms import step as terms_step
 
     settings = ExtractSettings(
@@ -58,6 +59,7 @@ def extract(
     with corpus._write() as db, corpus._other(source, db) as source_db:
         run = terms_step.run if terms_step.makes_entries(db, settings) else strings_step.run
         run(db, source_db, settings)
+        standings.update(db)
         if new is None:  # a tokenizer has already found the other words
             new = (unit or candidate_search.unit_of(db)) == "character" and source_db is db
         return db.table("SELECT * EXCLUDE (query) FROM terms WHERE is_new OR NOT ?", [new])

@@ -1,20 +1,18 @@
 """The operation that shows and changes metadata."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 from lexdb.errors import UsageError
 from lexdb.methods.shared.settings import UserTable
 from lexdb.operations.declaration import Arguments, Table, operation
-from lexdb.operations.options import Limit, Strings, Where
+from lexdb.operations.options import Limit, Pairs, Where
 from lexdb.operations.parameters import About
 from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
 
 if TYPE_CHECKING:
     from lexdb.store.database import Database
-
-Pairs = Strings | Mapping[str, Any]
 
 
 def _changes(given: Arguments) -> bool:

@@ -1,12 +1,13 @@
 """The types and the parameters that several operations share."""
 
-from collections.abc import Sequence
-from typing import Annotated, Literal
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
 
 from lexdb.methods.shared import settings
 from lexdb.operations.parameters import About
 
 Strings = str | Sequence[str]  # the operation itself always gets a tuple
+Pairs = Strings | Mapping[str, Any]  # KEY=VALUE strings, or a mapping
 CONTEXT_TOKENS = 8  # on each side of a hit in a concordance, unless more or fewer are asked for
 
 Query = Annotated[str, About('Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".')]

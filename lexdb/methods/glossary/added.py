@@ -1,0 +1,67 @@
+"""Making entries of the words that people have decided on, where `extract` has made none.
+
+Such a word gets a row in `_word_candidates` with no score. A repeated string has its row, and gets the rest here.
+"""
+
+import numpy as np
+import pyarrow as pa
+
+from lexdb.base.arrays import Array, offsets_of, string_array
+from lexdb.methods.glossary.lookup import Spelling
+from lexdb.methods.shared.language import main_language
+from lexdb.methods.shared.passages import Passage
+from lexdb.methods.terms.cues import CueReader
+from lexdb.methods.terms.examples import Examples
+from lexdb.methods.terms.reading import Reader
+from lexdb.methods.terms.rules import rules_of
+from lexdb.methods.terms.writing import form_row
+from lexdb.search.accepted_terms import occurrences_of, phrases_of
+from lexdb.search.index import Index
+from lexdb.store.database import Database
+from lexdb.store.sql_text import named
+
+_SENTENCES_AT_ONCE = 50_000
+
+
+def _write_examples(index: Index, words: list[str], forms: list[tuple[str, ...]], owners: Array, starts: Array) -> None:
+    """Write the examples of some words. `owners` has the word of each form, and `starts` are their occurrences."""
+    reader = Reader(index, index.documents, rules_of(main_language(index.db)))
+    phrases = phrases_of(index, forms)
+    cues = CueReader(reader)
+    examples = Examples(reader)
+    numbers = np.unique(index.sentences.locate(starts))
+    for first in range(0, len(numbers), _SENTENCES_AT_ONCE):
+        sentences = index.sentences.take(numbers[first : first + _SENTENCES_AT_ONCE])
+        stretch = reader.stretch_of(Passage(sentences.positions(), offsets_of(sentences.lengths)))
+        found = stretch.find(phrases)
+        entries = owners[found.phrases]
+        examples.add(stretch, found, entries, cues.said_in(stretch, found, entries), np.ones(len(entries)))
+    examples.write(words)
+
+
+def describe(index: Index, spellings: dict[str, list[Spelling]]) -> None:
+    """Write the forms, examples and relations of some words, and a candidate for each that is none."""
+    db = index.db
+    words = list(spellings)
+    owner_of = {spelling: number for number, word in reversed(list(enumerate(words))) for spelling in spellings[word]}
+    forms = [spelling.tokens for spelling in owner_of]
+    owners = np.array(list(owner_of.values()), int)
+    found = occurrences_of(index, forms)
+    frequencies = np.bincount(found.phrases, minlength=len(forms))
+    language = main_language(db)
+    described = {"word": string_array(words), "frequency": np.bincount(owners, frequencies, len(words))}
+    db.run(named("glossary/add_candidates"), {"language": language}, described=described)
+    if not forms:
+        return
+    rows = [
+        form_row(words[owner], spelling.variant, list(spelling.tokens), frequency, is_abbreviation=False)
+        for (spelling, owner), frequency in zip(owner_of.items(), frequencies.tolist(), strict=True)
+    ]
+    db.insert("_term_forms", pa.Table.from_pylist(rows))
+    _write_examples(index, words, forms, owners, found.starts)
+    db.run(named("glossary/add_relations"), {"head_first": rules_of(language).head_first}, described=described)
+
+
+def forget(db: Database, *, but: list[str]) -> None:
+    """Delete the candidates that only decisions have made, with all that describes them, but for some."""
+    db.run(named("glossary/forget_added"), kept={"word": string_array(but)})
