@@ -18,6 +18,7 @@ from lexdb.text import languages
 # The cost that every entry of a user dictionary gets. The lower it is, the more readily the analyser picks the word.
 _MECAB_COST = 4000
 _SUDACHI_COST = 3000
+_TAG_OF_ADDED = "noun"  # for a word that only the glossary has
 _UNSPECIFIED = "*"
 _SUDACHI_OPTIONAL_FIELDS = 5  # the last of an entry, for the dictionary form and the splits into shorter units
 
@@ -56,7 +57,7 @@ def write_dictionary(db: Database, form: str, stream: IO[bytes]) -> int:
     writer = csv.writer(text, lineterminator="\n")
     left_out = 0
     for word, tag in terms:
-        kind = next((kind for kind in kinds if re.search(kind["tags"], tag)), None)
+        kind = next((kind for kind in kinds if re.search(kind["tags"], tag or _TAG_OF_ADDED)), None)
         if kind is None:
             left_out += 1
         else:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import IO, Any
 
@@ -30,7 +30,7 @@ def write(table: pa.Table, format_name: str, stream: IO[bytes]) -> None:
     elif format_name == "tsv":
         stream.writelines(delimited(table, "\t"))
     elif format_name == "xlsx":
-        _write_xlsx(table, stream)
+        write_xlsx(table, stream)
     elif format_name == "parquet":
         _write_parquet(table, stream)
     elif format_name == "jsonl":
@@ -130,8 +130,11 @@ def _as_text(column: pa.Array) -> pa.Array:
     return pa.array(texts, pa.string())
 
 
-def _write_xlsx(table: pa.Table, stream: IO[bytes]) -> None:
-    """Write a workbook of one sheet, whose header is bold and stays in view. Refuse what Excel cannot hold."""
+def write_xlsx(table: pa.Table, stream: IO[bytes], widths: Sequence[int] = ()) -> None:
+    """Write a workbook of one sheet, whose header is bold and stays in view. Refuse what Excel cannot hold.
+
+    `widths` are those of the first columns, in characters.
+    """
     import xlsxwriter
 
     if len(table) > _XLSX_ROWS:
@@ -140,6 +143,8 @@ def _write_xlsx(table: pa.Table, stream: IO[bytes]) -> None:
     with xlsxwriter.Workbook(stream, options) as book:
         sheet = book.add_worksheet()
         sheet.freeze_panes(1, 0)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
         for column, name in enumerate(table.column_names):
             sheet.write_string(0, column, name, book.add_format({"bold": True}))
         for number, row in enumerate(rows(table), 1):

@@ -16,15 +16,20 @@ from lexdb.operations.session import Session
 if TYPE_CHECKING:
     from lexdb.store.database import Database
 
-Form = Literal["conllu", "vertical", "parquet", "newick", "linkage", "paths", "mecab", "sudachi"]
+Form = Literal[
+    "conllu", "vertical", "parquet", "newick", "linkage", "paths", "mecab", "sudachi", "tbx", "xlsx", "csv", "html"
+]
 _TOKEN_FORMS = ("conllu", "vertical", "parquet")
 _DICTIONARY_FORMS = ("mecab", "sudachi")
+_GLOSSARY_FORMS = ("tbx", "xlsx", "csv", "html")
 _FORM_OF_SUFFIX = {
     ".conllu": "conllu",
     ".vrt": "vertical",
     ".vert": "vertical",
     ".parquet": "parquet",
     ".nwk": "newick",
+    ".htm": "html",
+    **{f".{form}": form for form in _GLOSSARY_FORMS},
 }
 _GZIP_LEVEL = 4
 
@@ -65,27 +70,43 @@ def export(
     file: Annotated[File, About("The file to write; a name in .gz is compressed.", kind="output")],
     *,
     to: Annotated[
-        Form | None, About("The corpus, the tree or a user dictionary. By default, as the name says.")
+        Form | None, About("The corpus, the tree, a user dictionary or the glossary. By default, as the name says.")
     ] = None,
     subcorpus: Subcorpus = None,
     where: Where = (),
+    status: Annotated[
+        Literal["accepted", "proposed", "all"] | None,
+        About("The glossary's entries. By default the accepted, or the proposed if there are none."),
+    ] = None,
+    top: Annotated[int | None, About("Only so many of those, the best ones.", least=1)] = None,
 ) -> Table:
-    """Write the annotated corpus, the tree of words or the extracted words for another tool."""
+    """Write the annotated corpus, the glossary, the tree of words or the extracted words for another tool."""
     import gzip
 
     import pyarrow as pa
 
+    from lexdb.export.glossary import write_glossary
+
     path = Path(file)
     form = to or _form_of(path)
     if form is None or path.suffix == ".lexdb" or same_file(path, corpus.path):
-        cure = "Name it .conllu, .vrt or .parquet, or give --to. For a corpus file, see backup."
-        raise UsageError(f"What should {path.name} be? {cure}")
+        cure = "Name the text .conllu, .vrt or .parquet, and the glossary .tbx, .xlsx, .csv or .html, or give --to."
+        raise UsageError(f"What should {path.name} be? {cure} For a corpus file, see backup.")
+    if form in _GLOSSARY_FORMS and (subcorpus or where):
+        raise UsageError(
+            f"{path.name} would be the glossary, which is of all the text. Leave out --subcorpus and --where."
+        )
+    if form not in _GLOSSARY_FORMS and (status or top):
+        raise UsageError("--status and --top are for the glossary. Name the file .tbx, .xlsx, .csv or .html.")
     with (
         corpus._read() as db,
         draft_of(path) as draft,
         gzip.open(draft, "wb", _GZIP_LEVEL) if path.suffix == ".gz" else draft.open("wb") as stream,
     ):
-        written = _write_export(db, form, cast(IO[bytes], stream), subcorpus, where)
+        if form in _GLOSSARY_FORMS:
+            written = write_glossary(db, form, cast(IO[bytes], stream), status, top)
+        else:
+            written = _write_export(db, form, cast(IO[bytes], stream), subcorpus, where)
     return pa.table({"file": [path.name], "format": [form], "written": [written]})
 
 

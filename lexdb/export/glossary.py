@@ -1,0 +1,76 @@
+"""The glossary as a file: a termbase, a spreadsheet, or a page to print."""
+
+import unicodedata
+from itertools import groupby
+from typing import IO, Any
+
+import numpy as np
+
+from lexdb.base.arrays import string_array
+from lexdb.base.notes import counted, note
+from lexdb.errors import LexdbError
+from lexdb.export import row_formats, tbx
+from lexdb.methods.glossary import listing
+from lexdb.methods.glossary.decisions import ACCEPTED, PROPOSED
+from lexdb.methods.shared.language import main_language
+from lexdb.search.collation import text_ranks
+from lexdb.search.index import Index
+from lexdb.store.database import Database
+
+Entry = dict[str, Any]  # a row of queries/glossary/entries.sql
+_SHEET_FORMS = ("xlsx", "csv")
+# Characters that a column is wide. Any other has the first of these.
+_WIDTHS = {"": 12, "word": 36, "definition": 50, "note": 24, "merged_into": 20, "variants": 30, "example_from": 20}
+_WIDTHS |= dict.fromkeys(["defining_sentence", "example"], 70) | dict.fromkeys(["broader", "narrower"], 30)
+
+
+def _statuses(db: Database, status: str | None, form: str) -> list[str]:
+    """Return the statuses of the entries to write. Only a spreadsheet has a place for the rejected and the merged."""
+    if status == "all":
+        return list(listing.STATUSES) if form in _SHEET_FORMS else [PROPOSED, ACCEPTED]
+    if status:
+        return [status]
+    if not db.value("SELECT count(*) FROM _glossary WHERE status = ?", [ACCEPTED]):
+        note("No term has been accepted yet, so these are the proposed ones. Decide on them with `lexdb glossary`.")
+        return [PROPOSED]
+    query = "SELECT count(*) FROM _glossary WHERE status = ? AND definition NOT NULL"
+    if defined := db.value(query, [PROPOSED]):
+        note(f"Left out: {counted(defined, 'term')} that you have defined but not accepted. --status all has them.")
+    return [ACCEPTED]
+
+
+def _alphabetical(db: Database, entries: list[Entry]) -> list[Entry]:
+    ranks = text_ranks(Index(db), string_array(entry["word"] for entry in entries), main_language(db))
+    return [entries[place] for place in np.argsort(ranks, kind="stable")]
+
+
+def _initial(entry: Entry) -> str:
+    first = unicodedata.normalize("NFD", entry["word"])[0]
+    return first.upper() if first.isalpha() and first.upper() != first.lower() else "#"
+
+
+def _page(entries: list[Entry], title: str, language: str) -> bytes:
+    from jinja2 import Environment, PackageLoader
+
+    templates = Environment(loader=PackageLoader("lexdb.export"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    sections = [(initial, list(own)) for initial, own in groupby(entries, _initial)]
+    numbers = {entry["word"]: number for number, entry in enumerate(entries, 1)}
+    page = templates.get_template("glossary.html")
+    return page.render(title=title, language=language, sections=sections, numbers=numbers).encode()
+
+
+def write_glossary(db: Database, form: str, stream: IO[bytes], status: str | None, limit: int | None) -> int:
+    """Write the best entries of a status as "tbx", "xlsx", "csv" or "html", and return their number."""
+    table = listing.entries(db, statuses=_statuses(db, status, form), limit=limit)
+    if not len(table):
+        raise LexdbError("There are no terms to export. `lexdb glossary DB` lists them with their status.")
+    title = db.path.stem
+    if form == "xlsx":
+        sheet = listing.as_sheet(db, table)
+        row_formats.write_xlsx(sheet, stream, [_WIDTHS.get(name, _WIDTHS[""]) for name in sheet.column_names])
+    elif form == "csv":
+        stream.writelines(row_formats.delimited(listing.as_sheet(db, table), ",", spreadsheet=True))
+    else:
+        write = tbx.termbase if form == "tbx" else _page
+        stream.write(write(_alphabetical(db, table.to_pylist()), title, main_language(db)))
+    return len(table)
