@@ -4,10 +4,19 @@ import re
 
 from duckdb import DuckDBPyConnection
 
+from lexdb.base.progress import log
 from lexdb.store.sql_text import literal, named, path_of, quoted
 
 _HEAD = re.compile(r"(?P<comment>(?:^-- .*\n)+)CREATE OR REPLACE (?P<kind>VIEW|MACRO) (?P<name>\w+)", re.M)
 _COLUMN_COMMENT = re.compile(r"\S +-- (.*)$", re.M)
+# The views that came after the first release, when users may have had tables and views of these names.
+_LATER_VIEWS = ["fields", "token_heads", "term_variants", "term_examples", "term_relations", "glossary"]
+_USERS_NAMES = r"""
+    SELECT lower(table_name) FROM duckdb_tables() WHERE database_name = current_database() AND schema_name = 'main'
+    UNION
+    SELECT lower(view_name) FROM duckdb_views() WHERE database_name = current_database() AND schema_name = 'main'
+        AND NOT regexp_matches(sql, '\b_(fields|token_heads|standing_candidates|broader_terms|glossary)\b')
+"""
 # The one public table is made by a migration, so its docs are here.
 _TAG_FIXES_COMMENTS = {
     "TABLE tag_fixes": "Your corrections to the tagger's lexicon. Training reads this table and never changes it.",
@@ -53,10 +62,19 @@ def install_tokens_view(connection: DuckDBPyConnection) -> None:
 
 
 def install(connection: DuckDBPyConnection) -> None:
-    """Make every view and macro anew, from the files of queries/definitions/ in the order of their names."""
+    """Make every view and macro anew, from the files of queries/definitions/ in the order of their names.
+
+    A table or a view of the user's is never replaced.
+    """
+    taken = {name for (name,) in connection.execute(_USERS_NAMES).fetchall() if name in _LATER_VIEWS}
     for path in sorted(path_of("definitions").glob("*.sql")):
         for statement in path.read_text("utf-8").split(";\n"):
-            _create(connection, statement)
+            head = _HEAD.search(statement)
+            if head and head["name"] in taken:
+                cure = "To have both, rename yours and run `lexdb check --repair`."
+                log.warning("Your own %s stays, so lexdb's view of that name is missing. %s", head["name"], cure)
+            else:
+                _create(connection, statement)
     install_tokens_view(connection)
     for target, comment in _TAG_FIXES_COMMENTS.items():
         _set_comment(connection, target, comment)
