@@ -1,13 +1,19 @@
 """Which methods `analyze` can run on a corpus unasked."""
 
+from typing import Any
+
 from lexdb.base.notes import listed
 from lexdb.methods.attachment.choice import uses_parser
 from lexdb.methods.attachment.settings import AttachSettings
+from lexdb.methods.extraction.results import TERMS_MODEL
+from lexdb.methods.extraction.settings import CandidateSettings, ExtractSettings
 from lexdb.methods.parsing.parser import stored_languages
 from lexdb.methods.shared import stored_taggers, untaggable
 from lexdb.methods.shared.language import documents_by_language, main_language, source_path
+from lexdb.methods.terms.step import makes_entries
 from lexdb.store import runs
 from lexdb.store.database import Database
+from lexdb.store.models import has_model
 from lexdb.text.languages import ENGLISH
 
 _PENN_TAGS = {"NN", "IN"}  # either is taken as a sign of that tag set
@@ -36,15 +42,32 @@ def objection_to_english_rules(db: Database, method: str) -> str | None:
     return None
 
 
+def _ranked_strings_for_terms(db: Database, method: str) -> bool:
+    """Tell whether a method is `extract`, and its last run ranked repeated strings where today's makes entries."""
+    settings = runs.latest_settings(db, method, ExtractSettings) if method == "extract" else None
+    return bool(settings and makes_entries(db, settings) and not has_model(db, TERMS_MODEL))
+
+
 def is_up_to_date(db: Database, method: str) -> bool:
     """Tell whether a method's results fit their input, and are those that its last parameters give today.
 
-    With no options, `attach` went by a grammar in lexdb 0.1.
+    With no options, `attach` went by a grammar in lexdb 0.1, and `extract` by repeated strings.
     """
-    if not runs.is_current(db, method):
+    if not runs.is_current(db, method) or _ranked_strings_for_terms(db, method):
         return False
     settings = runs.latest_settings(db, method, AttachSettings) if method == "attach" else None
     return not (settings and uses_parser(db, settings) and not has_stored_model(db, method))
+
+
+def arguments_to_repeat(db: Database, method: str) -> dict[str, Any] | None:
+    """Return the parameters of a method's last run, or None if there was none.
+
+    lexdb 0.1 recorded its default for the length of terms, which would now leave out all single words.
+    """
+    arguments = runs.latest(db, method)
+    if arguments and _ranked_strings_for_terms(db, method) and arguments["min_length"] == CandidateSettings.min_length:
+        arguments["min_length"] = None
+    return arguments
 
 
 def has_stored_model(db: Database, method: str) -> bool:

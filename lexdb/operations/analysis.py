@@ -32,12 +32,11 @@ def _files_are_there(method: Operation, arguments: Arguments, *, uses_stored_mod
 
 def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> str | None:
     """Run a method if it needs it. Return the outcome, or None for a method that is only ever run on request."""
-    from lexdb.methods.suitability import has_stored_model, is_up_to_date, objection
-    from lexdb.store import runs
+    from lexdb.methods.suitability import arguments_to_repeat, has_stored_model, is_up_to_date, objection
 
     can_extend = "new" in method.parameters
     with corpus._read() as db:
-        last_arguments = runs.latest(db, method.name)
+        last_arguments = arguments_to_repeat(db, method.name)
         if is_up_to_date(db, method.name) and not (can_extend and retrain):
             return _CURRENT
         if not last_arguments and method is extraction.segment:
@@ -66,6 +65,14 @@ def _with_what_is_left(corpus: Session, outcome: str) -> str:
     return f"{outcome}; passed over {left}" if left else outcome
 
 
+def _count_added_terms(corpus: Session) -> None:
+    """Bring up to date the terms that people have added, as `extract` would have done."""
+    from lexdb.methods.glossary import standings
+
+    with corpus._write() as db:
+        standings.count_added_anew(db)
+
+
 @operation("Methods", writes=True)
 def analyze(
     corpus: Session,
@@ -88,6 +95,8 @@ def analyze(
                 keep(method.name)
             if method is tagging.tag and outcome in (_RAN, _CURRENT):
                 outcome = _with_what_is_left(corpus, outcome)
+            if method is extraction.extract and outcome not in (_RAN, _CURRENT):
+                _count_added_terms(corpus)
             if outcome:
                 seconds = round(time.perf_counter() - started, 1)
                 rows.append({"method": method.name, "outcome": outcome, "seconds": seconds})

@@ -29,6 +29,11 @@ def save_model(db: Database, name: str, arrays: Mapping[str, Any]) -> None:
     db.run("INSERT INTO _models VALUES (?, ?)", [name, buffer.getvalue()])
 
 
+def has_model(db: Database, name: str) -> bool:
+    """Tell whether a model of some name is stored."""
+    return bool(db.value("SELECT count(*) FROM _models WHERE name = ?", [name]))
+
+
 def load_model(db: Database, name: str) -> dict[str, Array] | None:
     """Return the arrays of a stored model by their names, or None if there is no such model."""
     archive = db.value("SELECT data FROM _models WHERE name = ?", [name])
