@@ -35,6 +35,7 @@ _NEXT = [
     ["search", '[pos="JJ"]+ [lemma="nation"]', "--group-by", "word"],
     ["sketch", "peace", "war"],
     ["sql", "SELECT * FROM bracketings ORDER BY frequency DESC"],
+    ["glossary"],
     ["serve"],
 ]
 
