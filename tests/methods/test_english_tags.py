@@ -107,3 +107,13 @@ def test_why_shows_the_code_that_the_paper_took_a_rare_word_for(make):
     corpus.tag(preset="paper")
     tag, _, note = evidence(corpus, "snorbing", "lexicon")[0]
     assert (tag, note) == ("VBG", "from the code <SFX-ing>")
+
+
+def test_a_new_noun_is_no_pronoun_for_ending_like_one(make):
+    places = ["Patients took {} daily.", "{} was given to all.", "We compared {} with placebo.", "Nobody liked {}."]
+    drugs = ["risperidone", "felodipine", "amiodarone", "trazodone"]
+    corpus = make(" ".join(place.format(word).capitalize() for place in places for word in [*drugs, "anyone"]))
+    corpus.tag()
+    query = "SELECT DISTINCT upos FROM tokens WHERE list_contains(?, lower(word))"
+    assert set(column(corpus, query, [drugs])) <= {"NOUN", "PROPN"}
+    assert column(corpus, query, [["anyone"]]) == ["PRON"]

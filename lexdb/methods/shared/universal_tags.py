@@ -9,6 +9,7 @@ from lexdb.methods.shared.spelling import PLAIN
 NO_UNIVERSAL_TAG = -1
 # A universal tag that has less of a tag's tokens is a slip, or belongs to a few words, as SYM does to "%" among nouns.
 _LEAST_USUAL_SHARE = 0.01
+_CLOSED_CLASSES = ("ADP", "AUX", "CCONJ", "DET", "PART", "PRON", "SCONJ")
 
 
 class UniversalTags:
@@ -28,6 +29,7 @@ class UniversalTags:
                 words[cell] += 1
         # (tags, universal tags): whether any word of the tag may have the universal tag
         self.is_usual: Array = tokens > _LEAST_USUAL_SHARE * tokens.sum(1, keepdims=True)
+        self._is_closed = np.isin(self.names, _CLOSED_CLASSES)
         # By tag, for the words that the source lacks.
         self._commonest = [int(row.argmax()) if row.any() else NO_UNIVERSAL_TAG for row in words]
 
@@ -36,18 +38,30 @@ class UniversalTags:
         """Whether any tag leaves a choice."""
         return bool((self.is_usual.sum(1) > 1).any())
 
-    def listed(self, word: str, tag: int) -> int:
-        """Return the universal tag that the source mostly gives a word with a tag, or else most words with that tag."""
+    def _own(self, word: str, tag: int) -> str | None:
         key = annotation_key(word)
         tag_name = self._source.tags[tag]
         entry = self._source.entries.get((key, tag_name)) or self._source.entries.get((key.translate(PLAIN), tag_name))
-        return self._numbers[entry.upos] if entry and entry.upos else self._commonest[tag]
+        return entry.upos if entry else None
+
+    def is_known(self, word: str, tag: int) -> bool:
+        """Tell whether the source gives a universal tag to a word with a tag."""
+        return bool(self._own(word, tag))
+
+    def listed(self, word: str, tag: int) -> int:
+        """Return the universal tag that the source mostly gives a word with a tag, or else most words with that tag."""
+        own = self._own(word, tag)
+        return self._numbers[own] if own else self._commonest[tag]
 
     def chosen(self, tags: Array, scores: Array) -> Array:
         """Return each token's best among those that are usual for its tag. `scores` is (tokens, universal tags)."""
         return np.asarray(np.where(self.is_usual[tags], scores, -np.inf).argmax(1))
 
-    def settled(self, tags: Array, listed: Array, chosen: Array) -> Array:
-        """Return what was chosen for each token, except where the source lists an unusual one for its word."""
+    def settled(self, tags: Array, listed: Array, chosen: Array, is_known: Array) -> Array:
+        """Return what was chosen for each token, except where the source lists an unusual one for its word.
+
+        Nor does a word that the source lacks join a closed class: "risperidone" is no pronoun, though "anyone" is.
+        """
         is_open = self.is_usual[tags, listed] & (listed != NO_UNIVERSAL_TAG)
+        is_open &= is_known | self._is_closed[listed] | ~self._is_closed[chosen]
         return np.where(is_open, chosen, listed)

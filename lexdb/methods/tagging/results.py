@@ -48,6 +48,7 @@ class _Pairs:
         self._token_counts: Array = np.zeros(0, np.int64)
         self._lemma_ids: Array = np.zeros(0, np.int32)
         self._listed_universal_tags: Array = np.zeros(0, np.int32)
+        self._is_known = np.zeros(0, bool)  # to the source
 
     def add_tokens(self, words: Array, tagging: Tagging) -> dict[str, pa.Array]:
         """Count some tokens, given the word of each, and return their columns lemma and upos, as ids."""
@@ -59,7 +60,8 @@ class _Pairs:
         lemma_ids = self._lemma_ids[pairs][key_of_token]
         universal_tags = self._listed_universal_tags[pairs][key_of_token]
         if tagging.universal_tags is not None:
-            universal_tags = self._universal.settled(tagging.tags, universal_tags, tagging.universal_tags)
+            is_known = self._is_known[pairs][key_of_token]
+            universal_tags = self._universal.settled(tagging.tags, universal_tags, tagging.universal_tags, is_known)
         return {
             "lemma": pa.array(lemma_ids, mask=lemma_ids == _NO_LEMMA),
             "upos": self._upos_ids.take(pa.array(universal_tags, mask=universal_tags == NO_UNIVERSAL_TAG)),
@@ -75,17 +77,20 @@ class _Pairs:
         """Lemmatize the pairs of some sorted keys, and put them in their places with no tokens yet."""
         lemmas = []
         universal_tags = []
+        is_known = []
         for key in new_keys.tolist():
             word_number, tag = divmod(key, len(self._tags))
             word = self._field.vocabulary.words[word_number]
             lemmas.append(self._lemma(word, self._tags[tag]))
             universal_tags.append(self._universal.listed(word, tag))
+            is_known.append(self._universal.is_known(word, tag))
         lemma_ids = to_numpy(self._lemma_interner.encode(string_array(lemmas)).fill_null(_NO_LEMMA))
         places = self._keys.searchsorted(new_keys)
         self._keys = np.insert(self._keys, places, new_keys)
         self._token_counts = np.insert(self._token_counts, places, 0)
         self._lemma_ids = np.insert(self._lemma_ids, places, lemma_ids)
         self._listed_universal_tags = np.insert(self._listed_universal_tags, places, universal_tags)
+        self._is_known = np.insert(self._is_known, places, is_known)
 
     def flush(self) -> None:
         """Write the lemmas that are new to the file, so that their ids have a meaning."""
