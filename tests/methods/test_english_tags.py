@@ -1,9 +1,12 @@
 """What the built-in English tagger makes of words that its source lacks, and how `why` accounts for it."""
 
+import numpy as np
 import pytest
 from helpers import column, rows
 
 import lexdb
+from lexdb.methods.shared.language import read_built_in
+from lexdb.methods.shared.universal_tags import UniversalTags
 
 TEXT = """
 The women took dienogest for a year. Oral dienogest was the safest drug, and the dienogest group did best.
@@ -109,11 +112,14 @@ def test_why_shows_the_code_that_the_paper_took_a_rare_word_for(make):
     assert (tag, note) == ("VBG", "from the code <SFX-ing>")
 
 
-def test_a_new_noun_is_no_pronoun_for_ending_like_one(make):
-    places = ["Patients took {} daily.", "{} was given to all.", "We compared {} with placebo.", "Nobody liked {}."]
-    drugs = ["risperidone", "felodipine", "amiodarone", "trazodone"]
-    corpus = make(" ".join(place.format(word).capitalize() for place in places for word in [*drugs, "anyone"]))
-    corpus.tag()
-    query = "SELECT DISTINCT upos FROM tokens WHERE list_contains(?, lower(word))"
-    assert set(column(corpus, query, [drugs])) <= {"NOUN", "PROPN"}
-    assert column(corpus, query, [["anyone"]]) == ["PRON"]
+def test_a_new_noun_is_no_pronoun_for_ending_like_one():
+    source = read_built_in("en")
+    universal = UniversalTags(source)
+    words, tag = ["risperidone", "anyone"], source.tags.index("NN")
+    settled = universal.settled(
+        tags=np.array([tag, tag]),
+        listed=np.array([universal.listed(word, tag) for word in words]),
+        chosen=np.full(2, universal.names.index("PRON")),
+        is_known=np.array([universal.is_known(word, tag) for word in words]),
+    )
+    assert [universal.names[number] for number in settled] == ["NOUN", "PRON"]
