@@ -1,5 +1,6 @@
 """What the folder of a user's own languages may hold, and refusing anything else."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,6 +14,10 @@ from lexdb.text.segmenters import SEGMENTERS
 
 class _Pattern:
     """Stands for text that is a regular expression."""
+
+
+class _Rewrite:
+    """Stands for a regular expression of Python's own, in a list with what takes its place."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,21 @@ _SYNTAX = _Settings(
         "joins_particles": bool,
     }
 )
-_FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING, "syntax.toml": _SYNTAX}
+_REWRITES = _ListOf(_Rewrite)
+_GENDER = _Settings(dict.fromkeys(["nouns", "forms", "determiners", "adjectives"], str), {"nominative": _REWRITES})
+_TERMS = _Settings(
+    {
+        **dict.fromkeys(["articles", "vague", "participles", "possessives", "of"], str),
+        **dict.fromkeys(["adjectives_precede", "adjectives_agree", "head_first"], bool),
+        **dict.fromkeys(["capitalises_nouns", "inflects_lemmas"], bool),
+        "participle_lemmas": _REWRITES,
+        "spellings": _REWRITES,
+        "linking_letters": _ListOf(str),
+        "genders": _TableOf(_GENDER),
+        "cues": _Settings(dict.fromkeys(["defined", "is_a", "called", "such_as", "and_other"], _ListOf(str))),
+    }
+)
+_FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING, "syntax.toml": _SYNTAX, "terms.toml": _TERMS}
 _FILE_NAMES = [*_FILES, "grammar.toml", "source.npz", "parser.npz"]
 _TYPE_NAMES = {str: "text in quotes", bool: "true or false", float: "a number", dict: "a table", list: "a list"}
 
@@ -100,6 +119,14 @@ def _check_pattern(value: Any, name: str) -> None:
         regex.compile(value)
     except regex.error as error:
         raise _MisfitError(f"{name} is no regular expression: {error}. Mend it.") from None
+
+
+def _check_rewrite(value: Any, name: str) -> None:
+    _check(value, _ListOf(str, length=2), name)
+    try:
+        re.sub(value[0], value[1], "")
+    except (re.error, IndexError) as error:
+        raise _MisfitError(f"{name} is no regular expression with its replacement: {error}. Mend it.") from None
 
 
 def _check_list(value: Any, shape: _ListOf, name: str) -> None:
@@ -134,6 +161,8 @@ def _check(value: Any, shape: _Shape, name: str) -> None:
         _check_settings(value, shape, f" in {name}")
     elif shape is _Pattern:
         _check_pattern(value, name)
+    elif shape is _Rewrite:
+        _check_rewrite(value, name)
     else:
         _check_type(value, shape, name)
 
@@ -149,7 +178,7 @@ def _check_values(table: dict[str, Any]) -> None:
 
 
 def checked(table: dict[str, Any], path: Path) -> dict[str, Any]:
-    """Return the content of a language.toml or a tagging.toml, with its lists of words as the rules take them.
+    """Return the content of one of a language's TOML files, with its lists of words as the rules take them.
 
     It is refused if any setting is unknown or has the wrong form.
     """
