@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, index_in
-from lexdb.methods.terms.reading import DETERMINER, IS_NOMINAL, IS_NOUN, Reader, Stretch
+from lexdb.methods.terms.reading import DETERMINER, IS_NOMINAL, IS_NOUN, LINK, NUMBER, Reader, Stretch
 from lexdb.search.phrase_list import Occurrences, PhraseList
 from lexdb.text.folding import fold
 
@@ -27,7 +27,10 @@ class Said(NamedTuple):
 class _NounPhrases:
     """The runs of nouns and adjectives in a stretch, and the entries that stand for them."""
 
-    def __init__(self, stretch: Stretch, found: Occurrences, entries: Array, *, head_first: bool) -> None:
+    def __init__(
+        self, stretch: Stretch, found: Occurrences, entries: Array, is_interruption: Array, *, head_first: bool
+    ) -> None:
+        """Find the runs. `is_interruption` tells the places at which something begins that a noun phrase outlasts."""
         is_nominal = IS_NOMINAL[stretch.roles]
         self._run_at = np.cumsum(is_nominal & ~np.roll(is_nominal, 1)) * is_nominal  # from 1, and 0 outside all
         nouns = np.flatnonzero(IS_NOUN[stretch.roles])
@@ -41,6 +44,9 @@ class _NounPhrases:
         longest_last = np.flatnonzero(has_head)[np.argsort((found.stops - found.starts)[has_head], kind="stable")]
         self._longest = np.full(len(heads), -1)
         self._longest[runs[longest_last]] = entries[longest_last]
+        # "an angiotensin-converting enzyme (ACE) inhibitor" goes on after its run.
+        goes_on = np.roll(is_interruption, -1) & is_nominal
+        self._longest[self._run_at[goes_on]] = -1
         is_whole = is_inside & ~is_nominal[found.starts - 1] & ~is_nominal[found.stops]
         self._whole = np.full(len(heads), -1)
         self._whole[runs[is_whole]] = entries[is_whole]
@@ -86,7 +92,10 @@ class CueReader:
         """Return what a stretch says of some occurrences. `entries` has the entry of each."""
         folds = self._fold_of[stretch.words]
         cues = {kind: stretch.find(phrases, folds) for kind, phrases in self._phrases.items()}
-        phrases = _NounPhrases(stretch, found, entries, head_first=self._head_first)
+        resumptions = self._past_asides(stretch, np.arange(len(folds)))
+        is_interruption = self._opens[stretch.words] & IS_NOUN[stretch.roles[resumptions]]
+        is_interruption |= np.isin(stretch.roles, (LINK, NUMBER))
+        phrases = _NounPhrases(stretch, found, entries, is_interruption, head_first=self._head_first)
 
         is_subject = np.isin(found.starts, self._past_openers(stretch, stretch.edges[:-1] + 1))
         verbs = self._past_asides(stretch, found.stops)

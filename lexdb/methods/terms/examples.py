@@ -9,7 +9,7 @@ from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse, cells_at
 from lexdb.methods.extraction.environments import Contexts
 from lexdb.methods.terms.cues import Said
-from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.reading import STOP, Reader, Stretch
 from lexdb.methods.terms.usage import is_whole
 from lexdb.search.phrase_list import Occurrences
 from lexdb.stats.word_kinds import KINDS, kinds_at
@@ -23,7 +23,8 @@ _HALVING_TOKENS = {"shorter": 2, "longer": 15}  # so many outside those halve a 
 _RARE_FREQUENCY = 2  # a word up to this is rare
 # What is left of the merit for each fault.
 _UNFINISHED = 0.2  # it does not begin with a capital, or does not end with a stop
-_NO_VERB = 0.3
+_NO_VERB = 0.5
+_NO_SUBJECT = 0.4  # as a title has none
 _OPENS_WITH_PRONOUN = 0.7  # so it leans on the sentence before
 _FOR_EACH_SIGN = 0.85  # a number, a bracket or the like
 _FOR_EACH_RARE_WORD = 0.93
@@ -43,10 +44,12 @@ def _sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Ar
     halvings += np.maximum(0, lengths - longest) / _HALVING_TOKENS["longer"]
     kinds = kinds_at(reader.index, stretch.positions) if reader.has_tags else np.zeros(len(stretch.words))
     has_verb = np.logical_or.reduceat(kinds == KINDS.index("verb"), firsts)
-    is_finished = ~reader.spelt(r"^\p{Ll}|^\PL")[stretch.words[firsts]] & reader.spelt("^[.!?。]")[stretch.words[lasts]]
+    has_subject = np.logical_or.reduceat(reader.is_subject_label[reader.ids_at("deprel", stretch)], firsts)
+    is_finished = ~reader.spelt(r"^\p{Ll}|^\PL")[stretch.words[firsts]] & reader.spelt(STOP)[stretch.words[lasts]]
     merits = 0.5**halvings * np.multiply.reduceat(word_merits[stretch.words], firsts)
     merits *= np.where(is_finished, 1, _UNFINISHED)
     merits *= np.where(has_verb, 1, _NO_VERB)
+    merits *= np.where(has_subject, 1, _NO_SUBJECT)
     merits *= np.where(kinds[firsts] == KINDS.index("pronoun"), _OPENS_WITH_PRONOUN, 1)
     return np.asarray(merits)
 

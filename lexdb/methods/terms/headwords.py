@@ -4,19 +4,17 @@ It is the best of the forms that the text has, changed as little as may be. A no
 singular stays plural, since nothing tells "side effects" from "human rights".
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from lexdb.base.arrays import Array, concatenated_ranges, offsets_of
 from lexdb.methods.terms.evidence import Facts
 from lexdb.methods.terms.nominative import Nominatives, in_case_of
-from lexdb.methods.terms.reading import ADJECTIVE, IS_NOUN
-from lexdb.methods.terms.spans import Form
+from lexdb.methods.terms.reading import ADJECTIVE, IS_NOUN, PREPOSITION
 from lexdb.text.folding import fold
 
 _STRAY_RATIO = 20  # a singular that is this many times rarer than the whole entry may be a slip
-_TELLING_FREQUENCY = 5  # in a language with cases, a term stays plural if it is so in this many places, and in all
 
 
 class Headwords:
@@ -49,7 +47,19 @@ class Headwords:
             return not vocabulary.spellings[word].endswith("s")
         return vocabulary.folded[word] == vocabulary.uninflected(word)
 
-    def _best_form(self, numbers: range, *, is_name: bool) -> int:
+    def _of_commonest_build(self, numbers: range) -> list[int]:
+        """Return those of some forms of the commonest build: "interest rate" and not "rate of interest".
+
+        Where nothing agrees with the head, a build is all the other words.
+        """
+        by_build = defaultdict(list)
+        for number in numbers:
+            form, head = self._entries.forms[number], self._entries.head_of_form[number]
+            others = [self._vocabulary.folded[word] for place, word in enumerate(form.words) if place != head]
+            by_build[form.roles.count(PREPOSITION) if self._rules.adjectives_agree else tuple(others)].append(number)
+        return max(by_build.values(), key=lambda own: self._usage.form_frequencies[own].sum())
+
+    def _best_form(self, numbers: list[int], *, is_name: bool) -> int:
         """Return the form that is nearest to a citation form. Of those that are as near, the commonest wins."""
         forms, usage = self._entries.forms, self._usage
         folds = {number: tuple(self._vocabulary.folded[word] for word in forms[number].words) for number in numbers}
@@ -66,42 +76,54 @@ class Headwords:
                 may_be_preferred and self._is_uninflected(form.words[head]),
                 may_be_preferred and all(map(self._is_uninflected, adjectives)),
                 frequency,
-                usage.case_free_frequencies[number],
-                usage.form_frequencies[number],
+                *self._case_merit(number),
             )
 
         return max(numbers, key=merit)
 
-    def _in_own_case(self, word: int, role: int, *, is_name: bool) -> str:
-        """Return a word of a form that only begins sentences or stands in headings, as it would be elsewhere."""
+    def _case_merit(self, number: int) -> tuple[float, ...]:
+        """Return how surely the capitals of a form are its own."""
+        usage = self._usage
+        return usage.case_free_frequencies[number], usage.in_sentences[number], usage.form_frequencies[number]
+
+    def _in_own_case(self, word: int, role: int) -> str:
+        """Return a word that begins a sentence or stands in a heading, as it would be elsewhere."""
         vocabulary = self._vocabulary
         spelling = vocabulary.spellings[word]
-        if vocabulary.is_acronym(word) or (is_name and not spelling.isupper()):
+        if vocabulary.is_acronym(word):
             return spelling
         if vocabulary.usual_spellings[word] >= 0:
             return vocabulary.spellings[int(vocabulary.usual_spellings[word])]
         if self._rules.capitalises_nouns and IS_NOUN[role]:
-            return spelling
-        return spelling.lower() if spelling.istitle() or spelling[1:].islower() else spelling
+            return spelling.capitalize() if spelling.isupper() else spelling
+        return spelling.lower() if spelling.istitle() or spelling.isupper() or spelling[1:].islower() else spelling
 
-    def _spellings(self, number: int, form: Form, *, is_name: bool) -> list[str]:
-        if self._usage.case_free_frequencies[number]:
-            return [self._vocabulary.spellings[word] for word in form.words]
-        pairs = zip(form.words, form.roles, strict=True)
-        return [self._in_own_case(word, role, is_name=is_name) for word, role in pairs]
+    def _spellings(self, number: int, *, is_name: bool) -> list[str]:
+        """Return the words of a form with no capital but their own."""
+        form = self._entries.forms[number]
+        spellings = [self._vocabulary.spellings[word] for word in form.words]
+        if not is_name and not self._usage.case_free_frequencies[number]:
+            for place in range(1 if self._usage.in_sentences[number] else len(spellings)):
+                spellings[place] = self._in_own_case(form.words[place], form.roles[place])
+        return spellings
 
     def of(self, entry_number: int, *, is_name: bool) -> str:
         """Return an entry's headword."""
         entry = self._entries.entries[entry_number]
         first = self._entries.first_forms[entry_number]
-        number = self._best_form(range(first, first + len(entry.forms)), is_name=is_name)
+        numbers = self._of_commonest_build(range(first, first + len(entry.forms)))
+        number = self._best_form(numbers, is_name=is_name)
         form = self._entries.forms[number]
-        words = self._spellings(number, form, is_name=is_name)
+        # The capitals are the commonest form's, since the singular may be a part of names, as "Railroad Company" is.
+        alike = [other for other in numbers if len(self._entries.forms[other].words) == len(form.words)]
+        models = self._spellings(max(alike, key=self._case_merit), is_name=is_name)
+        words = [
+            in_case_of(model, self._vocabulary.spellings[word]) for model, word in zip(models, form.words, strict=True)
+        ]
         if not IS_NOUN[self._entries.word_classes[entry_number]]:
             word = form.words[0]
             lemma = fold(self._vocabulary.usual_lemma(word)) if entry.is_verb else self._vocabulary.uninflected(word)
             words = [in_case_of(words[0], lemma), *words[1:]]
         elif self._rules.genders:
-            may_be_plural = is_name or self._usage.frequencies[entry_number] >= _TELLING_FREQUENCY
-            words = self._nominatives.inflected(words, form, entry.forms, may_be_plural=may_be_plural)
+            words = self._nominatives.inflected(words, form, entry.forms)
         return self._text(number, words)

@@ -1,29 +1,30 @@
 """Putting a term in the nominative, in a language that has cases."""
 
 from functools import cached_property
+from itertools import takewhile
+from os.path import commonprefix
 
 import numpy as np
 
 from lexdb.base.arrays import Array, index_in
-from lexdb.methods.terms.reading import ADJECTIVE, IS_MODIFIER, IS_NOUN, Reader
+from lexdb.methods.shared.dictionary import dictionary_of
+from lexdb.methods.terms.reading import IS_MODIFIER, IS_NOUN, NAME, Reader
 from lexdb.methods.terms.rules import Gender, first_fitting
 from lexdb.methods.terms.spans import Form
 from lexdb.methods.terms.variants import head_of
 from lexdb.methods.terms.vocabulary import Vocabulary
 from lexdb.text.folding import fold
 
-# What speaks for a gender, against the one vote of an adjective's ending.
-_DETERMINER_VOTES = 2
-_NOUN_ENDING_VOTES = 1.5
-_LONGEST_PLURAL_ENDING = 3  # letters more than the lemma has
+# What each sign of a gender counts for. The dictionary also lists the first parts of compounds, so it may mislead.
+_VOTES = {"determiner": 2, "adjective": 2, "dictionary": 1.4, "letter of the ending": 1.5}
+_SHORTEST_LAST_PART = 4  # letters, of the noun that a compound has its gender from
 
 
 def in_case_of(model: str, word: str) -> str:
     """Return a word with the capitals of another form of it, as far as the two are alike."""
-    alike = next((n for n, (a, b) in enumerate(zip(model.lower(), word.lower(), strict=False)) if a != b), len(word))
-    alike = min(alike, len(model))
+    alike = len(commonprefix([model.lower(), word.lower()]))
     ending = word[alike:]
-    return model[:alike] + (ending.upper() if model.isupper() else ending.lower())
+    return model[:alike] + (ending.upper() if model.isupper() else ending.lower() if alike else ending)
 
 
 class Nominatives:
@@ -61,17 +62,33 @@ class Nominatives:
         adjectives = (self._vocabulary.folded[form.words[place]] for place in self._modifiers(form))
         return any(map(gender.adjectives.search, adjectives))
 
-    def _gender(self, lemma: str, forms: list[Form]) -> Gender:
+    def _nouns_in(self, lemma: str) -> list[str]:
+        """Return a noun and, where nouns make compounds of one word, all the last parts that it may have."""
+        starts = range(1, len(lemma) - _SHORTEST_LAST_PART + 1) if self._rules.linking_letters else ()
+        return [lemma, *(lemma[start:].capitalize() for start in starts)]
+
+    def _votes_of_noun(self, lemma: str) -> Array:
+        """Return what speaks for each gender in a noun: its determiners, its forms in a dictionary, and its ending."""
         genders = self._rules.genders
-        votes = np.array([sum(self._has_adjectives_of(gender, form) for form in forms) for gender in genders], float)
-        ids = self._reader.index.values("word").equal(lemma)
-        for word in ids.tolist():
-            votes += _DETERMINER_VOTES * self._determiner_counts[:, self._vocabulary.fold_of[word]]
+        votes = np.zeros(len(genders))
+        words = self._reader.index.values("word")
+        nouns = self._nouns_in(lemma)
+        counts = (self._determiner_counts[:, self._vocabulary.fold_of[words.equal(noun)]].sum(1) for noun in nouns)
+        votes += _VOTES["determiner"] * next((of_noun for of_noun in counts if of_noun.any()), 0)
+        dictionary = dictionary_of(self._rules.language)
+        if listed := next((noun for noun in nouns if dictionary.lemma_as_written(noun) == noun), None):
+            has_forms = [any(dictionary.lemma_as_written(listed + end) == listed for end in g.forms) for g in genders]
+            fits = has_forms if any(has_forms) else [not gender.forms for gender in genders]
+            votes += _VOTES["dictionary"] * np.array(fits)
         endings = [gender.nouns.search(fold(lemma)) for gender in genders]
         ending_lengths = np.array([len(ending[0]) if ending else 0 for ending in endings])
-        if ending_lengths.any():
-            votes[ending_lengths.argmax()] += _NOUN_ENDING_VOTES
-        return genders[int(votes.argmax())]
+        votes[ending_lengths.argmax()] += _VOTES["letter of the ending"] * ending_lengths.max()
+        return votes
+
+    def _gender(self, lemma: str, forms: list[Form]) -> Gender:
+        genders = self._rules.genders
+        with_adjectives = np.array([sum(self._has_adjectives_of(gender, form) for form in forms) for gender in genders])
+        return genders[int((self._votes_of_noun(lemma) + _VOTES["adjective"] * with_adjectives).argmax())]
 
     def _plural_head(self, lemma: str, forms: list[Form]) -> str | None:
         """Return the head in the nominative plural, if the forms are all plural and one of them has it."""
@@ -82,30 +99,38 @@ class Nominatives:
         if not all(self._has_adjectives_of(plural, form) for form in forms):
             return None
         shortest = min((head for head in heads if plural.nouns.search(fold(head))), key=len, default="")
-        longest = len(lemma) + (1 if self._rules.inflects_lemmas else _LONGEST_PLURAL_ENDING)
-        return shortest if 0 < len(shortest) <= longest else None
+        if self._rules.inflects_lemmas:
+            return shortest if 0 < len(shortest) <= len(lemma) + 1 else None
+        # "Bezirken" is a dative of "Bezirke", but "Staaten" is none of "Staate". Only the text can tell which it is.
+        shorter = shortest[:-1]
+        if shorter == lemma or dictionary_of(self._rules.language).lemma_as_written(shorter) != lemma:
+            return shortest or None
+        is_name = self._vocabulary.spellings[forms[0].words[0]].istitle()
+        return shortest if is_name else shorter if self._reader.index.has_word(shorter) else None
 
-    def _agreeing(self, word: int, role: int, gender: Gender) -> str:
+    def _uninflected_nouns(self, form: Form, head: int) -> range:
+        """Return the places of the nouns that take their lemmas. All the parts of a Russian name have its case."""
         vocabulary = self._vocabulary
-        if not self._rules.inflects_lemmas:
-            base = vocabulary.folded[word]
-        elif role == ADJECTIVE and self._rules.participles.search(vocabulary.usual_lemma(word)):
-            base = fold(vocabulary.usual_lemma(word))
-        else:
-            base = first_fitting(self._rules.participle_lemmas, vocabulary.folded[word])
-        return first_fitting(gender.nominative, base)
+        if vocabulary.is_acronym(form.words[head]):
+            return range(0)
+        if form.roles[head] != NAME or len(form.words) == 1:
+            return range(head, head + 1)
+        names = takewhile(lambda role: role == NAME and self._rules.inflects_lemmas, form.roles[head:])
+        return range(head, head + len(list(names)))
 
-    def inflected(self, spellings: list[str], form: Form, all_forms: list[Form], *, may_be_plural: bool) -> list[str]:
+    def inflected(self, spellings: list[str], form: Form, all_forms: list[Form]) -> list[str]:
         """Return the words of a form, which are spelt as given, with its head and its adjectives in the nominative."""
-        head = head_of(form, self._vocabulary)
-        lemma = self._vocabulary.lemma(form.words[head])
-        plural_head = self._plural_head(lemma, all_forms) if may_be_plural else None
+        vocabulary = self._vocabulary
+        head = head_of(form, vocabulary)
+        lemma = vocabulary.lemma(form.words[head])
+        plural_head = self._plural_head(lemma, all_forms)
         inflected = list(spellings)
-        if not self._vocabulary.is_acronym(form.words[head]):
-            inflected[head] = in_case_of(spellings[head], plural_head or lemma)
+        for place in self._uninflected_nouns(form, head):
+            inflected[place] = in_case_of(spellings[place], vocabulary.lemma(form.words[place]))
+        if plural_head:
+            inflected[head] = in_case_of(spellings[head], plural_head)
         for place in self._modifiers(form):
             gender = self._rules.plural if plural_head and self._rules.plural else self._gender(lemma, all_forms)
-            inflected[place] = in_case_of(
-                spellings[place], self._agreeing(form.words[place], form.roles[place], gender)
-            )
+            base = vocabulary.uninflected(form.words[place]) if self._rules.inflects_lemmas else spellings[place]
+            inflected[place] = in_case_of(spellings[place], first_fitting(gender.nominative, base))
         return inflected

@@ -14,7 +14,8 @@ from lexdb.search.phrase_list import Occurrences, PhraseList
 from lexdb.search.ranges import Ranges
 from lexdb.stats.word_kinds import fitting, tag_patterns
 
-# The roles. A participle is one only where it modifies a noun, and a link is a hyphen, a slash or a possessive.
+# The roles. A participle is one only where it modifies a noun, and a determiner only if it is an article. A link is a
+# hyphen, a slash or a possessive.
 ROLES = range(11)
 OTHER, NOUN, NAME, ADJECTIVE, PARTICIPLE, VERB, PREPOSITION, DETERMINER, CONJUNCTION, NUMBER, LINK = ROLES
 
@@ -40,12 +41,15 @@ _TAGS = {
     CONJUNCTION: "CCONJ|CC",
     NUMBER: "NUM|CD",
 }
+STOP = "^[.!?。]+$"  # a token that ends a sentence
 _LINKS = ["-", "/", "–"]
 _MODIFIER_LABELS = "(amod|compound)(:.*)?"
+_SUBJECT_LABELS = "([nc]subj|expl)(:.*)?"
 _CLAUSE_LABELS = "acl"  # which a participle after its noun gets
-_NO_WORD = r"^\PL*$|://|^www\.|@|^.{60}"  # signs, numbers, addresses, and what is too long to be a word
-# A sentence is a heading if so many of its words, the first aside, have a capital that its language does not ask for.
+_NO_WORD = r"^\PL*$|^#|://|^www\.|@|^.{60}"  # signs, numbers, hashtags, addresses, and what is too long to be a word
+# A sentence is a heading if so many of its words, the first aside, have a capital that its language does not ask for,
 _CAPITALS_IN_HEADING = 0.7
+_TWINS_IN_HEADING = 0.5  # and it has no stop, or the text has so many of those words in small letters too
 _TOKENS_AT_ONCE = 1 << 20
 
 
@@ -57,6 +61,7 @@ class Stretch(NamedTuple):
     roles: Array
     heads: Array  # the place of the token's head; 0 at a root, and -1 where there is no tree
     sentences: Array  # the number of the sentence within the stretch; an empty place has that of the next
+    is_in_heading: Array
     is_case_free: Array  # whether a capital would be the word's own, and not that of a sentence or a heading
 
     @property
@@ -91,6 +96,7 @@ class Reader:
             self._role_of_tag[fitting(tags, pattern)] = role
         labels = index.values("deprel").strings.to_pylist()
         self._is_modifier_label = fitting(labels, _MODIFIER_LABELS)
+        self.is_subject_label = fitting(labels, _SUBJECT_LABELS)
         self._is_clause_label = fitting(labels, _CLAUSE_LABELS)
 
         folded = index.values("word").folding.strings
@@ -98,6 +104,10 @@ class Reader:
         self.is_capitalised = self.spelt(r"^\p{Lu}")
         self._is_stop_word = (index_in(folded, sorted(rules.stop_words)) >= 0) & ~self.spelt(r"^\p{Lu}+$")
         self._is_link = index_in(folded, [*_LINKS, *rules.possessives]) >= 0
+        self._is_article = (index_in(folded, sorted(rules.articles or [])) >= 0) | (rules.articles is None)
+        in_small_letters = folded.filter(self.spelt(r"^\p{Ll}"))
+        self._has_small_twin = index_in(folded, in_small_letters) >= 0
+        self._may_precede_small = self.is_word | self._is_link | self.spelt(r"^[,(]$|\d$")  # a capital is not asked for
         self._is_participle = np.array([bool(rules.participles.search(word)) for word in folded.to_pylist()])
 
     def spelt(self, pattern: str) -> Array:
@@ -128,7 +138,9 @@ class Reader:
         tags = with_edges(self._tag_attribute)
         roles = self._roles(words, tags, labels, distances)
         sentences = np.cumsum(words == 0) - 1
-        is_case_free = self._is_case_free(words, roles, sentences)
+        is_later_word = self._is_later_word(words, sentences)
+        is_in_heading = self._are_headings(words, roles, sentences, is_later_word)[sentences]
+        is_case_free = is_later_word & self._may_precede_small[np.roll(words, 1)] & ~is_in_heading
         has_own_capital = is_case_free & self.is_capitalised[words] & self.is_word[words] & ~self._is_stop_word[words]
         roles[has_own_capital & (tags > 0) & ~IS_NOMINAL[roles]] = NAME  # whatever the tagger took it for
         return Stretch(
@@ -137,6 +149,7 @@ class Reader:
             roles=roles,
             heads=heads,
             sentences=sentences,
+            is_in_heading=is_in_heading,
             is_case_free=is_case_free,
         )
 
@@ -146,6 +159,7 @@ class Reader:
         is_open_class = IS_NOUN[roles] & (not self.rules.adjectives_precede)  # French "son", "or" and "été" are nouns
         roles[IS_CONTENT[roles] & self._is_stop_word[words] & ~is_open_class] = OTHER
         roles[self._is_link[words]] = LINK
+        roles[(roles == DETERMINER) & ~self._is_article[words]] = OTHER
 
         is_modifier = self._is_modifier_label[labels]
         follows_head = self._is_clause_label[labels] & (distances < 0) & IS_NOMINAL[np.roll(roles, 1)]
@@ -160,20 +174,19 @@ class Reader:
         roles[(roles == VERB) & is_between] = NOUN
         return np.asarray(roles)
 
-    def _is_case_free(self, words: Array, roles: Array, sentences: Array) -> Array:
-        is_word = self.is_word[words]
-        follows_word = np.roll(is_word | (roles == LINK), 1)
-        word_counts = np.cumsum(is_word)
-        words_before_sentence = word_counts[words == 0][sentences]
-        is_later_word = word_counts - words_before_sentence > 1
-        may_show_heading = is_later_word & IS_CONTENT[roles]
-        if self.rules.capitalises_nouns:
-            may_show_heading &= ~IS_NOUN[roles]
-        capitals = np.bincount(sentences, may_show_heading & self.is_capitalised[words])
-        is_heading = capitals > _CAPITALS_IN_HEADING * np.bincount(sentences, may_show_heading)
-        return np.asarray(is_later_word & (follows_word | self._follows_pause(words)) & ~is_heading[sentences])
+    def _is_later_word(self, words: Array, sentences: Array) -> Array:
+        """Tell which places have a word that is not the first of its sentence."""
+        words_so_far = np.cumsum(self.is_word[words])
+        return np.asarray(words_so_far - words_so_far[words == 0][sentences] > 1)
 
-    def _follows_pause(self, words: Array) -> Array:
-        """Tell which places follow a comma or an opening bracket, after which no language begins with a capital."""
-        values = self.index.values("word")
-        return np.roll(np.isin(words, np.append(values.equal(","), values.equal("("))), 1)
+    def _are_headings(self, words: Array, roles: Array, sentences: Array, is_later_word: Array) -> Array:
+        """Tell which sentences have capitals on most words, as titles do."""
+        is_telling = is_later_word & IS_CONTENT[roles]
+        if self.rules.capitalises_nouns:
+            is_telling &= ~IS_NOUN[roles]
+        has_capital = is_telling & self.is_capitalised[words]
+        capitals = np.bincount(sentences, has_capital)
+        twins = np.bincount(sentences, has_capital & self._has_small_twin[words])
+        has_stop = np.bincount(sentences, self.spelt(STOP)[words]) > 0
+        has_many_capitals = capitals > _CAPITALS_IN_HEADING * np.bincount(sentences, is_telling)
+        return np.asarray(has_many_capitals & (~has_stop | (twins > _TWINS_IN_HEADING * capitals)))

@@ -19,6 +19,7 @@ class Gender(NamedTuple):
     """A gender of nouns, or the plural, in a language that has cases."""
 
     nouns: re.Pattern[str]  # the endings of the nouns that mostly have it
+    forms: list[str]  # endings that such a noun takes, and those of some other gender do not
     determiners: frozenset[str]  # words before a noun that speak for it
     adjectives: re.Pattern[str]  # the endings of the adjectives that do
     nominative: list[Rewrite]  # makes an adjective agree with it; the first that fits holds
@@ -30,6 +31,7 @@ class Rules:
 
     language: str
     stop_words: frozenset[str]  # with the vague adjectives
+    articles: frozenset[str] | None  # None for any determiner
     adjectives_precede: bool  # always, so that a noun phrase ends in a noun
     head_first: bool  # whether the first of two nouns is their head
     capitalises_nouns: bool
@@ -71,6 +73,7 @@ def rules_of(language: str) -> Rules:
     genders = {
         name: Gender(
             nouns=_endings(gender.get("nouns", "")),
+            forms=gender.get("forms", "").split(),
             determiners=frozenset(gender.get("determiners", "").split()),
             adjectives=_endings(gender.get("adjectives", "")),
             nominative=_rewrites(gender["nominative"]),
@@ -81,6 +84,7 @@ def rules_of(language: str) -> Rules:
     return Rules(
         language=language,
         stop_words=frozenset(stop_lists.built_in(language) or ()) | frozenset(table.get("vague", "").split()),
+        articles=frozenset(table["articles"].split()) if "articles" in table else None,
         adjectives_precede=table.get("adjectives_precede", False),
         head_first=table.get("head_first", False),
         capitalises_nouns=table.get("capitalises_nouns", False),

@@ -28,6 +28,7 @@ from lexdb.store.sql_text import named
 _STATES = range(6)
 _FAILED, _OPEN, _MODIFIED, _WHOLE, _AFTER_PREPOSITION, _NUMBERED = _STATES
 _MOST_JOINTS = 2  # prepositions and conjunctions in a term
+_ROMAN_NUMERAL = "^[IVX./-]+$"
 _HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)  # any large odd number would do
 _HASH_SHIFT = np.uint64(29)
 _FORMS_AT_ONCE = 50_000
@@ -135,7 +136,7 @@ def common_forms(
     """
     db = reader.index.db
     moves = _moves(adjectives_precede=reader.rules.adjectives_precede)
-    may_stand_alone = IS_CONTENT[vocabulary.roles] & reader.spelt(r"\pL.*\pL")
+    may_stand_alone = IS_CONTENT[vocabulary.roles] & reader.spelt(r"\pL.*\pL") & ~reader.spelt(_ROMAN_NUMERAL)
     family_hashes = _family_hashes(vocabulary)
     db.run("CREATE TEMP TABLE term_spans (family UBIGINT, form UBIGINT, start BIGINT, length INTEGER, count INTEGER)")
     for stretch in reader.stretches("Finding noun phrases"):

@@ -34,7 +34,7 @@ class Signs(NamedTuple):
     is_conjoined: Array
     is_return: Array  # the entry has stood shortly before
     is_first_in_document: Array
-    shows_case: Array  # its head stands where a capital would be its own
+    shows_case: Array  # it is no abbreviation, and its head stands where a capital would be its own
     has_capital_head: Array  # and has one
     ends_in_name: Array  # its last word has a capital of its own, and its first has none
 
@@ -46,6 +46,7 @@ class Usage(NamedTuple):
     signs: Signs
     form_frequencies: Array  # (forms,)
     case_free_frequencies: Array  # (forms,): where its first word's capital, or the lack of one, is its own
+    in_sentences: Array  # (forms,): not in a heading
     context_counts: Sparse  # (entries, 2 * contexts)
     tag_counts: Sparse  # (entries, ids of `pos`): of the head
 
@@ -68,8 +69,9 @@ def _is_subtree(stretch: Stretch, found: Occurrences) -> Array:
     return np.asarray(np.where(stretch.heads[starts] < 0, has_no_preposition, tops == 1))
 
 
-def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Array, heads: Array) -> Signs:
-    starts, stops, _ = found
+def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Entries) -> Signs:
+    starts, stops, forms = found
+    owners = entries.entry_of_form[forms]
     lasts = stops - 1
     before = stretch.roles[starts - 1]
     after = stretch.roles[stops]
@@ -77,6 +79,11 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Array,
     has_own_capital = stretch.is_case_free & has_capital
     if reader.rules.capitalises_nouns:
         has_own_capital &= stretch.roles != NOUN
+    # The capital of "New York" may be that of a sentence, and that of "Indischer Ozean" is any noun's.
+    heads = starts + entries.head_of_form[forms]
+    partners = np.where(heads == starts, np.minimum(starts + 1, lasts), starts)
+    goes_by_partner = has_capital[heads] & has_own_capital[partners]
+    is_written_out = ~entries.is_abbreviation[forms]
     return Signs(
         is_whole=is_whole(stretch, found),
         is_subtree=_is_subtree(stretch, found),
@@ -84,10 +91,10 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Array,
         is_before_preposition=after == PREPOSITION,
         is_before_number=after == NUMBER,
         is_conjoined=(before == CONJUNCTION) | (after == CONJUNCTION),
-        is_return=are_returns(entries, starts, NEAR),
-        is_first_in_document=~are_returns(entries, reader.index.documents.locate(stretch.positions[starts]), window=1),
-        shows_case=stretch.is_case_free[heads],
-        has_capital_head=has_own_capital[heads],
+        is_return=are_returns(owners, starts, NEAR),
+        is_first_in_document=~are_returns(owners, reader.index.documents.locate(stretch.positions[starts]), window=1),
+        shows_case=is_written_out & (stretch.is_case_free[heads] | goes_by_partner),
+        has_capital_head=is_written_out & (has_own_capital[heads] | goes_by_partner),
         ends_in_name=has_own_capital[lasts] & ~has_capital[starts],
     )
 
@@ -96,6 +103,7 @@ def count(reader: Reader, entries: Entries, contexts: TokenContexts) -> Usage:
     """Return the usage of some entries in all the text."""
     form_frequencies = np.zeros(len(entries.forms), np.int64)
     case_free_frequencies = np.zeros(len(entries.forms))
+    in_sentences = np.zeros(len(entries.forms))
     sums = np.zeros((len(Signs._fields), entries.size))
     context_counts = sp.csr_array((entries.size, 2 * len(contexts.names)), dtype=np.int32)
     tag_counts = sp.csr_array((entries.size, len(reader.index.values("pos"))), dtype=np.int32)
@@ -103,16 +111,18 @@ def count(reader: Reader, entries: Entries, contexts: TokenContexts) -> Usage:
         found, owners = entries.occurrences_in(stretch)
         form_frequencies += np.bincount(found.phrases, minlength=len(entries.forms))
         case_free_frequencies += np.bincount(found.phrases, stretch.is_case_free[found.starts], len(entries.forms))
-        heads = found.starts + entries.head_of_form[found.phrases]
-        sums += [np.bincount(owners, sign, entries.size) for sign in _signs(reader, stretch, found, owners, heads)]
+        in_sentences += np.bincount(found.phrases, ~stretch.is_in_heading[found.starts], len(entries.forms))
+        sums += [np.bincount(owners, sign, entries.size) for sign in _signs(reader, stretch, found, entries)]
         tags = reader.ids_at("pos", stretch)
         context_counts += contexts.of(stretch.words, tags).counts(owners, entries.size, found.starts, found.stops)
+        heads = found.starts + entries.head_of_form[found.phrases]
         tag_counts += pair_counts(owners, tags[heads], tag_counts.shape)
     return Usage(
         frequencies=np.bincount(entries.entry_of_form, form_frequencies, entries.size),
         signs=Signs(*sums),
         form_frequencies=form_frequencies,
         case_free_frequencies=case_free_frequencies,
+        in_sentences=in_sentences,
         context_counts=context_counts,
         tag_counts=tag_counts,
     )

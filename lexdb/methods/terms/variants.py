@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from lexdb.methods.terms.reading import (
     CONJUNCTION,
     DETERMINER,
+    IS_MODIFIER,
     IS_NOUN,
     LINK,
     PARTICIPLE,
@@ -46,7 +47,8 @@ def head_of(form: Form, vocabulary: Vocabulary) -> int:
     """Return the place in a form of the noun that the rest is about, or 0 if it has none. In "vitamin D" it is 0."""
     nouns: list[int] = []
     for place, (word, role) in enumerate(zip(form.words, form.roles, strict=True)):
-        if nouns and role in (PREPOSITION, DETERMINER):
+        opens_genitive = IS_MODIFIER[role] and bool(vocabulary.rules.genders)  # as in "Einsatz erneuerbarer Energien"
+        if nouns and (role in (PREPOSITION, DETERMINER) or opens_genitive):
             break
         if IS_NOUN[role] and not (nouns and _LABEL.fullmatch(vocabulary.spellings[word])):
             nouns.append(place)

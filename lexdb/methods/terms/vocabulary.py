@@ -25,6 +25,7 @@ from lexdb.text.folding import fold
 
 _JOINTS = re.compile("[-‐‑–/]")
 _HEADINGS_RATIO = 3  # a word in capitals is an acronym if they are its own in over one of so many uses
+_LONGEST_UNSEEN_ACRONYM = 5  # letters, of a word that stands only in headings or at the start of a sentence
 _SHORTEST_RESPELT = 6  # letters, so that "poet" stays apart from "pet"
 # Windows, in tokens. What comes back within the first is what the passage is about. What is seldom absent for as long
 # as the second is spread over all the field's texts.
@@ -153,7 +154,9 @@ class Vocabulary:
         if len(letters) < 2 or not letters.isupper():
             return False
         usual = self.usual_spellings[word]
-        return bool(self.uses.case_free[word] * _HEADINGS_RATIO > self.frequencies[word] or usual in (-1, word))
+        if usual < 0:
+            return len(letters) <= _LONGEST_UNSEEN_ACRONYM
+        return bool(self.uses.case_free[word] * _HEADINGS_RATIO > self.frequencies[word] or usual == word)
 
     def lemma(self, word: int) -> str:
         """Return a word's commonest lemma, which is that of a noun if it is ever one, or else the word itself."""
@@ -169,7 +172,10 @@ class Vocabulary:
         role = self.roles[word]
         if IS_NOUN[role] or (self.uses.noun_lemmas[word] and role != ADJECTIVE):
             return fold(self.lemma(word))
-        if role in (PARTICIPLE, VERB):
+        lacks_lemma = (
+            role == ADJECTIVE and self.rules.inflects_lemmas and fold(self.usual_lemma(word)) == self.folded[word]
+        )
+        if role in (PARTICIPLE, VERB) or lacks_lemma:
             return first_fitting(self.rules.participle_lemmas, self.folded[word])
         is_inflected = self.rules.adjectives_agree if IS_CONTENT[role] else True
         return fold(self.usual_lemma(word)) if is_inflected else self.folded[word]
