@@ -21,61 +21,60 @@ from lexdb.methods.terms.reading import (
     PREPOSITION,
     Reader,
 )
-from lexdb.methods.terms.specialness import Specialness, burstiness
+from lexdb.methods.terms.specialness import FITTED_TOKENS, Specialness, burstiness
 from lexdb.methods.terms.usage import Signs, Usage
 from lexdb.methods.terms.vocabulary import Vocabulary
 
 WEIGHTS = {
     # Of any entry.
-    "word measure": -1.20,
+    "word measure": -1.22,
     "subtree": 1.11,
-    "ends in a name": -1.30,
+    "ends in a name": -1.33,
     "before a number": -2.36,
-    "unusual joints": -0.97,
+    "unusual joints": -0.98,
     "abbreviated": 1.09,
-    "digits or signs": -0.84,
+    "digits or signs": -0.86,
     # Of words and phrases.
-    "seen once": -0.31,
+    "seen once": -0.30,
     "burstiness": 0.31,
     "before a preposition": -0.68,
     "head's company": 0.12,
     # Of words.
-    "word": -4.32,
-    "word's keyness": 0.42,
+    "word": -4.29,
+    "word's keyness": 0.43,
     "family's keyness": 0.34,
     "part's keyness": 0.18,
-    "use as a noun": 1.38,
-    "word's wholeness": 0.78,
+    "use as a noun": 1.39,
+    "word's wholeness": 0.74,
     "conjoined": 0.72,
-    "productivity": 0.18,
-    "letters": -0.62,
-    "hyphen": -1.38,
+    "productivity": 0.17,
+    "letters": -0.61,
+    "hyphen": -1.35,
     # Of phrases.
-    "phrase": -3.38,
-    "whole occurrences": 0.84,
-    "before a noun": -1.43,
+    "phrase": -3.30,
+    "whole occurrences": 0.83,
+    "before a noun": -1.38,
     "cohesion": 0.20,
     "head's keyness": 0.10,
-    "modifiers' company": 0.35,
-    "modifiers' burstiness": 0.45,
-    "first adjective": -0.81,
-    "first adjective's keyness": 0.28,
-    "modifiers' spread": 0.52,
-    "modifiers as predicates": -2.23,
-    "participles": -0.96,
-    "function words": -1.38,
+    "modifiers' company": 0.33,
+    "modifiers' burstiness": 0.46,
+    "first adjective": -0.79,
+    "first adjective's keyness": 0.29,
+    "modifiers' spread": 0.54,
+    "modifiers as predicates": -2.38,
+    "participles": -0.98,
+    "function words": -1.35,
     # Of names.
-    "name": -3.10,
-    "name's frequency": 0.60,
-    "name's wholeness": 1.62,
-    "name's cohesion": 0.32,
+    "name": -3.12,
+    "name's frequency": 0.64,
+    "name's wholeness": 1.58,
+    "name's cohesion": 0.33,
     "name's length": -0.08,
-    "proper nouns": 1.13,
+    "proper nouns": 1.16,
 }
 
 # Counts are taken as in a text of the size that the weights were fitted on, but only part of the way. In a larger text,
 # a phrase must be commoner for the same score, and yet may be a smaller share of it.
-_FITTED_TOKENS = 55_000
 _SIZE_POWER = 0.5
 _TELLING_COUNT = 20  # a higher one says no more
 
@@ -102,7 +101,7 @@ class Facts(NamedTuple):
 
     def log_count(self, counts: Array) -> Array:
         """Return the log of one more than each count, as it would be in a text of the size that was fitted on."""
-        scaled = counts * min(1, _FITTED_TOKENS / self.tokens) ** _SIZE_POWER
+        scaled = counts * min(1, FITTED_TOKENS / self.tokens) ** _SIZE_POWER
         return np.asarray(np.log1p(np.minimum(scaled, _TELLING_COUNT)))
 
 

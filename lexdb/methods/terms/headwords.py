@@ -50,13 +50,15 @@ class Headwords:
     def _of_commonest_build(self, numbers: range) -> list[int]:
         """Return those of some forms of the commonest build: "interest rate" and not "rate of interest".
 
-        Where nothing agrees with the head, a build is all the other words.
+        Where nothing agrees with the head, a build is all the letters but those of its ending.
         """
         by_build = defaultdict(list)
         for number in numbers:
             form, head = self._entries.forms[number], self._entries.head_of_form[number]
-            others = [self._vocabulary.folded[word] for place, word in enumerate(form.words) if place != head]
-            by_build[form.roles.count(PREPOSITION) if self._rules.adjectives_agree else tuple(others)].append(number)
+            words = [self._vocabulary.folded[word] for word in form.words]
+            words[head] = self._vocabulary.uninflected(form.words[head])
+            letters = "".join(filter(str.isalnum, "".join(words)))
+            by_build[form.roles.count(PREPOSITION) if self._rules.adjectives_agree else letters].append(number)
         return max(by_build.values(), key=lambda own: self._usage.form_frequencies[own].sum())
 
     def _best_form(self, numbers: list[int], *, is_name: bool) -> int:

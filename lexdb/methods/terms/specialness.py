@@ -12,6 +12,7 @@ from lexdb.methods.terms.vocabulary import FAR, NEAR, Vocabulary
 from lexdb.stats import general_language
 from lexdb.store.database import Database
 
+FITTED_TOKENS = 55_000  # about the size of each text that the weights of the evidence were fitted on
 _RAREST_SHARE = 1e-7  # is added to a word's share of general text, so that one which is not listed has a keyness
 _RARE_SHARE = 1e-5  # of the field or of general text
 _USUAL_KEYNESS = 2.0  # stands in where there is no list of general language, and for a word that has no neighbours
@@ -57,6 +58,14 @@ def _spread(far_returns: Array, frequencies: Array, tokens: int) -> Array:
     return np.asarray(np.log(np.maximum(frequencies - far_returns, 1) / expected).clip(*_SPREADS))
 
 
+def _own_shares(frequencies: Array, tokens: int) -> Array:
+    """Return the share of the field's text that some items have.
+
+    Any word of a short text occurs once at least, so the first occurrence counts for no more than in a longer one.
+    """
+    return np.asarray((frequencies - 1) / tokens + 1 / max(tokens, FITTED_TOKENS))
+
+
 def _general_shares(words: list[str], language: str) -> Array:
     general = general_language.frequencies(words, language)
     return np.asarray(general.counts / general.size * np.where(general.is_bound, _SHARE_OF_BOUND, 1))
@@ -78,7 +87,7 @@ def _family_keyness(stems: list[str], frequencies: Array, language: str, tokens:
         general[word[:_FAMILY_LETTERS]] += share
     beginnings = [stem[:_FAMILY_LETTERS] for stem in stems]
     families = dense_numbers(np.array(beginnings, object))
-    own_shares = np.bincount(families, frequencies)[families] / tokens
+    own_shares = _own_shares(np.bincount(families, frequencies)[families], tokens)
     general_shares = np.array([general[beginning] for beginning in beginnings])
     return _modest_keyness(own_shares, general_shares)
 
@@ -121,7 +130,7 @@ def specialness_of(db: Database, vocabulary: Vocabulary, wanted: Array) -> Speci
 
     uses = vocabulary.uses
     frequencies = of_stems(uses.frequencies)
-    own_shares = frequencies / tokens
+    own_shares = _own_shares(frequencies, tokens)
 
     if general_language.is_known(language):
         keyness = _keyness(vocabulary, words, groups, own_shares)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array
+from lexdb.methods.shared.dictionary import dictionary_of
 from lexdb.methods.terms.reading import (
     ADJECTIVE,
     IS_CONTENT,
@@ -167,15 +168,18 @@ class Vocabulary:
         """Return a word's lemma in its usual role, or else the word itself."""
         return self._lemma_names[self.uses.lemmas[word]] or self.spellings[word]
 
+    def _lacks_lemma(self, word: int) -> bool:
+        """Tell whether a word has no lemma to go by, in a language whose headwords are made from lemmas."""
+        folded = self.folded[word]
+        is_own_lemma = fold(self.usual_lemma(word)) == folded
+        return is_own_lemma and self.rules.inflects_lemmas and not dictionary_of(self.rules.language).has(folded)
+
     def uninflected(self, word: int) -> str:
         """Return, in lower case, what a word has in common with its forms of other numbers, genders and cases."""
         role = self.roles[word]
         if IS_NOUN[role] or (self.uses.noun_lemmas[word] and role != ADJECTIVE):
             return fold(self.lemma(word))
-        lacks_lemma = (
-            role == ADJECTIVE and self.rules.inflects_lemmas and fold(self.usual_lemma(word)) == self.folded[word]
-        )
-        if role in (PARTICIPLE, VERB) or lacks_lemma:
+        if role in (PARTICIPLE, VERB) or (role == ADJECTIVE and self._lacks_lemma(word)):
             return first_fitting(self.rules.participle_lemmas, self.folded[word])
         is_inflected = self.rules.adjectives_agree if IS_CONTENT[role] else True
         return fold(self.usual_lemma(word)) if is_inflected else self.folded[word]
