@@ -12,7 +12,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-import lexdb
 from lexdb.export import results
 from lexdb.methods.extraction import character_contexts, characters, repeats, simplex
 from lexdb.text import japanese, languages
@@ -130,14 +129,15 @@ def test_table_3_for_a_tagged_corpus(pair):
     assert table["token_recall"][-1] > 50
 
 
-def test_terms_in_english(make):
+def test_the_papers_preset_ranks_repeated_strings_of_tokens(make):
     places = ["Patients with {0} died.", "We treated {0} in mice.", "The risk of {0} is high.", "{0} was rare."]
     terms = ["congestive heart failure", "blood pressure"]
     corpus = make(*(" ".join(place.format(term) for place in places * 2) for term in terms * 3))
-    with pytest.raises(lexdb.LexdbError, match="lexdb tag"):
-        corpus.extract()
     corpus.tag()
-    assert set(corpus.extract()["word"].to_pylist()[:2]) == set(terms)
+    corpus.extract(preset="paper")
+    measures = dict(rows(corpus.sql("SELECT word, word_measure FROM word_candidates")))
+    assert max(measures[term] for term in terms) < measures["congestive heart"]
+    assert column(corpus, "SELECT min(len(split(word, ' '))) FROM word_candidates") == [2]
 
 
 @pytest.mark.parametrize("text", ["山" * 20_000, "山川が田村を研究する。\n" * 2000], ids=["character", "sentence"])
@@ -201,3 +201,14 @@ def test_sudachi_finds_a_word_with_capitals_or_wide_letters(tmp_path):
     tokenizer = sudachipy.Dictionary(config=sudachipy.Config(user=[str(tmp_path / "user.dic")])).tokenizer()
     first = tokenizer.tokenize("ＸQ細胞が好きだ")[0]
     assert (first.surface(), first.dictionary_id()) == ("ＸQ細胞", 1)
+
+
+def test_a_new_word_can_be_accepted_searched_and_exported(pair, tmp_path):
+    corpus, source, gold = pair
+    corpus.extract(source=source.path)
+    [entry] = corpus.glossary(accept="鯨肉").to_pylist()
+    assert entry["frequency"] == corpus.matches("<term/>").num_rows == sum(line.count("鯨肉") for line in gold)
+    assert "鯨肉" in entry["example"]
+    corpus.glossary(add="鯨汁")
+    corpus.export(tmp_path / "user.csv", to="mecab")
+    assert "鯨汁,1285" in (tmp_path / "user.csv").read_text("utf-8")

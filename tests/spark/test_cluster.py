@@ -11,10 +11,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import ENGLISH_GRAMMAR, column, jsonl, rows, run, told, toy_text
 
 import lexdb
+from lexdb.methods.extraction import candidate_search
+from lexdb.methods.extraction.settings import CandidateSettings
 from lexdb.spark import parts
 from lexdb.spark.settings import BatchSettings, CountSettings
 from lexdb.text.document import Options
@@ -114,12 +117,6 @@ def test_counts_are_equal_on_both_engines(counted, alone):
         ("classes", {}, "SELECT word, class_id FROM word_classes"),
         ("tag", {"preset": "paper"}, "FROM related_words"),
         ("bracket", {}, "FROM bracketings UNION ALL BY NAME FROM noun_pairs"),
-        (
-            "extract",
-            {"source": "tagger.lexdb"},
-            # Where spellings are equally common, either may stand for the term.
-            "SELECT frequency, count(*), sum(word_measure), sum(score) FROM word_candidates GROUP BY ALL",
-        ),
     ],
 )
 def test_methods_give_the_same_from_supplied_counts(counted, alone, folder, monkeypatch, method, options, query):
@@ -130,6 +127,21 @@ def test_methods_give_the_same_from_supplied_counts(counted, alone, folder, monk
         found.append([value for row in rows(corpus.sql(f"FROM ({query}) ORDER BY ALL")) for value in row])
     assert len(found[0]) > 3
     assert found[0] == pytest.approx(found[1], abs=0.01)
+
+
+def test_supplied_strings_are_ranked_as_one_machine_would_rank_them(counted, alone, folder):
+    settings = CandidateSettings(min_frequency=2, max_length=6)
+    found = []
+    for corpus in counted, alone:
+        with corpus._read() as db, corpus._other(folder / "tagger.lexdb", db) as source_db:
+            candidates = candidate_search.in_tokens(db, source_db, settings)
+        # Where spellings are equally common, either may stand for the term.
+        figures = zip(candidates.frequencies, candidates.merits, candidates.environments.power(2).sum(1), strict=True)
+        found.append(np.array(sorted(tuple(np.round(row, 6)) for row in figures)))
+    assert len(found[0]) > 3
+    assert found[0] == pytest.approx(found[1], abs=1e-5)
+    _, notes = told(counted.extract, source=folder / "tagger.lexdb")
+    assert "repeated strings" in notes
 
 
 def test_supplied_tuples_give_what_the_grammar_gives_on_one_machine(counted, alone):

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array
+from lexdb.base.notes import note
 from lexdb.methods.extraction import candidates, characters, token_strings, words
 from lexdb.methods.extraction.candidates import Candidates
 from lexdb.methods.extraction.guide import read_guide
@@ -53,6 +54,8 @@ def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) ->
     source_tags = source.tag_names.to_pylist()[1:]  # the first stands for no tag
     tags = candidates.chosen_tags(asked=settings.pos, present=source_tags, usual=_nominal_tags(source))
     totals = supplied.totals(db)
+    if totals:
+        note("Spark counts only repeated strings of nouns and adjectives, so these terms have no variants or examples.")
     strings = candidates.from_supplied(db, _TOKEN_STRINGS) if totals else token_strings.count(text, source, settings)
     document_count = totals.get("documents", Index(db).documents.size)
     known_words = known_tokens(db, source_db, main_language(db))
