@@ -6,10 +6,12 @@ import os
 import shutil
 from pathlib import Path
 
+import duckdb
 import pytest
 from releases import pin
 
 import lexdb
+from lexdb.methods.suitability import arguments_to_repeat, is_up_to_date
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.txt"))
 
@@ -116,3 +118,30 @@ def test_a_released_file_that_cannot_be_written_is_read_all_the_same(release, tm
     with lexdb.open(path, read_only=True) as corpus:
         assert_whole(corpus, recorded)
     assert path.read_bytes() == before
+
+
+def test_analyze_makes_entries_of_a_released_files_terms_and_keeps_decisions(release, tmp_path):
+    path, _ = unpacked(release, "corpus", tmp_path)
+    with lexdb.open(path) as corpus:
+        corpus.glossary(accept="blood pressure", define={"blood pressure": "Its force."})
+        with corpus._read() as db:
+            assert not is_up_to_date(db, "extract")
+            arguments = arguments_to_repeat(db, "extract")
+        assert "cuff" in corpus.extract(**arguments)["word"].to_pylist()
+        assert pin.rows(corpus.sql("SELECT word, definition FROM glossary")) == [("blood pressure", "Its force.")]
+
+
+@pytest.mark.parametrize("kind", ["TABLE", "VIEW"])
+def test_a_users_own_glossary_outlasts_the_upgrade(release, tmp_path, kind, caplog):
+    path, _ = unpacked(release, "corpus", tmp_path)
+    with duckdb.connect(path) as plain:
+        plain.execute(f"CREATE {kind} Glossary AS SELECT 'mine' AS term")
+    with lexdb.open(path) as corpus:
+        assert "Your own glossary stays" in caplog.text
+        assert corpus.glossary(accept="blood pressure")["status"].to_pylist() == ["accepted"]
+        assert pin.rows(corpus.sql("FROM glossary")) == [("mine",)]
+        corpus.sql(f"ALTER {kind} glossary RENAME TO mine", write=True)
+        for _ in range(2):
+            corpus.check(repair=True)
+        assert pin.rows(corpus.sql("SELECT word FROM glossary")) == [("blood pressure",)]
+    assert caplog.text.count("Your own") == 1
