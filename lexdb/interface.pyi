@@ -134,17 +134,35 @@ class Operations:
         self,
         file: str | PathLike[str],
         *,
-        to: Literal["conllu", "vertical", "parquet", "newick", "linkage", "paths", "mecab", "sudachi"] | None = None,
+        to: Literal[
+            "conllu",
+            "vertical",
+            "parquet",
+            "newick",
+            "linkage",
+            "paths",
+            "mecab",
+            "sudachi",
+            "tbx",
+            "xlsx",
+            "csv",
+            "html",
+        ]
+        | None = None,
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
+        status: Literal["accepted", "proposed", "all"] | None = None,
+        top: int | None = None,
     ) -> pyarrow.Table:
-        """Write the annotated corpus, the tree of words or the extracted words for another tool.
+        """Write the annotated corpus, the glossary, the tree of words or the extracted words for another tool.
 
         Args:
             file: The file to write; a name in .gz is compressed.
-            to: The corpus, the tree or a user dictionary. By default, as the name says.
+            to: The corpus, the tree, a user dictionary or the glossary. By default, as the name says.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+            status: The glossary's entries. By default the accepted, or the proposed if there are none.
+            top: Only so many of those, the best ones.
         """
     def backup(
         self,
@@ -530,22 +548,22 @@ class Operations:
         pos: str | Sequence[str] = (),
         unit: Literal["character", "token"] | None = None,
         min_frequency: int | None = None,
-        min_length: int = 2,
+        min_length: int | None = None,
         max_length: int | None = None,
         context: int | None = None,
         threshold: float | None = None,
         new: bool | None = None,
         preset: Literal["default", "paper"] = "default",
     ) -> pyarrow.Table:
-        """Find the field's words in unspaced text, or its multiword terms in spaced text.
+        """Find the field's terms, with their variants and examples, or the words of text that has no spaces.
 
         Args:
             source: A tagged corpus to learn from. By default, this one's own tags.
             pos: The parts of speech that a new word may have.
             unit: By default characters in unspaced text, else tokens.
-            min_frequency: By default 2 to 10, by the corpus's size; for the paper 10.
-            min_length: The fewest units in a candidate. From 1 to 100.
-            max_length: The most: by default 20 characters or 6 tokens. From 1 to 100.
+            min_frequency: By default from 1 up, or 2 in characters, by the corpus's size; for the paper 10.
+            min_length: The fewest units in a candidate: by default 1 token or 2 characters. From 1 to 100.
+            max_length: The most: by default 7 tokens or 20 characters; for the paper 6 tokens. From 1 to 100.
             context: Take this many characters as a context, not a morpheme. From 1 to 3.
             threshold: Accept a score from this up (0.2); for the paper, a measure under it (0.25).
             new: List only what the source lacks. This is the default after Sudachi.
@@ -564,6 +582,43 @@ class Operations:
             source: A tagged corpus to learn from. By default, this one's own tags.
             extracted: Add the extracted words. By default they are, if there are any.
             preset: The best that we have measured, or the published method.
+        """
+    def glossary(
+        self,
+        term: str | None = None,
+        *,
+        accept: str | Sequence[str] = (),
+        reject: str | Sequence[str] = (),
+        add: str | Sequence[str] = (),
+        undo: str | Sequence[str] = (),
+        merge: str | Sequence[str] | Mapping[str, Any] = (),
+        rename: str | Sequence[str] | Mapping[str, Any] = (),
+        define: str | Sequence[str] | Mapping[str, Any] = (),
+        note: str | Sequence[str] | Mapping[str, Any] = (),
+        decisions: Any = None,
+        status: Literal["proposed", "accepted", "rejected", "merged"] | None = None,
+        kind: Literal["term", "name"] | None = None,
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """List the glossary, with the best undecided terms first, or decide on terms and list those.
+
+        Decisions outlast every run, and re-rank the terms that are left.
+
+        Args:
+            term: Show this term's whole entry, and not the list.
+            accept: A term to accept, by its headword or any variant.
+            reject: A term to reject.
+            add: A term to accept as you spell it, whether or not the text has it.
+            undo: A term whose status or merge is taken back.
+            merge: TERM=OTHER: make a term a variant of another.
+            rename: TERM=HEADWORD: give an entry another headword.
+            define: TERM=TEXT: your definition. TERM= takes it back.
+            note: TERM=TEXT: your note. TERM= takes it back.
+            decisions: A table with the column word, and status, definition, note or merged_into. Give a file, a list
+                of dicts or an Arrow table.
+            status: List only the entries of this status.
+            kind: List only terms, or only names.
+            limit: At most this many rows.
         """
     def attach(
         self,

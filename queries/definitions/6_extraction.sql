@@ -16,9 +16,9 @@ CREATE OR REPLACE VIEW pos_environments AS SELECT
     probability  -- Its share of that side.
 FROM _pos_environments;
 
--- Repeated strings that may be words or terms.
+-- What `extract` has found that may be words or terms, before any decision of yours. One with no score is of your adding.
 CREATE OR REPLACE VIEW word_candidates AS SELECT
-    word,  -- The string.
+    word,  -- The string, or the headword.
     frequency,  -- Its occurrences.
     word_measure,  -- How far its environment is from any mixture of parts of speech; lower is better.
     score,  -- The ranking; higher is better.
