@@ -246,6 +246,11 @@ def test_a_sheet_that_is_not_understood_changes_nothing(corpus, tmp_path, conten
     assert decided(corpus) == {}
 
 
+def test_a_column_that_is_not_read_is_named(corpus):
+    _, notes = told(corpus.glossary, decisions=[{"Term": "tumour", "Status": "y", "Meaning": "A growth.", "kind": ""}])
+    assert "not read: Meaning." in notes
+
+
 DEFINITION = "A <b>weak</b> heart & more."
 
 

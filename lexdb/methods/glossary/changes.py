@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
-from lexdb.base.notes import note
+from lexdb.base.notes import listed, note
 from lexdb.errors import InputError, LexdbError, UsageError, near_miss
 from lexdb.text.cleaning import clean_value
 from lexdb.text.readers.records import field_key
@@ -20,6 +20,11 @@ _COLUMNS = {
     "note": ("note", "notes", "comment"),
     "merged_into": ("merged_into", "merge_into", "merge"),
 }
+# Those that the list and the exported sheet have besides.
+_OF_THE_TEXT = (
+    *("kind", "frequency", "score", "abbreviations", "variants"),
+    *("defining_sentence", "example", "example_from", "broader", "narrower"),
+)
 # What a cell of the column `status` may say. An empty one, or one as the list has it for the undecided, says nothing.
 _STATUSES: dict[str, Action | None] = {
     **dict.fromkeys(["accepted", "accept", "approved", "keep", "yes", "y", "ok", "true", "1"], "accept"),
@@ -78,6 +83,9 @@ def _columns_of(sheet: Sheet) -> dict[str, list[str]]:
     if list(present) == ["word"]:
         cure = "Add a column status, with accepted or rejected in it."
         raise InputError(f"{sheet.label}: no column has a decision, a definition or a note. {cure}")
+    unread = [heading for heading in sheet.columns if field_key(heading) not in (*present.values(), *_OF_THE_TEXT)]
+    if unread:
+        note(f"{sheet.label}: these columns were not read: {listed(unread)}. Those that are: {', '.join(_COLUMNS)}.")
     empty = [""] * len(sheet.lines)
     cells = {name: by_key[present[name]] if name in present else empty for name in _COLUMNS}
     return {name: [_FORMULA_GUARD.sub("", cell) for cell in column] for name, column in cells.items()}
