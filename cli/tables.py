@@ -17,6 +17,7 @@ TABLE_ROWS = 40  # that are shown unless more are asked for
 _GAP = "  "
 _NARROWEST = 12  # no column is cut to less
 _ROUNDS_OF_NARROWING = 4  # about how often each column gives way, so that they do so evenly
+_READINESS = {"document": 2, "word": 1 / 4}  # a document's name matters less than the text, and a headword more
 _TINY = 0.01  # a number under this is given by its first digits
 _LARGE = 100  # one from this up has a single decimal
 
@@ -44,9 +45,9 @@ class _Column:
     width: int
 
     @property
-    def slack(self) -> int:
-        """How ready it is to give way. A document's name matters less than the text, so it counts double."""
-        return 2 * self.width if self.name == "document" else self.width
+    def slack(self) -> float:
+        """How ready it is to give way."""
+        return _READINESS.get(self.name, 1) * self.width
 
     def fit(self, text: str) -> str:
         """Cut or pad a cell to the width. A left context and a document's name keep their ends."""
