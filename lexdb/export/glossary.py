@@ -2,6 +2,7 @@
 
 import unicodedata
 from itertools import groupby
+from os.path import commonprefix
 from typing import IO, Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from lexdb.search.index import Index
 from lexdb.store.database import Database
 
 Entry = dict[str, Any]  # a row of queries/glossary/entries.sql
+_MOST_PRINTED = 5  # variants of one entry
+_LONGEST_ENDING = 1  # letters
 _SHEET_FORMS = ("xlsx", "csv")
 # Characters that a column is wide. Any other has the first of these.
 _WIDTHS = {"": 12, "word": 36, "definition": 50, "note": 24, "merged_into": 20, "variants": 30, "example_from": 20}
@@ -49,10 +52,29 @@ def _initial(entry: Entry) -> str:
     return first.upper() if first.isalpha() and first.upper() != first.lower() else "#"
 
 
+def _worth_printing(headword: str, spellings: list[str] | None) -> list[str]:
+    """Return the first few spellings, without those that are only an earlier one with other hyphens or an ending."""
+    printed: list[str] = []
+    seen = [_letters(headword)]
+    for spelling in spellings or []:
+        letters = _letters(spelling)
+        if all(max(len(letters), len(other)) - len(commonprefix([letters, other])) > _LONGEST_ENDING for other in seen):
+            printed.append(spelling)
+            seen.append(letters)
+    return printed[:_MOST_PRINTED]
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.lower()))
+
+
 def _page(entries: list[Entry], title: str, language: str) -> bytes:
     from jinja2 import Environment, PackageLoader
 
     templates = Environment(loader=PackageLoader("lexdb.export"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    for entry in entries:
+        for column in "variants", "abbreviations":
+            entry[column] = _worth_printing(entry["word"], entry[column])
     sections = [(initial, list(own)) for initial, own in groupby(entries, _initial)]
     numbers = {entry["word"]: number for number, entry in enumerate(entries, 1)}
     page = templates.get_template("glossary.html")
