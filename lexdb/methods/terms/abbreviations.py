@@ -17,7 +17,8 @@ _SHORT_FORM = r"^[\pL\d][\pL\d./&-]{1,9}$"
 _TWO_CAPITALS = r"\p{Lu}.*\p{Lu}|^\p{Ll}\p{Lu}"
 _LONGEST = 10  # tokens in a long form
 _MOST_DEFINITIONS = 30  # of one short form in a stretch, which are enough to tell what it stands for
-_LEAST_AGREEMENT = 2 / 3  # the share of a short form's definitions that must be of one term
+_LEAST_AGREEMENT = 0.85  # the share of a short form's definitions that must be of one term
+_ENDING_LETTERS = 5  # definitions that end alike are taken to agree, since one may be cut short
 _DOCUMENTS_PER_DEFINITION = 20  # the most that may use a short form
 _MAY_BEGIN_OR_END = IS_CONTENT | among(NUMBER)
 
@@ -118,9 +119,10 @@ def meanings(db: Database, definitions: list[Definition], vocabulary: Vocabulary
     documents = dict(db.rows(query, shorts={"word": string_array(long_keys)}))
     settled = {}
     for short, keys in long_keys.items():
-        [(key, count)] = keys.most_common(1)
-        is_agreed = count >= _LEAST_AGREEMENT * keys.total()
-        is_often_defined = count >= min(_MOST_DEFINITIONS, documents.get(short, 0) / _DOCUMENTS_PER_DEFINITION)
+        [(key, _)] = keys.most_common(1)
+        agreeing = sum(count for other, count in keys.items() if other[-_ENDING_LETTERS:] == key[-_ENDING_LETTERS:])
+        is_agreed = agreeing >= _LEAST_AGREEMENT * keys.total()
+        is_often_defined = agreeing >= min(_MOST_DEFINITIONS, documents.get(short, 0) / _DOCUMENTS_PER_DEFINITION)
         if is_agreed and is_often_defined:
             settled[short] = key
     return settled

@@ -44,7 +44,8 @@ def _sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Ar
     halvings += np.maximum(0, lengths - longest) / _HALVING_TOKENS["longer"]
     kinds = kinds_at(reader.index, stretch.positions) if reader.has_tags else np.zeros(len(stretch.words))
     has_verb = np.logical_or.reduceat(kinds == KINDS.index("verb"), firsts)
-    has_subject = np.logical_or.reduceat(reader.is_subject_label[reader.ids_at("deprel", stretch)], firsts)
+    is_main_subject = reader.is_subject_label[reader.ids_at("deprel", stretch)] & (stretch.heads[stretch.heads] == 0)
+    has_subject = np.logical_or.reduceat(is_main_subject, firsts)
     is_finished = ~reader.spelt(r"^\p{Ll}|^\PL")[stretch.words[firsts]] & reader.spelt(STOP)[stretch.words[lasts]]
     merits = 0.5**halvings * np.multiply.reduceat(word_merits[stretch.words], firsts)
     merits *= np.where(is_finished, 1, _UNFINISHED)

@@ -22,6 +22,8 @@ from lexdb.methods.terms.reading import (
 from lexdb.methods.terms.vocabulary import NEAR, are_returns
 from lexdb.search.phrase_list import Occurrences
 
+_UNIT = r"^\p{Ll}{1,3}(/|$)"
+
 
 class Signs(NamedTuple):
     """What an occurrence shows, each from 0 to 1. The arrays are by occurrence, or else are sums by entry."""
@@ -30,7 +32,7 @@ class Signs(NamedTuple):
     is_subtree: Array  # one of its words is above all the others
     is_before_noun: Array
     is_before_preposition: Array
-    is_before_number: Array
+    is_of_number: Array  # it stands before one, or begins with its unit, as "mg enalapril" does
     is_conjoined: Array
     is_return: Array  # the entry has stood shortly before
     is_first_in_document: Array
@@ -83,13 +85,14 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Entrie
     heads = starts + entries.head_of_form[forms]
     partners = np.where(heads == starts, np.minimum(starts + 1, lasts), starts)
     goes_by_partner = has_capital[heads] & has_own_capital[partners]
+    begins_with_unit = (before == NUMBER) & reader.spelt(_UNIT)[stretch.words[starts]] & (lasts > starts)
     is_written_out = ~entries.is_abbreviation[forms]
     return Signs(
         is_whole=is_whole(stretch, found),
         is_subtree=_is_subtree(stretch, found),
         is_before_noun=IS_NOUN[after],
         is_before_preposition=after == PREPOSITION,
-        is_before_number=after == NUMBER,
+        is_of_number=(after == NUMBER) | begins_with_unit,
         is_conjoined=(before == CONJUNCTION) | (after == CONJUNCTION),
         is_return=are_returns(owners, starts, NEAR),
         is_first_in_document=~are_returns(owners, reader.index.documents.locate(stretch.positions[starts]), window=1),
