@@ -4,6 +4,7 @@ A table is read in three steps: `rows_of`, `split_header` and `as_records`. `rea
 table. `headers` are the names of the columns that the caller is looking for, as `field_key` spells them.
 """
 
+import math
 import os
 import re
 from collections import defaultdict
@@ -277,7 +278,7 @@ def _text_columns(records: list[Record], header: list[str]) -> dict[str, list[st
 
 def _as_text(cell: Any) -> str:
     """Return a cell as clean text, in which a whole number has no decimal point."""
-    if cell is None:
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):  # as pandas has an empty cell
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
