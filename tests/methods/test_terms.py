@@ -52,7 +52,8 @@ def test_an_entry_gathers_hyphens_slashes_case_and_its_abbreviation(english):
         "attention-deficit/hyperactivity disorder": 1,
         "attention-deficit hyperactivity disorder": 1,
     }
-    assert column(english, "SELECT variant FROM term_variants WHERE is_abbreviation ORDER BY 1") == ["ADHD", "WHO"]
+    abbreviations = column(english, "SELECT variant FROM term_variants WHERE is_abbreviation ORDER BY 1")
+    assert abbreviations == ["ADHD", "WHO", "children with ADHD"]
 
 
 @pytest.mark.parametrize(
@@ -182,6 +183,9 @@ def tagged(language, *sentences):
         ("de", ["der/DET erneuerbaren/ADJ/erneuerbar Energien/NOUN/Energie"], "erneuerbare Energien"),
         ("de", ["der/DET Berliner/ADJ Mauer/NOUN", "die/DET Berliner/ADJ Mauer/NOUN"], "Berliner Mauer"),
         ("ru", ["нейронной/ADJ/нейронный сети/NOUN/сеть", "нейронную/ADJ/нейронный сеть/NOUN"], "нейронная сеть"),
+        ("de", ["des/DET chemischen/ADJ/chemisch Prozesses/NOUN/Prozeß"], "chemischer Prozess"),
+        ("de", ["in/ADP thermischen/ADJ/thermisch Speichern/NOUN/Speicher"], "thermische Speicher"),
+        ("ru", ["тепловой/ADJ сети/NOUN/сеть", "тепловых/ADJ/тепловой сетях/NOUN/сеть"], "тепловая сеть"),
         ("ru", ["машинного/ADJ/машинный обучения/NOUN/обучение"], "машинное обучение"),
         ("ru", ["верхним/ADJ/верхний слоем/NOUN/слой почвы/NOUN/почва"], "верхний слой почвы"),
         ("ru", ["плательной/ADJ тканью/NOUN/ткань", "плательную/ADJ ткань/NOUN"], "плательная ткань"),
@@ -191,6 +195,37 @@ def test_a_headword_is_a_citation_form_that_agrees(make, language, phrases, head
     corpus = make(tagged(language, *(f"Ego/PRON vidi/VERB {phrase} ./PUNCT" for phrase in phrases)), language=language)
     corpus.extract(threshold=0)
     assert sum(variants_of(corpus, headword).values()) == len(phrases)
+
+
+@pytest.mark.parametrize(
+    "language, sentence, defined",
+    [
+        ("en", "The/DET term/NOUN yaw/NOUN error/NOUN refers/VERB to/ADP it/PRON", ["yaw error"]),
+        ("en", "Wake/NOUN losses/NOUN/loss are/AUX reductions/NOUN/reduction", ["wake losses"]),
+        ("en", "Wake/NOUN losses/NOUN/loss are/AUX high/ADJ", []),
+        ("en", "An/DET anemometer/NOUN ,/PUNCT a/DET device/NOUN ,/PUNCT turns/VERB", ["anemometer"]),
+        ("de", "Unter/ADP Spreizung/NOUN versteht/VERB man/PRON das/PRON", ["Spreizung"]),
+        ("fr", "On/PRON appelle/VERB coefficient/NOUN de/ADP performance/NOUN ceci/PRON",
+         ["coefficient de performance"]),
+        ("ru", "Под/ADP нагрузкой/NOUN/нагрузка понимают/VERB это/PRON", ["нагрузка"]),
+    ],
+)  # fmt: skip
+def test_the_wordings_of_definitions(make, language, sentence, defined):
+    corpus = make(tagged(language, f"{sentence} ./PUNCT"), language=language)
+    corpus.extract(threshold=0)
+    assert column(corpus, "SELECT word FROM term_examples WHERE is_definition") == defined
+
+
+def test_an_abbreviation_has_no_accents_and_may_stand_inside_a_term(make):
+    sentences = [
+        "La/DET pompe/NOUN à/ADP chaleur/NOUN (/PUNCT PAC/NOUN )/PUNCT tourne/VERB",
+        "Une/DET pompe/NOUN à/ADP chaleur/NOUN réversible/ADJ tourne/VERB",
+        "Une/DET PAC/NOUN réversible/ADJ tourne/VERB",
+    ]
+    corpus = make(tagged("fr", *sentences), language="fr")
+    corpus.extract(threshold=0)
+    assert variants_of(corpus, "pompe à chaleur") == {"pompe à chaleur": 2, "PAC": 2}
+    assert headword_of(corpus, "PAC réversible") == ["pompe à chaleur réversible"]
 
 
 def test_a_compound_is_one_with_its_paraphrase_and_narrower_than_its_last_part(make):

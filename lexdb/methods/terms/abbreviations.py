@@ -1,5 +1,6 @@
 """Abbreviations that the text defines, as "long form (LF)" or "LF (long form)", after Schwartz and Hearst (2003)."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,13 +10,13 @@ import numpy as np
 from lexdb.base.arrays import Array, string_array
 from lexdb.methods.terms.reading import IS_CONTENT, IS_NOUN, LINK, NUMBER, Reader, Stretch, among
 from lexdb.methods.terms.spans import Form, form_at
-from lexdb.methods.terms.variants import Entry, distinct, key_of
+from lexdb.methods.terms.variants import Entry, distinct, joined_stems, key_of
 from lexdb.methods.terms.vocabulary import Vocabulary
 from lexdb.store.database import Database
 
 _SHORT_FORM = r"^[\pL\d][\pL\d./&-]{1,9}$"
 _TWO_CAPITALS = r"\p{Lu}.*\p{Lu}|^\p{Ll}\p{Lu}"
-_LONGEST = 10  # tokens in a long form
+LONGEST = 12  # tokens in a long form
 _MOST_DEFINITIONS = 30  # of one short form in a stretch, which are enough to tell what it stands for
 _LEAST_AGREEMENT = 0.85  # the share of a short form's definitions that must be of one term
 _ENDING_LETTERS = 5  # definitions that end alike are taken to agree, since one may be cut short
@@ -49,6 +50,11 @@ def long_form_start(short: str, words: list[str]) -> int | None:
     return None if place < 0 else text.count(" ", 0, place)
 
 
+def _unaccented(word: str) -> str:
+    """Return a word with each letter's base, since "pompe à chaleur" is PAC."""
+    return word if word.isascii() else "".join(unicodedata.normalize("NFD", letter)[0] for letter in word)
+
+
 def _first_few(shorts: Array) -> Array:
     """Tell which of some short forms are among the first of their kind."""
     order = np.argsort(shorts, kind="stable")
@@ -79,9 +85,9 @@ class DefinitionFinder:
         has_short_inside = is_closed & (after == brackets + 2) & self._is_short[words[brackets + 1]]
         has_short_before = is_closed & ~has_short_inside & self._is_short[words[brackets - 1]]
         shorts = np.where(has_short_inside, words[brackets + 1], words[brackets - 1])
-        starts = np.where(has_short_inside, np.maximum(before, brackets - _LONGEST), brackets + 1)
+        starts = np.where(has_short_inside, np.maximum(before, brackets - LONGEST), brackets + 1)
         stops = np.where(has_short_inside, brackets, after)
-        is_tried = (has_short_inside | has_short_before) & (stops > starts) & (stops - starts <= _LONGEST)
+        is_tried = (has_short_inside | has_short_before) & (stops > starts) & (stops - starts <= LONGEST)
         tried = np.flatnonzero(is_tried)
         for row in tried[_first_few(shorts[tried])].tolist():
             form = form_at(stretch, starts[row], stops[row], frequency=1)
@@ -92,14 +98,14 @@ class DefinitionFinder:
     def _long_form(self, short: int, window: Form) -> Form | None:
         folded = self._vocabulary.folded
         letters = _singular(short, self._vocabulary).lower()
-        start = long_form_start(letters, [folded[word] for word in window.words])
+        start = long_form_start(_unaccented(letters), [_unaccented(folded[word]) for word in window.words])
         if start is None:
             return None
         long = window.part(start)
         is_phrase = _MAY_BEGIN_OR_END[long.roles[0]] and _MAY_BEGIN_OR_END[long.roles[-1]]
         is_phrase &= any(IS_NOUN[role] for role in long.roles)
         is_longer = sum(len(folded[word]) for word in long.words) > len(letters) + 1
-        is_concise = len(long.words) <= 2 * len(letters)
+        is_concise = sum(IS_CONTENT[role] for role in long.roles) <= 2 * len(letters)
         return long if is_phrase and is_longer and is_concise and short not in long.words else None
 
 
@@ -128,11 +134,22 @@ def meanings(db: Database, definitions: list[Definition], vocabulary: Vocabulary
     return settled
 
 
+def _key_written_out(form: Form, key_of_short: dict[str, str], vocabulary: Vocabulary) -> str | None:
+    """Return the key that a form would have with its short forms written out, or None if it has none."""
+    long_keys = [key_of_short.get(_singular(word, vocabulary)) for word in form.words]
+    if not any(long_keys):
+        return None
+    return "".join(key or joined_stems(form.part(place, place + 1), vocabulary) for place, key in enumerate(long_keys))
+
+
 def join(entries: dict[str, Entry], key_of_short: dict[str, str], vocabulary: Vocabulary) -> None:
-    """Move each short form, and its plural, to the entry that it stands for. Its own may be left with no form."""
+    """Move each form that has a short form, as "ACE inhibitors" has, to the entry that has it written out.
+
+    Its own entry may be left with no form.
+    """
     for entry in distinct(entries):
-        for form in [form for form in entry.forms if len(form.words) == 1]:
-            long_entry = entries.get(key_of_short.get(_singular(form.words[0], vocabulary), ""))
+        for form in list(entry.forms):
+            long_entry = entries.get(_key_written_out(form, key_of_short, vocabulary) or "")
             if long_entry and long_entry is not entry:
                 entry.forms.remove(form)
                 long_entry.abbreviations.append(form)

@@ -1,16 +1,17 @@
-"""What sentences say of terms in set words: "X is a Y", "Y, called X", "Y such as X"."""
+"""What sentences say of terms in set words: "X is a Y", "Y, called X", "Y such as X".
 
+The English terms.toml shows each kind of cue.
+"""
+
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, index_in
+from lexdb.base.arrays import Array
 from lexdb.methods.terms.reading import DETERMINER, IS_NOMINAL, IS_NOUN, LINK, NUMBER, Reader, Stretch
-from lexdb.search.phrase_list import Occurrences, PhraseList
-from lexdb.text.folding import fold
+from lexdb.search.phrase_list import Occurrences
 
-# The kinds of cue, as terms.toml calls them. The English one shows each.
-KINDS = ("defined", "is_a", "called", "such_as", "and_other")
 _LONGEST_ASIDE = 12  # tokens in the brackets that may follow a term
 _QUOTES = r"""^["'“”„‘’«»]$"""
 
@@ -37,6 +38,7 @@ class _NounPhrases:
         head_last = nouns[::-1] if head_first else nouns  # of the values written to one place, the last stays
         heads = np.full(self._run_at.max() + 1, -1)
         heads[self._run_at[head_last]] = head_last
+        self._heads = heads
 
         runs = self._run_at[found.starts]
         is_inside = (runs > 0) & (runs == self._run_at[found.stops - 1])
@@ -51,6 +53,10 @@ class _NounPhrases:
         self._whole = np.full(len(heads), -1)
         self._whole[runs[is_whole]] = entries[is_whole]
 
+    def has_noun_at(self, places: Array) -> Array:
+        """Tell, for each place, whether it is in a run that has a noun."""
+        return np.asarray(self._heads[self._run_at[places]] >= 0)
+
     def longest_at(self, places: Array) -> Array:
         """Return the longest entry that has the head of the run at each place, or -1."""
         return np.asarray(self._longest[self._run_at[places]])
@@ -64,12 +70,7 @@ class CueReader:
     """Reads the cues of one language."""
 
     def __init__(self, reader: Reader) -> None:
-        self._head_first = reader.rules.head_first
-        self._fold_of, folds = reader.index.values("word").lowered
-        self._phrases = {}
-        for kind in KINDS:
-            cues = [index_in(fold(cue).split(), folds) for cue in reader.rules.cues.get(kind, [])]
-            self._phrases[kind] = PhraseList([cue.tolist() for cue in cues if len(cue) and cue.min() >= 0])
+        self._reader = reader
         self._is_quote = reader.spelt(_QUOTES)
         self._is_comma = reader.spelt("^,$")
         self._opens = reader.spelt(r"^\($")
@@ -88,31 +89,39 @@ class CueReader:
         places = places + (stretch.roles[places] == DETERMINER)
         return np.asarray(places + self._is_quote[stretch.words[places]])
 
-    def said_in(self, stretch: Stretch, found: Occurrences, entries: Array) -> Said:
-        """Return what a stretch says of some occurrences. `entries` has the entry of each."""
-        folds = self._fold_of[stretch.words]
-        cues = {kind: stretch.find(phrases, folds) for kind, phrases in self._phrases.items()}
-        resumptions = self._past_asides(stretch, np.arange(len(folds)))
-        is_interruption = self._opens[stretch.words] & IS_NOUN[stretch.roles[resumptions]]
-        is_interruption |= np.isin(stretch.roles, (LINK, NUMBER))
-        phrases = _NounPhrases(stretch, found, entries, is_interruption, head_first=self._head_first)
-
+    def _definitions(self, stretch: Stretch, found: Occurrences) -> tuple[Array, Array]:
+        """Tell which occurrences are defined in so many words, and return where "is a" ends after each, or 0."""
+        cues = partial(self._reader.cues_in, stretch)
+        is_nominal = IS_NOMINAL[stretch.roles]
         is_subject = np.isin(found.starts, self._past_openers(stretch, stretch.edges[:-1] + 1))
         verbs = self._past_asides(stretch, found.stops)
-        is_called = np.isin(found.starts, self._past_openers(stretch, cues["called"].stops))
-        is_called &= ~IS_NOMINAL[stretch.roles[found.stops]] & IS_NOMINAL[stretch.roles[found.starts]]
-        is_defined = is_called | (is_subject & np.isin(verbs, cues["defined"].starts))
+        is_longest = np.diff(found.starts, append=-1) != 0  # of those that start at one place
+        is_called = np.isin(found.starts, self._past_openers(stretch, cues("called").stops))
+        is_called &= is_longest & is_nominal[found.starts] & ~is_nominal[found.stops]
+        is_named = np.isin(verbs, cues("named").starts) & is_nominal[found.stops - 1] & ~is_nominal[found.starts - 1]
+        is_defined = is_called | is_named | (is_subject & np.isin(verbs, cues("defined").starts))
 
-        after_is_a = np.zeros(len(folds), int)  # by the start of the cue
-        after_is_a[cues["is_a"].starts] = cues["is_a"].stops
-        is_classed = is_subject & IS_NOMINAL[stretch.roles[after_is_a[verbs]]]
+        is_a = cues("is_a")
+        stop_of_cue = np.zeros(len(is_nominal), int)  # by its start
+        stop_of_cue[is_a.starts] = is_a.stops
+        return is_defined, stop_of_cue[verbs] * is_subject
+
+    def said_in(self, stretch: Stretch, found: Occurrences, entries: Array) -> Said:
+        """Return what a stretch says of some occurrences. `entries` has the entry of each."""
+        brackets = np.flatnonzero(self._opens[stretch.words])
+        is_interruption = np.isin(stretch.roles, (LINK, NUMBER))
+        is_interruption[brackets] = IS_NOUN[stretch.roles[self._past_asides(stretch, brackets)]]
+        phrases = _NounPhrases(stretch, found, entries, is_interruption, head_first=self._reader.rules.head_first)
+        is_defined, after_is_a = self._definitions(stretch, found)
+        is_classed = phrases.has_noun_at(after_is_a)
 
         def before(cue: Occurrences) -> Array:
             return np.asarray(cue.starts - 1 - self._is_comma[stretch.words[cue.starts - 1]])
 
-        such_as, and_other = cues["such_as"], cues["and_other"]
+        such_as = self._reader.cues_in(stretch, "such_as")
+        and_other = self._reader.cues_in(stretch, "and_other")
         pairs = [
-            (entries[is_classed], phrases.longest_at(after_is_a[verbs[is_classed]])),
+            (entries[is_classed], phrases.longest_at(after_is_a[is_classed])),
             (phrases.whole_at(self._past_openers(stretch, such_as.stops)), phrases.longest_at(before(such_as))),
             (phrases.whole_at(before(and_other)), phrases.longest_at(and_other.stops)),
         ]

@@ -40,7 +40,8 @@ class Entries:
         self.entry_of_form = np.repeat(np.arange(self.size), form_counts)
         first_abbreviations = self.first_forms[:-1] + np.array([len(entry.forms) for entry in entries], int)
         self.is_abbreviation = np.arange(len(self.forms)) >= first_abbreviations[self.entry_of_form]  # (forms,)
-        self.is_abbreviated = first_abbreviations < self.first_forms[1:]  # (entries,)
+        is_short_form = self.is_abbreviation & np.array([len(form.words) == 1 for form in self.forms], bool)
+        self.is_abbreviated = np.bincount(self.entry_of_form, is_short_form, self.size) > 0  # (entries,)
         self.head_of_form = np.array([variants.head_of(form, vocabulary) for form in self.forms], int)
         self.phrases = PhraseList([form.words for form in self.forms])
 

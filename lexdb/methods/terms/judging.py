@@ -9,7 +9,7 @@ from lexdb.base.arrays import Array
 from lexdb.base.notes import note
 from lexdb.methods.extraction import simplex
 from lexdb.methods.extraction.settings import ExtractSettings
-from lexdb.methods.terms import entries, evidence, names, spans, usage
+from lexdb.methods.terms import abbreviations, entries, evidence, names, spans, usage
 from lexdb.methods.terms.evidence import Facts
 from lexdb.methods.terms.measure import Measure, Measured
 from lexdb.methods.terms.reading import IS_NOUN, Reader
@@ -19,7 +19,6 @@ from lexdb.methods.terms.vocabulary import Vocabulary
 # The help of `extract`, in operations/extraction.py, quotes these two.
 _MAX_LENGTH = 7
 _TOKENS_FOR_ONCE = 1_000_000  # up to here one occurrence is enough; the least frequency then grows with the root
-_LONGEST_LONG_FORM = 10  # tokens, by default, in what an abbreviation stands for
 _MOST_FORMS = 600_000  # bounds the memory
 # A glossary is first of nouns that the whole field uses. So a score is the probability less some of its square, which
 # changes the order of the best entries, and hardly which ones pass.
@@ -46,7 +45,7 @@ def _entries(reader: Reader, vocabulary: Vocabulary, settings: ExtractSettings) 
     forms, min_frequency = spans.common_forms(reader, vocabulary, lengths, asked, _MOST_FORMS)
     if settings.min_frequency and min_frequency > asked:
         note(f"There are too many candidates, so those that occur under {min_frequency} times were left out.")
-    long_lengths = lengths if settings.max_length else range(shortest, _LONGEST_LONG_FORM + 1)
+    long_lengths = lengths if settings.max_length else range(shortest, abbreviations.LONGEST + 1)
     return entries.gather(reader, vocabulary, forms, long_lengths, min_frequency), min_frequency
 
 

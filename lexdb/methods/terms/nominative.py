@@ -51,6 +51,14 @@ class Nominatives:
             counts += [np.bincount(nouns, is_own[before], counts.shape[1]) for is_own in fits]
         return counts
 
+    def _lemma(self, word: int) -> str:
+        """Return a noun's lemma, spelt as the noun is: the dictionary has "Prozeß" for "Prozesse"."""
+        lemma = self._vocabulary.lemma(word)
+        for pattern, replacement in self._rules.spellings:
+            if not pattern.search(self._vocabulary.spellings[word]):
+                lemma = pattern.sub(replacement, lemma)
+        return lemma
+
     def _modifiers(self, form: Form) -> list[int]:
         """Return the places of the adjectives and participles before a form's head."""
         return [place for place in range(head_of(form, self._vocabulary)) if IS_MODIFIER[form.roles[place]]]
@@ -76,8 +84,8 @@ class Nominatives:
         counts = (self._determiner_counts[:, self._vocabulary.fold_of[words.equal(noun)]].sum(1) for noun in nouns)
         votes += _VOTES["determiner"] * next((of_noun for of_noun in counts if of_noun.any()), 0)
         dictionary = dictionary_of(self._rules.language)
-        if listed := next((noun for noun in nouns if dictionary.lemma_as_written(noun) == noun), None):
-            has_forms = [any(dictionary.lemma_as_written(listed + end) == listed for end in g.forms) for g in genders]
+        if listed := next(filter(dictionary.lemma_as_written, nouns), None):
+            has_forms = [any(dictionary.lemma_as_written(listed + end) for end in gender.forms) for gender in genders]
             fits = has_forms if any(has_forms) else [not gender.forms for gender in genders]
             votes += _VOTES["dictionary"] * np.array(fits)
         endings = [gender.nouns.search(fold(lemma)) for gender in genders]
@@ -103,7 +111,10 @@ class Nominatives:
             return shortest if 0 < len(shortest) <= len(lemma) + 1 else None
         # "Bezirken" is a dative of "Bezirke", but "Staaten" is none of "Staate". Only the text can tell which it is.
         shorter = shortest[:-1]
-        if shorter == lemma or dictionary_of(self._rules.language).lemma_as_written(shorter) != lemma:
+        if shorter == lemma:  # "Speichern" is a dative too, but "Kammern" and "Namen" are not
+            is_dative = not lemma.endswith("e") and bool(self._gender(lemma, forms).forms)
+            return lemma if is_dative else shortest
+        if dictionary_of(self._rules.language).lemma_as_written(shorter) != lemma:
             return shortest or None
         is_name = self._vocabulary.spellings[forms[0].words[0]].istitle()
         return shortest if is_name else shorter if self._reader.index.has_word(shorter) else None
@@ -122,11 +133,11 @@ class Nominatives:
         """Return the words of a form, which are spelt as given, with its head and its adjectives in the nominative."""
         vocabulary = self._vocabulary
         head = head_of(form, vocabulary)
-        lemma = vocabulary.lemma(form.words[head])
+        lemma = self._lemma(form.words[head])
         plural_head = self._plural_head(lemma, all_forms)
         inflected = list(spellings)
         for place in self._uninflected_nouns(form, head):
-            inflected[place] = in_case_of(spellings[place], vocabulary.lemma(form.words[place]))
+            inflected[place] = in_case_of(spellings[place], self._lemma(form.words[place]))
         if plural_head:
             inflected[head] = in_case_of(spellings[head], plural_head)
         for place in self._modifiers(form):

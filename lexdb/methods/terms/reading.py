@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, index_in, to_numpy
@@ -13,6 +14,7 @@ from lexdb.search.index import Index
 from lexdb.search.phrase_list import Occurrences, PhraseList
 from lexdb.search.ranges import Ranges
 from lexdb.stats.word_kinds import fitting, tag_patterns
+from lexdb.text.folding import fold
 
 # The roles. A participle is one only where it modifies a noun, and a determiner only if it is an article. A link is a
 # hyphen, a slash or a possessive.
@@ -50,6 +52,7 @@ _NO_WORD = r"^\PL*$|^#|://|^www\.|@|^.{60}"  # signs, numbers, hashtags, address
 # A sentence is a heading if so many of its words, the first aside, have a capital that its language does not ask for,
 _CAPITALS_IN_HEADING = 0.7
 _TWINS_IN_HEADING = 0.5  # and it has no stop, or the text has so many of those words in small letters too
+_NO_PHRASES = PhraseList([])
 _TOKENS_AT_ONCE = 1 << 20
 
 
@@ -76,9 +79,16 @@ class Stretch(NamedTuple):
 
     def find(self, phrases: PhraseList, words: Array | None = None) -> Occurrences:
         """Return the places of some phrases inside sentences. They are of ids of words, or else of `words`."""
-        places = self.places
+        words = self.words if words is None else words
+        places = np.flatnonzero(np.isin(words, phrases.first_words, kind="table") & (self.words > 0))
         limits = self.edges[self.sentences[places] + 1]
-        return phrases.find(places, limits, (self.words if words is None else words).take)
+        return phrases.find(places, limits, words.take)
+
+
+def _phrases_among(phrases: list[str], folds: pa.Array) -> PhraseList:
+    """Return those of some phrases whose words are all among the folded words of a corpus."""
+    numbered = [index_in(fold(phrase).split(), folds) for phrase in phrases]
+    return PhraseList([words.tolist() for words in numbered if len(words) and words.min() >= 0])
 
 
 class Reader:
@@ -108,6 +118,8 @@ class Reader:
         in_small_letters = folded.filter(self.spelt(r"^\p{Ll}"))
         self._has_small_twin = index_in(folded, in_small_letters) >= 0
         self._may_precede_small = self.is_word | self._is_link | self.spelt(r"^[,(]$|\d$")  # a capital is not asked for
+        self._fold_of, folds = index.values("word").lowered
+        self._cues = {kind: _phrases_among(cues, folds) for kind, cues in rules.cues.items()}
         self._is_participle = np.array([bool(rules.participles.search(word)) for word in folded.to_pylist()])
 
     def spelt(self, pattern: str) -> Array:
@@ -118,6 +130,10 @@ class Reader:
     def ids_at(self, attribute: str, stretch: Stretch) -> Array:
         """Return an attribute's id at each place of a stretch."""
         return self.index.at(attribute, stretch.positions)
+
+    def cues_in(self, stretch: Stretch, kind: str) -> Occurrences:
+        """Return the places of the language's cues of one kind."""
+        return stretch.find(self._cues.get(kind, _NO_PHRASES), self._fold_of[stretch.words])
 
     def stretches(self, stage: str) -> Iterator[Stretch]:
         """Yield all the text, and report progress as `stage`."""
@@ -143,7 +159,7 @@ class Reader:
         is_case_free = is_later_word & self._may_precede_small[np.roll(words, 1)] & ~is_in_heading
         has_own_capital = is_case_free & self.is_capitalised[words] & self.is_word[words] & ~self._is_stop_word[words]
         roles[has_own_capital & (tags > 0) & ~IS_NOMINAL[roles]] = NAME  # whatever the tagger took it for
-        return Stretch(
+        stretch = Stretch(
             positions=np.insert(passage.positions, passage.bounds, -1),
             words=words,
             roles=roles,
@@ -152,6 +168,9 @@ class Reader:
             is_in_heading=is_in_heading,
             is_case_free=is_case_free,
         )
+        after_cues = self.cues_in(stretch, "called").stops
+        roles[after_cues[IS_NOMINAL[roles[after_cues]]] - 1] = OTHER  # "the term yaw error" has no "term yaw"
+        return stretch
 
     def _roles(self, words: Array, tags: Array, labels: Array, distances: Array) -> Array:
         roles = self._role_of_tag[tags]

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse, pair_counts
 from lexdb.methods.extraction.token_contexts import TokenContexts
+from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.entries import Entries
 from lexdb.methods.terms.reading import (
     CONJUNCTION,
@@ -34,6 +35,7 @@ class Signs(NamedTuple):
     is_before_preposition: Array
     is_of_number: Array  # it stands before one, or begins with its unit, as "mg enalapril" does
     is_conjoined: Array
+    is_defined: Array
     is_return: Array  # the entry has stood shortly before
     is_first_in_document: Array
     shows_case: Array  # it is no abbreviation, and its head stands where a capital would be its own
@@ -87,6 +89,7 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Entrie
     goes_by_partner = has_capital[heads] & has_own_capital[partners]
     begins_with_unit = (before == NUMBER) & reader.spelt(_UNIT)[stretch.words[starts]] & (lasts > starts)
     is_written_out = ~entries.is_abbreviation[forms]
+    said = CueReader(reader).said_in(stretch, found, owners)
     return Signs(
         is_whole=is_whole(stretch, found),
         is_subtree=_is_subtree(stretch, found),
@@ -94,6 +97,7 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Entrie
         is_before_preposition=after == PREPOSITION,
         is_of_number=(after == NUMBER) | begins_with_unit,
         is_conjoined=(before == CONJUNCTION) | (after == CONJUNCTION),
+        is_defined=said.is_defined | said.is_classed,
         is_return=are_returns(owners, starts, NEAR),
         is_first_in_document=~are_returns(owners, reader.index.documents.locate(stretch.positions[starts]), window=1),
         shows_case=is_written_out & (stretch.is_case_free[heads] | goes_by_partner),

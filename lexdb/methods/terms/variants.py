@@ -57,16 +57,17 @@ def head_of(form: Form, vocabulary: Vocabulary) -> int:
     return nouns[0] if vocabulary.rules.head_first else nouns[-1]
 
 
-def _joined_stems(form: Form, vocabulary: Vocabulary) -> str:
+def joined_stems(form: Form, vocabulary: Vocabulary) -> str:
+    """Return the stems of a form run together, without its articles and links."""
     kept = [word for word, role in zip(form.words, form.roles, strict=True) if role not in (DETERMINER, LINK)]
     return "".join(vocabulary.keys[word] for word in kept)
 
 
 def key_of(form: Form, vocabulary: Vocabulary) -> str:
-    """Return what the variants of a term have in common: their stems run together, without articles and links."""
+    """Return what the variants of a term have in common: their joined stems, or the lemma of a verb."""
     if len(form.words) == 1 and vocabulary.roles[form.words[0]] in (VERB, PARTICIPLE):
         return _OF_A_VERB + vocabulary.respelt(fold(vocabulary.usual_lemma(form.words[0])))
-    return _joined_stems(form, vocabulary)
+    return joined_stems(form, vocabulary)
 
 
 def _keys_as_compound(form: Form, vocabulary: Vocabulary) -> Iterator[str]:
@@ -77,7 +78,7 @@ def _keys_as_compound(form: Form, vocabulary: Vocabulary) -> Iterator[str]:
     modifier = form.part(2)
     if PREPOSITION not in modifier.roles and CONJUNCTION not in modifier.roles:
         for letters in "", *rules.linking_letters:
-            yield _joined_stems(modifier, vocabulary) + letters + _joined_stems(form.part(0, 1), vocabulary)
+            yield joined_stems(modifier, vocabulary) + letters + joined_stems(form.part(0, 1), vocabulary)
 
 
 def gathered(forms: Iterable[Form], vocabulary: Vocabulary) -> dict[str, Entry]:

@@ -27,11 +27,12 @@ from lexdb.text.folding import fold
 _JOINTS = re.compile("[-‐‑–/]")
 _HEADINGS_RATIO = 3  # a word in capitals is an acronym if they are its own in over one of so many uses
 _LONGEST_UNSEEN_ACRONYM = 5  # letters, of a word that stands only in headings or at the start of a sentence
-_SHORTEST_RESPELT = 6  # letters, so that "poet" stays apart from "pet"
+_SHORTEST_RESPELT = 5  # letters, so that "poet" stays apart from "pet"
 # Windows, in tokens. What comes back within the first is what the passage is about. What is seldom absent for as long
 # as the second is spread over all the field's texts.
 NEAR = 100
 FAR = 2000
+_AS_COMMON_WORD = 0.4  # what is left of the tags of a name that a dictionary has in small letters
 _PRIOR_USES = 0.5  # what the tags weigh against the uses in which a capital is the word's own
 
 
@@ -128,6 +129,10 @@ class Vocabulary:
         by_tags = self._summed_over_cases(self.uses.as_name) / np.maximum(1, self._summed_over_cases(self.frequencies))
         if self.rules.capitalises_nouns:
             return np.asarray(by_tags)
+        dictionary = dictionary_of(self.rules.language)
+        for word in np.flatnonzero(by_tags).tolist():
+            if dictionary.lemma_as_written(self.folded[word]):
+                by_tags[word] *= _AS_COMMON_WORD
         capitals = self._summed_over_cases(self.uses.case_free * self._reader.is_capitalised)
         return np.asarray(
             (capitals + _PRIOR_USES * by_tags) / (self._summed_over_cases(self.uses.case_free) + _PRIOR_USES)

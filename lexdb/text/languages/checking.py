@@ -96,7 +96,7 @@ _TERMS = _Settings(
         "spellings": _REWRITES,
         "linking_letters": _ListOf(str),
         "genders": _TableOf(_GENDER),
-        "cues": _Settings(dict.fromkeys(["defined", "is_a", "called", "such_as", "and_other"], _ListOf(str))),
+        "cues": _Settings(dict.fromkeys(["defined", "is_a", "called", "named", "such_as", "and_other"], _ListOf(str))),
     }
 )
 _FILES = {"language.toml": _LANGUAGE, "tagging.toml": _TAGGING, "syntax.toml": _SYNTAX, "terms.toml": _TERMS}
