@@ -591,10 +591,12 @@ class Operations:
         reject: str | Sequence[str] = (),
         add: str | Sequence[str] = (),
         undo: str | Sequence[str] = (),
+        split: str | Sequence[str] = (),
         merge: str | Sequence[str] | Mapping[str, Any] = (),
         rename: str | Sequence[str] | Mapping[str, Any] = (),
         define: str | Sequence[str] | Mapping[str, Any] = (),
         note: str | Sequence[str] | Mapping[str, Any] = (),
+        mark: str | Sequence[str] | Mapping[str, Any] = (),
         decisions: Any = None,
         status: Literal["proposed", "accepted", "rejected", "merged"] | None = None,
         kind: Literal["term", "name"] | None = None,
@@ -610,12 +612,14 @@ class Operations:
             reject: A term to reject.
             add: A term to accept as you spell it, whether or not the text has it.
             undo: A term whose status or merge is taken back.
+            split: A variant to take out of its entry, as an entry of its own.
             merge: TERM=OTHER: make a term a variant of another.
             rename: TERM=HEADWORD: give an entry another headword.
             define: TERM=TEXT: your definition. TERM= takes it back.
             note: TERM=TEXT: your note. TERM= takes it back.
-            decisions: A table with the column word, and status, definition, note or merged_into. Give a file, a list
-                of dicts or an Arrow table.
+            mark: TERM=name or TERM=term: correct its kind.
+            decisions: A table with the column word, and status, definition, note, merged_into or kind. Give a file, a
+                list of dicts or an Arrow table.
             status: List only the entries of this status.
             kind: List only terms, or only names.
             limit: At most this many rows.

@@ -9,7 +9,7 @@ from lexdb.operations.options import Limit, Pairs, Strings
 from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
-_CHANGING = ("accept", "reject", "add", "undo", "merge", "rename", "define", "note")
+_CHANGING = ("accept", "reject", "add", "undo", "split", "merge", "rename", "define", "note", "mark")
 
 
 def _changes(given: Arguments) -> bool:
@@ -25,12 +25,15 @@ def glossary(
     reject: Annotated[Strings, About("A term to reject.")] = (),
     add: Annotated[Strings, About("A term to accept as you spell it, whether or not the text has it.")] = (),
     undo: Annotated[Strings, About("A term whose status or merge is taken back.")] = (),
+    split: Annotated[Strings, About("A variant to take out of its entry, as an entry of its own.")] = (),
     merge: Annotated[Pairs, About("TERM=OTHER: make a term a variant of another.", kind="pairs")] = (),
     rename: Annotated[Pairs, About("TERM=HEADWORD: give an entry another headword.", kind="pairs")] = (),
     define: Annotated[Pairs, About("TERM=TEXT: your definition. TERM= takes it back.", kind="pairs")] = (),
     note: Annotated[Pairs, About("TERM=TEXT: your note. TERM= takes it back.", kind="pairs")] = (),
+    mark: Annotated[Pairs, About("TERM=name or TERM=term: correct its kind.", kind="pairs")] = (),
     decisions: Annotated[
-        UserTable, About("A table with the column word, and status, definition, note or merged_into.", kind="table")
+        UserTable,
+        About("A table with the column word, and status, definition, note, merged_into or kind.", kind="table"),
     ] = None,
     status: Annotated[
         Literal["proposed", "accepted", "rejected", "merged"] | None, About("List only the entries of this status.")
@@ -46,6 +49,7 @@ def glossary(
     from lexdb.text.cleaning import clean_value
 
     wanted = [
+        *changes.of_words("split", tuple(split)),
         *([] if decisions is None else changes.of_sheet(decisions)),
         *changes.of_words("undo", tuple(undo)),
         *changes.of_words("add", tuple(add)),
@@ -55,6 +59,7 @@ def glossary(
         *changes.of_pairs("rename", rename or ()),
         *changes.of_pairs("define", define or ()),
         *changes.of_pairs("note", note or ()),
+        *changes.of_pairs("mark", mark or ()),
     ]
     if term is not None and (wanted or status or kind):
         raise UsageError(f'{term!r} asks for one entry, which takes no other option. Put a term in quotes: "a b".')

@@ -191,7 +191,18 @@ _table("_term_relations", word=String, broader=String, distance=Integer)
 # The glossary
 
 # What people have decided. No method changes it.
-_table("_glossary", word=String, status=String, definition=String, note=String, merged_into=String)
+_table(
+    "_glossary",
+    word=String,
+    status=String,
+    definition=String,
+    note=String,
+    merged_into=String,
+    kind=String,
+    is_split=Boolean,
+)
+# The forms that a word had when it was decided on. They stay its own, however `extract` comes to gather them.
+_table("_glossary_forms", word=String, variant=String, tokens=ARRAY(String), is_abbreviation=Boolean)
 # How each candidate stands after those decisions. It is made anew from them, and is empty while there are none.
 _table(
     "_term_standings",

@@ -39,6 +39,15 @@ def upgrade() -> None:
         sa.Column("definition", sa.String()),
         sa.Column("note", sa.String()),
         sa.Column("merged_into", sa.String()),
+        sa.Column("kind", sa.String()),
+        sa.Column("is_split", sa.Boolean()),
+    )
+    op.create_table(
+        "_glossary_forms",
+        sa.Column("word", sa.String()),
+        sa.Column("variant", sa.String()),
+        sa.Column("tokens", sa.ARRAY(sa.String())),
+        sa.Column("is_abbreviation", sa.Boolean()),
     )
     op.create_table(
         "_term_standings",

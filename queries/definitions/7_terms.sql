@@ -18,8 +18,9 @@ queries AS (
     FROM _term_forms f JOIN _standing_candidates USING (word)
     GROUP BY headword
 )
-SELECT c.* REPLACE (coalesce(kind, 'term') AS kind), pos, query
+SELECT c.* REPLACE (coalesce(g.kind, c.kind, 'term') AS kind), pos, query
 FROM _standing_candidates c LEFT JOIN parts_of_speech USING (word) LEFT JOIN queries USING (headword)
+LEFT JOIN _glossary g ON g.word = headword
 WHERE is_main;
 
 -- The terms, best first: those that `extract` proposes and that nobody has rejected, and those that you have accepted.
@@ -42,10 +43,10 @@ CREATE OR REPLACE VIEW term_variants AS SELECT
     c.headword AS word,  -- The term's headword.
     coalesce(f.variant, c.word) AS variant,  -- The words exactly as the text has them.
     sum(coalesce(f.frequency, c.frequency))::BIGINT AS frequency,  -- Their occurrences.
-    bool_or(coalesce(f.is_abbreviation, false)) AS is_abbreviation,  -- Whether the text defines it as one.
+    bool_or(coalesce(f.is_abbreviation, false)) AS is_abbreviation,  -- Whether it is or has one that the text defines.
     '(' || string_agg(f.query, ' | ' ORDER BY f.query) || ') within s' AS query  -- The CQL whose hits those are.
 FROM _standing_candidates c LEFT JOIN _term_forms f USING (word)
-WHERE c.is_listed AND (f.word NOT NULL OR c.frequency > 0)
+WHERE c.is_listed AND coalesce(f.frequency, c.frequency) > 0
 GROUP BY 1, 2
 ORDER BY 1, 3 DESC, 2;
 
@@ -85,7 +86,7 @@ ORDER BY ALL;
 -- Your decisions, which `lexdb glossary` writes and no run changes.
 CREATE OR REPLACE VIEW glossary AS SELECT
     word,  -- The term.
-    status,  -- 'accepted', 'rejected', 'merged', or 'proposed' for one that has only a definition or a note.
+    status,  -- 'accepted', 'rejected', 'merged', or 'proposed' for one that you have only edited.
     definition,  -- Your definition.
     note,  -- Your note.
     merged_into  -- The term that it is a variant of, if it is merged.

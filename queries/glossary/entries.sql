@@ -4,9 +4,9 @@ WITH of_candidates AS (
     SELECT headword AS word, kind, frequency, score, pos, language, query, is_listed FROM _entries
 ),
 all_entries AS (
-    SELECT word, coalesce(status, 'proposed') AS status, kind, frequency, score, pos, language, query,
-           definition, note, merged_into
-    FROM of_candidates FULL JOIN _glossary USING (word)
+    SELECT word, coalesce(status, 'proposed') AS status, coalesce(c.kind, g.kind) AS kind, frequency, score,
+           pos, language, query, is_listed, definition, note, merged_into
+    FROM of_candidates c FULL JOIN _glossary g USING (word)
     WHERE is_listed OR status NOT NULL OR word IN (FROM asked)
 ),
 chosen AS MATERIALIZED (
@@ -20,10 +20,11 @@ chosen AS MATERIALIZED (
 members AS MATERIALIZED (
     SELECT word AS candidate, headword AS word FROM _standing_candidates WHERE headword IN (SELECT word FROM chosen)
 ),
--- Variants that differ only in case are one here, under the commonest spelling.
+-- Variants that differ only in case are one here, under the commonest spelling. An acronym that people have merged
+-- into a long term is an abbreviation too.
 spellings AS (
     SELECT m.word, first(variant ORDER BY frequency DESC, variant) AS variant, sum(frequency) AS frequency,
-           bool_or(is_abbreviation) AS is_abbreviation
+           bool_or(is_abbreviation OR regexp_full_match(variant, '\p{Lu}{2,6}') AND len(m.word) > 8) AS is_abbreviation
     FROM members m JOIN _term_forms f ON f.word = candidate
     WHERE lower(variant) != lower(m.word)
     GROUP BY m.word, lower(variant)

@@ -94,9 +94,11 @@ def test_an_added_term_gets_its_count_and_examples_from_the_text(corpus):
     "options, message",
     [
         ({"accept": ["tumour", "insuline"]}, "Did you mean 'insulin'"),
-        ({"accept": "tumour", "reject": "tumours"}, "gets something else"),
+        ({"accept": "tumour", "reject": "tumours"}, "--accept says otherwise"),
         ({"accept": "tumour", "merge": "tumour=neoplasm"}, "--rename"),
         ({"rename": "tumour=insulin"}, "--merge"),
+        ({"split": "tumour"}, "is a headword"),
+        ({"mark": "tumour=place"}, "term or name"),
         ({"define": "tumour"}, "TERM=TEXT"),
         ({"add": " "}, "needs a term"),
     ],
@@ -151,6 +153,56 @@ def test_decisions_outlast_new_text_other_runs_removal_and_compact(corpus, tmp_p
     corpus.compact()
     assert decided(corpus) == before
     assert "tumour" in corpus.glossary(status="accepted")["word"].to_pylist()
+
+
+def test_an_added_term_gains_the_spellings_of_new_text(corpus, tmp_path):
+    corpus.glossary(add="in vitro")
+    (tmp_path / "d.txt").write_text("In vitro, the cells grew well.")
+    corpus.ingest(tmp_path / "d.txt", language="en")
+    corpus.extract(max_length=1)
+    assert hits(corpus, "<term/>") == ["in vitro", "In vitro"]
+
+
+def test_new_text_changes_the_meaning_of_no_decided_entry(make, tmp_path):
+    corpus = make("We saw the DC fall. They cut the AC off. We know the tip speed ratio (TSR) well. We raised the TSR.")
+    corpus.tag()
+    corpus.extract(threshold=0)
+    corpus.glossary(accept=["DC", "TSR"], reject="AC")
+    (tmp_path / "new.txt").write_text(
+        "We saw the data center (DC) there. We know the total shareholder return (TSR) well. "
+        "They use an alternating current (AC) here."
+    )
+    corpus.ingest(tmp_path / "new.txt", language="en")
+    corpus.tag()
+    for _ in range(2):
+        corpus.extract(threshold=0)
+        corpus.glossary(accept="alternating current")
+        words = ["DC", "data center", "tip speed ratio", "total shareholder return", "alternating current", "AC"]
+        assert [counts(corpus).get(word) for word in words] == [2, 1, 4, 1, 1, None]
+        assert_counts_are_hits(corpus)
+
+
+def test_a_variant_that_is_split_off_stays_apart(corpus):
+    corpus.glossary(accept="congestive heart failure")
+    with pytest.raises(lexdb.LexdbError, match="--split"):
+        corpus.glossary(reject="CHF")
+    corpus.glossary(split="CHF", mark="CHF=name")
+    for _ in range(2):
+        assert [counts(corpus)[word] for word in ("congestive heart failure", "CHF")] == [1, 2]
+        assert hits(corpus, "<term/>") == ["Congestive heart failure"]
+        assert column(corpus, "SELECT word FROM terms WHERE kind = 'name'") == ["CHF"]
+        corpus.extract(threshold=0.01)
+    corpus.glossary(merge="CHF=congestive heart failure")
+    assert len(hits(corpus, "<term/>")) == counts(corpus)["congestive heart failure"] == 3
+
+
+def test_a_word_that_is_corrected_in_a_sheet_is_the_headword(corpus):
+    nothing = float("nan")
+    corpus.glossary(define="tumour=A growth.")
+    sheet = [{"word": word, "status": "yes", "definition": nothing} for word in ("nurse", "Insulin", "tumour")]
+    corpus.glossary(decisions=sheet)
+    assert decided(corpus) == {"insulin": ("accepted",), "nurse": ("accepted",), "tumour": ("accepted", "A growth.")}
+    assert counts(corpus)["nurse"] == len(DRUGS)
 
 
 def test_decisions_bring_up_what_is_like_the_accepted(corpus):

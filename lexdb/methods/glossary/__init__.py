@@ -5,9 +5,10 @@
 
 After each change, and after each `extract`, `standings` works out anew what the decisions mean for the candidates:
 
-1. `lookup` finds the candidate that each word stands for.
-2. `added` makes a candidate of a word that `extract` did not find.
-3. `reranking` puts the undecided ones in a new order.
+1. `kept_forms` gives each word the forms that it had when it was decided on.
+2. `lookup` finds the candidate that any other word stands for.
+3. `added` makes a candidate of a word that `extract` did not find.
+4. `reranking` puts the undecided ones in a new order.
 
 `listing` gives the entries as rows.
 """

@@ -40,7 +40,7 @@ def _write_examples(index: Index, words: list[str], forms: list[tuple[str, ...]]
 
 
 def describe(index: Index, spellings: dict[str, list[Spelling]]) -> None:
-    """Write the forms, examples and relations of some words, and a candidate for each that is none."""
+    """Give some words these forms and their examples, in place of others. Make a candidate of each that is none."""
     db = index.db
     words = list(spellings)
     owner_of = {spelling: number for number, word in reversed(list(enumerate(words))) for spelling in spellings[word]}
@@ -50,11 +50,14 @@ def describe(index: Index, spellings: dict[str, list[Spelling]]) -> None:
     frequencies = np.bincount(found.phrases, minlength=len(forms))
     language = main_language(db)
     described = {"word": string_array(words), "frequency": np.bincount(owners, frequencies, len(words))}
+    db.run(named("glossary/clear_described"), described=described)
     db.run(named("glossary/add_candidates"), {"language": language}, described=described)
     if not forms:
         return
     rows = [
-        form_row(words[owner], spelling.variant, list(spelling.tokens), frequency, is_abbreviation=False)
+        form_row(
+            words[owner], spelling.variant, list(spelling.tokens), frequency, is_abbreviation=spelling.is_abbreviation
+        )
         for (spelling, owner), frequency in zip(owner_of.items(), frequencies.tolist(), strict=True)
     ]
     db.insert("_term_forms", pa.Table.from_pylist(rows))

@@ -10,19 +10,20 @@ from lexdb.text.cleaning import clean_value
 from lexdb.text.readers.records import field_key
 from lexdb.text.tables import Sheet, read_sheet
 
-Action = Literal["add", "accept", "reject", "undo", "merge", "rename", "define", "note"]
+Action = Literal["add", "accept", "reject", "undo", "split", "merge", "rename", "define", "note", "mark"]
 
 # The names that a spreadsheet may have for its columns. The first is ours.
 _COLUMNS = {
     "word": ("word", "term", "headword"),
     "status": ("status", "decision"),
-    "definition": ("definition",),
+    "definition": ("definition", "definitions"),
     "note": ("note", "notes", "comment"),
     "merged_into": ("merged_into", "merge_into", "merge"),
+    "kind": ("kind",),
 }
 # Those that the list and the exported sheet have besides.
 _OF_THE_TEXT = (
-    *("kind", "frequency", "score", "abbreviations", "variants"),
+    *("frequency", "score", "abbreviations", "variants"),
     *("defining_sentence", "example", "example_from", "broader", "narrower"),
 )
 # What a cell of the column `status` may say. An empty one, or one as the list has it for the undecided, says nothing.
@@ -34,6 +35,7 @@ _STATUSES: dict[str, Action | None] = {
     **dict.fromkeys(["proposed", "merged", "?", ""], None),
 }
 _WRITTEN = ("accepted", "rejected", "proposed", "undo")  # those that an error offers
+_SHAPES = {"merge": "TERM=OTHER", "rename": "TERM=HEADWORD", "mark": "TERM=name or TERM=term"}
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")  # which a CSV file for spreadsheets has
 
 
@@ -69,9 +71,9 @@ def of_pairs(action: Action, pairs: Any) -> Iterator[Change]:
     for written_word, equals, written_text in parts:
         word = clean_value(str(written_word))
         text = "" if written_text is None else clean_value(str(written_text))
-        needs_text = action in ("merge", "rename")
+        needs_text = action in _SHAPES
         if not (word and equals) or (needs_text and not text):
-            shape = "TERM=OTHER" if needs_text else "TERM=TEXT"
+            shape = _SHAPES.get(action, "TERM=TEXT")
             raise UsageError(f"--{action} cannot take {written_word + equals!r}. Write it as {shape}.")
         yield Change(action, word, text)
 
@@ -80,7 +82,7 @@ def _columns_of(sheet: Sheet) -> dict[str, list[str]]:
     """Return the cells of each of `_COLUMNS`, which are empty where the sheet lacks it."""
     by_key = {field_key(heading): cells for heading, cells in reversed(sheet.columns.items())}
     present = {name: key for name, keys in _COLUMNS.items() for key in reversed(keys) if key in by_key}
-    if list(present) == ["word"]:
+    if set(present) <= {"word", "kind"}:
         cure = "Add a column status, with accepted or rejected in it."
         raise InputError(f"{sheet.label}: no column has a decision, a definition or a note. {cure}")
     unread = [heading for heading in sheet.columns if field_key(heading) not in (*present.values(), *_OF_THE_TEXT)]
@@ -97,7 +99,7 @@ def _of_row(sheet: Sheet, row: int, cells: dict[str, str]) -> Iterator[Change]:
         raise sheet.error(row, f"the status {cells['status']!r} is not understood. {near_miss(status, _WRITTEN)}")
     if status == "merged" and not cells["merged_into"]:
         raise sheet.error(row, f"{word!r} is merged, but merged_into is empty. Name the other term there.")
-    texts: dict[Action, str] = {"define": cells["definition"], "note": cells["note"]}
+    texts: dict[Action, str] = {"define": cells["definition"], "note": cells["note"], "mark": cells["kind"].lower()}
     if action := _STATUSES[status]:
         yield Change(action, word, "", sheet, row)
     yield from (Change(action, word, text, sheet, row) for action, text in texts.items() if text)
@@ -115,6 +117,6 @@ def of_sheet(table: Any) -> list[Change]:
         if of_row and not columns["word"][row]:
             raise sheet.error(row, "the word is empty. Fill it in, or remove the row.")
         changes += of_row
-    if not changes:
-        note(f"{sheet.label} has no decision. Write accepted or rejected in its column status.")
+    if all(change.action == "mark" for change in changes):
+        note(f"{sheet.label} has no status, definition or note. Write accepted or rejected in its column status.")
     return sorted(changes, key=lambda change: change.action == "merge")

@@ -1,8 +1,9 @@
 """The rows of `_glossary`."""
 
-from dataclasses import astuple, dataclass, fields
+from dataclasses import asdict, dataclass
 
-from lexdb.base.arrays import string_array
+import pyarrow as pa
+
 from lexdb.store.database import Database
 
 PROPOSED = "proposed"  # nothing is decided, though there may be a note
@@ -20,6 +21,8 @@ class Decision:
     definition: str | None = None
     note: str | None = None
     merged_into: str | None = None  # the word of another decision
+    kind: str | None = None  # in place of that which `extract` gives
+    is_split: bool = False  # whether it was taken out of an entry, to which it must not go back
 
 
 Decisions = dict[str, Decision]  # by their words
@@ -27,16 +30,14 @@ Decisions = dict[str, Decision]  # by their words
 
 def read(db: Database) -> Decisions:
     """Return all the decisions."""
-    rows = db.rows("SELECT word, status, definition, note, merged_into FROM _glossary ORDER BY word")
-    return {row[0]: Decision(*row) for row in rows}
+    return {row["word"]: Decision(**row) for row in db.table("FROM _glossary ORDER BY word").to_pylist()}
 
 
 def write(db: Database, decisions: Decisions) -> None:
     """Store some decisions in place of all others. One that says nothing is left out, unless another needs it."""
     targets = {decision.merged_into for decision in decisions.values()}
-    rows = [astuple(decision) for word, decision in decisions.items() if decision != Decision(word) or word in targets]
-    columns = {field.name: string_array(row[place] for row in rows) for place, field in enumerate(fields(Decision))}
-    db.replace("_glossary", columns)
+    rows = [asdict(decision) for word, decision in decisions.items() if decision != Decision(word) or word in targets]
+    db.replace("_glossary", pa.Table.from_pylist(rows, db.table("FROM _glossary LIMIT 0").schema))
 
 
 def root_of(decisions: Decisions, word: str) -> Decision:

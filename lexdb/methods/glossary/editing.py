@@ -1,17 +1,20 @@
 """Making changes to the glossary: all of them, or none."""
 
 from dataclasses import replace
-from typing import assert_never
 
 from lexdb.base.notes import counted, listed, note
 from lexdb.errors import near_miss
-from lexdb.methods.glossary import decisions, lookup, standings
+from lexdb.methods.glossary import decisions, kept_forms, lookup, standings
 from lexdb.methods.glossary.changes import Change
 from lexdb.methods.glossary.decisions import ACCEPTED, MERGED, PROPOSED, REJECTED, Decision, root_of
 from lexdb.search.index import Index
 from lexdb.store.database import Database
 from lexdb.text.folding import fold
 
+_KINDS = ("term", "name")
+# What each action sets, but for those that join or part entries.
+_STATUSES = {"add": ACCEPTED, "accept": ACCEPTED, "reject": REJECTED, "undo": PROPOSED}
+_FIELDS = {"define": "definition", "note": "note", "mark": "kind"}
 _OFFERED = 20_000  # the best entries, among which a near miss is sought
 
 
@@ -75,12 +78,28 @@ class _Editor:
             is_taken = self._found.candidates.get(new_word) == new_word and self._word_of.get(new_word) != decision.word
         if is_taken:
             raise change.error(f"{new_word!r} is another entry. To make the two one, use --merge.")
-        target = self.decided.setdefault(new_word, replace(decision, word=new_word))
+        target = self.decided.setdefault(new_word, replace(decision, word=new_word, is_split=False))
         self._merge(decision, target)
         return target
 
-    def _check(self, change: Change) -> None:
+    def _split(self, change: Change) -> Decision:
+        """Take a variant out of its entry, and make it one of its own."""
+        word = change.word
+        if word in self.decided and self.decided[word].merged_into:
+            self.decided[word].status, self.decided[word].merged_into = PROPOSED, None
+            return self.decided[word]
+        candidate = lookup.by_name(Index(self._db), [word]).get(word)
+        if candidate is None:
+            raise change.error(f"{word!r} is no variant of any entry. `lexdb glossary DB TERM` lists an entry's.")
+        is_headword = word in self.decided or fold(word) == fold(candidate)
+        if is_headword or not kept_forms.split_off(self._db, word, candidate):
+            raise change.error(f"{word!r} is a headword. Name the variant that is to leave its entry.")
+        return self.decided.setdefault(word, Decision(word, is_split=True))
+
+    def _check_words(self, change: Change) -> None:
         """Refuse a word that is likely a slip. A spreadsheet may be from another corpus, so its words are taken."""
+        if change.action == "mark" and change.text not in _KINDS:
+            raise change.error(f"The kind of {change.word!r} cannot be {change.text!r}. Write term or name.")
         if change.action == "merge" and not self._is_known(change.text):
             raise change.error(f"{unknown(self._db, change.text)} To give an entry a new headword, use --rename.")
         if not self._is_known(change.word):
@@ -88,44 +107,65 @@ class _Editor:
                 raise change.error(f"{unknown(self._db, change.word)} To keep one that the text lacks, use --add.")
             self.not_in_text[change.word] = None
 
-    def _check_agreement(self, change: Change, decision: Decision) -> None:
-        """Refuse a change that an earlier one of the same call contradicts, since nothing tells which is meant."""
+    def _check_meaning(self, change: Change, decision: Decision) -> None:
+        """Refuse a change that contradicts an earlier one of the same call, or that may be meant of a variant alone."""
         is_verdict = change.action in ("add", "accept", "reject")
         earlier = self._made.setdefault((decision.word, "verdict" if is_verdict else change.action), change)
         if (earlier.action == "reject") != (change.action == "reject") or earlier.text != change.text:
-            place = "an option" if earlier.sheet is None else f"line {earlier.sheet.lines[earlier.row]}"
-            raise change.error(f"The term {decision.word!r} gets something else from {place}. Keep one of the two.")
+            place = f"--{earlier.action}" if earlier.sheet is None else f"line {earlier.sheet.lines[earlier.row]}"
+            raise change.error(f"{place} says otherwise of the entry {decision.word!r}. Keep one of the two.")
+        if change.action == "reject" and decision.status == ACCEPTED and fold(change.word) != fold(decision.word):
+            cure = "To reject the whole entry, name its headword. To take the variant out, use --split."
+            raise change.error(f"{change.word!r} is a variant of the accepted term {decision.word!r}. {cure}")
+
+    def _is_spelt_anew(self, change: Change) -> bool:
+        """Tell whether a change asks for its word as the headword, as a row does whose word has been corrected."""
+        is_respelt = fold(change.word) != fold(self._subject(change.word))
+        return change.action == "add" or (change.action == "accept" and change.sheet is not None and is_respelt)
+
+    def _merge_into(self, change: Change, decision: Decision) -> Decision:
+        target = self._decision(change.text)
+        if target is decision and change.text != decision.word:  # into a variant of its own
+            return self._rename(change, decision)
+        self._merge(decision, target)
+        return root_of(self.decided, decision.word)
 
     def make(self, change: Change) -> str:
         """Make a change, and return the word of the decision that shows it."""
-        self._check(change)
-        decision = self._decision(change.word, as_typed=change.action == "add")
-        self._check_agreement(change, decision)
-        entry = root_of(self.decided, decision.word)
-        match change.action:
-            case "add" | "accept":
-                entry.status = ACCEPTED
-            case "reject" | "undo":  # which takes a merged word out of its entry
-                entry = decision
-                entry.status, entry.merged_into = REJECTED if change.action == "reject" else PROPOSED, None
-            case "define":
-                entry = decision if change.sheet else entry  # there a merged word has a row of its own
-                entry.definition = change.text or None
-            case "note":
-                entry = decision if change.sheet else entry
-                entry.note = change.text or None
-            case "merge":
-                self._merge(decision, self._decision(change.text))
-                entry = root_of(self.decided, decision.word)
-            case "rename":
-                entry = self._rename(change, entry)
-            case _:
-                assert_never(change.action)
+        self._check_words(change)
+        if change.action == "split":
+            return self._split(change).word
+        decision = self._decision(change.word, as_typed=self._is_spelt_anew(change))
+        self._check_meaning(change, decision)
+        # A merged word stands for its entry, except to take it out of that, and in a sheet, where it has its own row.
+        is_own = change.action in ("reject", "undo") or (change.sheet and change.action in _FIELDS)
+        entry = decision if is_own else root_of(self.decided, decision.word)
+        if change.action in _STATUSES:
+            if change.action == "undo" and entry.status == PROPOSED:
+                note(f"{entry.word!r} has no status to take back.")
+            entry.status, entry.merged_into = _STATUSES[change.action], None
+        elif change.action in _FIELDS:
+            setattr(entry, _FIELDS[change.action], change.text or None)
+        elif change.action == "merge":
+            entry = self._merge_into(change, decision)
+        else:
+            entry = self._rename(change, entry)
         return entry.word
+
+
+def _without_idle_marks(db: Database, changes: list[Change]) -> list[Change]:
+    """Leave out the kinds that a sheet has only because it was exported with them."""
+    kinds = dict(db.rows("SELECT headword, kind FROM _entries")) if any(change.sheet for change in changes) else {}
+    return [
+        change
+        for change in changes
+        if not (change.sheet and change.action == "mark" and kinds.get(change.word, change.text) == change.text)
+    ]
 
 
 def edit(db: Database, changes: list[Change]) -> list[str]:
     """Make some changes, and return the headwords of the entries that they are about."""
+    changes = _without_idle_marks(db, changes)
     editor = _Editor(db, changes)
     headwords = list(dict.fromkeys(map(editor.make, changes)))
     if missing := editor.not_in_text:

@@ -87,6 +87,8 @@ def one_entry(db: Database, word: str) -> pa.Table:
     headword = _headword_of(db, word)
     [entry] = entries(db, headwords=[headword]).to_pylist()
     rows: list[tuple[str, Any, int | None]] = [("word", headword, entry["frequency"])]
+    if entry["status"] == PROPOSED and not entry["is_listed"]:
+        entry["status"] = "not proposed: its score is too low"
     rows += [(part, entry[part], None) for part in ("status", "kind", "definition", "note") if entry[part]]
     query = """SELECT if(is_abbreviation, 'abbreviation', 'variant'), variant, sum(f.frequency)::BIGINT
                FROM _term_forms f JOIN _standing_candidates USING (word)

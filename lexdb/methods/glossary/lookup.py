@@ -9,8 +9,11 @@ import numpy as np
 
 from lexdb.base import notes, progress
 from lexdb.base.arrays import offsets_of, string_array
+from lexdb.methods.shared.dictionary import dictionary_of
+from lexdb.methods.shared.language import main_language
+from lexdb.methods.terms.rules import rules_of
 from lexdb.search import plain
-from lexdb.search.composing import cql_string
+from lexdb.search.composing import cql_string, escaped
 from lexdb.search.concordance import texts
 from lexdb.search.finder import find
 from lexdb.search.index import Index
@@ -18,6 +21,9 @@ from lexdb.search.ranges import NOWHERE, Ranges
 from lexdb.store.sql_text import named
 
 _SIGNS_OF_PLAIN_WORDS = re.compile("[*?|]")
+# In a phrase, a word may have another ending in place of its last letters, if enough are left.
+_ENDING = 2
+_SHORTEST_STEM = 5
 _MOST_WORDS = 30  # a longer text is not sought
 
 
@@ -26,6 +32,7 @@ class Spelling(NamedTuple):
 
     variant: str
     tokens: tuple[str, ...]
+    is_abbreviation: bool = False
 
 
 class Found(NamedTuple):
@@ -35,15 +42,27 @@ class Found(NamedTuple):
     others: dict[str, list[Spelling]]  # the spellings in the text that no candidate has, commonest first
 
 
+def _token_pattern(index: Index, token: str, *, is_in_phrase: bool) -> str:
+    """Return the CQL for a token in any case and inflection, as far as the tokens' lemmas and its letters tell."""
+    language = main_language(index.db)
+    is_inflected = rules_of(language).adjectives_agree
+    tests = [f"word={cql_string(token)}%c"]
+    if len(index.values("lemma")) > 1:
+        lemmas = {token, dictionary_of(language).lemma(token) or token} if is_inflected else {token}
+        tests += [f"lemma={cql_string(lemma)}%c" for lemma in sorted(lemmas)]
+    if is_inflected and is_in_phrase and len(token) >= _SHORTEST_STEM + _ENDING:
+        tests.append(f'word="{escaped(token[:-_ENDING])}.{{0,{_ENDING + 1}}}"%c')
+    return f"[{' | '.join(tests)}]"
+
+
 def _hits(index: Index, words: str) -> Ranges:
-    """Return the places of some words in any case, and in any inflection where the tokens have lemmas."""
+    """Return the places of some words, inside sentences."""
     spans = NOWHERE
     if not _SIGNS_OF_PLAIN_WORDS.search(words):
         spans = find(index, words, written_in="plain").spans
-    attributes = ["word", "lemma"] if len(index.values("lemma")) > 1 else ["word"]
     tokens = [token for stretch in words.split() for token in plain.cuts_of(stretch, index)[0]]
-    tests = (" | ".join(f"{attribute}={cql_string(token)}%c" for attribute in attributes) for token in tokens)
-    spans = spans.joined(find(index, " ".join(f"[{test}]" for test in tests), written_in="cql").spans)
+    pattern = " ".join(_token_pattern(index, token, is_in_phrase=len(tokens) > 1) for token in tokens)
+    spans = spans.joined(find(index, pattern, written_in="cql").spans)
     return spans.take(spans.lie_inside(index.sentences))
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from lexdb.base.arrays import Array, index_in, string_array
-from lexdb.methods.glossary import added, decisions, lookup
+from lexdb.methods.glossary import added, decisions, kept_forms, lookup
 from lexdb.methods.glossary.decisions import ACCEPTED, MERGED, PROPOSED, REJECTED, Decisions, root_of
 from lexdb.methods.glossary.reranking import reranked
 from lexdb.methods.terms import stored
@@ -25,10 +25,11 @@ _WITHOUT_FORMS = """
 def _candidates_of(index: Index, decided: Decisions) -> dict[str, str]:
     """Return the candidate of each word. One that is not rejected is given a candidate and forms, if it lacks them."""
     db = index.db
-    named = lookup.by_name(index, decided)
+    by_forms = kept_forms.restore(index, decided)
+    named = lookup.by_name(index, decided) | by_forms
     added.forget(db, but=list(named.values()))
     wanted = [word for word in decided if root_of(decided, word).status != REJECTED]
-    candidates, others = lookup.look_up(index, wanted)
+    candidates, others = lookup.look_up(index, [word for word in wanted if word not in by_forms])
     # A word that the text lacks needs no candidate if it is one of several that make an entry.
     merged = [decision for decision in decided.values() if decision.merged_into]
     in_merges = {word for decision in merged for word in (decision.word, decision.merged_into)}
@@ -40,12 +41,16 @@ def _candidates_of(index: Index, decided: Decisions) -> dict[str, str]:
     return named | {word: word for word in spellings if word in decided} | candidates
 
 
+def _words_by_candidate(decided: Decisions, candidates: dict[str, str]) -> dict[str, str]:
+    """Return the word whose decision holds for each candidate."""
+    ranked = sorted(candidates, key=lambda word: (_PRECEDENCE.index(decided[word].status), word != candidates[word]))
+    return {candidates[word]: word for word in reversed(ranked)}
+
+
 def _members_by_entry(decided: Decisions, candidates: dict[str, str]) -> dict[str, list[str]]:
     """Return the candidates of each entry that has any, by its headword. Its own comes first."""
-    ranked = sorted(candidates, key=lambda word: (_PRECEDENCE.index(decided[word].status), word != candidates[word]))
-    word_of_candidate = {candidates[word]: word for word in reversed(ranked)}
     members = defaultdict(list)
-    for candidate, word in sorted(word_of_candidate.items()):
+    for candidate, word in sorted(_words_by_candidate(decided, candidates).items()):
         members[root_of(decided, word).word].append(candidate)
     for headword, own in members.items():
         own.sort(key=lambda candidate: candidate != candidates.get(headword))
@@ -88,12 +93,15 @@ def _new_places(db: Database, words: Array, scores: Array, statuses: Array) -> A
 def update(db: Database) -> None:
     """Make `_term_standings` anew."""
     decided = decisions.read(db)
+    kept_forms.forget_undecided(db)
     if not decided:
         added.forget(db, but=[])
         db.run("DELETE FROM _term_standings")
         return
     index = Index(db)
-    members = _members_by_entry(decided, _candidates_of(index, decided))
+    candidates = _candidates_of(index, decided)
+    kept_forms.keep(db, {word: candidate for candidate, word in _words_by_candidate(decided, candidates).items()})
+    members = _members_by_entry(decided, candidates)
     query = "SELECT word, coalesce(score, 'NaN'), accepted, frequency FROM _word_candidates ORDER BY word"
     words, scores, passes, frequencies = (column.copy() for column in db.arrays(query))
     row_of = {word: row for row, word in enumerate(words.tolist())}
@@ -104,7 +112,7 @@ def update(db: Database) -> None:
         statuses[rows] = decided[headword].status
     takes_from = _new_places(db, words, scores, statuses)
     scores = scores[takes_from]
-    is_listed = np.where(statuses == "", passes[takes_from], statuses != REJECTED)
+    is_listed = np.where(statuses == "", passes[takes_from] & (frequencies > 0), statuses != REJECTED)
 
     headwords = words.copy()
     is_main = np.ones(len(words), bool)
