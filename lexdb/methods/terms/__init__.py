@@ -4,7 +4,7 @@ A *form* is some words exactly as they are written. An *entry* is the forms that
 occurrences are all the places where one of those forms stands, whatever the tags there, so a search finds just them.
 
 `step.run` takes each language in turn. `rules` has what its terms.toml says, and `reading` gives its text a stretch at
-a time, so that memory does not grow with it. `judging` holds steps 1 to 4 together, and `writing` the rest.
+a time, with the tokens' `roles`. `judging` holds steps 1 to 4 together, and `writing` the rest.
 
 1. Learn each word's lemma, role and capitals: `vocabulary`.
 2. Find the forms that are built like terms (`spans`), and gather them (`variants`, `abbreviations`) into `entries`.

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, string_array
-from lexdb.methods.terms.reading import IS_CONTENT, IS_NOUN, LINK, NUMBER, Reader, Stretch, among
+from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.roles import IS_CONTENT, IS_NOUN, LINK, NUMBER, among
 from lexdb.methods.terms.spans import Form, form_at
 from lexdb.methods.terms.variants import Entry, distinct, joined_stems, key_of
 from lexdb.methods.terms.vocabulary import Vocabulary

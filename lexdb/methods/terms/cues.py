@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.methods.terms.reading import DETERMINER, IS_NOMINAL, IS_NOUN, LINK, NUMBER, Reader, Stretch
+from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.roles import DETERMINER, IS_NOMINAL, IS_NOUN, LINK, NUMBER
 from lexdb.search.phrase_list import Occurrences
 
 _LONGEST_ASIDE = 12  # tokens in the brackets that may follow a term

@@ -8,7 +8,8 @@ import numpy as np
 
 from lexdb.base.arrays import Array, concatenated_ranges, offsets_of
 from lexdb.methods.terms import abbreviations, variants
-from lexdb.methods.terms.reading import IS_CONTENT, NOUN, Reader, Stretch
+from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.roles import IS_CONTENT, NOUN
 from lexdb.methods.terms.spans import Form
 from lexdb.methods.terms.variants import Entry
 from lexdb.methods.terms.vocabulary import Vocabulary

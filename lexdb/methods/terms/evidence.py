@@ -12,15 +12,8 @@ from scipy.special import expit
 
 from lexdb.base.arrays import Array
 from lexdb.methods.terms.entries import Entries
-from lexdb.methods.terms.reading import (
-    CONJUNCTION,
-    IS_CONTENT,
-    IS_MODIFIER,
-    NAME,
-    PARTICIPLE,
-    PREPOSITION,
-    Reader,
-)
+from lexdb.methods.terms.reading import Reader
+from lexdb.methods.terms.roles import CONJUNCTION, IS_CONTENT, IS_MODIFIER, NAME, PARTICIPLE, PREPOSITION
 from lexdb.methods.terms.specialness import FITTED_TOKENS, Specialness, burstiness
 from lexdb.methods.terms.usage import Signs, Usage
 from lexdb.methods.terms.vocabulary import Vocabulary

@@ -11,7 +11,7 @@ import numpy as np
 from lexdb.base.arrays import Array, concatenated_ranges, offsets_of
 from lexdb.methods.terms.evidence import Facts
 from lexdb.methods.terms.nominative import Nominatives, in_case_of
-from lexdb.methods.terms.reading import ADJECTIVE, IS_NOUN, PREPOSITION
+from lexdb.methods.terms.roles import ADJECTIVE, IS_NOUN, PREPOSITION
 from lexdb.text.folding import fold
 
 _STRAY_RATIO = 20  # a singular that is this many times rarer than the whole entry may be a slip

@@ -12,7 +12,8 @@ from lexdb.methods.extraction.settings import ExtractSettings
 from lexdb.methods.terms import abbreviations, entries, evidence, names, spans, usage
 from lexdb.methods.terms.evidence import Facts
 from lexdb.methods.terms.measure import Measure, Measured
-from lexdb.methods.terms.reading import IS_NOUN, Reader
+from lexdb.methods.terms.reading import Reader
+from lexdb.methods.terms.roles import IS_NOUN
 from lexdb.methods.terms.specialness import specialness_of
 from lexdb.methods.terms.vocabulary import Vocabulary
 

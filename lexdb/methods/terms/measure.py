@@ -11,7 +11,8 @@ from lexdb.methods.extraction import simplex
 from lexdb.methods.extraction.candidates import chosen_tags
 from lexdb.methods.extraction.token_contexts import TokenContexts
 from lexdb.methods.shared.passages import sample_of
-from lexdb.methods.terms.reading import IS_CONTENT, Reader
+from lexdb.methods.terms.reading import Reader
+from lexdb.methods.terms.roles import IS_CONTENT
 from lexdb.methods.terms.usage import Usage
 
 _SOURCE_TOKENS = 2_000_000  # enough for the environments of a few parts of speech

@@ -4,7 +4,7 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.methods.terms.evidence import Facts
-from lexdb.methods.terms.reading import IS_CONTENT
+from lexdb.methods.terms.roles import IS_CONTENT
 
 _PRIOR_USES = 0.5  # what a head's capitals elsewhere weigh against those that it has in the entry
 _TITLE_CASE = r"\p{Lu}\p{Ll}\p{Ll}|^\p{Lu}\p{Ll}$"  # "Paris" and "McKay", but not "DNA" or "IgG"

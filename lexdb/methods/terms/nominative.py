@@ -8,7 +8,8 @@ import numpy as np
 
 from lexdb.base.arrays import Array, index_in
 from lexdb.methods.shared.dictionary import dictionary_of
-from lexdb.methods.terms.reading import IS_MODIFIER, IS_NOUN, NAME, Reader
+from lexdb.methods.terms.reading import Reader
+from lexdb.methods.terms.roles import IS_MODIFIER, IS_NOUN, NAME
 from lexdb.methods.terms.rules import Gender, first_fitting
 from lexdb.methods.terms.spans import Form
 from lexdb.methods.terms.variants import head_of
@@ -116,8 +117,9 @@ class Nominatives:
             return lemma if is_dative else shortest
         if dictionary_of(self._rules.language).lemma_as_written(shorter) != lemma:
             return shortest or None
-        is_name = self._vocabulary.spellings[forms[0].words[0]].istitle()
-        return shortest if is_name else shorter if self._reader.index.has_word(shorter) else None
+        if self._vocabulary.spellings[forms[0].words[0]].istitle():  # a name
+            return shortest
+        return shorter if self._reader.index.has_word(shorter) else None
 
     def _uninflected_nouns(self, form: Form, head: int) -> range:
         """Return the places of the nouns that take their lemmas. All the parts of a Russian name have its case."""

@@ -1,4 +1,4 @@
-"""The text as terms are sought in it: a stretch at a time, with the role that each token can play in a term."""
+"""The text as terms are sought in it: a stretch at a time, with each token's role, and whose its capital is."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,45 +9,17 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, index_in, to_numpy
 from lexdb.methods.shared.passages import Passage, passages
+from lexdb.methods.terms.roles import IS_CONTENT, IS_NOMINAL, IS_NOUN, NAME, OTHER, RoleTeller
 from lexdb.methods.terms.rules import Rules
 from lexdb.search.index import Index
 from lexdb.search.phrase_list import Occurrences, PhraseList
 from lexdb.search.ranges import Ranges
-from lexdb.stats.word_kinds import fitting, tag_patterns
+from lexdb.stats.word_kinds import fitting
 from lexdb.text.folding import fold
 
-# The roles. A participle is one only where it modifies a noun, and a determiner only if it is an article. A link is a
-# hyphen, a slash or a possessive.
-ROLES = range(11)
-OTHER, NOUN, NAME, ADJECTIVE, PARTICIPLE, VERB, PREPOSITION, DETERMINER, CONJUNCTION, NUMBER, LINK = ROLES
-
-
-def among(*roles: int) -> Array:
-    """Return an array that tells, by role, whether it is one of these."""
-    return np.isin(ROLES, roles)
-
-
-IS_NOUN = among(NOUN, NAME)
-IS_MODIFIER = among(ADJECTIVE, PARTICIPLE)
-IS_NOMINAL = IS_NOUN | IS_MODIFIER
-IS_CONTENT = IS_NOMINAL | among(VERB)
-
-# Universal tags, and Penn's.
-_TAGS = {
-    NOUN: "NOUN|X|NNS?|FW",
-    NAME: "PROPN|NNPS?",
-    ADJECTIVE: "ADJ|JJ[RS]?",
-    VERB: "VERB|VB.?",
-    PREPOSITION: "ADP|IN",
-    DETERMINER: "DET|DT",
-    CONJUNCTION: "CCONJ|CC",
-    NUMBER: "NUM|CD",
-}
 STOP = "^[.!?。]+$"  # a token that ends a sentence
-_LINKS = ["-", "/", "–"]
-_MODIFIER_LABELS = "(amod|compound)(:.*)?"
 _SUBJECT_LABELS = "([nc]subj|expl)(:.*)?"
-_CLAUSE_LABELS = "acl"  # which a participle after its noun gets
+_BEFORE_SMALL_LETTER = r"^[-/–,(]$|\d$"  # tokens after which no language asks for a capital
 _NO_WORD = r"^\PL*$|^#|://|^www\.|@|^.{60}"  # signs, numbers, hashtags, addresses, and what is too long to be a word
 # A sentence is a heading if so many of its words, the first aside, have a capital that its language does not ask for,
 _CAPITALS_IN_HEADING = 0.7
@@ -98,29 +70,21 @@ class Reader:
         self.index = index
         self.rules = rules
         self.sentences = index.sentences.take(documents.hold(index.sentences.starts))
-        self.has_tags = len(index.values("pos")) > 1
-        self._tag_attribute = tag_patterns(index)[0] if self.has_tags else "pos"
-        tags = index.values(self._tag_attribute).strings.to_pylist()
-        self._role_of_tag = np.full(len(tags), OTHER, np.int8)
-        for role, pattern in _TAGS.items():
-            self._role_of_tag[fitting(tags, pattern)] = role
-        labels = index.values("deprel").strings.to_pylist()
-        self._is_modifier_label = fitting(labels, _MODIFIER_LABELS)
-        self.is_subject_label = fitting(labels, _SUBJECT_LABELS)
-        self._is_clause_label = fitting(labels, _CLAUSE_LABELS)
-
-        folded = index.values("word").folding.strings
-        self.is_word = ~self.spelt(_NO_WORD)  # these arrays are by the id of a word
-        self.is_capitalised = self.spelt(r"^\p{Lu}")
-        self._is_stop_word = (index_in(folded, sorted(rules.stop_words)) >= 0) & ~self.spelt(r"^\p{Lu}+$")
-        self._is_link = index_in(folded, [*_LINKS, *rules.possessives]) >= 0
-        self._is_article = (index_in(folded, sorted(rules.articles or [])) >= 0) | (rules.articles is None)
-        in_small_letters = folded.filter(self.spelt(r"^\p{Ll}"))
-        self._has_small_twin = index_in(folded, in_small_letters) >= 0
-        self._may_precede_small = self.is_word | self._is_link | self.spelt(r"^[,(]$|\d$")  # a capital is not asked for
+        self.is_subject_label = fitting(index.values("deprel").strings.to_pylist(), _SUBJECT_LABELS)
         self._fold_of, folds = index.values("word").lowered
         self._cues = {kind: _phrases_among(cues, folds) for kind, cues in rules.cues.items()}
-        self._is_participle = np.array([bool(rules.participles.search(word)) for word in folded.to_pylist()])
+
+        # These arrays are by the id of a word.
+        folded = index.values("word").folding.strings
+        self.is_word = ~self.spelt(_NO_WORD)
+        self.is_capitalised = self.spelt(r"^\p{Lu}")
+        is_stop_word = (index_in(folded, sorted(rules.stop_words)) >= 0) & ~self.spelt(r"^\p{Lu}\p{Lu}+$")
+        self._may_be_name = self.is_capitalised & self.is_word & ~is_stop_word
+        self._has_small_twin = index_in(folded, folded.filter(self.spelt(r"^\p{Ll}"))) >= 0
+        self._may_precede_small = self.is_word | self.spelt(_BEFORE_SMALL_LETTER)
+
+        self._teller = RoleTeller(index, rules, self.is_word, is_stop_word)
+        self.has_tags = self._teller.has_tags
 
     def spelt(self, pattern: str) -> Array:
         """Tell, for each id of a word, whether a regular expression is found in it."""
@@ -151,14 +115,14 @@ class Reader:
         distances = with_edges("head")
         heads = np.where(distances == 0, 0, np.arange(len(words)) + distances)
         heads[labels == 0] = -1
-        tags = with_edges(self._tag_attribute)
-        roles = self._roles(words, tags, labels, distances)
+        tags = with_edges(self._teller.tag_attribute)
+        roles = self._teller.roles(words, tags, labels, distances)
         sentences = np.cumsum(words == 0) - 1
         is_later_word = self._is_later_word(words, sentences)
         is_in_heading = self._are_headings(words, roles, sentences, is_later_word)[sentences]
         is_case_free = is_later_word & self._may_precede_small[np.roll(words, 1)] & ~is_in_heading
-        has_own_capital = is_case_free & self.is_capitalised[words] & self.is_word[words] & ~self._is_stop_word[words]
-        roles[has_own_capital & (tags > 0) & ~IS_NOMINAL[roles]] = NAME  # whatever the tagger took it for
+        is_name = is_case_free & self._may_be_name[words] & (tags > 0)
+        roles[is_name & ~IS_NOMINAL[roles]] = NAME  # whatever the tagger took it for
         stretch = Stretch(
             positions=np.insert(passage.positions, passage.bounds, -1),
             words=words,
@@ -171,27 +135,6 @@ class Reader:
         after_cues = self.cues_in(stretch, "called").stops
         roles[after_cues[IS_NOMINAL[roles[after_cues]]] - 1] = OTHER  # "the term yaw error" has no "term yaw"
         return stretch
-
-    def _roles(self, words: Array, tags: Array, labels: Array, distances: Array) -> Array:
-        roles = self._role_of_tag[tags]
-        roles[IS_CONTENT[roles] & ~self.is_word[words]] = OTHER
-        is_open_class = IS_NOUN[roles] & (not self.rules.adjectives_precede)  # French "son", "or" and "été" are nouns
-        roles[IS_CONTENT[roles] & self._is_stop_word[words] & ~is_open_class] = OTHER
-        roles[self._is_link[words]] = LINK
-        roles[(roles == DETERMINER) & ~self._is_article[words]] = OTHER
-
-        is_modifier = self._is_modifier_label[labels]
-        follows_head = self._is_clause_label[labels] & (distances < 0) & IS_NOMINAL[np.roll(roles, 1)]
-        precedes_head = self._is_clause_label[labels] & (distances == 1)
-        is_modifier |= precedes_head if self.rules.adjectives_precede else follows_head
-        # With no tree, it must stand between a word that opens a noun phrase and a noun.
-        opens_phrase = among(DETERMINER, PREPOSITION, ADJECTIVE)[np.roll(roles, 1)]
-        is_modifier |= (labels == 0) & opens_phrase & IS_NOUN[np.roll(roles, -1)]
-        roles[(roles == VERB) & self._is_participle[words] & is_modifier] = PARTICIPLE
-        # A verb that stands where only a noun can is one: "het bestrijden van", "le devoir de".
-        is_between = (np.roll(roles, 1) == DETERMINER) & (np.roll(roles, -1) == PREPOSITION)
-        roles[(roles == VERB) & is_between] = NOUN
-        return np.asarray(roles)
 
     def _is_later_word(self, words: Array, sentences: Array) -> Array:
         """Tell which places have a word that is not the first of its sentence."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.methods.terms.entries import Entries
-from lexdb.methods.terms.reading import CONJUNCTION, IS_CONTENT, IS_NOUN
+from lexdb.methods.terms.roles import CONJUNCTION, IS_CONTENT, IS_NOUN
 from lexdb.methods.terms.vocabulary import Vocabulary
 
 _SHORTEST_PART = 4  # letters, in a compound that is one word

@@ -8,7 +8,8 @@ import numpy as np
 
 from lexdb.base.arrays import Array, offsets_of, slices
 from lexdb.methods.shared.passages import Passage
-from lexdb.methods.terms.reading import (
+from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.roles import (
     CONJUNCTION,
     DETERMINER,
     IS_CONTENT,
@@ -17,8 +18,6 @@ from lexdb.methods.terms.reading import (
     LINK,
     NUMBER,
     PREPOSITION,
-    Reader,
-    Stretch,
 )
 from lexdb.methods.terms.vocabulary import Vocabulary
 from lexdb.search.ranges import Ranges

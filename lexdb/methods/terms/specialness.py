@@ -7,7 +7,7 @@ import numpy as np
 
 from lexdb.base.arrays import Array, dense_numbers, index_in, string_array
 from lexdb.base.notes import note
-from lexdb.methods.terms.reading import IS_CONTENT
+from lexdb.methods.terms.roles import IS_CONTENT
 from lexdb.methods.terms.vocabulary import FAR, NEAR, Vocabulary
 from lexdb.stats import general_language
 from lexdb.store.database import Database

@@ -10,16 +10,8 @@ from lexdb.base.sparse import Sparse, pair_counts
 from lexdb.methods.extraction.token_contexts import TokenContexts
 from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.entries import Entries
-from lexdb.methods.terms.reading import (
-    CONJUNCTION,
-    IS_NOMINAL,
-    IS_NOUN,
-    NOUN,
-    NUMBER,
-    PREPOSITION,
-    Reader,
-    Stretch,
-)
+from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.roles import CONJUNCTION, IS_NOMINAL, IS_NOUN, NOUN, NUMBER, PREPOSITION
 from lexdb.methods.terms.vocabulary import NEAR, are_returns
 from lexdb.search.phrase_list import Occurrences
 

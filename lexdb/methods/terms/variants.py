@@ -5,16 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from lexdb.methods.terms.reading import (
-    CONJUNCTION,
-    DETERMINER,
-    IS_MODIFIER,
-    IS_NOUN,
-    LINK,
-    PARTICIPLE,
-    PREPOSITION,
-    VERB,
-)
+from lexdb.methods.terms.roles import CONJUNCTION, DETERMINER, IS_MODIFIER, IS_NOUN, LINK, PARTICIPLE, PREPOSITION, VERB
 from lexdb.methods.terms.spans import Form
 from lexdb.methods.terms.vocabulary import Vocabulary
 from lexdb.text.folding import fold

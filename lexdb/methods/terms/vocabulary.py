@@ -8,18 +8,8 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.methods.shared.dictionary import dictionary_of
-from lexdb.methods.terms.reading import (
-    ADJECTIVE,
-    IS_CONTENT,
-    IS_NOMINAL,
-    IS_NOUN,
-    NAME,
-    PARTICIPLE,
-    PREPOSITION,
-    VERB,
-    Reader,
-    Stretch,
-)
+from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.roles import ADJECTIVE, IS_CONTENT, IS_NOMINAL, IS_NOUN, NAME, PARTICIPLE, PREPOSITION, VERB
 from lexdb.methods.terms.rules import first_fitting
 from lexdb.store.sql_text import named
 from lexdb.text.folding import fold

@@ -18,7 +18,8 @@ from lexdb.methods.terms.examples import ABBREVIATED, Examples, typicality
 from lexdb.methods.terms.headwords import Headwords
 from lexdb.methods.terms.judging import Judged
 from lexdb.methods.terms.measure import Measure
-from lexdb.methods.terms.reading import IS_CONTENT, Reader
+from lexdb.methods.terms.reading import Reader
+from lexdb.methods.terms.roles import IS_CONTENT
 from lexdb.search.composing import cql_string
 from lexdb.store.database import Database
 
