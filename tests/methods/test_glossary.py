@@ -1,6 +1,7 @@
 """People's decisions on terms: making them, keeping them, searching them, and exporting them."""
 
 import csv
+import random
 import shutil
 
 import lxml.html
@@ -343,3 +344,28 @@ def test_with_nothing_accepted_the_best_proposals_are_exported(corpus, tmp_path)
     with pytest.raises(lexdb.LexdbError, match="no terms to export"):
         corpus.export(tmp_path / "none.tbx", status="accepted")
     assert not (tmp_path / "none.tbx").exists()
+
+
+WORDS = ["CHF", "congestive heart failure", "heart failure", "Cardiac failure", "tumours", "tumour", "in vitro", "zork"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_any_run_of_changes_leaves_a_sound_glossary_that_extract_keeps(corpus, seed):
+    pick = random.Random(seed).choice
+    for _ in range(15):
+        action = pick(["accept", "reject", "add", "undo", "split", "merge", "merge", "rename", "define"])
+        before = decided(corpus)
+        try:
+            corpus.glossary(**{action: pick(WORDS) + f"={pick(WORDS)}" * (action in ("merge", "rename", "define"))})
+        except lexdb.UsageError:
+            assert decided(corpus) == before
+        words = column(corpus, "SELECT word FROM terms")
+        statuses = {word: status for word, (status, *_) in decided(corpus).items()}
+        assert len(words) == len(set(words))
+        assert {statuses.get(word) for word in words} <= {None, "proposed", "accepted"}
+        targets = column(corpus, "SELECT merged_into FROM glossary WHERE status = 'merged'")
+        assert "merged" not in {statuses[target] for target in targets}
+        assert_counts_are_hits(corpus)
+    before = decided(corpus), hits(corpus, "<term/>")
+    corpus.extract(threshold=0.01)
+    assert (decided(corpus), hits(corpus, "<term/>")) == before

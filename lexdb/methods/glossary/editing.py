@@ -37,7 +37,8 @@ class _Editor:
         self._found = lookup.look_up(index, asked)
         # The word of the decision that each candidate has, or each word in lower case that has no candidate.
         linked = lookup.by_name(index, self.decided)
-        self._word_of = {linked.get(word, fold(word)): word for word in self.decided}
+        merged_first = sorted(self.decided, key=lambda word: self.decided[word].status != MERGED)
+        self._word_of = {linked.get(word, fold(word)): word for word in merged_first}
         self._made: dict[tuple[str, str], Change] = {}  # by the decision's word, and what of it they set
         self.not_in_text: dict[str, None] = {}
 
