@@ -562,7 +562,7 @@ class Operations:
             pos: The parts of speech that a new word may have.
             unit: By default characters in unspaced text, else tokens.
             min_frequency: By default from 1 up, or 2 in characters, by the corpus's size; for the paper 10.
-            min_length: The fewest units in a candidate: by default 1 token or 2 characters. From 1 to 100.
+            min_length: The fewest units in a candidate: by default 1 for terms, else 2. From 1 to 100.
             max_length: The most: by default 7 tokens or 20 characters; for the paper 6 tokens. From 1 to 100.
             context: Take this many characters as a context, not a morpheme. From 1 to 3.
             threshold: Accept a score from this up (0.2); for the paper, a measure under it (0.25).

@@ -24,7 +24,7 @@ def extract(
         About("By default from 1 up, or 2 in characters, by the corpus's size; for the paper 10.", least=1),
     ] = None,
     min_length: Annotated[
-        int | None, About("The fewest units in a candidate: by default 1 token or 2 characters.", least=1, most=100)
+        int | None, About("The fewest units in a candidate: by default 1 for terms, else 2.", least=1, most=100)
     ] = None,
     max_length: Annotated[
         int | None, About("The most: by default 7 tokens or 20 characters; for the paper 6 tokens.", least=1, most=100)

@@ -4,6 +4,7 @@ import numpy as np
 
 from lexdb.base import progress
 from lexdb.base.arrays import normalized
+from lexdb.errors import UsageError
 from lexdb.methods.extraction import candidate_search, results, simplex
 from lexdb.methods.extraction.candidates import Candidates
 from lexdb.methods.extraction.results import Verdicts
@@ -48,6 +49,8 @@ def _size(db: Database, unit: str, token_count: int) -> int:
 
 def _candidate_settings(settings: ExtractSettings, unit: str, size: int) -> CandidateSettings:
     """Fill in the limits that the settings leave open, for a corpus of `size` units."""
+    if settings.min_frequency and settings.min_frequency < _LOWEST_MIN_FREQUENCY:
+        raise UsageError(f"This run ranks repeated strings. min_frequency must be {_LOWEST_MIN_FREQUENCY} or more.")
     if settings.preset == "paper":
         usual_min_frequency = _PAPER_MIN_FREQUENCY
     else:
