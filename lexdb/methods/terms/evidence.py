@@ -21,20 +21,20 @@ from lexdb.methods.terms.vocabulary import Vocabulary
 WEIGHTS = {
     # Of any entry.
     "word measure": -1.20,
-    "subtree": 1.10,
-    "ends in a name": -1.38,
-    "goes with a number": -2.36,
+    "subtree": 1.11,
+    "ends in a name": -1.37,
+    "goes with a number": -2.37,
     "unusual joints": -0.99,
     "abbreviated": 1.12,
     "digits or signs": -0.85,
     # Of words and phrases.
-    "seen once": -0.30,
+    "seen once": -0.29,
     "defined": 1.05,
     "burstiness": 0.30,
     "before a preposition": -0.68,
     "head's company": 0.11,
     # Of words.
-    "word": -4.27,
+    "word": -4.26,
     "word's keyness": 0.43,
     "family's keyness": 0.33,
     "part's keyness": 0.18,
@@ -60,11 +60,11 @@ WEIGHTS = {
     "function words": -1.35,
     # Of names.
     "name": -3.10,
-    "name's frequency": 0.63,
+    "name's frequency": 0.62,
     "name's wholeness": 1.62,
     "name's cohesion": 0.33,
     "name's length": -0.09,
-    "proper nouns": 1.19,
+    "proper nouns": 1.18,
 }
 
 # Counts are taken as in a text of the size that the weights were fitted on, but only part of the way. In a larger text,
