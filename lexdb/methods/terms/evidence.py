@@ -93,10 +93,13 @@ class Facts(NamedTuple):
         """The share of each entry's occurrences that show each sign."""
         return Signs(*(sums / self.usage.frequencies for sums in self.usage.signs))
 
+    def scaled(self, counts: Array) -> Array:
+        """Return some counts as they would be in a text of the size that was fitted on."""
+        return np.asarray(counts * min(1, FITTED_TOKENS / self.tokens) ** _SIZE_POWER)
+
     def log_count(self, counts: Array) -> Array:
-        """Return the log of one more than each count, as it would be in a text of the size that was fitted on."""
-        scaled = counts * min(1, FITTED_TOKENS / self.tokens) ** _SIZE_POWER
-        return np.asarray(np.log1p(np.minimum(scaled, _TELLING_COUNT)))
+        """Return the log of one more than each scaled count."""
+        return np.asarray(np.log1p(np.minimum(self.scaled(counts), _TELLING_COUNT)))
 
 
 def _productivity(facts: Facts) -> Array:
@@ -132,7 +135,7 @@ def _of_terms(facts: Facts) -> dict[str, Array]:
     usage = facts.usage
     return {
         "seen once": usage.frequencies == 1,
-        "defined": usage.signs.is_defined > 0,
+        "defined": np.minimum(1, facts.scaled(usage.signs.is_defined)),
         "burstiness": burstiness(usage.signs.is_return, usage.frequencies, facts.tokens),
         "before a preposition": facts.shares.is_before_preposition,
         "head's company": facts.specialness.company[facts.entries.heads],
