@@ -145,6 +145,10 @@ def test_what_an_abbreviation_stands_for(short, before, long):
     assert (None if start is None else " ".join(before.split()[start:])) == long
 
 
+def test_a_long_form_may_follow_a_token_with_spaces():
+    assert long_form_start("hp", ["10 000 000", "hydrogen-peroxide"]) == 1
+
+
 def test_an_abbreviation_of_two_things_stays_apart(make):
     corpus = make("We saw multiple sclerosis (MS) in adults.", "We saw mitral stenosis (MS) in children.")
     corpus.tag()

@@ -40,7 +40,7 @@ def long_form_start(short: str, words: list[str]) -> int | None:
     letters = [letter for letter in short if letter.isalnum()]
     if [word[0] for word in words[-len(letters) :]] == letters:
         return len(words) - len(letters)
-    text = " ".join(words)
+    text = " ".join(word.replace(" ", "-") for word in words)  # a token may have a space
     place = len(text)
     for letter in reversed(letters[1:]):
         place = text.rfind(letter, 0, place)

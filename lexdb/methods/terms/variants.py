@@ -10,7 +10,7 @@ from lexdb.methods.terms.spans import Form
 from lexdb.methods.terms.vocabulary import Vocabulary
 from lexdb.text.folding import fold
 
-_OF_A_VERB = "to "  # begins the key of a verb, which no other key can, since they have no spaces
+_OF_A_VERB = "to "  # begins the key of a verb
 _LABEL = re.compile(r"\w\d*|[IVX]+")
 _SHORTEST_PARAPHRASE = 3  # words
 
