@@ -220,6 +220,11 @@ def test_the_wordings_of_definitions(make, language, sentence, defined):
     assert column(corpus, "SELECT word FROM term_examples WHERE is_definition") == defined
 
 
+def test_a_letter_after_a_noun_is_a_part_of_the_term_and_makes_no_name_of_it(make):
+    corpus = make(tagged("en", "They/PRON took/VERB vitamin/NOUN A/DET daily/ADV ./PUNCT"), language="en")
+    assert ("vitamin A", "term") in rows(corpus.extract(threshold=0).select(["word", "kind"]))
+
+
 def test_an_abbreviation_has_no_accents_and_may_stand_inside_a_term(make):
     sentences = [
         "La/DET pompe/NOUN à/ADP chaleur/NOUN (/PUNCT PAC/NOUN )/PUNCT tourne/VERB",

@@ -4,10 +4,10 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.methods.terms.evidence import Facts
+from lexdb.methods.terms.reading import TITLE_CASE
 from lexdb.methods.terms.roles import IS_CONTENT
 
 _PRIOR_USES = 0.5  # what a head's capitals elsewhere weigh against those that it has in the entry
-_TITLE_CASE = r"\p{Lu}\p{Ll}\p{Ll}|^\p{Lu}\p{Ll}$"  # "Paris" and "McKay", but not "DNA" or "IgG"
 
 
 def have_capitals(facts: Facts) -> Array:
@@ -24,7 +24,7 @@ def are_names(facts: Facts, has_capitals: Array) -> Array:
     One of nothing but acronyms may be DNA or NATO. It is of the kind that most of the text's defined ones are.
     """
     entries = facts.entries
-    has_title_case = entries.sums(facts.reader.spelt(_TITLE_CASE)[entries.words] & IS_CONTENT[entries.roles]) > 0
+    has_title_case = entries.sums(facts.reader.spelt(TITLE_CASE)[entries.words] & IS_CONTENT[entries.roles]) > 0
     is_spelt_as_name = has_capitals & has_title_case
     acronyms_are_names = (entries.is_abbreviated & is_spelt_as_name).sum() > entries.is_abbreviated.sum() / 2
     return np.asarray(has_capitals if acronyms_are_names else is_spelt_as_name)

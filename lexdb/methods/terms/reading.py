@@ -17,6 +17,7 @@ from lexdb.search.ranges import Ranges
 from lexdb.stats.word_kinds import fitting
 from lexdb.text.folding import fold
 
+TITLE_CASE = r"\p{Lu}\p{Ll}\p{Ll}|^\p{Lu}\p{Ll}$"  # "Paris" and "McKay", but not "DNA" or "IgG"
 STOP = "^[.!?。]+$"  # a token that ends a sentence
 _SUBJECT_LABELS = "([nc]subj|expl)(:.*)?"
 _BEFORE_SMALL_LETTER = r"^[-/–,(]$|\d$"  # tokens after which no language asks for a capital
@@ -80,6 +81,7 @@ class Reader:
         self.is_capitalised = self.spelt(r"^\p{Lu}")
         is_stop_word = (index_in(folded, sorted(rules.stop_words)) >= 0) & ~self.spelt(r"^\p{Lu}\p{Lu}+$")
         self._may_be_name = self.is_capitalised & self.is_word & ~is_stop_word
+        self._is_label = self.spelt(r"^\p{Lu}$")  # as in "vitamin A", unless it is the "I" of "a law I signed"
         self._has_small_twin = index_in(folded, folded.filter(self.spelt(r"^\p{Ll}"))) >= 0
         self._may_precede_small = self.is_word | self.spelt(_BEFORE_SMALL_LETTER)
 
@@ -121,7 +123,8 @@ class Reader:
         is_later_word = self._is_later_word(words, sentences)
         is_in_heading = self._are_headings(words, roles, sentences, is_later_word)[sentences]
         is_case_free = is_later_word & self._may_precede_small[np.roll(words, 1)] & ~is_in_heading
-        is_name = is_case_free & self._may_be_name[words] & (tags > 0)
+        is_label = self._is_label[words] & IS_NOUN[np.roll(roles, 1)] & ~self.is_subject_label[labels]
+        is_name = is_case_free & (self._may_be_name[words] | is_label) & (tags > 0)
         roles[is_name & ~IS_NOMINAL[roles]] = NAME  # whatever the tagger took it for
         stretch = Stretch(
             positions=np.insert(passage.positions, passage.bounds, -1),

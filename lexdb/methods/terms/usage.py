@@ -10,7 +10,7 @@ from lexdb.base.sparse import Sparse, pair_counts
 from lexdb.methods.extraction.token_contexts import TokenContexts
 from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.entries import Entries
-from lexdb.methods.terms.reading import Reader, Stretch
+from lexdb.methods.terms.reading import TITLE_CASE, Reader, Stretch
 from lexdb.methods.terms.roles import CONJUNCTION, IS_NOMINAL, IS_NOUN, NOUN, NUMBER, PREPOSITION
 from lexdb.methods.terms.vocabulary import NEAR, are_returns
 from lexdb.search.phrase_list import Occurrences
@@ -32,7 +32,7 @@ class Signs(NamedTuple):
     is_first_in_document: Array
     shows_case: Array  # it is no abbreviation, and its head stands where a capital would be its own
     has_capital_head: Array  # and has one
-    ends_in_name: Array  # its last word has a capital of its own, and its first has none
+    ends_in_name: Array  # its last word is spelt as a name is, and its first has no capital
 
 
 class Usage(NamedTuple):
@@ -94,7 +94,7 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Entrie
         is_first_in_document=~are_returns(owners, reader.index.documents.locate(stretch.positions[starts]), window=1),
         shows_case=is_written_out & (stretch.is_case_free[heads] | goes_by_partner),
         has_capital_head=is_written_out & (has_own_capital[heads] | goes_by_partner),
-        ends_in_name=has_own_capital[lasts] & ~has_capital[starts],
+        ends_in_name=has_own_capital[lasts] & reader.spelt(TITLE_CASE)[stretch.words[lasts]] & ~has_capital[starts],
     )
 
 
