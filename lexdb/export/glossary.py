@@ -1,6 +1,5 @@
 """The glossary as a file: a termbase, a spreadsheet, or a page to print."""
 
-import unicodedata
 from itertools import groupby
 from os.path import commonprefix
 from typing import IO, Any
@@ -16,6 +15,7 @@ from lexdb.methods.glossary.decisions import ACCEPTED, PROPOSED
 from lexdb.methods.shared.language import main_language
 from lexdb.search.collation import text_ranks
 from lexdb.search.index import Index
+from lexdb.search.values import without_marks
 from lexdb.store.database import Database
 
 Entry = dict[str, Any]  # a row of queries/glossary/entries.sql
@@ -48,7 +48,7 @@ def _alphabetical(db: Database, entries: list[Entry]) -> list[Entry]:
 
 
 def _initial(entry: Entry) -> str:
-    first = unicodedata.normalize("NFD", entry["word"])[0]
+    first = without_marks(entry["word"])[:1]
     return first.upper() if first.isalpha() and first.upper() != first.lower() else "#"
 
 

@@ -121,6 +121,8 @@ class Values:
 
 def without_marks(text: str) -> str:
     """Return a text without its accents and other combining marks."""
+    if text.isascii():
+        return text
     bare = "".join(character for character in normalized("NFD", text) if unicodedata.category(character) != "Mn")
     return normalized("NFC", bare)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -12,7 +11,7 @@ from lexdb.methods.extraction import candidates, characters, token_strings, word
 from lexdb.methods.extraction.candidates import Candidates
 from lexdb.methods.extraction.guide import read_guide
 from lexdb.methods.extraction.settings import CandidateSettings
-from lexdb.methods.extraction.token_text import OTHER, Tokens, read_tokens
+from lexdb.methods.extraction.token_text import OTHER, read_tokens
 from lexdb.methods.shared.language import general_words, main_language
 from lexdb.search.index import Index
 from lexdb.store import lexicon, supplied
@@ -20,8 +19,6 @@ from lexdb.store.database import Database
 from lexdb.text import languages
 
 DEFAULT_MAX_LENGTH = {"character": 20, "token": 6}  # by unit; the first is the paper's
-
-_NOMINAL_TAG_RARITY = 200  # by default, a tag that is rarer than once in so many places is no part of speech of terms
 
 # The names of the supplied counts. Nothing supplies the last, so that asking for it gives an error that says so.
 _KNOWN_WORDS = "known words"
@@ -51,8 +48,9 @@ def in_tokens(db: Database, source_db: Database, settings: CandidateSettings) ->
     """Return the strings of tokens that may be terms."""
     text = read_tokens(db)
     source = text if source_db is db else read_tokens(source_db)
-    source_tags = source.tag_names.to_pylist()[1:]  # the first stands for no tag
-    tags = candidates.chosen_tags(asked=settings.pos, present=source_tags, usual=_nominal_tags(source))
+    tag_names = source.tag_names.to_pylist()  # the first stands for no tag
+    nominal_tags = candidates.usual_tags(tag_names, source.tags, source.kinds != OTHER)
+    tags = candidates.chosen_tags(asked=settings.pos, present=tag_names[1:], usual=nominal_tags)
     totals = supplied.totals(db)
     if totals:
         note("Spark counts only repeated strings of nouns and adjectives, so these terms have no variants or examples.")
@@ -99,13 +97,3 @@ def _tokenizer_words(db: Database) -> set[str]:
     """Return the words of the whole corpus that its tokenizer knew."""
     counts = supplied.read(db, _KNOWN_WORDS) if supplied.totals(db) else _count_tokenizer_words(db)
     return set(counts["key"].to_pylist())
-
-
-def _nominal_tags(source: Tokens) -> list[str]:
-    """Return, in order, the source's tags that are not rare and are mostly those of nouns or adjectives."""
-    names = source.tag_names.to_pylist()
-    frequencies = np.bincount(source.tags, minlength=len(names))
-    nominal_frequencies = np.bincount(source.tags, source.kinds != OTHER, len(names))
-    is_nominal = nominal_frequencies > frequencies / 2
-    is_common = frequencies > frequencies.sum() / _NOMINAL_TAG_RARITY
-    return sorted(names[tag] for tag in np.flatnonzero(is_nominal & is_common))

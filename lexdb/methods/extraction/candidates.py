@@ -20,6 +20,8 @@ _RIGHT = ">"
 TAG = "#"
 _SPELLING = "="
 
+_TAG_RARITY = 200  # by default, a tag that is rarer than once in so many places is no part of speech of terms
+
 
 def context_columns(contexts: list[str]) -> list[str]:
     """Return the names of the columns that count the contexts, in the order of a matrix of environments."""
@@ -115,6 +117,17 @@ class Candidates(NamedTuple):
     contexts: list[str]
     environments: Sparse  # (candidates, 2 * contexts)
     pos_environments: Array  # (tags, 2 * contexts)
+
+
+def usual_tags(names: list[str], tags: Array, is_fit: Array) -> list[str]:
+    """Return, in order, the tags that are not rare and whose tokens are mostly fit to be terms.
+
+    `tags` and `is_fit` have an item for each place of a text. Tag 0 is no tag.
+    """
+    frequencies = np.bincount(tags, minlength=len(names))
+    is_mostly_fit = np.bincount(tags, is_fit, len(names)) > frequencies / 2
+    is_common = frequencies > frequencies.sum() / _TAG_RARITY
+    return sorted(names[tag] for tag in np.flatnonzero(is_mostly_fit & is_common) if tag)
 
 
 def chosen_tags(*, asked: Sequence[str], present: list[str], usual: list[str]) -> list[str]:

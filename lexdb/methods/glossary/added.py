@@ -6,10 +6,9 @@ Such a word gets a row in `_word_candidates` with no score. A repeated string ha
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, offsets_of, string_array
+from lexdb.base.arrays import Array, string_array
 from lexdb.methods.glossary.lookup import Spelling
 from lexdb.methods.shared.language import main_language
-from lexdb.methods.shared.passages import Passage
 from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.examples import Examples
 from lexdb.methods.terms.reading import Reader
@@ -20,19 +19,15 @@ from lexdb.search.index import Index
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 
-_SENTENCES_AT_ONCE = 50_000
-
 
 def _write_examples(index: Index, words: list[str], forms: list[tuple[str, ...]], owners: Array, starts: Array) -> None:
     """Write the examples of some words. `owners` has the word of each form, and `starts` are their occurrences."""
-    reader = Reader(index, index.documents, rules_of(main_language(index.db)))
+    sentences = index.sentences.take(np.unique(index.sentences.locate(starts)))
+    reader = Reader(index, sentences, rules_of(main_language(index.db)))
     phrases = phrases_of(index, forms)
     cues = CueReader(reader)
     examples = Examples(reader)
-    numbers = np.unique(index.sentences.locate(starts))
-    for first in range(0, len(numbers), _SENTENCES_AT_ONCE):
-        sentences = index.sentences.take(numbers[first : first + _SENTENCES_AT_ONCE])
-        stretch = reader.stretch_of(Passage(sentences.positions(), offsets_of(sentences.lengths)))
+    for stretch in reader.stretches("Choosing examples"):
         found = stretch.find(phrases)
         entries = owners[found.phrases]
         examples.add(stretch, found, entries, cues.said_in(stretch, found, entries), np.ones(len(entries)))

@@ -20,6 +20,11 @@ class Passage(NamedTuple):
     bounds: Array  # (sentences + 1,): where each sentence begins among `positions`, and where the last one ends
 
 
+def passage_of(sentences: Ranges) -> Passage:
+    """Return some sentences as one passage."""
+    return Passage(sentences.positions(), offsets_of(sentences.lengths))
+
+
 def passages(
     index: Index,
     stage: str,
@@ -40,8 +45,7 @@ def passages(
     inner_cuts = np.flatnonzero(np.diff(offsets // tokens)) + 1
     cuts = [0, *inner_cuts, sentences.size]
     for step in progress.steps(stage, len(cuts) - 1):
-        part = sentences.take(slice(cuts[step], cuts[step + 1]))
-        yield Passage(part.positions(), offsets_of(part.lengths))
+        yield passage_of(sentences.take(slice(cuts[step], cuts[step + 1])))
 
 
 def sample_of(sentences: Ranges, tokens: int, seed: int) -> Passage:
@@ -49,7 +53,7 @@ def sample_of(sentences: Ranges, tokens: int, seed: int) -> Passage:
     order = np.random.default_rng(seed).permutation(sentences.size)
     fitting = np.searchsorted(np.cumsum(sentences.lengths[order]), tokens, "right")
     chosen = sentences.take(np.sort(order[: max(1, fitting)]))
-    return Passage(chosen.positions(), offsets_of(chosen.lengths))
+    return passage_of(chosen)
 
 
 def neighbor_values(values: Array, bounds: Array, distance: int, outside: int) -> Array:

@@ -1,6 +1,5 @@
 """Abbreviations that the text defines, as "long form (LF)" or "LF (long form)", after Schwartz and Hearst (2003)."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from lexdb.methods.terms.roles import IS_CONTENT, IS_NOUN, LINK, NUMBER, among
 from lexdb.methods.terms.spans import Form, form_at
 from lexdb.methods.terms.variants import Entry, distinct, joined_stems, key_of
 from lexdb.methods.terms.vocabulary import Vocabulary
+from lexdb.search.values import without_marks
 from lexdb.store.database import Database
 
 _SHORT_FORM = r"^[\pL\d][\pL\d./&-]{1,9}$"
@@ -49,11 +49,6 @@ def long_form_start(short: str, words: list[str]) -> int | None:
     while (place := text.rfind(letters[0], 0, place)) > 0 and text[place - 1].isalnum():
         pass
     return None if place < 0 else text.count(" ", 0, place)
-
-
-def _unaccented(word: str) -> str:
-    """Return a word with each letter's base, since "pompe à chaleur" is PAC."""
-    return word if word.isascii() else "".join(unicodedata.normalize("NFD", letter)[0] for letter in word)
 
 
 def _first_few(shorts: Array) -> Array:
@@ -99,7 +94,8 @@ class DefinitionFinder:
     def _long_form(self, short: int, window: Form) -> Form | None:
         folded = self._vocabulary.folded
         letters = _singular(short, self._vocabulary).lower()
-        start = long_form_start(_unaccented(letters), [_unaccented(folded[word]) for word in window.words])
+        # Without accents, since "pompe à chaleur" is PAC.
+        start = long_form_start(without_marks(letters), [without_marks(folded[word]) for word in window.words])
         if start is None:
             return None
         long = window.part(start)

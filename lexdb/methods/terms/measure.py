@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from lexdb.base.arrays import Array, index_in, normalized
 from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.methods.extraction import simplex
-from lexdb.methods.extraction.candidates import chosen_tags
+from lexdb.methods.extraction.candidates import chosen_tags, usual_tags
 from lexdb.methods.extraction.token_contexts import TokenContexts
 from lexdb.methods.shared.passages import sample_of
 from lexdb.methods.terms.reading import Reader
@@ -16,7 +16,6 @@ from lexdb.methods.terms.roles import IS_CONTENT
 from lexdb.methods.terms.usage import Usage
 
 _SOURCE_TOKENS = 2_000_000  # enough for the environments of a few parts of speech
-_TAG_RARITY = 200  # by default, a tag that is rarer than once in so many tokens is no part of speech of terms
 
 
 class Measured(NamedTuple):
@@ -36,10 +35,7 @@ class Measure:
         stretch = source.stretch_of(sample_of(source.sentences, _SOURCE_TOKENS, seed=0))
         tags = source.ids_at("pos", stretch)
         names = source.index.values("pos").strings.to_pylist()
-        frequencies = np.bincount(tags, minlength=len(names))
-        of_content = np.bincount(tags, IS_CONTENT[stretch.roles], len(names))
-        is_usual = (of_content > frequencies / 2) & (frequencies > frequencies.sum() / _TAG_RARITY)
-        usual = sorted(names[tag] for tag in np.flatnonzero(is_usual) if tag)
+        usual = usual_tags(names, tags, IS_CONTENT[stretch.roles])
         self.tags = chosen_tags(asked=asked_tags, present=names[1:], usual=usual or sorted(names[1:]))
 
         rows = index_in(names, self.tags)[tags]

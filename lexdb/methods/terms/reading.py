@@ -65,12 +65,12 @@ def _phrases_among(phrases: list[str], folds: pa.Array) -> PhraseList:
 
 
 class Reader:
-    """Reads the documents of one language."""
+    """Reads some documents, or some sentences, by the rules of one language."""
 
-    def __init__(self, index: Index, documents: Ranges, rules: Rules) -> None:
+    def __init__(self, index: Index, scope: Ranges, rules: Rules) -> None:
         self.index = index
         self.rules = rules
-        self.sentences = index.sentences.take(documents.hold(index.sentences.starts))
+        self.sentences = index.sentences.take(scope.hold(index.sentences.starts))
         self.is_subject_label = fitting(index.values("deprel").strings.to_pylist(), _SUBJECT_LABELS)
         self._fold_of, folds = index.values("word").lowered
         self._cues = {kind: _phrases_among(cues, folds) for kind, cues in rules.cues.items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, offsets_of, slices
-from lexdb.methods.shared.passages import Passage
+from lexdb.methods.shared.passages import passage_of
 from lexdb.methods.terms.reading import Reader, Stretch
 from lexdb.methods.terms.roles import (
     CONJUNCTION,
@@ -118,7 +118,7 @@ def _forms_at(reader: Reader, spans: Ranges, frequencies: Array) -> Iterator[For
     """Yield the form of each of some spans of the corpus, which are in order of their starts."""
     for part in slices(spans.size, _FORMS_AT_ONCE):
         sentences = reader.sentences.take(np.unique(reader.sentences.locate(spans.starts[part])))
-        stretch = reader.stretch_of(Passage(sentences.positions(), offsets_of(sentences.lengths)))
+        stretch = reader.stretch_of(passage_of(sentences))
         places = stretch.places
         starts = places[stretch.positions[places].searchsorted(spans.starts[part])]
         stops = starts + spans.take(part).lengths
