@@ -85,8 +85,6 @@ def export(
 
     import pyarrow as pa
 
-    from lexdb.export.glossary import write_glossary
-
     path = Path(file)
     form = to or _form_of(path)
     if form is None or path.suffix == ".lexdb" or same_file(path, corpus.path):
@@ -104,6 +102,8 @@ def export(
         gzip.open(draft, "wb", _GZIP_LEVEL) if path.suffix == ".gz" else draft.open("wb") as stream,
     ):
         if form in _GLOSSARY_FORMS:
+            from lexdb.export.glossary import write_glossary
+
             written = write_glossary(db, form, cast(IO[bytes], stream), status, top)
         else:
             written = _write_export(db, form, cast(IO[bytes], stream), subcorpus, where)

@@ -45,7 +45,7 @@ def glossary(
 
     Decisions outlast every run, and re-rank the terms that are left.
     """
-    from lexdb.methods.glossary import changes, editing, listing
+    from lexdb.methods.glossary import changes, listing
     from lexdb.text.cleaning import clean_value
 
     wanted = [
@@ -63,10 +63,14 @@ def glossary(
     ]
     if term is not None and (wanted or status or kind):
         raise UsageError(f'{term!r} asks for one entry, which takes no other option. Put a term in quotes: "a b".')
-    changed: list[str] | None = [] if decisions is not None else None
+    changed: list[str] | None = None  # the headwords to list, or None for all
     if wanted:
+        from lexdb.methods.glossary import editing
+
         with corpus._write() as db:
             changed = editing.edit(db, wanted)
+    elif decisions is not None:
+        changed = []
     with corpus._read() as db:
         if term is not None:
             return listing.one_entry(db, clean_value(term))

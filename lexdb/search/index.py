@@ -272,10 +272,12 @@ class Index:
 
     def region_names(self) -> list[str]:
         """Return the names of all the kinds of region, with those of sentences, documents and accepted terms."""
-        return sorted({"s", *DOCUMENT, *_ACCEPTED_TERMS, *self._stored_region_names()})
+        return self.db.derived(
+            "region names", lambda: sorted({"s", *DOCUMENT, *_ACCEPTED_TERMS, *self._stored_region_names()})
+        )
 
     def _stored_region_names(self) -> list[str]:
-        return self.db.derived("region names", lambda: self.db.column("SELECT DISTINCT name FROM _regions"))
+        return self.db.derived("stored region names", lambda: self.db.column("SELECT DISTINCT name FROM _regions"))
 
     def is_of_glossary(self, region: str) -> bool:
         """Tell whether a region's name stands for the accepted terms. The files' own regions go before those."""

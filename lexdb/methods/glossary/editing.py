@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from lexdb.base.notes import counted, listed, note
-from lexdb.errors import near_miss
 from lexdb.methods.glossary import decisions, kept_forms, lookup, standings
 from lexdb.methods.glossary.changes import Change
 from lexdb.methods.glossary.decisions import ACCEPTED, MERGED, PROPOSED, REJECTED, Decision, root_of
@@ -15,14 +14,6 @@ _KINDS = ("term", "name")
 # What each action sets, but for those that join or part entries.
 _STATUSES = {"add": ACCEPTED, "accept": ACCEPTED, "reject": REJECTED, "undo": PROPOSED}
 _FIELDS = {"define": "definition", "note": "note", "mark": "kind"}
-_OFFERED = 20_000  # the best entries, among which a near miss is sought
-
-
-def unknown(db: Database, word: str) -> str:
-    """Return what to say of a word that is neither an entry nor in the text."""
-    known = db.column("SELECT headword FROM _entries WHERE is_listed ORDER BY score DESC LIMIT ?", [_OFFERED])
-    offer = near_miss(word, known)
-    return f"There is no term {word!r}." + (f" {offer}" if offer.endswith("?") else "")
 
 
 class _Editor:
@@ -102,10 +93,14 @@ class _Editor:
         if change.action == "mark" and change.text not in _KINDS:
             raise change.error(f"The kind of {change.word!r} cannot be {change.text!r}. Write term or name.")
         if change.action == "merge" and not self._is_known(change.text):
-            raise change.error(f"{unknown(self._db, change.text)} To give an entry a new headword, use --rename.")
+            raise change.error(
+                f"{lookup.unknown(self._db, change.text)} To give an entry a new headword, use --rename."
+            )
         if not self._is_known(change.word):
             if change.action != "add" and change.sheet is None:
-                raise change.error(f"{unknown(self._db, change.word)} To keep one that the text lacks, use --add.")
+                raise change.error(
+                    f"{lookup.unknown(self._db, change.word)} To keep one that the text lacks, use --add."
+                )
             self.not_in_text[change.word] = None
 
     def _check_meaning(self, change: Change, decision: Decision) -> None:

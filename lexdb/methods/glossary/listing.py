@@ -11,7 +11,6 @@ from lexdb.base.totals import total_of, with_total
 from lexdb.errors import UsageError
 from lexdb.methods.glossary import decisions, lookup
 from lexdb.methods.glossary.decisions import ACCEPTED, MERGED, PROPOSED, REJECTED
-from lexdb.methods.glossary.editing import unknown
 from lexdb.search.index import Index
 from lexdb.store import runs
 from lexdb.store.database import Database
@@ -79,7 +78,7 @@ def _headword_of(db: Database, word: str) -> str:
         return str(db.value("SELECT headword FROM _standing_candidates WHERE word = ?", [candidates[word]]))
     if others[word]:
         raise UsageError(f"The text has {word!r}, but it is no entry. To make it one, use --add.")
-    raise UsageError(unknown(db, word))
+    raise UsageError(lookup.unknown(db, word))
 
 
 def one_entry(db: Database, word: str) -> pa.Table:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lexdb.base import notes, progress
 from lexdb.base.arrays import offsets_of, string_array
+from lexdb.errors import near_miss
 from lexdb.methods.shared.dictionary import dictionary_of
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.terms.rules import rules_of
@@ -18,6 +19,7 @@ from lexdb.search.concordance import texts
 from lexdb.search.finder import find
 from lexdb.search.index import Index
 from lexdb.search.ranges import NOWHERE, Ranges
+from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 
 _SIGNS_OF_PLAIN_WORDS = re.compile("[*?|]")
@@ -25,6 +27,7 @@ _SIGNS_OF_PLAIN_WORDS = re.compile("[*?|]")
 _ENDING = 2
 _SHORTEST_STEM = 5
 _MOST_WORDS = 30  # a longer text is not sought
+_OFFERED = 20_000  # the best entries, among which a near miss is sought
 
 
 class Spelling(NamedTuple):
@@ -109,3 +112,10 @@ def look_up(index: Index, words: Iterable[str]) -> Found:
         else:
             others[word] = [spelling for spelling in of_word if spelling.variant not in owners]
     return Found(candidates, others)
+
+
+def unknown(db: Database, word: str) -> str:
+    """Return what to say of a word that is neither an entry nor in the text."""
+    known = db.column("SELECT headword FROM _entries WHERE is_listed ORDER BY score DESC LIMIT ?", [_OFFERED])
+    offer = near_miss(word, known)
+    return f"There is no term {word!r}." + (f" {offer}" if offer.endswith("?") else "")

@@ -40,7 +40,8 @@ class Measure:
 
         rows = index_in(names, self.tags)[tags]
         places = np.flatnonzero(rows >= 0)
-        contexts = TokenContexts(source.index, source.index).of(stretch.words, tags)
+        source_contexts = self.contexts if source is reader else TokenContexts(source.index, source.index)
+        contexts = source_contexts.of(stretch.words, tags)
         self.pos_environments = contexts.environments(rows[places], len(self.tags), places, places + 1)
 
     def of(self, usage: Usage) -> Measured:
