@@ -1,6 +1,7 @@
 """Writing what `extract` has found."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,6 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, slices, string_array
 from lexdb.base.sparse import Sparse
-from lexdb.methods.extraction.candidates import Candidates
 from lexdb.store.database import Database
 
 _TABLES = (
@@ -43,31 +43,35 @@ def clear(db: Database) -> None:
     db.run("DELETE FROM _models WHERE name = ?", [TERMS_MODEL])
 
 
-def add(db: Database, candidates: Candidates, verdicts: Verdicts, **further: pa.Array) -> None:
-    """Write some candidates, with any `further` columns of `_word_candidates`."""
-    words = string_array(candidates.words)
-    tags = string_array(candidates.tags)
-    candidate_rows = {
-        "word": words,
+def add_candidates(db: Database, columns: Mapping[str, Any], verdicts: Verdicts, tags: list[str]) -> None:
+    """Write some candidates. `columns` are those of `_word_candidates` that are no verdicts."""
+    verdict_columns = {
         "alone": verdicts.whole_frequencies,
-        "frequency": candidates.frequencies,
         "word_measure": verdicts.measures,
         "score": verdicts.scores,
         "accepted": verdicts.is_accepted,
-        "is_new": candidates.is_new,
     }
-    db.insert("_word_candidates", candidate_rows | further)
+    db.insert("_word_candidates", {**columns, **verdict_columns})
 
-    rows, columns = np.nonzero(verdicts.pos_probabilities > _LEAST_POS_PROBABILITY)
-    db.insert(
-        "_candidate_pos",
-        {"word": words.take(rows), "pos": tags.take(columns), "probability": verdicts.pos_probabilities[rows, columns]},
-    )
+    rows, tag_numbers = np.nonzero(verdicts.pos_probabilities > _LEAST_POS_PROBABILITY)
+    parts_of_speech = {
+        "word": columns["word"].take(rows),
+        "pos": string_array(tags).take(tag_numbers),
+        "probability": verdicts.pos_probabilities[rows, tag_numbers],
+    }
+    db.insert("_candidate_pos", parts_of_speech)
 
-    contexts = string_array(candidates.contexts)
-    _write_environments(db, "_string_environments", "word", words, candidates.environments, contexts)
+
+def add_environments(db: Database, words: pa.Array, environments: Sparse, contexts: list[str]) -> None:
+    """Write the environments of some candidates."""
+    _write_environments(db, "_string_environments", "word", words, environments, string_array(contexts))
+
+
+def replace_pos_environments(db: Database, tags: list[str], environments: Array, contexts: list[str]) -> None:
+    """Write the environments of the parts of speech, in place of any others."""
     db.run("DELETE FROM _pos_environments")
-    _write_environments(db, "_pos_environments", "pos", tags, sp.csr_array(candidates.pos_environments), contexts)
+    matrix = sp.csr_array(environments)
+    _write_environments(db, "_pos_environments", "pos", string_array(tags), matrix, string_array(contexts))
 
 
 def _write_environments(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lexdb.base import progress
-from lexdb.base.arrays import normalized
+from lexdb.base.arrays import normalized, string_array
 from lexdb.errors import UsageError
 from lexdb.methods.extraction import candidate_search, results, simplex
 from lexdb.methods.extraction.candidates import Candidates
@@ -36,8 +36,17 @@ def run(db: Database, source_db: Database, settings: ExtractSettings) -> None:
         candidates = search(db, source_db, candidate_settings)
         progress.report("Solving for parts of speech")
         verdicts = judge(candidates, settings.threshold)
-        results.clear(db)
-        results.add(db, candidates, verdicts)
+        _write(db, candidates, verdicts)
+
+
+def _write(db: Database, candidates: Candidates, verdicts: Verdicts) -> None:
+    """Replace the results of any earlier run."""
+    words = string_array(candidates.words)
+    columns = {"word": words, "frequency": candidates.frequencies, "is_new": candidates.is_new}
+    results.clear(db)
+    results.add_candidates(db, columns, verdicts, candidates.tags)
+    results.add_environments(db, words, candidates.environments, candidates.contexts)
+    results.replace_pos_environments(db, candidates.tags, candidates.pos_environments, candidates.contexts)
 
 
 def _size(db: Database, unit: str, token_count: int) -> int:

@@ -7,7 +7,6 @@ import pyarrow as pa
 
 from lexdb.base.arrays import Array, string_array
 from lexdb.methods.extraction import results
-from lexdb.methods.extraction.candidates import Candidates
 from lexdb.methods.extraction.results import Verdicts
 from lexdb.methods.extraction.token_strings import are_new
 from lexdb.methods.shared.passages import passages
@@ -125,30 +124,24 @@ class Writer:
         self, judged: Judged, measure: Measure, kept: Array, words: list[str], frequencies: Array, is_new: Array
     ) -> None:
         scores = judged.scores[kept]
-        whole_frequencies = judged.facts.usage.signs.is_whole[kept]
-        pos_probabilities = judged.measured.pos_probabilities[kept]
-        candidates = Candidates(
-            words=words,
-            frequencies=frequencies,
-            whole_frequencies=whole_frequencies,
-            merits=scores,
-            is_new=is_new,
-            tags=measure.tags,
-            tag_counts=pos_probabilities * frequencies[:, None],
-            contexts=measure.contexts.names,
-            environments=judged.measured.environments[kept],
-            pos_environments=measure.pos_environments,
-        )
+        columns = {
+            "word": string_array(words),
+            "frequency": frequencies,
+            "is_new": is_new,
+            "kind": np.where(judged.is_name[kept], "name", "term"),
+            "language": pa.repeat(judged.facts.reader.rules.language, len(words)),
+        }
         verdicts = Verdicts(
             measures=judged.measured.measures[kept],
             scores=scores,
             is_accepted=scores >= self._threshold,
-            whole_frequencies=whole_frequencies,
-            pos_probabilities=pos_probabilities,
+            whole_frequencies=judged.facts.usage.signs.is_whole[kept],
+            pos_probabilities=judged.measured.pos_probabilities[kept],
         )
-        kinds = pa.array(np.where(judged.is_name[kept], "name", "term"))
-        language = pa.repeat(judged.facts.reader.rules.language, len(words))
-        results.add(self._db, candidates, verdicts, kind=kinds, language=language)
+        contexts = measure.contexts.names
+        results.add_candidates(self._db, columns, verdicts, measure.tags)
+        results.add_environments(self._db, columns["word"], judged.measured.environments[kept], contexts)
+        results.replace_pos_environments(self._db, measure.tags, measure.pos_environments, contexts)
 
     def _write_sentences(
         self, judged: Judged, measure: Measure, kept: Array, entries: Entries, words: list[str]
