@@ -22,9 +22,20 @@ Entry = dict[str, Any]  # a row of queries/glossary/entries.sql
 _MOST_PRINTED = 5  # variants of one entry
 _LONGEST_ENDING = 1  # letters
 _SHEET_FORMS = ("xlsx", "csv")
-# Characters that a column is wide. Any other has the first of these.
-_WIDTHS = {"": 12, "word": 36, "definition": 50, "note": 24, "merged_into": 20, "variants": 30, "example_from": 20}
-_WIDTHS |= dict.fromkeys(["defining_sentence", "example"], 70) | dict.fromkeys(["broader", "narrower"], 30)
+# The characters that a column of the sheet is wide.
+_USUAL_WIDTH = 12
+_WIDTHS = {
+    "word": 36,
+    "definition": 50,
+    "note": 24,
+    "merged_into": 20,
+    "variants": 30,
+    "defining_sentence": 70,
+    "example": 70,
+    "example_from": 20,
+    "broader": 30,
+    "narrower": 30,
+}
 
 
 def _statuses(db: Database, status: str | None, form: str) -> list[str]:
@@ -58,10 +69,15 @@ def _worth_printing(headword: str, spellings: list[str] | None) -> list[str]:
     seen = [_letters(headword)]
     for spelling in spellings or []:
         letters = _letters(spelling)
-        if all(max(len(letters), len(other)) - len(commonprefix([letters, other])) > _LONGEST_ENDING for other in seen):
+        if not any(_differ_only_in_ending(letters, other) for other in seen):
             printed.append(spelling)
             seen.append(letters)
     return printed[:_MOST_PRINTED]
+
+
+def _differ_only_in_ending(letters: str, other: str) -> bool:
+    shared = len(commonprefix([letters, other]))
+    return max(len(letters), len(other)) - shared <= _LONGEST_ENDING
 
 
 def _letters(text: str) -> str:
@@ -89,7 +105,7 @@ def write_glossary(db: Database, form: str, stream: IO[bytes], status: str | Non
     title = db.path.stem
     if form == "xlsx":
         sheet = listing.as_sheet(db, table)
-        row_formats.write_xlsx(sheet, stream, [_WIDTHS.get(name, _WIDTHS[""]) for name in sheet.column_names])
+        row_formats.write_xlsx(sheet, stream, [_WIDTHS.get(name, _USUAL_WIDTH) for name in sheet.column_names])
     elif form == "csv":
         stream.writelines(row_formats.delimited(listing.as_sheet(db, table), ",", spreadsheet=True))
     else:

@@ -3,7 +3,8 @@
 Without this, an accepted DC would go to "data center (DC)", and "tip speed ratio" would lose TSR to a rival.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
+from typing import NamedTuple
 
 from lexdb.base.arrays import string_array
 from lexdb.methods.glossary import added
@@ -18,6 +19,24 @@ _KEPT_FORMS = """
     ORDER BY ALL
 """
 _FORMS_OF = "SELECT word, variant, tokens, is_abbreviation FROM _term_forms SEMI JOIN chosen USING (word)"
+
+
+class _KeptForm(NamedTuple):
+    """A form that is kept for a decided word, and where `extract` has put it."""
+
+    word: str
+    spelling: Spelling
+    candidate: str | None  # that has it now
+    votes: int | None  # for that candidate being the word's own: its occurrences, unless it is or was an abbreviation
+
+
+def _read(db: Database) -> list[_KeptForm]:
+    kept = []
+    for word, variant, tokens, was_abbreviation, candidate, is_abbreviation, frequency in db.rows(_KEPT_FORMS):
+        spelling = Spelling(variant, tuple(tokens), was_abbreviation)
+        votes = None if was_abbreviation or is_abbreviation else frequency
+        kept.append(_KeptForm(word, spelling, candidate, votes))
+    return kept
 
 
 def forget_undecided(db: Database) -> None:
@@ -36,7 +55,10 @@ def keep(db: Database, candidates: dict[str, str]) -> None:
 
 
 def split_off(db: Database, word: str, candidate: str) -> int:
-    """Keep for a word those forms of a candidate that it spells, in any case or with a plural s. Count the others."""
+    """Keep for a word the forms of a candidate that it spells, and return the number of those that are left.
+
+    It spells them in any case, and with a plural s.
+    """
     forms = db.table(_FORMS_OF, chosen={"word": [candidate]})
     is_spelt = "lower(variant) IN (lower($word), lower($word) || 's')"
     db.run(f"DELETE FROM _glossary_forms WHERE {is_spelt}", {"word": word})
@@ -45,8 +67,12 @@ def split_off(db: Database, word: str, candidate: str) -> int:
     return int(db.value(f"SELECT count(*) FROM forms WHERE NOT {is_spelt}", {"word": word}, forms=forms))
 
 
-def _homes(db: Database, decided: Decisions, votes: Counter[tuple[str, str]]) -> dict[str, str]:
+def _homes(db: Database, decided: Decisions, kept: list[_KeptForm]) -> dict[str, str]:
     """Return the candidate of each word that has one to itself: its namesake, or that with most of its occurrences."""
+    votes: Counter[tuple[str, str]] = Counter()
+    for form in kept:
+        if form.candidate is not None and form.votes is not None:
+            votes[form.word, form.candidate] += form.votes
     query = "SELECT word FROM _word_candidates SEMI JOIN _glossary_forms USING (word)"
     homes = {word: word for word in db.column(query)}
     taken = set(homes)
@@ -57,34 +83,34 @@ def _homes(db: Database, decided: Decisions, votes: Counter[tuple[str, str]]) ->
     return homes
 
 
-def restore(index: Index, decided: Decisions) -> dict[str, str]:
-    """Give each word back the forms that are kept for it, and return the candidate of each."""
-    db = index.db
-    kept = []
-    votes: Counter[tuple[str, str]] = Counter()
-    for word, variant, tokens, was_abbreviation, candidate, is_abbreviation, frequency in db.rows(_KEPT_FORMS):
-        kept.append((word, Spelling(variant, tuple(tokens), was_abbreviation), candidate))
-        if candidate is not None and not was_abbreviation and not is_abbreviation:
-            votes[word, candidate] += frequency
-    homes = _homes(db, decided, votes)
-    is_wanted = {word: root_of(decided, word).status != REJECTED for word in decided}
-    astray = [
-        (word, spelling, candidate)
-        for word, spelling, candidate in kept
-        if candidate != homes.get(word, word) and (candidate is not None or is_wanted[word])
-    ]
-    if not astray:
-        return homes
-
-    homes = {word: word for word, _, _ in astray} | homes
-    losers = [candidate for _, _, candidate in astray if candidate is not None]
-    touched = dict.fromkeys([*(homes[word] for word, _, _ in astray), *losers])
-    moving = {spelling.tokens for _, spelling, _ in astray}
-    spellings: dict[str, list[Spelling]] = defaultdict(list, {candidate: [] for candidate in touched})
-    for candidate, variant, tokens, is_abbreviation in db.rows(_FORMS_OF, chosen={"word": string_array(touched)}):
+def _move(index: Index, astray: list[_KeptForm], homes: dict[str, str]) -> None:
+    """Take some forms from the candidates that have them, and give each to the home of its word."""
+    gainers = [homes[form.word] for form in astray]
+    losers = [form.candidate for form in astray if form.candidate is not None]
+    spellings: dict[str, list[Spelling]] = {candidate: [] for candidate in gainers + losers}
+    moving = {form.spelling.tokens for form in astray}
+    for candidate, variant, tokens, is_abbreviation in index.db.rows(
+        _FORMS_OF, chosen={"word": string_array(spellings)}
+    ):
         if tuple(tokens) not in moving:
             spellings[candidate].append(Spelling(variant, tuple(tokens), is_abbreviation))
-    for word, spelling, _ in astray:
-        spellings[homes[word]].append(spelling)
+    for form in astray:
+        spellings[homes[form.word]].append(form.spelling)
     added.describe(index, spellings)
+
+
+def restore(index: Index, decided: Decisions) -> dict[str, str]:
+    """Give each word back the forms that are kept for it, and return the candidate of each.
+
+    A word with no home gets a candidate of its own name. A rejected word's forms that no candidate has are let be.
+    """
+    kept = _read(index.db)
+    homes = _homes(index.db, decided, kept)
+    elsewhere = [form for form in kept if form.candidate != homes.get(form.word, form.word)]
+    astray = [
+        form for form in elsewhere if form.candidate is not None or root_of(decided, form.word).status != REJECTED
+    ]
+    if astray:
+        homes = {form.word: form.word for form in astray} | homes
+        _move(index, astray, homes)
     return homes

@@ -25,6 +25,11 @@ class Said(NamedTuple):
     narrower: Array  # (pairs,): entries
     broader: Array  # (pairs,): the entry that each is said to be a kind of
 
+    @property
+    def is_definition(self) -> Array:
+        """Which occurrences are defined in either way."""
+        return np.asarray(self.is_defined | self.is_classed)
+
 
 class _NounPhrases:
     """The runs of nouns and adjectives in a stretch, and the entries that stand for them."""
@@ -94,7 +99,7 @@ class CueReader:
         """Tell which occurrences are defined in so many words, and return where "is a" ends after each, or 0."""
         cues = partial(self._reader.cues_in, stretch)
         is_nominal = IS_NOMINAL[stretch.roles]
-        is_subject = np.isin(found.starts, self._past_openers(stretch, stretch.edges[:-1] + 1))
+        is_subject = np.isin(found.starts, self._past_openers(stretch, stretch.firsts))
         verbs = self._past_asides(stretch, found.stops)
         is_longest = np.diff(found.starts, append=-1) != 0  # of those that start at one place
         is_called = np.isin(found.starts, self._past_openers(stretch, cues("called").stops))

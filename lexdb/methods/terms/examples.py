@@ -21,6 +21,8 @@ _DEFINITIONS = 5
 _BEST_LENGTHS = (8, 22)  # tokens
 _HALVING_TOKENS = {"shorter": 2, "longer": 15}  # so many outside those halve a sentence's merit
 _RARE_FREQUENCY = 2  # a word up to this is rare
+_SMALL_LETTER_OR_SIGN = r"^\p{Ll}|^\PL"
+_DISTRACTING = r"\d|^[^\pL.,'’。、-]"  # a number, or a sign that plain prose does without
 # What is left of the merit for each fault.
 _UNFINISHED = 0.2  # it does not begin with a capital, or does not end with a stop
 _NO_VERB = 0.5
@@ -36,17 +38,19 @@ _TYPICAL_GAIN = 0.25  # the most that the usual context adds, on each side
 
 def _sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Array:
     """Return, from 0 to 1, how well each sentence of a stretch can stand alone. `word_merits` is by id."""
-    edges = stretch.edges
-    firsts, lasts = edges[:-1] + 1, edges[1:] - 1
+    firsts = stretch.firsts
+    lasts = stretch.edges[1:] - 1
     lengths = lasts - firsts + 1
     shortest, longest = _BEST_LENGTHS
     halvings = np.maximum(0, shortest - lengths) / _HALVING_TOKENS["shorter"]
     halvings += np.maximum(0, lengths - longest) / _HALVING_TOKENS["longer"]
     kinds = kinds_at(reader.index, stretch.positions) if reader.has_tags else np.zeros(len(stretch.words))
     has_verb = np.logical_or.reduceat(kinds == KINDS.index("verb"), firsts)
-    is_main_subject = reader.is_subject_label[reader.ids_at("deprel", stretch)] & (stretch.heads[stretch.heads] == 0)
-    has_subject = np.logical_or.reduceat(is_main_subject, firsts)
-    is_finished = ~reader.spelt(r"^\p{Ll}|^\PL")[stretch.words[firsts]] & reader.spelt(STOP)[stretch.words[lasts]]
+    is_subject = reader.is_subject_label[reader.ids_at("deprel", stretch)]
+    is_under_root = stretch.heads[stretch.heads] == 0
+    has_subject = np.logical_or.reduceat(is_subject & is_under_root, firsts)
+    opens_well = ~reader.spelt(_SMALL_LETTER_OR_SIGN)[stretch.words[firsts]]
+    is_finished = opens_well & reader.spelt(STOP)[stretch.words[lasts]]
     merits = 0.5**halvings * np.multiply.reduceat(word_merits[stretch.words], firsts)
     merits *= np.where(is_finished, 1, _UNFINISHED)
     merits *= np.where(has_verb, 1, _NO_VERB)
@@ -58,7 +62,7 @@ def _sentence_merits(reader: Reader, stretch: Stretch, word_merits: Array) -> Ar
 def _word_merits(reader: Reader) -> Array:
     """Return, by the id of a word, what it leaves of the merit of a sentence."""
     merits = np.where(reader.index.frequencies("word") <= _RARE_FREQUENCY, _FOR_EACH_RARE_WORD, 1.0)
-    merits[reader.spelt(r"\d|^[^\pL.,'’。、-]")] = _FOR_EACH_SIGN
+    merits[reader.spelt(_DISTRACTING)] = _FOR_EACH_SIGN
     merits[0] = 1
     return merits
 
@@ -83,15 +87,14 @@ class Examples:
         """Keep the best of some occurrences. `entries` has the entry of each, and `weights` scale their merits."""
         sentences = stretch.sentences[found.starts]
         merits = _sentence_merits(self._reader, stretch, self._word_merits)[sentences]
-        is_definition = said.is_defined | said.is_classed
-        merits *= np.where(is_definition, np.where(said.is_defined, 1, _ONLY_CLASSED), 1)
+        merits *= np.where(said.is_classed & ~said.is_defined, _ONLY_CLASSED, 1)
         merits *= np.where(is_whole(stretch, found), 1, _INSIDE_LONGER_PHRASE)
         merits *= weights
-        firsts = stretch.edges[:-1] + 1
+        firsts = stretch.firsts
         occurrences = {
             "entry": entries,
             "start": stretch.positions[firsts[sentences]],
-            "is_definition": is_definition,
+            "is_definition": said.is_definition,
             "merit": merits,
             # Sentences that are the same have the same sum, and few others do.
             "wording": np.add.reduceat(stretch.words.astype(np.int64) ** 2, firsts)[sentences],

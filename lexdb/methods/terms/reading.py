@@ -50,6 +50,11 @@ class Stretch(NamedTuple):
         """The empty places. Sentence n lies between numbers n and n + 1 of them."""
         return np.flatnonzero(self.words == 0)
 
+    @property
+    def firsts(self) -> Array:
+        """The place of each sentence's first token."""
+        return self.edges[:-1] + 1
+
     def find(self, phrases: PhraseList, words: Array | None = None) -> Occurrences:
         """Return the places of some phrases inside sentences. They are of ids of words, or else of `words`."""
         words = self.words if words is None else words

@@ -89,7 +89,7 @@ def _signs(reader: Reader, stretch: Stretch, found: Occurrences, entries: Entrie
         is_before_preposition=after == PREPOSITION,
         is_of_number=(after == NUMBER) | begins_with_unit,
         is_conjoined=(before == CONJUNCTION) | (after == CONJUNCTION),
-        is_defined=said.is_defined | said.is_classed,
+        is_defined=said.is_definition,
         is_return=are_returns(owners, starts, NEAR),
         is_first_in_document=~are_returns(owners, reader.index.documents.locate(stretch.positions[starts]), window=1),
         shows_case=is_written_out & (stretch.is_case_free[heads] | goes_by_partner),
