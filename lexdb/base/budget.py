@@ -1,12 +1,12 @@
 """How much one query may take. The server sets a tighter budget than the default."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from lexdb.base import clock
 from lexdb.errors import LexdbError, LimitError
 
 # An interrupt that comes between two statements is lost, so it is repeated this often.
@@ -108,13 +108,13 @@ class Meter:
     def __init__(self) -> None:
         self.budget = _budget.get()
         self._stop = _stop.get()
-        self._deadline = time.monotonic() + self.budget.seconds
+        self._deadline = clock.now() + self.budget.seconds
 
     def remaining(self) -> float:
         """Return the seconds that are left, or end a query that has none or has been asked to stop."""
         if self._stop:
             self._stop.check()
-        left = self._deadline - time.monotonic()
+        left = self._deadline - clock.now()
         if left <= 0:
             cure = "Narrow it, as with `within s` or a bounded repetition."
             raise LimitError(f"The query ran over the limit max_seconds ({self.budget.seconds:g}). {cure}")

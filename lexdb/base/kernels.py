@@ -5,9 +5,12 @@ a kernel in another file uses, delete the `__pycache__` beside that file.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numpy as np
+
+from lexdb.base import clock
 
 # In a kernel, `int` leaves a 32-bit number as it is.
 as_int64 = cast(Callable[[Any], int], np.int64)
@@ -15,9 +18,24 @@ as_int64 = cast(Callable[[Any], int], np.int64)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+@cache
+def _pause_clock_for_compiling() -> None:
+    from numba.core import event
+
+    class Pausing(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            clock.pause()
+
+        def on_end(self, _: object) -> None:
+            clock.resume()
+
+    event.register("numba:compile", Pausing())
+
+
 def _compiled(function: _Function, **options: Any) -> _Function:
     import numba
 
+    _pause_clock_for_compiling()
     options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))

@@ -6,7 +6,6 @@ stop. The work keeps its place among the running queries until it has stopped.
 
 import asyncio
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -14,13 +13,14 @@ from typing import Any, TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
-from lexdb.base import budget
+from lexdb.base import budget, clock
 from lexdb.errors import LexdbError, LimitError
 from lexdb.server.access import Refusal
 from lexdb.server.limits import Limits
 
 _T = TypeVar("_T")
 _SECONDS_TO_STOP = 1.0  # after which work that was asked to stop counts as stuck
+_SHORTEST_WAIT_SECONDS = 0.02
 
 
 def in_thread(work: Callable[[], _T]) -> "asyncio.Future[_T]":
@@ -58,11 +58,11 @@ class Deadline:
     def __init__(self, limits: Limits, *, timed: bool = True) -> None:
         self.timed = timed
         self._seconds = limits.max_seconds
-        self._end = time.monotonic() + limits.max_seconds
+        self._end = clock.now() + limits.max_seconds
 
     def left(self) -> float:
         """Return the seconds that are left."""
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self._end - clock.now())
 
     def left_for_work(self) -> float | None:
         """Return the seconds that the work itself may take, or None for no end."""
@@ -90,7 +90,7 @@ class Queries:
     @property
     def are_stuck(self) -> bool:
         """Whether every place is held by work that should have ended."""
-        now = time.monotonic()
+        now = clock.now()
         return sum(query.overdue + _SECONDS_TO_STOP < now for query in self._running) >= self._limits.max_queries
 
     def stop_all(self) -> None:
@@ -109,12 +109,18 @@ class Queries:
             503, "limit", f"The server is busy with as many queries as the limit max_queries ({most}) allows."
         )
 
-    async def _wait(self, wanted: "asyncio.Future[Any]", request: Request, seconds: float | None) -> bool:
+    async def _wait(
+        self, wanted: "asyncio.Future[Any]", request: Request, seconds_left: Callable[[], float | None]
+    ) -> bool:
         """Return whether `wanted` came in time. Raise if the client or the server goes away first."""
         hang_up = asyncio.ensure_future(_hang_up(request))
         stopping = asyncio.ensure_future(self._stopping.wait())
+        awaited = [wanted, hang_up, stopping]
         try:
-            done, _ = await asyncio.wait([wanted, hang_up, stopping], timeout=seconds, return_when="FIRST_COMPLETED")
+            done, _ = await asyncio.wait(awaited, timeout=seconds_left(), return_when="FIRST_COMPLETED")
+            while not done and (seconds := seconds_left()):  # the clock has stood still meanwhile
+                seconds = max(seconds, _SHORTEST_WAIT_SECONDS)
+                done, _ = await asyncio.wait(awaited, timeout=seconds, return_when="FIRST_COMPLETED")
         finally:
             hang_up.cancel()
             stopping.cancel()
@@ -128,7 +134,7 @@ class Queries:
             return
         place = asyncio.ensure_future(self._places.acquire())
         try:
-            if not await self._wait(place, request, deadline.left()):
+            if not await self._wait(place, request, deadline.left):
                 raise self._busy()
         except BaseException:
             if not place.cancel():
@@ -170,16 +176,16 @@ class Queries:
         """
         await self._take_place(request, deadline)
         has_waited_long = deadline.left() < self._limits.max_seconds / 2
-        query = _Query(overdue=time.monotonic() + deadline.left())
+        query = _Query(overdue=clock.now() + deadline.left())
         allowed = self._limits.budget(rows) if deadline.timed else budget.Budget()
         outcome = self._start(query, work, allowed)
         try:
-            if not await self._wait(outcome, request, deadline.left_for_work()):
+            if not await self._wait(outcome, request, deadline.left_for_work):
                 raise self._busy() if has_waited_long else deadline.error()
             return outcome.result()
         except BaseException:
             if not outcome.done():
-                query.overdue = time.monotonic()
+                query.overdue = clock.now()
                 query.stop.ask()
             if undo:
                 outcome.add_done_callback(lambda _: undo())
