@@ -67,7 +67,7 @@ def glossary(
     if wanted:
         from lexdb.methods.glossary import editing
 
-        with corpus._write() as db:
+        with corpus._write(only_decisions=True) as db:
             changed = editing.edit(db, wanted)
     elif decisions is not None:
         changed = []

@@ -139,7 +139,7 @@ def subcorpus(
 
     if bool(name) != bool(where or query or delete):
         raise UsageError("A subcorpus needs a name, and with it --where, --query or --delete.")
-    with corpus._write() if name else corpus._read() as db:
+    with corpus._write(only_decisions=True) if name else corpus._read() as db:
         if name and delete:
             subcorpora.forget(db, name)
         elif name:

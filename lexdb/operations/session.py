@@ -68,14 +68,14 @@ class Session:
         return Disk(self.path.parent)
 
     @contextmanager
-    def _write(self, *, create: bool = False) -> Iterator["Database"]:
+    def _write(self, *, create: bool = False, only_decisions: bool = False) -> Iterator["Database"]:
         """Give a transaction to write in. A file that is made for a write which then fails is taken away again."""
         if self._read_only:
             raise LexdbError(f"{self.path.name} was opened read-only. Open it without read_only to change it.")
         is_new = self._opened is None and not self.path.exists()
         store = self._store(create=create)
         try:
-            with store.write() as db:
+            with store.write(only_decisions=only_decisions) as db:
                 yield db
         except BaseException:
             if is_new:

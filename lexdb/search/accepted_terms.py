@@ -15,6 +15,7 @@ from lexdb.store import runs
 from lexdb.store.metadata.field import Field
 
 _KEY = "word"  # their one attribute
+_ACCEPTED_COUNT = "SELECT countif(status = 'accepted') FROM _glossary"
 _FORMS = """
     SELECT headword, tokens FROM _term_forms JOIN _term_standings USING (word)
     WHERE headword IN (SELECT word FROM _glossary WHERE status = 'accepted')
@@ -51,13 +52,13 @@ def _terms(index: Index) -> _Terms:
         headwords = string_array(headword for headword, _ in rows).take(found.phrases)
         return _Terms(Ranges(found.starts, found.stops), Field(f"term.{_KEY}", "term", headwords, None, None))
 
-    return index.db.derived("accepted terms", find)
+    return index.db.derived_from_decisions("accepted terms", find)
 
 
 def spans(index: Index) -> Ranges:
     """Return all the occurrences of the accepted terms, with those inside others. Say if any may be missing."""
     db = index.db
-    if not db.derived("has accepted terms", lambda: db.value("SELECT countif(status = 'accepted') FROM _glossary")):
+    if not db.derived_from_decisions("has accepted terms", lambda: db.value(_ACCEPTED_COUNT)):
         note("No term has been accepted yet. Accept some with `lexdb glossary --accept`.")
     elif db.derived("terms are stale", lambda: runs.is_stale(db, "extract")):
         note("Variants that are new since the last `lexdb extract` are not found. Run `lexdb analyze`.")

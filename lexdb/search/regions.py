@@ -60,7 +60,8 @@ def depths(index: Index, name: str) -> Array:
         counts[outer_first] = np.arange(rows.size) - ended_before
         return counts
 
-    return index.db.derived(("depths", name), count)
+    derived = index.db.derived_from_decisions if index.is_of_glossary(name) else index.db.derived
+    return derived(("depths", name), count)
 
 
 def level_count(index: Index, name: str) -> int:

@@ -56,7 +56,7 @@ def saved(index: Index, name: str) -> Ranges:
         with notes.gathered() as messages:
             return _evaluate(index.db, definitions[name]), messages
 
-    ranges, messages = index.db.derived(("subcorpus", name), load)
+    ranges, messages = index.db.derived_from_decisions(("subcorpus", name), load)
     notes.pass_on(f"In the subcorpus {name!r}: {message}" for message in messages)
     return ranges
 

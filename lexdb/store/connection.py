@@ -14,7 +14,7 @@ from lexdb.base.file_identity import identity
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError
 from lexdb.store import copying, wal
-from lexdb.store.database import Database
+from lexdb.store.database import Database, apart_from_decisions
 from lexdb.store.engine import Engine, confinement, spill_folder
 from lexdb.store.failures import system_errors
 from lexdb.store.gate import Gate
@@ -211,30 +211,32 @@ class Store:
                     database.begun.close()
 
     @contextmanager
-    def write(self) -> Iterator[Database]:
+    def write(self, *, only_decisions: bool = False) -> Iterator[Database]:
         """Give a transaction that is in the file itself when the block ends, or else has changed nothing.
 
-        DuckDB has no savepoints, so no SQL error may be caught inside.
+        DuckDB has no savepoints, so no SQL error may be caught inside. With `only_decisions`, the block changes no
+        text, metadata or annotation, so what has been loaded of those is used in it, and after it.
         """
         with self._writer, system_errors(self.path):
             self.check_place()
+            lasting = apart_from_decisions(self._derived) if only_decisions else {}
             with self._engine.cursor("BEGIN TRANSACTION") as cursor:
-                database = Database.on(cursor, self.path, self._kept)
+                database = Database.on(cursor, self.path, self._kept, lasting)
                 yield database
                 budget.check()
                 self.check_place()
                 database.is_committing = True
                 # After a caught error a commit would roll back in silence; this raises instead.
                 cursor.execute("SELECT 1")
-                self._commit(cursor)
+                self._commit(cursor, lasting)
             self._save()
 
-    def _commit(self, cursor: duckdb.DuckDBPyConnection) -> None:
+    def _commit(self, cursor: duckdb.DuckDBPyConnection, lasting: dict[Any, Any]) -> None:
         """Commit, once every reader has begun its transaction and so keeps the state that it came in at."""
         with self._committing:
             for reader in list(self._waiting):
                 self._begin_reading(reader)
-            self._derived = {}  # not cleared, since those readers go on with the old one
+            self._derived = lasting  # a new dict, since those readers go on with the old one
             cursor.execute("COMMIT")
 
     def _save(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import pyarrow as pa
 from duckdb import ConnectionException, DuckDBPyConnection
@@ -14,6 +14,17 @@ from lexdb.base.arrays import Array, to_numpy
 Parameters = Mapping[str, Any] | Sequence[Any] | None  # the values for $name, or for ?
 Data: TypeAlias = "pa.Table | Mapping[str, Any]"  # a table, or its columns by their names
 _T = TypeVar("_T")
+
+
+class _OfDecisions(NamedTuple):
+    """The key of a derived value that depends on the glossary, the coded lines or the subcorpora."""
+
+    key: object
+
+
+def apart_from_decisions(derived: dict[Any, Any]) -> dict[Any, Any]:
+    """Return those of some derived values that still hold after a change of people's decisions alone."""
+    return {key: value for key, value in derived.copy().items() if not isinstance(key, _OfDecisions)}
 
 
 class Database:
@@ -35,9 +46,15 @@ class Database:
         budget.interruptible(self._interrupt)
 
     @classmethod
-    def on(cls, cursor: DuckDBPyConnection, path: Path, kept: dict[Any, Any] | None = None) -> "Database":
-        """Return the transaction that a cursor has begun. What it derives is its own."""
-        database = cls(path, begin=lambda _: None, derived={}, kept={} if kept is None else kept)
+    def on(
+        cls,
+        cursor: DuckDBPyConnection,
+        path: Path,
+        kept: dict[Any, Any] | None = None,
+        derived: dict[Any, Any] | None = None,
+    ) -> "Database":
+        """Return the transaction that a cursor has begun. What it derives, beyond `derived`, is its own."""
+        database = cls(path, begin=lambda _: None, derived=dict(derived or {}), kept={} if kept is None else kept)
         database.begun = cursor
         return database
 
@@ -54,7 +71,7 @@ class Database:
         return cast(DuckDBPyConnection, self.begun)
 
     def derived(self, key: object, make: Callable[[], _T]) -> _T:
-        """Return the value that `make` gives, which is made once for each state of the corpus.
+        """Return the value that `make` gives, which is made once for each state of the text and of the results.
 
         Within a write it is made once too, and does not follow that write's later changes.
         """
@@ -62,6 +79,10 @@ class Database:
         if key not in self._derived:
             self._derived[key] = make()
         return cast(_T, self._derived[key])
+
+    def derived_from_decisions(self, key: object, make: Callable[[], _T]) -> _T:
+        """Return what `derived` does, for a value that also depends on the glossary, the coded lines or subcorpora."""
+        return self.derived(_OfDecisions(key), make)
 
     @contextmanager
     def given(self, **tables: Data) -> Iterator[DuckDBPyConnection]:

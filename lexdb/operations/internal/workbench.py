@@ -80,7 +80,7 @@ def facts(corpus: Session) -> dict[str, str]:
         return dict(zip(names, values, strict=True))
 
     with corpus._read() as db:
-        return db.derived("facts", make)
+        return db.derived_from_decisions("facts", make)
 
 
 def _examples_around_a_word(db: Database) -> list[Example]:
