@@ -1,4 +1,4 @@
--- The tokens. Annotation is the file's own where it has any, else the tagger's and the parser's.
+-- The tokens. Annotation is your correction, or else the file's own, or else the tagger's and the parser's.
 CREATE OR REPLACE VIEW tokens AS SELECT
     t.cpos,  -- The corpus position: it counts tokens from 0 in the order of ingestion, and is never reused.
     t.doc_id,  -- Its document.

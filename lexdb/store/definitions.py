@@ -10,12 +10,23 @@ from lexdb.store.sql_text import literal, named, path_of, quoted
 _HEAD = re.compile(r"(?P<comment>(?:^-- .*\n)+)CREATE OR REPLACE (?P<kind>VIEW|MACRO) (?P<name>\w+)", re.M)
 _COLUMN_COMMENT = re.compile(r"\S +-- (.*)$", re.M)
 # The views that came after the first release, when users may have had tables and views of these names.
-_LATER_VIEWS = ["fields", "token_heads", "term_variants", "term_examples", "term_relations", "glossary"]
-_USERS_NAMES = r"""
+# Each has a private table that its SQL names, by which it is told from a user's.
+_LATER_VIEWS = {
+    "fields": "_fields",
+    "token_heads": "_token_heads",
+    "term_variants": "_standing_candidates",
+    "term_examples": "_standing_candidates",
+    "term_relations": "_broader_terms",
+    "glossary": "_glossary",
+    "coded_lines": "_coded_lines",
+    "corrections": "_correction_values",
+    "saved_queries": "_saved_queries",
+}
+_USERS_NAMES = rf"""
     SELECT lower(table_name) FROM duckdb_tables() WHERE database_name = current_database() AND schema_name = 'main'
     UNION
     SELECT lower(view_name) FROM duckdb_views() WHERE database_name = current_database() AND schema_name = 'main'
-        AND NOT regexp_matches(sql, '\b_(fields|token_heads|standing_candidates|broader_terms|glossary)\b')
+        AND NOT regexp_matches(sql, '\b({"|".join(_LATER_VIEWS.values())})\b')
 """
 # The one public table is made by a migration, so its docs are here.
 _TAG_FIXES_COMMENTS = {

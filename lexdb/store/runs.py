@@ -59,6 +59,11 @@ def corpus_changed(db: Database) -> None:
     db.revise("_runs", "true AS stale")
 
 
+def tags_changed(db: Database) -> None:
+    """Mark as stale the runs that may have read the tags, after people have corrected some."""
+    db.revise("_runs", "stale OR list_contains(?, method) AS stale", [_DEPENDENTS["tag"]])
+
+
 def latest(db: Database, method: str) -> dict[str, Any] | None:
     """Return the parameters of the run whose results the views show, or None if the method has never run."""
     parameters = db.value("SELECT parameters FROM _runs WHERE method = ? ORDER BY run_id DESC LIMIT 1", [method])

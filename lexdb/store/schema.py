@@ -213,3 +213,21 @@ _table(
     score=Double,
     frequency=BigInteger,  # of the whole entry
 )
+
+# What else people have decided. See marks.py for `start`, `stop`, `hit` and `whereabouts`.
+
+_table("_codings", name=String, categories=ARRAY(String))
+_table("_coded_lines", name=String, start=BigInteger, stop=BigInteger, category=String, hit=String, whereabouts=JSON)
+# Each is of one token. Values are ids in _lexicon, and NULL where the file's or the tagger's holds.
+_table(
+    "_corrections",
+    start=BigInteger,
+    stop=BigInteger,
+    lemma=Integer,
+    pos=Integer,
+    upos=Integer,
+    hit=String,
+    whereabouts=JSON,
+)
+# A recent query has no name.
+_table("_saved_queries", name=String, query=String, options=JSON, saved=DateTime)

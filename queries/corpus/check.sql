@@ -17,6 +17,8 @@ annotations AS (
     UNION ALL
     SELECT NULL, lemma, pos, upos, NULL FROM _token_tags
     UNION ALL
+    SELECT NULL, lemma, pos, upos, NULL FROM _corrections
+    UNION ALL
     SELECT NULL, NULL, NULL, NULL, deprel FROM _token_heads
 ),
 used_ids AS (
@@ -32,6 +34,8 @@ positions_of_results AS (
     UNION ALL SELECT cpos FROM _token_heads
     UNION ALL SELECT cpos FROM _token_classes
     UNION ALL SELECT cpos FROM _instance_tuples WHERE cpos NOT NULL
+    UNION ALL SELECT cpos FROM _corrected
+    UNION ALL SELECT start FROM _coded_lines WHERE start NOT NULL
 ),
 heads AS (
     SELECT cpos, sent_id, head FROM _tokens

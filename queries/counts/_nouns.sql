@@ -10,10 +10,11 @@ SELECT token.cpos, token.sent_id, token.word, coalesce(token.{item}, 0) AS item,
        coalesce(parsed.deprel IN (SELECT id FROM _values('deprel') WHERE value LIKE 'flat%'), false) AS is_in_name
 FROM (
     SELECT imported.cpos, imported.sent_id, imported.word,
-           coalesce(imported.lemma, tagged.lemma) AS lemma,
-           coalesce(imported.{tag}, tagged.{tag}) AS tag
+           coalesce(corrected.lemma, imported.lemma, tagged.lemma) AS lemma,
+           coalesce(corrected.{tag}, imported.{tag}, tagged.{tag}) AS tag
     FROM (SELECT * FROM _tokens WHERE cpos >= $start AND cpos < $stop) imported
     LEFT JOIN (SELECT * FROM _token_tags WHERE cpos >= $start AND cpos < $stop) tagged ON tagged.cpos = imported.cpos
+    LEFT JOIN _corrected corrected ON corrected.cpos = imported.cpos
 ) token
 LEFT JOIN (SELECT * FROM _token_heads WHERE cpos >= $start AND cpos < $stop) parsed ON parsed.cpos = token.cpos
 LEFT JOIN word_kinds ON word_kinds.word = token.word

@@ -4,10 +4,19 @@
 CREATE OR REPLACE MACRO _values(name) AS TABLE
 SELECT id, any_value(value) AS value FROM _lexicon WHERE attribute = name GROUP BY id;
 
--- The tokens as ids, with the tagger's annotation where the file gave none.
+-- People's corrections of the tokens that are in the corpus. It is grouped for the same reason as `_values`.
+CREATE OR REPLACE VIEW _corrected AS
+SELECT start AS cpos, any_value(lemma) AS lemma, any_value(pos) AS pos, any_value(upos) AS upos
+FROM _corrections WHERE start NOT NULL GROUP BY start;
+
+-- The tokens as ids. A correction goes before the file's annotation, and that before the tagger's.
 CREATE OR REPLACE VIEW _annotated AS
-SELECT t.* REPLACE (coalesce(t.lemma, g.lemma) AS lemma, coalesce(t.pos, g.pos) AS pos, coalesce(t.upos, g.upos) AS upos)
-FROM _tokens t LEFT JOIN _token_tags g USING (cpos);
+SELECT t.* REPLACE (
+    coalesce(c.lemma, t.lemma, g.lemma) AS lemma,
+    coalesce(c.pos, t.pos, g.pos) AS pos,
+    coalesce(c.upos, t.upos, g.upos) AS upos
+)
+FROM _tokens t LEFT JOIN _token_tags g USING (cpos) LEFT JOIN _corrected c USING (cpos);
 
 -- The parser's trees of the sentences that brought none. It is grouped for the same reason as `_values`.
 CREATE OR REPLACE VIEW _shown_heads AS
