@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from lexdb.errors import LexdbError
-from lexdb.store import runs, supplied
+from lexdb.store import marks, runs, supplied
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 from lexdb.text.disk import Disk
@@ -40,6 +40,7 @@ def remove_documents(db: Database, doc_ids: list[int]) -> int:
     """Remove some documents, which makes every run stale, and return their number."""
     if doc_ids:
         supplied.refuse(db, "lose documents")
+        marks.detach(db, doc_ids)
         db.run(named("corpus/remove"), chosen={"doc_id": doc_ids})
         runs.corpus_changed(db)
     return len(doc_ids)

@@ -10,7 +10,7 @@ from typing import Any
 from lexdb.base import progress
 from lexdb.base.arrays import string_array
 from lexdb.errors import InputError
-from lexdb.store import runs, shards, supplied, upkeep
+from lexdb.store import marks, runs, shards, supplied, upkeep
 from lexdb.store.database import Database
 from lexdb.store.ingestion import stored
 from lexdb.store.ingestion.account import Account
@@ -141,7 +141,9 @@ def _record_files(db: Database, disk: Disk, reading: Reading, comparison: Compar
 def _write(db: Database, documents: Iterable[Document], options: Options, plan: Plan) -> None:
     """Carry out the plan. It is complete only once `documents` have all been drawn from it, so they go in first."""
     writer = append(db, documents, options)
-    remove_documents(db, plan.obsolete)
+    with marks.noting_losses(db):
+        remove_documents(db, plan.obsolete)
+        marks.reattach(db, writer.first["doc_id"])
     stored.revise(db, plan.revised)
     if plan.obsolete or plan.revised:
         listing.update(db)
