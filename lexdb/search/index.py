@@ -37,6 +37,7 @@ _PLAIN_COLUMNS = ("head", "space")
 _ONE_FOR_EACH_STAMP = ("word", "pos", "class", "deprel")
 _CURES = {"class": "Run `lexdb classes`.", "deprel": "Run `lexdb attach`."}  # for having no values
 _ACCEPTED_TERMS = ("term", "glossary")  # as regions; the second is for where the files have their own of the first
+CODED_LINE = "coded_line"  # as a region
 _FILE_NAMES_KEPT = 1024
 _building = threading.RLock()
 
@@ -175,8 +176,8 @@ class Index:
         """Return each table that has ids of an attribute, with the SQL for the id. A later one overrides an earlier."""
         if attribute == "class":
             return [("_token_classes", "class_id + 1")]
-        if attribute in lexicon.TAGGED_ATTRIBUTES:  # the files' own values replace the tagger's
-            return [("_token_tags", attribute), ("_tokens", attribute)]
+        if attribute in lexicon.TAGGED_ATTRIBUTES:
+            return [("_token_tags", attribute), ("_tokens", attribute), ("_corrected", attribute)]
         if attribute in lexicon.PARSED_COLUMNS:
             return [("_shown_heads", attribute), ("_tokens", attribute)]
         if attribute in (*lexicon.CORE_ATTRIBUTES, *_PLAIN_COLUMNS):
@@ -271,17 +272,16 @@ class Index:
         return str(languages.values[int(np.bincount(codes).argmax())].as_py()) if len(codes) else UNKNOWN
 
     def region_names(self) -> list[str]:
-        """Return the names of all the kinds of region, with those of sentences, documents and accepted terms."""
-        return self.db.derived(
-            "region names", lambda: sorted({"s", *DOCUMENT, *_ACCEPTED_TERMS, *self._stored_region_names()})
-        )
+        """Return the names of all the kinds of region, with sentences, documents, accepted terms and coded lines."""
+        built_in = ("s", *DOCUMENT, *_ACCEPTED_TERMS, CODED_LINE)
+        return self.db.derived("region names", lambda: sorted({*built_in, *self._stored_region_names()}))
 
     def _stored_region_names(self) -> list[str]:
         return self.db.derived("stored region names", lambda: self.db.column("SELECT DISTINCT name FROM _regions"))
 
-    def is_of_glossary(self, region: str) -> bool:
-        """Tell whether a region's name stands for the accepted terms. The files' own regions go before those."""
-        return region in _ACCEPTED_TERMS and region not in self._stored_region_names()
+    def is_of_decisions(self, region: str) -> bool:
+        """Tell whether a region's name stands for the accepted terms or the coded lines. The files' own go first."""
+        return region in (*_ACCEPTED_TERMS, CODED_LINE) and region not in self._stored_region_names()
 
 
 def _narrowed(ids: Array) -> Array:

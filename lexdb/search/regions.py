@@ -6,9 +6,9 @@ import numpy as np
 
 from lexdb.base.arrays import Array
 from lexdb.errors import UsageError, near_miss
-from lexdb.search import accepted_terms, tree
+from lexdb.search import accepted_terms, coded_lines, tree
 from lexdb.search.field_tests import rows_meeting
-from lexdb.search.index import Index
+from lexdb.search.index import CODED_LINE, Index
 from lexdb.search.ranges import Ranges
 from lexdb.search.tree import Comparison, Misplaced, Path, Region, Test, Text
 from lexdb.store.metadata import fields
@@ -44,8 +44,8 @@ def rows_of(index: Index, name: str) -> Ranges:
     """Return the ranges of the rows that the fields of some regions have. Sentences have rows only with attributes."""
     if name in DOCUMENT:
         return index.documents
-    if index.is_of_glossary(name):
-        return accepted_terms.spans(index)
+    if index.is_of_decisions(name):
+        return coded_lines.spans(index) if name == CODED_LINE else accepted_terms.spans(index)
     return index.db.derived(("region", name), lambda: index.select("_regions", f"name = {literal(name)}"))
 
 
@@ -60,7 +60,7 @@ def depths(index: Index, name: str) -> Array:
         counts[outer_first] = np.arange(rows.size) - ended_before
         return counts
 
-    derived = index.db.derived_from_decisions if index.is_of_glossary(name) else index.db.derived
+    derived = index.db.derived_from_decisions if index.is_of_decisions(name) else index.db.derived
     return derived(("depths", name), count)
 
 
@@ -118,8 +118,9 @@ def field_of(index: Index, name: str, key: Path) -> Field:
     parts = split_name(index, written)
     has_name_before = parts is not None and parts[1] and not fields.exists(index.db, name, written)
     try:
-        if index.is_of_glossary(name):
-            return accepted_terms.field(index, written.removeprefix(f"{name}_"))
+        if index.is_of_decisions(name):
+            decided_field = coded_lines.field if name == CODED_LINE else accepted_terms.field
+            return decided_field(index, written.removeprefix(f"{name}_"))
         return fields.field(index.db, name, parts[1] if parts and has_name_before else written)
     except UsageError as error:
         raise Misplaced(str(error), key.at) from None
