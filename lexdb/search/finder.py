@@ -33,6 +33,8 @@ def find(
     try:
         if written_in == "simple":
             query = simple.as_cql(query, index)
+        elif written_in == "lemma":
+            query = plain.lemmas_as_cql(query)
         parsed = plain.parse(query, index) if is_plain else _parse_cql(index, query, written_in)
         search = _Search(index, Meter())
         hits = search.hits(parsed, strategy, index.documents if scope is None else scope)

@@ -6,7 +6,7 @@ from lexdb.base.arrays import Array
 from lexdb.search.ranges import Ranges
 
 # The notation of a query. "auto" is plain words or CQL, by its look.
-Syntax = Literal["auto", "plain", "simple", "cql"]
+Syntax = Literal["auto", "plain", "lemma", "simple", "cql"]
 
 
 class Hits(NamedTuple):

@@ -10,6 +10,7 @@ from itertools import accumulate, islice, pairwise
 from lexdb.base import budget
 from lexdb.base.notes import listed, note
 from lexdb.search import tree
+from lexdb.search.composing import plain_as_cql
 from lexdb.search.fused import fused_word
 from lexdb.search.index import Index
 from lexdb.search.tree import Misplaced, Pattern, Query, Text
@@ -29,11 +30,22 @@ _APOSTROPHES = {"'": "['’׳]", "’": "['’]", "׳": "['’׳]", "״": '["״]
 _APOSTROPHES_AND_WILDCARDS = _APOSTROPHES | {"*": ".*", "?": "."}
 
 
-def parse(query: str, index: Index) -> Query:
-    """Return the tree of a query in plain words."""
+def _stretches(query: str) -> list[str]:
     stretches = clean(query).split()
     if not stretches:
         raise Misplaced("The query is empty. Give a word, a phrase or CQL.")
+    return stretches
+
+
+def lemmas_as_cql(query: str) -> str:
+    """Return CQL for a query in which each stretch is the lemma of one token."""
+    tests = map(plain_as_cql, _stretches(query))
+    return " ".join(test if test == "[]" else f"[lemma={test}]" for test in tests)
+
+
+def parse(query: str, index: Index) -> Query:
+    """Return the tree of a query in plain words."""
+    stretches = _stretches(query)
     items = []
     for stretch in stretches:
         alternatives = list(filter(None, stretch.split("|"))) or [stretch]  # a | alone is a word
