@@ -82,6 +82,9 @@ def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
         whole_lines = widened(spans, _ANY_WIDTH, _ANY_WIDTH, index.sentences)
     else:
         whole_lines = widened(spans, layout.context, layout.context, index.documents)
+    if hits.targets is not None:  # a collocate may stand further away than the context reaches
+        targets = np.where(hits.targets < 0, spans.starts, hits.targets)
+        whole_lines = Ranges(np.minimum(whole_lines.starts, targets), np.maximum(whole_lines.stops, targets + 1))
     meter.check_tokens(int(whole_lines.lengths.sum()))
 
     columns = _source_columns(index, spans, layout.show)

@@ -1,6 +1,6 @@
 """The order of a concordance: by words or other attributes at any places, and by metadata."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -19,15 +19,23 @@ _HIT_TOKENS_SORTED = 24
 _STRETCHES = ("left", "right", "hit")
 
 
-def ordered(index: Index, hits: Hits, keys: Sequence[str], *, descending: bool) -> Hits:
+def ordered(
+    index: Index, hits: Hits, keys: Sequence[str], *, descending: bool, given_ranks: Mapping[str, Array] | None = None
+) -> Hits:
     """Sort hits by some keys in turn: left, right, hit, L1, lemma, lemma@R2 or a field. Ties keep their order.
 
-    The language is that of most of the hits. With no keys, `descending` reverses the hits.
+    The language is that of most of the hits. With no keys, `descending` reverses the hits. `given_ranks` has
+    further keys, each with a rank for every hit.
     """
     if not keys:
         return hits.take(slice(None, None, -1)) if descending else hits
     language = index.language_at(hits.spans.starts)
-    columns = [column for key in dict.fromkeys(keys) for column in _sort_columns(index, hits, key, language)]
+    columns = []
+    for key in dict.fromkeys(keys):
+        if given_ranks and key in given_ranks:
+            columns.append(given_ranks[key])
+        else:
+            columns += _sort_columns(index, hits, key, language)
     if not hits.spans.size:
         return hits
     table = pa.table({str(number): column for number, column in enumerate(columns)})
@@ -36,19 +44,38 @@ def ordered(index: Index, hits: Hits, keys: Sequence[str], *, descending: bool) 
     return hits.take(to_numpy(order))
 
 
-def _sort_columns(index: Index, hits: Hits, key: str, language: str) -> list[Array]:
-    """Return the columns of ranks, with one for each hit, that sort by a key. The first column counts most."""
+def _of_tokens(index: Index, key: str) -> tuple[str, str] | None:
+    """Return the attribute and the place that a key compares, or None for a field of metadata."""
     attribute, _, place = key.partition("@")
     attribute = index.unlowered(attribute)
     if key in _STRETCHES or places.is_bare_place(index, key):
-        attribute = "word"
-        place = key
-    elif fields.is_anyones(index.db, key) or not (place or index.has_attribute(attribute)):
+        return "word", key
+    if fields.is_anyones(index.db, key) or not (place or index.has_attribute(attribute)):
+        return None
+    return attribute, place or "hit"
+
+
+def leading_positions(index: Index, hits: Hits, keys: Sequence[str]) -> pa.Array:
+    """Return a list for each hit, with the position of the first token that each key compares, or null for none."""
+    positions = np.full((hits.spans.size, len(keys)), -1)
+    for number, key in enumerate(keys):
+        if compared := _of_tokens(index, key):
+            _, place = compared
+            positions[:, number] = _positions(index, hits, place)[0]
+    offsets = np.arange(hits.spans.size + 1, dtype=np.int32) * len(keys)
+    return pa.ListArray.from_arrays(offsets, pa.array(positions.ravel(), mask=positions.ravel() < 0))
+
+
+def _sort_columns(index: Index, hits: Hits, key: str, language: str) -> list[Array]:
+    """Return the columns of ranks, with one for each hit, that sort by a key. The first column counts most."""
+    compared = _of_tokens(index, key)
+    if compared is None:
         field, rows = field_at(index, key, hits.spans)
         ranks = collation.field_ranks(index, field, language)
         return [np.append(ranks, ranks.max(initial=0) + 1)[rows]]
+    attribute, place = compared
     attribute = index.attribute(attribute)
-    ids = [index.at(attribute, positions) for positions in _positions(index, hits, place or "hit")]
+    ids = [index.at(attribute, positions) for positions in _positions(index, hits, place)]
     rank_of_id = _ranks(index, attribute, ids, language)
     return [rank_of_id[column] for column in ids]
 

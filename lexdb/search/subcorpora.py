@@ -39,6 +39,11 @@ def _evaluate(db: Database, definition: Definition) -> Ranges:
         return index.documents if chosen is None else chosen
     spans = find(index, query, "longest", chosen, syntax).spans
     coverage.report(index, chosen)
+    return with_units(index, spans, unit)
+
+
+def with_units(index: Index, spans: Ranges, unit: str) -> Ranges:
+    """Return the text that some hits bring in: the regions of a name around them, or for "hit" their own."""
     if unit != "hit":
         units = named_regions(index, unit)
         spans = Ranges(units.around(spans.starts).starts, units.around(spans.stops - 1).stops)

@@ -7,11 +7,17 @@ sample (f1), the word in the whole (f2), and the tokens in the whole (n). Dice a
 import numpy as np
 import pyarrow as pa
 
+from lexdb.base.arrays import Array
 from lexdb.search.concordance import widened
+from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats.items import Items, Thresholds, document_counts, frequencies, size_of
 from lexdb.store.sql_text import named, quoted
+
+
+def _with_windows(hits: Ranges, left: int, right: int, bounds: Ranges, scope: Ranges | None) -> Ranges:
+    return widened(hits, left, right, bounds if scope is None else bounds.intersection(scope))
 
 
 def windows_of(hits: Ranges, left: int, right: int, bounds: Ranges, scope: Ranges | None) -> Ranges:
@@ -19,8 +25,25 @@ def windows_of(hits: Ranges, left: int, right: int, bounds: Ranges, scope: Range
 
     Each is there once, however many hits it is near. A hit's own tokens are there only if they are near another hit.
     """
-    wide = widened(hits, left, right, bounds if scope is None else bounds.intersection(scope))
+    wide = _with_windows(hits, left, right, bounds, scope)
     return Ranges(np.append(wide.starts, hits.stops), np.append(hits.starts, wide.stops)).merged()
+
+
+def partners(hits: Ranges, positions: Array, left: int, right: int, bounds: Ranges, scope: Ranges | None) -> Hits:
+    """Return a line for each of some positions that is in `windows_of`: the nearest hit, with it as the target."""
+    if not hits.size:
+        return Hits(hits, positions[:0])
+    wide = _with_windows(hits, left, right, bounds, scope)
+    # Of the hits on one side of a position, the nearest has the window that reaches furthest toward it.
+    by_stop = np.argsort(hits.stops, kind="stable")
+    before = by_stop[(hits.stops[by_stop].searchsorted(positions, "right") - 1).clip(min=0)]
+    after = hits.starts.searchsorted(positions, "right").clip(max=hits.size - 1)
+    follows = (hits.stops[before] <= positions) & (positions < wide.stops[before])
+    precedes = (wide.starts[after] <= positions) & (positions < hits.starts[after])
+    is_nearer_to_before = positions - hits.stops[before] < hits.starts[after] - positions
+    nearest = np.where(follows & (is_nearer_to_before | ~precedes), before, after)
+    lines = Hits(hits.take(nearest), positions).take(follows | precedes)
+    return lines.take(np.argsort(lines.spans.starts, kind="stable"))
 
 
 def collocates(

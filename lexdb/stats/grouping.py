@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, to_numpy
 from lexdb.errors import UsageError
@@ -39,6 +40,15 @@ class _Grouping(NamedTuple):
     labels: pa.Array  # (groups,): the first value of each as it was written, and null for no value
 
 
+class Division(NamedTuple):
+    """A scope, cut by a field. The other three are those of `_Grouping`."""
+
+    pieces: Ranges
+    of_piece: Array
+    of_hit: Array
+    labels: pa.Array
+
+
 def grouped(
     index: Index, hits: Hits | None, keys: Sequence[str], scope: Ranges | None, *, ignore_case: bool
 ) -> pa.Table:
@@ -64,6 +74,27 @@ def frequent_groups(groups: pa.Table, key_count: int, least: Thresholds) -> pa.T
 def by_field(index: Index, name: str, scope: Ranges | None) -> pa.Table:
     """Return a field's values in order, each with its documents and tokens."""
     return _grouped(index, None, [_Key(name, column="#0", is_metadata=True)], scope, ignore_case=False)
+
+
+def in_group(index: Index, hits: Hits, group: str, *, ignore_case: bool) -> Array:
+    """Tell, for each hit, whether `grouped` counts it in a group, which is written KEY=VALUE. KEY= is for no value."""
+    name, equals, value = group.partition("=")
+    if not (name and equals):
+        raise UsageError(f"{group!r} names no group. Write it as KEY=VALUE, such as lemma@L1=the or year=1990.")
+    [key] = _group_keys(index, [name])
+    if key.is_metadata:
+        _, codes, labels = _by_field(index, key, index.documents, hits.spans)
+    else:
+        values = _token_values(index, hits, name, ignore_case=ignore_case)
+        codes, labels = to_numpy(values.indices), values.dictionary
+    return np.asarray(to_numpy(pc.equal(labels.fill_null(""), value))[codes])
+
+
+def divided(index: Index, name: str, scope: Ranges | None, hits: Ranges) -> Division:
+    """Return a scope in pieces that each have one value of a field, with the group of each piece and of each hit."""
+    key = _Key(name, column="#0", is_metadata=True)
+    pieces = _pieces(index, [key], scope)
+    return Division(pieces, *_by_field(index, key, pieces, hits))
 
 
 def _grouped(

@@ -98,6 +98,14 @@ def items_at(index: Index, items: Items, positions: Array) -> Array:
     return items.from_ids(ids * pass_sieves(index, items, positions) if items.sieves else ids)
 
 
+def positions_of(index: Index, items: Items, name: str) -> Array:
+    """Return, in order, the positions of the tokens that are counted as the item of a name."""
+    values = index.values(items.attribute)
+    ids = values.folding.ids_of([name]) if items.ignores_case else values.equal(name)
+    positions = np.sort(index.positions(items.attribute, ids[ids > 0]))
+    return np.asarray(positions[pass_sieves(index, items, positions)])
+
+
 def sifted_parts(index: Index, items: Items, ranges: Ranges) -> Iterator[ShardPart]:
     """Yield what `Index.parts` does, but with id 0 for the tokens that are not counted."""
     sieve_parts = [index.parts(sieve.attribute, ranges) for sieve in items.sieves]
@@ -207,6 +215,6 @@ def languages_by_size(index: Index, scope: Ranges | None) -> dict[str, int]:
     return dict(sizes.most_common())
 
 
-def per_million(counts: Array, size: int) -> Array:
-    """Return counts as rates per million tokens, in a text of `size` tokens."""
-    return _MILLION * counts / max(1, size)
+def per_million(counts: Array, size: int | Array) -> Array:
+    """Return counts as rates per million tokens, in a text of `size` tokens, or in one for each count."""
+    return np.asarray(_MILLION * counts / np.maximum(1, size))

@@ -11,6 +11,7 @@ from lexdb.base.notes import note
 from lexdb.errors import LexdbError, UsageError
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
+from lexdb.search.subcorpora import with_units
 from lexdb.stats import filters, general_language
 from lexdb.stats.association import ranked
 from lexdb.stats.general_language import Frequencies
@@ -35,6 +36,18 @@ def word_list(index: Index, items: Items, scope: Ranges | None, least: Threshold
     occurring = np.flatnonzero(counts)
     columns = {"item": items.names.take(occurring), "f": counts[occurring], "documents": documents[occurring]}
     return WordList(pa.table(columns), size)
+
+
+def focus_and_rest(index: Index, scope: Ranges | None, hits: Ranges | None, unit: str) -> tuple[Ranges | None, Ranges]:
+    """Return the text whose keywords are sought, and what that is compared with unless a reference is given.
+
+    With hits, the focus is the units around them and the rest is that of the scope. Else it is that of the corpus.
+    """
+    chosen = index.documents if scope is None else scope
+    if hits is None:
+        return scope, index.documents.without(chosen)
+    focus = with_units(index, hits, unit).intersection(chosen)
+    return focus, chosen.without(focus)
 
 
 def _language_of(index: Index, scope: Ranges | None) -> str:

@@ -9,6 +9,8 @@ WITH both_words AS (
         a.log_dice,
         b.log_dice AS other_log_dice,
         coalesce(a.log_dice, 0) - coalesce(b.log_dice, 0) AS difference,
+        coalesce(a.lines, 0) AS lines,
+        coalesce(b.lines, 0) AS other_lines,
         greatest(a.relation_frequency, b.relation_frequency) AS relation_frequency
     FROM a FULL JOIN b ON a.relation = b.relation AND lower(a.partner) = lower(b.partner)
 )
