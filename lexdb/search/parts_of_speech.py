@@ -44,5 +44,9 @@ def simple_tag(index: Index, name: str) -> tuple[str, str]:
     part = _PART_OF_NAME[name.lower()]
     if len(index.values("upos")) > 1:
         return "upos", part.universal
-    is_penn = not any(len(index.values("pos").equal(tag)) for tag in _NOT_PENN)
-    return "pos", f"{part.universal}|{part.penn if is_penn else part.others}"
+    return "pos", f"{part.universal}|{part.penn if may_be_penn(index) else part.others}"
+
+
+def may_be_penn(index: Index) -> bool:
+    """Tell whether a corpus has none of the tags by which CLAWS and STTS are told from the Penn Treebank's set."""
+    return not any(len(index.values("pos").equal(tag)) for tag in _NOT_PENN)
