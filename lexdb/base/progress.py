@@ -10,6 +10,9 @@ from lexdb.errors import LexdbError
 
 Listener = Callable[[str, float, float | None], None]  # takes the stage, how much is done, and of how much
 
+# A step does not know how many stages it will have, so each is taken for this share of what is left of it.
+_SHARE_OF_STAGE = 0.2
+
 log = logging.getLogger("lexdb")
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _keeper: ContextVar[Callable[[str], None] | None] = ContextVar("keeper", default=None)
@@ -37,6 +40,35 @@ def steps(stage: str, total: int) -> Iterator[int]:
     for step in range(total):
         report(stage, step, total)
         yield step
+
+
+class _Steps:
+    """Passes on the stages of one step as a single bar for all the steps, which only ever moves forward."""
+
+    def __init__(self, listener: Listener, title: str, steps_before: int, step_count: int) -> None:
+        self._listener = listener
+        self._title = title
+        self._steps_before = steps_before
+        self._step_count = step_count
+        self._shares: dict[str, float] = {}  # of each stage so far, how much is done
+
+    def __call__(self, stage: str, done: float, total: float | None) -> None:
+        if stage not in self._shares:
+            self._shares = dict.fromkeys(self._shares, 1.0)
+        self._shares[stage] = max(self._shares.get(stage, 0.0), min(1.0, done / total) if total else 0.0)
+        left = (1 - _SHARE_OF_STAGE) ** sum(self._shares.values())
+        self._listener(self._title, self._steps_before + 1 - left, self._step_count)
+
+
+@contextmanager
+def step_of(number: int, count: int, task: str) -> Iterator[None]:
+    """Report all the block's stages as "Step 2 of 5: TASK". `number` counts from 1."""
+    listener = _listener.get()
+    if listener is None:
+        yield
+        return
+    with listening(_Steps(listener, f"Step {number} of {count}: {task}", number - 1, count)):
+        yield
 
 
 def what_stayed(kept: Sequence[str]) -> str:

@@ -13,8 +13,15 @@ from lexdb.operations.options import Strings
 from lexdb.operations.parameters import About
 from lexdb.operations.session import Session
 
-# In the order in which they run: each may read the results of those before it.
-_METHODS = (tagging.tag, structure.attach, classes.classes, structure.bracket, extraction.extract, extraction.segment)
+# What each method does, in the order in which they run: each may read the results of those before it.
+_TASKS = [
+    (tagging.tag, "finding parts of speech and lemmas"),
+    (structure.attach, "working out the structure of sentences"),
+    (classes.classes, "grouping words that are used alike"),
+    (structure.bracket, "finding the structure of compounds"),
+    (extraction.extract, "finding terms"),
+]
+_ON_REQUEST = (extraction.segment, "cutting unspaced text into words")  # it is repeated only once it has been run
 _RAN = "ran"
 _CURRENT = "current"
 
@@ -30,8 +37,8 @@ def _files_are_there(method: Operation, arguments: Arguments, *, uses_stored_mod
     return all(os.path.exists(file) for file in files if isinstance(file, str))
 
 
-def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> str | None:
-    """Run a method if it needs it. Return the outcome, or None for a method that is only ever run on request."""
+def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> str:
+    """Run a method if it needs it, and return the outcome."""
     from lexdb.methods.suitability import arguments_to_repeat, has_stored_model, is_up_to_date, objection
 
     can_extend = "new" in method.parameters
@@ -39,8 +46,6 @@ def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> s
         last_arguments = arguments_to_repeat(db, method.name)
         if is_up_to_date(db, method.name) and not (can_extend and retrain):
             return _CURRENT
-        if not last_arguments and method is extraction.segment:
-            return None
         if not last_arguments and (reason := objection(db, method.name)):
             return reason
         uses_stored_model = has_stored_model(db, method.name) and not retrain
@@ -50,6 +55,7 @@ def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> s
     if can_extend:
         arguments = {"new": True} if uses_stored_model else arguments | {"new": False}
     try:
+        progress.report("Starting")
         method.run(corpus, arguments)
     except LexdbError as error:
         raise type(error)(f"{method.name}: {error}") from None
@@ -86,20 +92,24 @@ def analyze(
     """
     import pyarrow as pa
 
+    from lexdb.store import runs
+
+    with corpus._read() as db:
+        tasks = [*_TASKS, _ON_REQUEST] if runs.latest(db, extraction.segment.name) else _TASKS
     rows = []
     with progress.in_parts() as keep:
-        for method in _METHODS:
+        for number, (method, task) in enumerate(tasks, 1):
             started = time.perf_counter()
-            outcome = _bring_up_to_date(corpus, method, retrain=retrain)
+            with progress.step_of(number, len(tasks), task):
+                outcome = _bring_up_to_date(corpus, method, retrain=retrain)
             if outcome == _RAN:
                 keep(method.name)
             if method is tagging.tag and outcome in (_RAN, _CURRENT):
                 outcome = _with_what_is_left(corpus, outcome)
             if method is extraction.extract and outcome not in (_RAN, _CURRENT):
                 _count_added_terms(corpus)
-            if outcome:
-                seconds = round(time.perf_counter() - started, 1)
-                rows.append({"method": method.name, "outcome": outcome, "seconds": seconds})
+            seconds = round(time.perf_counter() - started, 1)
+            rows.append({"method": method.name, "outcome": outcome, "seconds": seconds})
     return pa.Table.from_pylist(rows)
 
 
