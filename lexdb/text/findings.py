@@ -19,6 +19,15 @@ class Remark(NamedTuple):
     is_warning: bool = True  # else it is logged as information
 
 
+class FileOutcome(NamedTuple):
+    """What became of one file."""
+
+    file: str
+    outcome: str  # "read", "passed over" or "unreadable"
+    documents: int
+    detail: str  # its format, or why it was not read
+
+
 class NoText(InputError):
     """A file of a kind that holds no text. It is passed over in a folder, and refused where it was named."""
 
@@ -37,6 +46,7 @@ class Findings:
 
     def __init__(self) -> None:
         self.formats: Counter[str] = Counter()  # of the files
+        self.files: list[FileOutcome] = []
         self.languages: Counter[str] = Counter()  # of the documents
         self.passed_over: dict[str, list[str]] = defaultdict(list)  # the files of each kind
         self._remarks: dict[Remark, Counter[str]] = defaultdict(Counter)
@@ -44,6 +54,11 @@ class Findings:
     def remark(self, remark: Remark, name: str, count: int = 0) -> None:
         """Note that a remark holds for a file or a document. A `count` of its pages or records is shown beside it."""
         self._remarks[remark][name] += count
+
+    def pass_over(self, label: str, kinds: str) -> None:
+        """Note that a file is one of `kinds`, which hold no text."""
+        self.passed_over[kinds].append(label)
+        self.files.append(FileOutcome(label, "passed over", 0, kinds))
 
     @property
     def passed_over_count(self) -> int:

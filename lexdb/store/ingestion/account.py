@@ -11,6 +11,7 @@ from lexdb.base.progress import log
 from lexdb.text.findings import Findings
 
 _EXAMPLES_IN_DRY_RUN = 100  # how many names a message gives of one kind
+_BY_FILE = pa.schema({"file": pa.string(), "outcome": pa.string(), "documents": pa.int64(), "detail": pa.string()})
 
 
 @dataclass
@@ -71,6 +72,13 @@ class Account:
             "passed_over": self.findings.passed_over_count,
         }
         return pa.Table.from_pylist([row])
+
+    def by_file(self) -> pa.Table:
+        """Return a row for each file, with those that were not read first, and say what `summary` would give."""
+        [counts] = self.summary().to_pylist()
+        log.info("%s", "Documents: {added:,} added, {replaced:,} replaced, {unchanged:,} unchanged.".format(**counts))
+        files = sorted(self.findings.files, key=lambda file: file.outcome == "read")
+        return pa.Table.from_pylist([file._asdict() for file in files], _BY_FILE)
 
     def report(self, *, dry_run: bool) -> None:
         """Log what was read, and each kind of change that a user may not have meant; in a dry run, every kind."""

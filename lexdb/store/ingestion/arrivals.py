@@ -6,6 +6,7 @@ import os
 import pickle
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 from lexdb.base import progress
@@ -14,7 +15,7 @@ from lexdb.errors import InputError, LexdbError
 from lexdb.text import japanese, limits
 from lexdb.text.document import TOLD_FROM_TEXT, Document, Options
 from lexdb.text.files import Source, Unpacker
-from lexdb.text.findings import Findings, NoText
+from lexdb.text.findings import FileOutcome, Findings, NoText
 from lexdb.text.identification import Identifier, sample_of
 from lexdb.text.inputs import Input, without_parts_of_pages
 from lexdb.text.languages import declared_language
@@ -100,12 +101,14 @@ class Reading:
             archive = archive.rpartition("/")[0]
         return bool(archive) or source in self.sources
 
-    def _on_error(self, error: LexdbError) -> None:
+    def _on_error(self, error: LexdbError, label: str) -> None:
         if not self.skip_bad:
             # An error in a nested archive comes by here once for each archive around it.
             raise InputError(str(error).removesuffix(_NOTHING_ADDED) + _NOTHING_ADDED) from None
         log.warning("Skipped %s", error)
         self.bad_files += 1
+        problem = str(error).removeprefix(label).lstrip(":, ")
+        self.findings.files.append(FileOutcome(label, "unreadable", 0, problem))
 
     def language_given_to(self, source: str) -> str | None:
         """Return the language that the user has named for a file, in this run or an earlier one."""
@@ -143,21 +146,21 @@ class Reading:
         bytes_done = 0
         texts, page_parts = without_parts_of_pages(self.inputs)
         for part in page_parts:
-            self.findings.passed_over["parts of saved web pages"].append(part.label)
+            self.findings.pass_over(part.label, "parts of saved web pages")
         for item in texts:
             bad_before = self.bad_files
             is_archive = False
-            for source in Unpacker(item, self._on_error):
+            for source in Unpacker(item, partial(self._on_error, label=item.label)):
                 is_archive = source.name != item.name
                 try:
                     yield from self._read(source, item, bytes_done, total_bytes)
                 except NoText as error:
                     if source.is_incidental:
-                        self.findings.passed_over[error.kinds].append(source.label)
+                        self.findings.pass_over(source.label, error.kinds)
                     else:
-                        self._on_error(error)
+                        self._on_error(error, source.label)
                 except InputError as error:
-                    self._on_error(error)
+                    self._on_error(error, source.label)
             if is_archive and self.bad_files == bad_before:
                 self._whole_archives.add(item.name)
             bytes_done += item.size

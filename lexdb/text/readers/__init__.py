@@ -33,7 +33,7 @@ from lexdb.text.cleaning import clean, clean_value
 from lexdb.text.disk import is_stream
 from lexdb.text.document import Document, Options
 from lexdb.text.files import Source, naming_read_errors
-from lexdb.text.findings import Findings, Remark
+from lexdb.text.findings import FileOutcome, Findings, Remark
 from lexdb.text.inputs import GIVEN_TEXTS
 from lexdb.text.oddities import oddities
 from lexdb.text.readers import not_text
@@ -122,6 +122,7 @@ def read_source(source: Source, options: Options, findings: Findings) -> Iterato
             _note(document, findings)
             yield document
     findings.formats[text.input_format] += 1
+    findings.files.append(FileOutcome(source.label, "read", count - empty_count, text.input_format))
     if text.is_encoding_guessed:
         text.remark(Remark(f"Files read as {text.encoding}, which is a guess", "--encoding names another."))
     if empty_count == count:
