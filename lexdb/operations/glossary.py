@@ -16,7 +16,7 @@ def _changes(given: Arguments) -> bool:
     return given.get("decisions") is not None or any(given.get(name) for name in _CHANGING)
 
 
-@operation("Methods", writes_if=_changes)
+@operation("Your own work", writes_if=_changes)
 def glossary(
     corpus: Session,
     term: Annotated[str | None, About("Show this term's whole entry, and not the list.")] = None,
@@ -39,6 +39,9 @@ def glossary(
         Literal["proposed", "accepted", "rejected", "merged"] | None, About("List only the entries of this status.")
     ] = None,
     kind: Annotated[Literal["term", "name"] | None, About("List only terms, or only names.")] = None,
+    containing: Annotated[str | None, About("List only the headwords that have this text in them.")] = None,
+    full: Annotated[bool, About("Give each entry's variants, sentences and related terms as lists.")] = False,
+    offset: Annotated[int, About("Rows to pass over first.", least=0)] = 0,
     limit: Limit = None,
 ) -> Table:
     """List the glossary, with the best undecided terms first, or decide on terms and list those.
@@ -61,7 +64,7 @@ def glossary(
         *changes.of_pairs("note", note or ()),
         *changes.of_pairs("mark", mark or ()),
     ]
-    if term is not None and (wanted or status or kind):
+    if term is not None and (wanted or status or kind or containing):
         raise UsageError(f'{term!r} asks for one entry, which takes no other option. Put a term in quotes: "a b".')
     changed: list[str] | None = None  # the headwords to list, or None for all
     if wanted:
@@ -75,4 +78,7 @@ def glossary(
         if term is not None:
             return listing.one_entry(db, clean_value(term))
         statuses = [status] if status else listing.STATUSES
-        return listing.as_list(db, listing.entries(db, statuses=statuses, kind=kind, headwords=changed, limit=limit))
+        entries = listing.entries(
+            db, statuses=statuses, kind=kind, containing=containing, headwords=changed, offset=offset, limit=limit
+        )
+        return entries if full else listing.as_list(db, entries)

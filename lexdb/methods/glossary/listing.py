@@ -47,13 +47,21 @@ def entries(
     *,
     statuses: Sequence[str] = STATUSES,
     kind: str | None = None,
+    containing: str | None = None,
     headwords: list[str] | None = None,
+    offset: int = 0,
     limit: int | None = None,
 ) -> pa.Table:
     """Return the rows of queries/glossary/entries.sql: of all the entries that are listed or decided, or of some."""
     _note_state(db)
-    at_least_one = None if limit is None else max(1, limit)  # for the total
-    parameters = {"statuses": list(statuses), "kind": kind, "all": headwords is None, "limit": at_least_one}
+    parameters = {
+        "statuses": list(statuses),
+        "kind": kind,
+        "containing": containing or "",
+        "all": headwords is None,
+        "offset": offset,
+        "limit": None if limit is None else max(1, limit),  # one row is needed for the total
+    }
     table = db.table(named("glossary/entries"), parameters, asked={"word": string_array(headwords or [])})
     total = table["total"][0].as_py() if len(table) else 0
     return with_total(table.drop_columns("total").slice(0, limit), total)
