@@ -11,11 +11,15 @@ from lexdb.operations import (
     queries,
     statistics,
     structure,
+    study,
     tagging,
 )
 from lexdb.operations.declaration import Operation
 
-_MODULES = (documents, fields, files, queries, statistics, classes, extraction, glossary, structure, tagging, analysis)
+_MODULES = (
+    *(documents, fields, files, queries, statistics, study, glossary),
+    *(analysis, tagging, structure, classes, extraction),
+)
 
 OPERATIONS = {
     member.name: member for module in _MODULES for member in vars(module).values() if isinstance(member, Operation)

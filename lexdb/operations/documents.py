@@ -9,8 +9,9 @@ from lexdb.base.progress import log
 from lexdb.errors import InputError, LexdbError, UsageError
 from lexdb.methods.shared.settings import File, UserTable
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import Strings, Where
+from lexdb.operations.options import Limit, Strings, Subcorpus, Where
 from lexdb.operations.parameters import About
+from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
 
 if TYPE_CHECKING:
@@ -124,6 +125,7 @@ def ingest(
     ] = "replace",
     sync: Annotated[bool, About("Remove the documents of files that have gone from these folders.")] = False,
     dry_run: Annotated[bool, About("Show what would change, and change nothing.")] = False,
+    by_file: Annotated[bool, About("Give a row for each file, with what became of it, and not the totals.")] = False,
 ) -> Table:
     """Add documents, making the corpus if there is none.
 
@@ -165,7 +167,7 @@ def ingest(
             account = step.ingest(db, request)
     account.report(dry_run=dry_run)
     describer.report()
-    return account.summary()
+    return account.by_file() if by_file else account.summary()
 
 
 @operation("Corpus", writes=True)
@@ -178,12 +180,12 @@ def remove(
     """Take documents out, by name or by metadata."""
     from lexdb.search.index import Index
     from lexdb.search.selection import documents_where
-    from lexdb.store import removal
+    from lexdb.store import marks, removal
     from lexdb.store.metadata import listing
 
     if not names and not where:
         raise UsageError("Say which documents to remove, by name or with --where.")
-    with corpus._write() as db:
+    with corpus._write() as db, marks.noting_losses(db):
         chosen = removal.choose(db, names, documents_where(Index(db), where), corpus._disk())
         if not removal.remove_documents(db, chosen["doc_id"].to_pylist()):
             raise LexdbError("No document fits, so nothing was removed. The view `documents` lists them.")
@@ -198,3 +200,13 @@ def info(corpus: Session) -> Table:
 
     with corpus._read() as db:
         return summary(db)
+
+
+@operation("Corpus")
+def documents(corpus: Session, *, subcorpus: Subcorpus = None, where: Where = (), limit: Limit = None) -> Table:
+    """List the documents, with their sizes and their metadata."""
+    from lexdb.stats import by_document
+    from lexdb.stats.paging import page
+
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        return page(by_document.with_metadata(index, scope), limit)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from lexdb.errors import UsageError
 from lexdb.methods.shared.settings import UserTable
 from lexdb.operations.declaration import Arguments, Table, operation
-from lexdb.operations.options import Limit, Pairs, Where
+from lexdb.operations.options import Limit, Pairs, Subcorpus, Where
 from lexdb.operations.parameters import About
 from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
@@ -54,6 +54,7 @@ def metadata(
             kind="pairs",
         ),
     ] = (),
+    subcorpus: Subcorpus = None,
     where: Where = (),
     limit: Limit = None,
 ) -> Table:
@@ -66,6 +67,8 @@ def metadata(
     if on is not None and join is None:
         raise UsageError("--on says how a table is joined. Give the table with --join.")
     if _changes({"join": join, "set": set, "type": type}):
+        if subcorpus is not None:
+            raise UsageError("--subcorpus is for listing. To change some documents, choose them with --where.")
         with corpus._write() as db:
             if set or join is not None:
                 _give(corpus, db, set or (), join, on, where)
@@ -74,6 +77,6 @@ def metadata(
             listing.update(db)
             if field is not None:
                 editing.check_key(db, field)
-    with scoped(corpus, None, where) as (index, scope):
+    with scoped(corpus, subcorpus, where) as (index, scope):
         table = field_lists.summary(index, scope) if field is None else field_lists.values(index, field, scope)
         return page(table, limit)

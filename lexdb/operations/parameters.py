@@ -1,6 +1,7 @@
 """An operation's parameters: what their annotations declare, and how a value is checked at the public boundary."""
 
 import inspect
+import json
 import numbers
 import os
 import types
@@ -27,6 +28,7 @@ _KINDS_CHECKED_BY_THEIR_READERS = ("table", "pairs", "values")
 # The bound on a number whose declaration gives none. It leaves room for arithmetic in 64 bits.
 _LARGEST = 1 << 40
 _ACCEPTED_TYPES = {int: numbers.Integral, float: numbers.Real, bool: bool, str: str}
+_TRUTH = {"true": True, "1": True, "on": True, "": True, "false": False, "0": False}
 _TYPE_NAMES = {int: "a whole number", float: "a number", bool: "true or false", str: "a string"}
 
 
@@ -74,6 +76,19 @@ class Parameter:
     def is_file(self) -> bool:
         """Whether it can name a file, which a client then has to upload or download."""
         return self.about.kind in _FILE_KINDS
+
+    def from_texts(self, texts: list[str]) -> Any:
+        """Return the value that its occurrences in a query string stand for. Of a single one, the last counts."""
+        last = texts[-1]
+        takes_values = self.about.kind == "values"
+        if self.many or (takes_values and not last.startswith(("[", "{"))):
+            return texts
+        try:
+            if takes_values:
+                return json.loads(last)
+            return _TRUTH[last.lower()] if self.type is bool else self.type(last)
+        except (ValueError, KeyError, RecursionError):
+            return last  # `checked` says what is wrong with it
 
     def checked(self, value: Any) -> Any:
         """Return a caller's value as the operation takes it, or raise `UsageError`. Many values become a tuple."""

@@ -7,15 +7,21 @@ from lexdb.errors import UsageError
 from lexdb.operations.declaration import Table, operation
 from lexdb.operations.options import (
     CONTEXT_TOKENS,
+    Attribute,
     IgnoreCase,
     Limit,
+    Pos,
     Query,
     Seed,
+    StopList,
+    StopWords,
     Strategy,
     Strings,
     Subcorpus,
     Syntax,
     Where,
+    WordKind,
+    WordsOnly,
 )
 from lexdb.operations.parameters import About
 from lexdb.operations.scoping import scoped
@@ -43,43 +49,84 @@ def search(
     within: Annotated[str, About("The region at whose edges it stops.")] = "s",
     sample: Annotated[int | None, About("A random sample of this many hits.", least=0)] = None,
     seed: Seed = 0,
+    dispersion: Annotated[bool, About("Give the documents that have hits, and where in them those fall.")] = False,
     group_by: Annotated[Strings, About("Count the hits by attributes (lemma, pos@L1) or metadata.", commas=True)] = (),
     ignore_case: IgnoreCase = False,
     show: Annotated[Strings, About("Metadata fields to add as columns.", commas=True)] = (),
     annotate: Annotated[Strings, About("Attributes to write after each word.", commas=True)] = (),
+    marks: Annotated[bool, About("Add the positions of the target and of the tokens that are sorted by.")] = False,
+    coding: Annotated[str | None, About("Add each line's category in this coding, which can be sorted by.")] = None,
+    uncoded: Annotated[bool, About("Only the lines that have no category there.")] = False,
+    group: Annotated[Strings, About("KEY=VALUE: only the hits of this row of --group-by, freq or trends.")] = (),
+    sample_group: Annotated[Strings, About("The same, among the hits of the sample.")] = (),
+    collocate: Annotated[str | None, About("A line for each token that `collocates` counts as this.")] = None,
+    keyword: Annotated[str | None, About("A line for each token that `keywords` of the query counts as this.")] = None,
+    rest: Annotated[bool, About("Search the rest, with which `keywords` compares.")] = False,
+    relation: Annotated[str | None, About("The lines of this relation in the sketch of a word.")] = None,
+    partner: Annotated[str | None, About("Only those with this partner.")] = None,
+    kind: WordKind = None,
+    attribute: Attribute = "word",
+    pos: Pos = (),
+    words_only: WordsOnly = False,
+    stop_words: StopWords = False,
+    stop_list: StopList = None,
     subcorpus: Subcorpus = None,
     where: Where = (),
     offset: Annotated[int, About("Rows to pass over first.", least=0)] = 0,
     limit: Limit = None,
 ) -> Table:
-    """Give a concordance. The table's metadata has the exact total, whatever the page."""
+    """Give a concordance. The table's metadata has the exact total, whatever the page.
+
+    Any count of the statistics has its lines here, given the same options and its row, as by --collocate or --group.
+    """
     import pyarrow as pa
 
     from lexdb.base.totals import with_total
-    from lexdb.search import concordance, sorting
-    from lexdb.search.finder import find
-    from lexdb.search.regions import named_regions
+    from lexdb.search import concordance, paging
+    from lexdb.stats import by_document, choosing
+    from lexdb.stats.filters import Listed
+    from lexdb.stats.grouping import grouped
 
-    with scoped(corpus, subcorpus, where) as (index, scope):
-        hits = find(index, query, strategy, scope, syntax)
-        for others, is_wanted in (near, True), (not_near, False):
-            for other in others:
-                other_spans = find(index, other, "shortest", None, syntax).spans
-                is_near = concordance.near(hits.spans, other_spans, left, right, named_regions(index, within))
-                hits = hits.take(is_near == is_wanted)
-        if sample is not None:
-            hits = concordance.sampled(hits, sample, seed)
+    if group_by and dispersion:
+        raise UsageError("--group-by and --dispersion are two ways to count the hits. Give one.")
+    choice = choosing.Choice(
+        query=query,
+        syntax=syntax,
+        strategy=strategy,
+        listed=Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list),
+        collocate=collocate,
+        keyword=keyword,
+        rest=rest,
+        relation=relation,
+        partner=partner,
+        kind=kind,
+        near=near,
+        not_near=not_near,
+        left=left,
+        right=right,
+        within=within,
+        group=group,
+        sample=sample,
+        seed=seed,
+        sample_group=sample_group,
+        coding=coding,
+        uncoded=uncoded,
+    )
+    page = slice(offset, None if limit is None else offset + limit)
+    with scoped(corpus, subcorpus, where) as (index, chosen):
+        scope = choosing.searched_text(index, choice, chosen)
+        hits = choosing.chosen_hits(index, choice, scope)
         if count:
             return pa.table({"hits": [hits.spans.size]})
         if group_by:
-            from lexdb.stats.grouping import grouped
-
-            groups = grouped(index, hits, group_by, scope, ignore_case=ignore_case)
-            return with_total(groups.slice(min(offset, len(groups)), limit), len(groups))
-        page = slice(offset, None if limit is None else offset + limit)
-        shown = sorting.ordered(index, hits, sort, descending=descending).take(page)
-        layout = concordance.Layout(context=context, sentences=sentences, show=show, annotate=annotate)
-        return with_total(concordance.lines(index, shown, layout), hits.spans.size)
+            counts = grouped(index, hits, group_by, scope, ignore_case=ignore_case)
+        elif dispersion:
+            counts = by_document.with_hits(index, hits.spans, scope, show)
+        else:
+            layout = concordance.Layout(context=context, sentences=sentences, show=show, annotate=annotate)
+            order = paging.Order(sort, descending, coding)
+            return with_total(paging.lines(index, hits, order, page, layout, marks=marks), hits.spans.size)
+        return with_total(counts.slice(min(offset, len(counts)), limit), len(counts))
 
 
 @operation("Search")
@@ -103,6 +150,24 @@ def matches(
     if targets is None:
         return table
     return table.append_column("target", pa.array(targets, mask=targets < 0))
+
+
+@operation("Search")
+def read(
+    corpus: Session,
+    document: Annotated[str | None, About("The document's name.")] = None,
+    *,
+    sentence: Annotated[int | None, About("Give the tokens of the sentence at this position instead.", least=0)] = None,
+) -> Table:
+    """Give a whole document by its paragraphs, or a sentence with its tags and its tree."""
+    from lexdb.search import reading
+
+    with scoped(corpus, None, ()) as (index, _):
+        if document is not None and sentence is None:
+            return reading.paragraphs(index, reading.document_called(index, document))
+        if sentence is not None and document is None:
+            return reading.tokens(index, reading.holder_of(index.sentences, sentence))
+    raise UsageError("Give either a document's name, or a position with --sentence.")
 
 
 @operation("Search", writes_if=lambda given: bool(given.get("write")))

@@ -4,20 +4,29 @@ from typing import Annotated, Literal
 
 from lexdb.base import notes
 from lexdb.errors import UsageError
-from lexdb.methods.shared.settings import File, UserTable
+from lexdb.methods.shared.settings import File
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import IgnoreCase, Limit, Query, Strategy, Strings, Subcorpus, Syntax, Where
+from lexdb.operations.options import (
+    Attribute,
+    IgnoreCase,
+    Limit,
+    Pos,
+    Query,
+    StopList,
+    StopWords,
+    Strategy,
+    Strings,
+    Subcorpus,
+    Syntax,
+    Where,
+    WordsOnly,
+)
 from lexdb.operations.parameters import About
 from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
 
-Attribute = Annotated[str, About("What to count: word, lemma, pos, class or a further column.")]
 MinFrequency = Annotated[int, About("Leave out what is rarer than this.", least=1)]
 MinDocuments = Annotated[int, About("Leave out what is in fewer documents than this.", least=1)]
-Pos = Annotated[Strings, About("Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.", commas=True)]
-WordsOnly = Annotated[bool, About("Leave out punctuation.")]
-StopWords = Annotated[bool, About("Leave out the function words of the corpus's language.")]
-StopList = Annotated[UserTable, About("Leave out the words of this list.", kind="table")]
 Measure = Literal["log_dice", "mi", "mi3", "t_score", "z_score", "log_likelihood", "dice", "log_ratio", "frequency"]
 
 
@@ -140,7 +149,10 @@ def collocates(
 @operation("Statistics")
 def keywords(
     corpus: Session,
+    query: Annotated[str | None, About("Take the sentences that have hits of this query for the focus.")] = None,
     *,
+    syntax: Syntax = "auto",
+    within: Annotated[str, About("What a hit brings into the focus: s, p, doc or another region.")] = "s",
     subcorpus: Subcorpus = None,
     where: Where = (),
     reference: Annotated[File | None, About("Another corpus to compare with.", kind="corpus")] = None,
@@ -161,11 +173,12 @@ def keywords(
     min_documents: MinDocuments = 1,
     limit: Limit = None,
 ) -> Table:
-    """Rank the words that are typical of the corpus, or of a part of it.
+    """Rank the words that are typical of the corpus, of a part of it, or of the text around a query.
 
     With no reference, a part is compared with the rest, and the whole corpus with general language.
     """
     from lexdb.search import coverage
+    from lexdb.search.finder import find
     from lexdb.search.index import Index
     from lexdb.search.subcorpora import scope_of
     from lexdb.stats import keywords
@@ -176,24 +189,87 @@ def keywords(
     has_reference = reference is not None or reference_subcorpus is not None or bool(reference_where)
     if general and has_reference:
         raise UsageError("--general and a reference are two things to compare with. Give one.")
-    is_general = general or not (has_reference or subcorpus or where)
+    is_general = general or not (has_reference or subcorpus or where or query is not None)
     listed = Listed(attribute, ignore_case or is_general, pos, words_only, stop_words, stop_list)
     least = Thresholds(min_frequency, min_documents)
     with scoped(corpus, subcorpus, where) as (index, scope), corpus._other(reference, index.db) as reference_db:
-        items = listed_items(index, listed, scope)
+        hits = None if query is None else find(index, query, "standard", scope, syntax).spans
+        focus, rest = keywords.focus_and_rest(index, scope, hits, within)
+        items = listed_items(index, listed, focus)
         if is_general:
-            sides = keywords.with_general_language(index, items, scope, least)
+            sides = keywords.with_general_language(index, items, focus, least)
         else:
             other = Index(reference_db)
-            other_scope = scope_of(other, reference_subcorpus, reference_where)
-            if not has_reference and scope is not None:
-                other_scope = index.documents.without(scope)
+            other_scope = scope_of(other, reference_subcorpus, reference_where) if has_reference else rest
             other_items = listed_items(other, listed, other_scope)
             sides = (
-                keywords.word_list(index, items, scope, least),
+                keywords.word_list(index, items, focus, least),
                 keywords.word_list(other, other_items, other_scope, least),
             )
             with notes.gathered() as messages:
                 coverage.report(other, other_scope)
             notes.pass_on(f"In the reference: {message}" for message in messages)
         return page(keywords.keywords(index, items.attribute, sides, measure, least, smoothing), limit)
+
+
+@operation("Statistics")
+def trends(
+    corpus: Session,
+    queries: Annotated[Strings, About("Queries to follow. With none, the words that change most are listed.")] = (),
+    *,
+    by: Annotated[str | None, About("The field to go along, such as year or date.month. It is needed.")] = None,
+    confidence: Annotated[float, About("Of the intervals, and of a clear change.", least=0.5, most=0.9999)] = 0.95,
+    direction: Annotated[Literal["both", "rising", "falling"], About("Which of the changing words to list.")] = "both",
+    attribute: Attribute = "word",
+    ignore_case: IgnoreCase = False,
+    pos: Pos = (),
+    words_only: WordsOnly = False,
+    stop_words: StopWords = False,
+    stop_list: StopList = None,
+    min_frequency: MinFrequency = 10,
+    min_documents: MinDocuments = 2,
+    syntax: Syntax = "auto",
+    strategy: Strategy = "standard",
+    subcorpus: Subcorpus = None,
+    where: Where = (),
+    limit: Limit = None,
+) -> Table:
+    """Follow queries over time or any field, with confidence intervals, or list the words that rise and fall."""
+    import pyarrow as pa
+
+    from lexdb.search.finder import find
+    from lexdb.stats import trends
+    from lexdb.stats.filters import Listed, listed_items
+    from lexdb.stats.items import Thresholds
+    from lexdb.stats.paging import page
+    from lexdb.stats.phrases import are_counted
+
+    if by is None:
+        raise UsageError("Say which field to go along, as with --by year. `lexdb metadata DB` lists the fields.")
+    listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        units = trends.units_of(index, by, scope)
+        items = listed_items(index, listed, scope)
+        if not queries:
+            least = Thresholds(min_frequency, min_documents)
+            return page(trends.changes(index, items, by, units, least, direction, confidence), limit)
+        tables = []
+        for query in dict.fromkeys(queries):
+            hits = find(index, query, strategy, scope, syntax).spans
+            if items.sieves:
+                hits = hits.take(are_counted(index, items, hits))
+            rates = trends.rates(index, by, units, hits, confidence)
+            tables.append(rates.add_column(0, "query", pa.repeat(query, len(rates))))
+        return page(pa.concat_tables(tables), limit)
+
+
+@operation("Statistics")
+def legend(
+    corpus: Session, attribute: Annotated[Literal["pos", "upos", "deprel"], About("The kind of tag.")] = "pos"
+) -> Table:
+    """List the corpus's tags, with what they mean and the words that have them."""
+    from lexdb.stats.legend import legend
+
+    with scoped(corpus, None, ()) as (index, _):
+        name = index.attribute(attribute)
+        return index.db.derived(("legend", name), lambda: legend(index, name))

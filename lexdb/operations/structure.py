@@ -1,14 +1,14 @@
 """Operations on relations between words."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 from lexdb.errors import LexdbError, UsageError
 from lexdb.methods.attachment.settings import AttachSettings
 from lexdb.methods.bracketing.settings import BracketSettings, Categories, ModelName
 from lexdb.methods.shared.settings import File, UserTable
 from lexdb.operations.declaration import Table, operation
-from lexdb.operations.options import CONTEXT_TOKENS, Preset, Strings, Subcorpus, Where
+from lexdb.operations.options import CONTEXT_TOKENS, Preset, Strings, Subcorpus, Where, WordKind
 from lexdb.operations.parameters import About
 from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
@@ -147,7 +147,7 @@ def sketch(
     word: Annotated[str, About("The word or its lemma.")],
     other: Annotated[str | None, About("A second word, to see how the two differ.")] = None,
     *,
-    kind: Annotated[Literal["noun", "verb", "adjective", "adverb"] | None, About("By default, its commonest.")] = None,
+    kind: WordKind = None,
     relation: Annotated[str | None, About("Give the concordance of this relation.")] = None,
     partner: Annotated[str | None, About("Only the lines with this partner.")] = None,
     top: Annotated[int, About("The partners to give in each relation.", least=1)] = 5,

@@ -18,7 +18,6 @@ from lexdb.errors import LimitError, UsageError
 from lexdb.export import row_formats
 from lexdb.operations.catalog import OPERATIONS
 from lexdb.operations.declaration import Operation
-from lexdb.operations.parameters import Parameter
 from lexdb.server import job_routes, openapi, upload_route
 from lexdb.server.access import Refusal, Role, needed_role, require
 from lexdb.server.limits import Limits
@@ -29,26 +28,11 @@ from lexdb.server.service import Call, Service
 from lexdb.server.uploads import last_part
 
 _LONGEST_SUFFIX = 11
-_TRUTH = {"true": True, "1": True, "on": True, "": True, "false": False, "0": False}
-
-
-def _from_text(parameter: Parameter, texts: list[str]) -> Any:
-    """Return the value that a parameter's occurrences in a query string stand for. Of a single one, the last counts."""
-    last = texts[-1]
-    takes_values = parameter.about.kind == "values"
-    if parameter.many or (takes_values and not last.startswith(("[", "{"))):
-        return texts
-    try:
-        if takes_values:
-            return json.loads(last)
-        return _TRUTH[last.lower()] if parameter.type is bool else parameter.type(last)
-    except (ValueError, KeyError, RecursionError):
-        return last  # the operation's own check says what is wrong with it
 
 
 def _from_query_string(operation: Operation, query: QueryParams) -> dict[str, Any]:
     known = operation.parameters
-    return {name: _from_text(known[name], query.getlist(name)) if name in known else query[name] for name in query}
+    return {name: known[name].from_texts(query.getlist(name)) if name in known else query[name] for name in query}
 
 
 async def read_body(request: Request, service: Service) -> bytes:
