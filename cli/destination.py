@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING, Literal, get_args
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError, UsageError, harmless
 
-from .tables import TABLE_ROWS, show, table_lines
+from .tables import TABLE_ROWS, show
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -57,9 +57,10 @@ class Destination:
 
     def _put(self, table: "pa.Table", stream: IO[bytes]) -> None:
         from lexdb.export import row_formats
+        from lexdb.export.text_tables import text_table
 
         if self._format == "table":
-            lines, _ = table_lines(table, None)
+            lines = text_table(table, None).lines
             stream.write("".join(f"{line}\n" for line in lines).encode())
         else:
             row_formats.write(table, self._format, stream)
