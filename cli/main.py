@@ -11,6 +11,7 @@ import typer
 from lexdb.errors import LexdbError, UsageError
 
 from . import commands, demo, server, spark
+from .help import Grouped
 from .terminal import Messages, say
 
 _FAILED = 1
@@ -18,8 +19,9 @@ _WRONG_USAGE = 2
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
 
 app = typer.Typer(
+    cls=Grouped,
     help="Concordances, statistics and learned structure for the texts of a field, in one DuckDB file.",
-    epilog="Begin with `lexdb demo`, or with `lexdb ingest my.lexdb FOLDER`.",
+    epilog="Begin with `lexdb serve`, `lexdb demo`, or `lexdb ingest my.lexdb FOLDER`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -17,8 +17,8 @@ from lexdb.operations import (
 from lexdb.operations.declaration import Operation
 
 _MODULES = (
-    *(documents, fields, files, queries, statistics, study, glossary),
-    *(analysis, tagging, structure, classes, extraction),
+    *(documents, fields, queries, statistics, study, glossary),
+    *(analysis, tagging, structure, classes, extraction, files),
 )
 
 OPERATIONS = {

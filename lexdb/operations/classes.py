@@ -101,7 +101,7 @@ def disambiguate(
         return disambiguation.run(db, settings)
 
 
-@operation("Methods")
+@operation("What was learned")
 def similar(
     corpus: Session,
     word: Annotated[str, About("The word.")],
@@ -117,7 +117,7 @@ def similar(
         return ranked.slice(0, limit)
 
 
-@operation("Methods")
+@operation("What was learned")
 def place(corpus: Session, words: Annotated[Strings, About("The words, as written.")]) -> Table:
     """Find the class of new or rare words by walking down the tree, with no new run."""
     from lexdb.methods.classes import lookup

@@ -23,7 +23,7 @@ class Operation:
     """A function from a session and some arguments to a table, with all that the ways in need to know of it."""
 
     name: str
-    group: str  # its heading in the OpenAPI description
+    group: str  # its heading in `lexdb --help` and in the OpenAPI description
     help: str
     parameters: dict[str, Parameter]
     function: Callable[..., Table]  # which trusts its arguments

@@ -64,7 +64,7 @@ def _write_export(db: "Database", form: str, stream: IO[bytes], subcorpus: str |
     return written
 
 
-@operation("Corpus")
+@operation("Export and upkeep")
 def export(
     corpus: Session,
     file: Annotated[File, About("The file to write; a name in .gz is compressed.", kind="output")],
@@ -110,7 +110,7 @@ def export(
     return pa.table({"file": [path.name], "format": [form], "written": [written]})
 
 
-@operation("Corpus")
+@operation("Export and upkeep")
 def backup(
     corpus: Session, file: Annotated[File, About("The copy to make. It must not exist.", kind="output")]
 ) -> Table:
@@ -124,7 +124,7 @@ def backup(
     return pa.table({"file": [path.name], "bytes": [path.stat().st_size]})
 
 
-@operation("Corpus", writes_if=lambda given: bool(given.get("repair")))
+@operation("Export and upkeep", writes_if=lambda given: bool(given.get("repair")))
 def check(
     corpus: Session, *, repair: Annotated[bool, About("First make the counts, the views and the index anew.")] = False
 ) -> Table:
@@ -152,7 +152,7 @@ def check(
     return pa.table({"check": [outcome.name for outcome in checks], "passed": [True] * len(checks)})
 
 
-@operation("Corpus", writes=True)
+@operation("Export and upkeep", writes=True)
 def compact(corpus: Session) -> Table:
     """Give back the space of removed documents and of old runs."""
     import pyarrow as pa
@@ -166,7 +166,7 @@ def compact(corpus: Session) -> Table:
     return pa.table({"bytes_before": [before], "bytes_after": [corpus.path.stat().st_size]})
 
 
-@operation("Corpus")
+@operation("Export and upkeep")
 def migrate(corpus: Session) -> Table:
     """Bring an older file up to date, keeping a copy beside it. Every command does this when it opens one."""
     with corpus._read() as db:

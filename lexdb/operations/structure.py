@@ -75,7 +75,7 @@ def attach(
             return step.run(db, source_db if source else None, settings)
 
 
-@operation("Methods")
+@operation("What was learned")
 def evidence(
     corpus: Session, cpos: Annotated[int, About("The position of an argument or a preposition.", least=0)]
 ) -> Table:

@@ -71,7 +71,7 @@ def tag(
             return step.run(db, source_db if source else None, vocabulary_db, settings)
 
 
-@operation("Methods")
+@operation("What was learned")
 def why(corpus: Session, word: Annotated[str, About("The word, as written.")]) -> Table:
     """Show the tags and lemmas that a word got, and what decided them."""
     from lexdb.methods.tagging.explanation import explain
