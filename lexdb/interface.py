@@ -6,6 +6,7 @@ They are made here, at import, from the declarations. Editors and type checkers 
 
 from typing import Any
 
+from lexdb.errors import LexdbError
 from lexdb.operations.catalog import OPERATIONS
 from lexdb.operations.declaration import Operation, Table
 from lexdb.operations.signatures import method_of
@@ -16,6 +17,15 @@ class Operations:
 
     def _perform(self, operation: Operation, arguments: dict[str, Any]) -> Table:
         raise NotImplementedError
+
+    def _repr_html_(self) -> str | None:
+        """Return what a notebook shows of the corpus, or None for one that is closed or not made yet."""
+        from lexdb.export.notebook import Shown
+
+        try:
+            return Shown(self._perform(OPERATIONS["info"], {}))._repr_html_()  # noqa: SLF001
+        except LexdbError:
+            return None
 
 
 for _operation in OPERATIONS.values():
