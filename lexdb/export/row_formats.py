@@ -10,6 +10,7 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lexdb.base import budget
 from lexdb.errors import LimitError
 
 _ROWS_AT_ONCE = 20_000
@@ -67,6 +68,7 @@ def plain(value: Any) -> Any:
 def rows(table: pa.Table) -> Iterator[list[Any]]:
     """Yield each row as a list of `plain` values."""
     for batch in table.to_batches(_ROWS_AT_ONCE):
+        budget.check()
         yield from map(list, zip(*map(_plain_values, batch.columns), strict=True))
 
 

@@ -25,6 +25,7 @@ MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "arrow": "application/vnd.apache.arrow.stream",
     "parquet": "application/vnd.apache.parquet",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _STATUSES = {"limit": 413, "cancelled": 409}
 _ROWS_IN_CHUNK = 100_000
@@ -98,6 +99,13 @@ def _binary_chunks(table: pa.Table, format_name: str) -> Iterator[bytes]:
         yield buffer.getvalue()
 
 
+def _workbook(table: pa.Table) -> Iterator[bytes]:
+    """Return a table as xlsx. It is made whole at once, so that what a sheet cannot hold is refused in time."""
+    buffer = io.BytesIO()
+    row_formats.write_xlsx(table, buffer)
+    return iter([buffer.getvalue()])
+
+
 def _json_response(table: pa.Table, max_rows: int, notes: Sequence[str]) -> Response:
     body = {
         "columns": table.column_names,
@@ -131,6 +139,8 @@ def rows_response(
         raise LimitError(f"The result has more rows than the limit {limit}. Narrow it.")
     if format_name == "csv":
         chunks = row_formats.delimited(table, ",", spreadsheet=spreadsheet)
+    elif format_name == "xlsx":
+        chunks = _workbook(table)
     else:
         chunks = _binary_chunks(table, format_name)
     headers = download_headers(f"{name}.{format_name}", notes)
