@@ -104,7 +104,7 @@ def demo(
     for command, *arguments in _NEXT:
         print(f"  {shlex.join([_program(), command, str(db), *arguments])}")
     if serve:
-        server.serve([db])
+        server.serve([db], browser=True)
 
 
 def _program() -> str:

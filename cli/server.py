@@ -18,7 +18,10 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="Whose token it is.")]
 
 
 def serve(
-    dbs: Annotated[list[Path], typer.Argument(metavar="DB...", help="The corpus files.")],
+    dbs: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[DB]...", help="The corpus files, or one folder. By default, the working folder."),
+    ] = None,
     host: Annotated[str, typer.Option(help="The address to listen at. Any but loopback needs tokens.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes a free one.")] = 8000,
     create: Annotated[bool, typer.Option("--create", help="Make an empty corpus where there is none.")] = False,
@@ -46,8 +49,11 @@ def serve(
     root_path: Annotated[
         str, typer.Option(metavar="PATH", help="Answer under this prefix too, for a proxy that does not take it off.")
     ] = "",
+    browser: Annotated[
+        bool | None, typer.Option("--browser/--no-browser", help="Open a browser. By default, if no DB is named.")
+    ] = None,
 ) -> None:
-    """Serve the workbench and the HTTP API."""
+    """Open the workbench, where a corpus is made and studied, and serve the HTTP API."""
     from lexdb.operations.internal.serving import create_if_missing
     from lexdb.server import running
 
@@ -63,10 +69,10 @@ def serve(
         max_jobs=max_jobs,
     )
     if create:
-        for db in dbs:
+        for db in dbs or []:
             create_if_missing(db)
     running.serve(
-        dbs,
+        dbs or [],
         host,
         port,
         require_tokens=require_tokens,
@@ -75,6 +81,7 @@ def serve(
         memory=memory,
         max_memory_gb=max_memory_gb,
         root_path=root_path,
+        browser=not dbs if browser is None else browser,
     )
 
 

@@ -157,6 +157,13 @@ def router(service: Service) -> APIRouter:
         """List the corpora that the caller may use."""
         return {"corpora": service.visible(request)}
 
+    @routes.post("", tags=["Server"], status_code=201)
+    def create(name: str) -> dict[str, str]:
+        """Make an empty corpus, on a server of a folder."""
+        if service.folder is None:
+            raise Refusal(403, "forbidden", "This server has only the corpora that it was given. Serve a folder.")
+        return {"corpus": service.folder.create(name)}
+
     upload_route.add_to(routes, service)
     job_routes.add_to(routes, service)
     for operation in OPERATIONS.values():

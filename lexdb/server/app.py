@@ -6,7 +6,7 @@ from http import HTTPStatus
 from importlib.metadata import version
 from pathlib import Path
 
-from fastapi import FastAPI, Request
+from fastapi import Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
@@ -104,7 +104,12 @@ def create_app(service: Service, on_stop: Callable[[], None], prefix: str) -> Fa
             return JSONResponse({"status": "failing", "instance": service.instance, "error": error}, 503)
         return JSONResponse({"status": "ok", "instance": service.instance})
 
+    def open_corpus(request: Request) -> None:
+        if name := request.path_params.get("corpus"):
+            service.open_from_folder(name)
+
+    opening = [Depends(open_corpus)] if service.folder else []
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    app.include_router(api.router(service))
-    app.include_router(pages.router(service), include_in_schema=False)
+    app.include_router(api.router(service), dependencies=opening)
+    app.include_router(pages.router(service), dependencies=opening, include_in_schema=False)
     return app

@@ -140,6 +140,10 @@ class Jobs:
         job.future = self._worker.submit(self._run, job, work, after)
         return job
 
+    def in_turn(self, work: Callable[[], None]) -> None:
+        """Do some work that is no job, and whose outcome nobody waits for, before any later job."""
+        self._worker.submit(work)
+
     def _error_of(self, job: Job, raised: Exception) -> LexdbError:
         if job.stop.is_asked:
             return budget.Stopped(job.cut_short(job.why_stopped))
@@ -157,6 +161,8 @@ class Jobs:
             if is_wanted:
                 job.state = "running"
         state = self._attempt(job, work) if is_wanted else job.state
+        if state == "done":
+            job.stage, job.progress = "Getting ready for searches", 1.0
         try:
             with suppress(LexdbError):
                 after()

@@ -5,6 +5,7 @@ import logging
 import os
 import secrets
 import socket
+import subprocess
 import sys
 import threading
 from collections.abc import Sequence
@@ -14,13 +15,14 @@ from pathlib import Path
 import uvicorn
 
 from lexdb.base.progress import log
-from lexdb.client.address import Address, address_file, save_address
-from lexdb.errors import LexdbError
+from lexdb.client.address import address_file
+from lexdb.errors import LexdbError, UsageError
 from lexdb.operations.internal import serving
 from lexdb.server import tokens
 from lexdb.server.access import Access, is_loopback
 from lexdb.server.addresses import checked_prefix
 from lexdb.server.app import create_app
+from lexdb.server.folder import Folder
 from lexdb.server.limits import Limits
 from lexdb.server.service import Service
 
@@ -110,6 +112,28 @@ def _require_some_token(corpus: Path) -> None:
         raise LexdbError(f"Beyond this machine the server needs tokens, and {corpus.name} has none. {cure}")
 
 
+def _open_in_browser(url: str) -> None:
+    """Open a page from a process of its own, since some browsers do not return until they are closed."""
+    has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+    if has_screen:  # else it would be a text browser, which takes over the terminal
+        command = [sys.executable, "-m", "webbrowser", f"{url}/"]
+        subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True)
+
+
+def _folder_among(paths: Sequence[Path], *, needs_tokens: bool) -> Folder | None:
+    """Return the folder that is to be served, which with no paths is the working one, or None for files."""
+    folders = [path for path in paths if path.is_dir()] if paths else [Path.cwd()]
+    if not folders:
+        return None
+    if len(paths) > 1:
+        raise UsageError(f"{folders[0]} is a folder. Name either one folder, or corpus files.")
+    if needs_tokens:
+        raise UsageError(
+            "A folder is served to this machine alone, with no tokens. To share corpora, name their files."
+        )
+    return Folder(folders[0])
+
+
 def serve(
     paths: Sequence[Path],
     host: str,
@@ -121,23 +145,28 @@ def serve(
     memory: str | None,
     max_memory_gb: float | None,
     root_path: str,
+    browser: bool,
 ) -> None:
-    """Serve some corpora until a signal comes."""
+    """Serve some corpora, or a folder of them, until a signal comes. With `browser`, open the first page in one."""
     prefix = checked_prefix(root_path)
     needs_tokens = require_tokens or public or not is_loopback(host)
     access = Access(owner_token=secrets.token_urlsafe(32), needs_tokens=needs_tokens, public=public)
+    folder = _folder_among(paths, needs_tokens=needs_tokens)
+    files = [] if folder else paths
     if needs_tokens and not public:
-        for path in paths:
+        for path in files:
             _require_some_token(path)
     with _listen(host, port) as listener:
-        _cap_memory(max_memory_gb)
-        service = Service(paths, access, limits, memory)
         url = _local_url(host, listener.getsockname()[1]) + prefix
+        if browser:  # before the cap on memory, which it would inherit. Its request waits until the server answers.
+            _open_in_browser(url)
+        _cap_memory(max_memory_gb)
+        service = Service(files, folder, url, access, limits, memory)
         try:
-            for name, served in service.corpora.items():
-                save_address(served.path, Address(url, name, access.owner_token, service.instance))
+            for served in service.corpora.values():
                 serving.warm(served.trusted)
-            log.info("Serving %s at %s. Press Ctrl+C to stop.", ", ".join(service.corpora), url)
+            what = f"the corpora in {folder.path}" if folder else ", ".join(service.corpora)
+            log.info("Serving %s at %s. Press Ctrl+C to stop.", what, url)
             app = create_app(service, lambda: _close(service), prefix)
             config = uvicorn.Config(
                 app, log_level=logging.WARNING, timeout_graceful_shutdown=_SECONDS_FOR_RESPONSES, proxy_headers=False

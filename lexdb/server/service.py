@@ -4,6 +4,7 @@ import asyncio
 import json
 import logging
 import secrets
+import threading
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ import duckdb
 import pyarrow as pa
 from starlette.requests import HTTPConnection
 
+from lexdb.client.address import Address, save_address
 from lexdb.client.remote_corpus import SENDER_HEADER
 from lexdb.corpus import Corpus
 from lexdb.errors import UsageError, near_miss
@@ -20,13 +22,13 @@ from lexdb.operations.declaration import Operation
 from lexdb.operations.internal import serving
 from lexdb.operations.parameters import Parameter
 from lexdb.server.access import Access, Refusal, Role, needed_role, require
+from lexdb.server.folder import RESERVED_NAMES, Folder
 from lexdb.server.jobs import Job
 from lexdb.server.limits import Limits
 from lexdb.server.running_queries import Queries, in_thread
 from lexdb.server.served import Served
 
 _PROBE_SECONDS = 5.0
-_RESERVED_NAMES = {"api", "static", "healthz"}  # which are routes of their own
 
 
 class Call(NamedTuple):
@@ -44,7 +46,7 @@ class Call(NamedTuple):
 
 def _check_names(paths: Sequence[Path]) -> None:
     names = {path.stem for path in paths}
-    if len(names) < len(paths) or names & _RESERVED_NAMES:
+    if len(names) < len(paths) or names & RESERVED_NAMES:
         raise UsageError(
             "Corpora are served under their files' names, which must differ, and not be api, static or healthz."
         )
@@ -57,22 +59,58 @@ def _upload_ids(value: Any) -> list[str]:
 
 
 class Service:
-    """All that a running server holds. `instance` tells it from any other server at the same address."""
+    """All that a running server at `url` holds. `instance` tells it from any other server at the same address.
 
-    def __init__(self, paths: Sequence[Path], access: Access, limits: Limits, memory: str | None = None) -> None:
+    It holds `paths` from the start, and each corpus of `folder` from when that is first asked for.
+    """
+
+    def __init__(
+        self, paths: Sequence[Path], folder: Folder | None, url: str, access: Access, limits: Limits, memory: str | None
+    ) -> None:
         _check_names(paths)
+        self.folder = folder
         self.access = access
         self.limits = limits
         self.instance = secrets.token_hex(8)
         self.queries = Queries(limits)
-        self.corpora: dict[str, Served] = {}
+        self.corpora: dict[str, Served] = {}  # replaced and never changed, since other threads go through it
+        self._url = url
+        self._memory = memory
+        self._opening = threading.Lock()
         self._probe: asyncio.Future[bool] | None = None
-        with ExitStack() as opened:  # which closes the earlier corpora if a later one cannot be opened
+        self._held = ExitStack()
+        try:
             for path in paths:
-                served = Served(path, limits, memory)
-                opened.callback(served.close)
-                self.corpora[served.name] = served
-            self.close = opened.pop_all().close
+                self._hold(path)
+        except BaseException:
+            self.close()
+            raise
+
+    def _hold(self, path: Path) -> Served:
+        served = Served(path, self.limits, self._memory)
+        self._held.callback(served.close)
+        self.corpora = self.corpora | {served.name: served}
+        save_address(served.path, Address(self._url, served.name, self.access.owner_token, self.instance))
+        return served
+
+    def close(self) -> None:
+        """Let go of the corpora."""
+        self._held.close()
+
+    def open_from_folder(self, name: str) -> None:
+        """Take hold of the folder's corpus of a name, if there is one that is not held yet. This may take a while."""
+        if self.folder is None or name in self.corpora:
+            return
+        with self._opening:
+            path = self.folder.corpora().get(name)
+            if path and name not in self.corpora:
+                served = self._hold(path)
+                served.jobs.in_turn(lambda: self._warm(served))
+
+    def _warm(self, served: Served) -> None:
+        with suppress(duckdb.Error):
+            if not self.queries.is_stopping:
+                serving.warm(served.trusted)
 
     def scrub(self, message: str) -> str:
         """Return a message without the server's paths."""
@@ -82,13 +120,15 @@ class Service:
 
     def visible(self, request: HTTPConnection) -> list[str]:
         """Return the names of the corpora in which the caller has some role."""
-        return [name for name, served in self.corpora.items() if self.access.role(request, served.path)]
+        held = {name: served.path for name, served in self.corpora.items()}
+        paths = held if self.folder is None else self.folder.corpora() | held
+        return [name for name, path in paths.items() if self.access.role(request, path)]
 
     def enter(self, request: HTTPConnection, name: str, needed: Role = Role.GUEST) -> tuple[Served, Role]:
         """Return a corpus and the caller's role in it, or refuse a caller who lacks the needed one."""
         if name not in self.corpora:
             visible = self.visible(request)
-            if not visible:
+            if not visible and self.folder is None:
                 require(Role.NOBODY, Role.GUEST)  # a stranger is not told which names there are
             raise Refusal(404, "not_found", f"There is no corpus {name!r}. {near_miss(name, visible)}")
         served = self.corpora[name]
@@ -96,15 +136,20 @@ class Service:
         require(role, needed)
         return served, role
 
+    def path_of(self, request: HTTPConnection, name: str) -> Path:
+        """Return the file of another corpus, which the caller must be allowed to read."""
+        self.open_from_folder(name)
+        other, _ = self.enter(request, name)
+        return other.path
+
     def _file(self, request: HTTPConnection, served: Served, parameter: Parameter, value: Any) -> Any:
         """Return a file's argument with the server's paths in place of the ids of uploads and the names of corpora."""
         kind = parameter.about.kind
         is_rows = kind == "table" and isinstance(value, list)
         if value is None or kind == "output" or is_rows:
             return value
-        if kind == "corpus" and isinstance(value, str) and value in self.corpora:
-            other, _ = self.enter(request, value)
-            return other.path
+        if kind == "corpus" and isinstance(value, str) and value in (*self.corpora, *self.visible(request)):
+            return self.path_of(request, value)
         if parameter.many and isinstance(value, list):
             return [served.uploads.path(key, parameter.name) for key in value]
         return served.uploads.path(value, parameter.name)
@@ -137,9 +182,7 @@ class Service:
 
         def after() -> None:
             served.uploads.drop(call.uploads)
-            with suppress(duckdb.Error):
-                if not self.queries.is_stopping:
-                    serving.warm(served.trusted)
+            self._warm(served)
 
         return served.jobs.submit(call.operation.name, call.run, after)
 
