@@ -23,7 +23,7 @@ class Operations:
         from lexdb.export.notebook import Shown
 
         try:
-            return Shown(self._perform(OPERATIONS["info"], {}))._repr_html_()  # noqa: SLF001
+            return Shown(self._perform(OPERATIONS["info"], {}))._repr_html_()
         except LexdbError:
             return None
 

@@ -62,6 +62,7 @@ class Operations:
         existing: Literal["replace", "keep", "skip", "fail"] = "replace",
         sync: bool = False,
         dry_run: bool = False,
+        by_file: bool = False,
     ) -> pyarrow.Table:
         """Add documents, making the corpus if there is none.
 
@@ -89,6 +90,7 @@ class Operations:
             existing: Where a name is taken by another version: replace that, keep both, skip the new one, or fail.
             sync: Remove the documents of files that have gone from these folders.
             dry_run: Show what would change, and change nothing.
+            by_file: Give a row for each file, with what became of it, and not the totals.
         """
     def remove(
         self,
@@ -106,6 +108,20 @@ class Operations:
         self,
     ) -> pyarrow.Table:
         """Show the corpus's size, attributes, metadata and results."""
+    def documents(
+        self,
+        *,
+        subcorpus: str | None = None,
+        where: str | Sequence[str] = (),
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """List the documents, with their sizes and their metadata.
+
+        Args:
+            subcorpus: Only this saved subcorpus.
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+            limit: At most this many rows.
+        """
     def metadata(
         self,
         field: str | None = None,
@@ -114,6 +130,7 @@ class Operations:
         on: str | None = None,
         set: str | Sequence[str] | Mapping[str, Any] = (),
         type: str | Sequence[str] | Mapping[str, Any] = (),
+        subcorpus: str | None = None,
         where: str | Sequence[str] = (),
         limit: int | None = None,
     ) -> pyarrow.Table:
@@ -127,75 +144,15 @@ class Operations:
             set: KEY=VALUE, given to the documents. KEY= takes it back.
             type: FIELD=TYPE: text, number, decimal-point, decimal-comma, date, day-first, month-first, year-first,
                 auto.
+            subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             limit: At most this many rows.
         """
-    def export(
-        self,
-        file: str | PathLike[str],
-        *,
-        to: Literal[
-            "conllu",
-            "vertical",
-            "parquet",
-            "newick",
-            "linkage",
-            "paths",
-            "mecab",
-            "sudachi",
-            "tbx",
-            "xlsx",
-            "csv",
-            "html",
-        ]
-        | None = None,
-        subcorpus: str | None = None,
-        where: str | Sequence[str] = (),
-        status: Literal["accepted", "proposed", "all"] | None = None,
-        top: int | None = None,
-    ) -> pyarrow.Table:
-        """Write the annotated corpus, the glossary, the tree of words or the extracted words for another tool.
-
-        Args:
-            file: The file to write; a name in .gz is compressed.
-            to: The corpus, the tree, a user dictionary or the glossary. By default, as the name says.
-            subcorpus: Only this saved subcorpus.
-            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
-            status: The glossary's entries. By default the accepted, or the proposed if there are none.
-            top: Only so many of those, the best ones.
-        """
-    def backup(
-        self,
-        file: str | PathLike[str],
-    ) -> pyarrow.Table:
-        """Copy the corpus as it is at one moment, even while it is being changed.
-
-        Args:
-            file: The copy to make. It must not exist.
-        """
-    def check(
-        self,
-        *,
-        repair: bool = False,
-    ) -> pyarrow.Table:
-        """Verify the positions, the counts and the search index against the tokens.
-
-        Args:
-            repair: First make the counts, the views and the index anew.
-        """
-    def compact(
-        self,
-    ) -> pyarrow.Table:
-        """Give back the space of removed documents and of old runs."""
-    def migrate(
-        self,
-    ) -> pyarrow.Table:
-        """Bring an older file up to date, keeping a copy beside it. Every command does this when it opens one."""
     def search(
         self,
         query: str,
         *,
-        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         count: bool = False,
         context: int = 8,
@@ -209,10 +166,27 @@ class Operations:
         within: str = "s",
         sample: int | None = None,
         seed: int = 0,
+        dispersion: bool = False,
         group_by: str | Sequence[str] = (),
         ignore_case: bool = False,
         show: str | Sequence[str] = (),
         annotate: str | Sequence[str] = (),
+        marks: bool = False,
+        coding: str | None = None,
+        uncoded: bool = False,
+        group: str | Sequence[str] = (),
+        sample_group: str | Sequence[str] = (),
+        collocate: str | None = None,
+        keyword: str | None = None,
+        rest: bool = False,
+        relation: str | None = None,
+        partner: str | None = None,
+        kind: Literal["noun", "verb", "adjective", "adverb"] | None = None,
+        attribute: str = "word",
+        pos: str | Sequence[str] = (),
+        words_only: bool = False,
+        stop_words: bool = False,
+        stop_list: Any = None,
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
         offset: int = 0,
@@ -220,9 +194,13 @@ class Operations:
     ) -> pyarrow.Table:
         """Give a concordance. The table's metadata has the exact total, whatever the page.
 
+        Any count of the statistics has its lines here, given the same options and its row, as by --collocate or
+        --group.
+
         Args:
             query: Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".
-            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
             strategy: Which of overlapping matches count.
             count: Give the number of hits alone.
             context: Tokens on each side. From 0 to 10,000.
@@ -236,10 +214,27 @@ class Operations:
             within: The region at whose edges it stops.
             sample: A random sample of this many hits.
             seed: The same seed gives the same result.
+            dispersion: Give the documents that have hits, and where in them those fall.
             group_by: Count the hits by attributes (lemma, pos@L1) or metadata.
             ignore_case: Count all as lower case.
             show: Metadata fields to add as columns.
             annotate: Attributes to write after each word.
+            marks: Add the positions of the target and of the tokens that are sorted by.
+            coding: Add each line's category in this coding, which can be sorted by.
+            uncoded: Only the lines that have no category there.
+            group: KEY=VALUE: only the hits of this row of --group-by, freq or trends.
+            sample_group: The same, among the hits of the sample.
+            collocate: A line for each token that `collocates` counts as this.
+            keyword: A line for each token that `keywords` of the query counts as this.
+            rest: Search the rest, with which `keywords` compares.
+            relation: The lines of this relation in the sketch of a word.
+            partner: Only those with this partner.
+            kind: The word's kind. By default, its commonest.
+            attribute: What to count: word, lemma, pos, class or a further column.
+            pos: Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.
+            words_only: Leave out punctuation.
+            stop_words: Leave out the function words of the corpus's language.
+            stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             offset: Rows to pass over first.
@@ -249,7 +244,7 @@ class Operations:
         self,
         query: str,
         *,
-        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
@@ -258,10 +253,23 @@ class Operations:
 
         Args:
             query: Plain words, with * and ? if need be, or CQL such as [pos="JJ"] "cells".
-            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
             strategy: Which of overlapping matches count.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+        """
+    def read(
+        self,
+        document: str | None = None,
+        *,
+        sentence: int | None = None,
+    ) -> pyarrow.Table:
+        """Give a whole document by its paragraphs, or a sentence with its tags and its tree.
+
+        Args:
+            document: The document's name.
+            sentence: Give the tokens of the sentence at this position instead.
         """
     def sql(
         self,
@@ -283,7 +291,7 @@ class Operations:
         *,
         where: str | Sequence[str] = (),
         query: str | None = None,
-        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
         unit: str = "doc",
         delete: bool = False,
     ) -> pyarrow.Table:
@@ -293,7 +301,8 @@ class Operations:
             name: The name to save it under. Without one, the subcorpora are listed.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             query: Only the places where this query matches.
-            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
             unit: What a hit brings in: doc, s, another region, or hit for itself alone.
             delete: Forget this subcorpus. Its documents stay.
         """
@@ -310,7 +319,7 @@ class Operations:
         stop_list: Any = None,
         min_frequency: int = 1,
         min_documents: int = 1,
-        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
@@ -329,7 +338,8 @@ class Operations:
             stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             min_frequency: Leave out what is rarer than this.
             min_documents: Leave out what is in fewer documents than this.
-            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
             strategy: Which of overlapping matches count.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
@@ -385,7 +395,7 @@ class Operations:
         stop_list: Any = None,
         min_frequency: int = 3,
         min_documents: int = 1,
-        syntax: Literal["auto", "plain", "simple", "cql"] = "auto",
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
         strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
@@ -407,7 +417,8 @@ class Operations:
             stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
             min_frequency: Leave out what is rarer than this.
             min_documents: Leave out what is in fewer documents than this.
-            syntax: The query's notation. By default plain words or CQL, by its look; simple is CQPweb's.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
             strategy: Which of overlapping matches count.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
@@ -415,7 +426,10 @@ class Operations:
         """
     def keywords(
         self,
+        query: str | None = None,
         *,
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
+        within: str = "s",
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
         reference: str | PathLike[str] | None = None,
@@ -434,11 +448,15 @@ class Operations:
         min_documents: int = 1,
         limit: int | None = None,
     ) -> pyarrow.Table:
-        """Rank the words that are typical of the corpus, or of a part of it.
+        """Rank the words that are typical of the corpus, of a part of it, or of the text around a query.
 
         With no reference, a part is compared with the rest, and the whole corpus with general language.
 
         Args:
+            query: Take the sentences that have hits of this query for the focus.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
+            within: What a hit brings into the focus: s, p, doc or another region.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
             reference: Another corpus to compare with.
@@ -456,6 +474,360 @@ class Operations:
             min_frequency: Leave out what is rarer than this.
             min_documents: Leave out what is in fewer documents than this.
             limit: At most this many rows.
+        """
+    def trends(
+        self,
+        queries: str | Sequence[str] = (),
+        *,
+        by: str | None = None,
+        confidence: float = 0.95,
+        direction: Literal["both", "rising", "falling"] = "both",
+        attribute: str = "word",
+        ignore_case: bool = False,
+        pos: str | Sequence[str] = (),
+        words_only: bool = False,
+        stop_words: bool = False,
+        stop_list: Any = None,
+        min_frequency: int = 10,
+        min_documents: int = 2,
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
+        strategy: Literal["standard", "shortest", "longest", "all"] = "standard",
+        subcorpus: str | None = None,
+        where: str | Sequence[str] = (),
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """Follow queries over time or any field, with confidence intervals, or list the words that rise and fall.
+
+        Args:
+            queries: Queries to follow. With none, the words that change most are listed.
+            by: The field to go along, such as year or date.month. It is needed.
+            confidence: Of the intervals, and of a clear change. From 0.5 to 0.9999.
+            direction: Which of the changing words to list.
+            attribute: What to count: word, lemma, pos, class or a further column.
+            ignore_case: Count all as lower case.
+            pos: Count only tokens with such a tag: NN.*, NOUN, or noun, verb, adjective.
+            words_only: Leave out punctuation.
+            stop_words: Leave out the function words of the corpus's language.
+            stop_list: Leave out the words of this list. Give a file, a list of dicts or an Arrow table.
+            min_frequency: Leave out what is rarer than this.
+            min_documents: Leave out what is in fewer documents than this.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
+            strategy: Which of overlapping matches count.
+            subcorpus: Only this saved subcorpus.
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+            limit: At most this many rows.
+        """
+    def legend(
+        self,
+        attribute: Literal["pos", "upos", "deprel"] = "pos",
+    ) -> pyarrow.Table:
+        """List the corpus's tags, with what they mean and the words that have them.
+
+        Args:
+            attribute: The kind of tag.
+        """
+    def code(
+        self,
+        name: str | None = None,
+        *,
+        category: str | Sequence[str] = (),
+        lines: Any = None,
+        rename: str | Sequence[str] = (),
+        delete: bool = False,
+        by: str | Sequence[str] = (),
+        subcorpus: str | None = None,
+        where: str | Sequence[str] = (),
+    ) -> pyarrow.Table:
+        """Put concordance lines into categories of your own, and count them.
+
+        Args:
+            name: The coding. Without one, the codings are listed.
+            category: Its categories, in order.
+            lines: A table of start, stop and category. An empty category takes one back. Give a file, a list of dicts
+                or an Arrow table.
+            rename: OLD=NEW: rename a category, or make one of two.
+            delete: Forget this coding, with its lines.
+            by: Count by metadata, such as party or date.decade.
+            subcorpus: Only this saved subcorpus.
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+        """
+    def correct(
+        self,
+        query: str | None = None,
+        *,
+        at: int | None = None,
+        lemma: str | None = None,
+        pos: str | None = None,
+        upos: str | None = None,
+        undo: bool = False,
+        syntax: Literal["auto", "plain", "lemma", "simple", "cql"] = "auto",
+        subcorpus: str | None = None,
+        where: str | Sequence[str] = (),
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """Correct the tag or the lemma of some tokens and show those, or list the corrections.
+
+        They hold at once, and outlast every run. What the files and the tagger gave is kept beneath them.
+
+        Args:
+            query: Correct the hits of this query, or their targets.
+            at: Correct the one token at this position.
+            lemma: The right lemma.
+            pos: The right tag.
+            upos: The right universal tag. By default, the usual one for the tag.
+            undo: Take their corrections back.
+            syntax: The query's notation. By default words or CQL, by its look; lemma is plain lemmas; simple is
+                CQPweb's.
+            subcorpus: Only this saved subcorpus.
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+            limit: At most this many rows.
+        """
+    def saved(
+        self,
+        name: str | None = None,
+        *,
+        query: str | None = None,
+        option: str | Sequence[str] | Mapping[str, Any] = (),
+        delete: bool = False,
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """Save a query, run a saved one, or list the saved and the recent ones.
+
+        Args:
+            name: The saved query to run, or the name to save one under.
+            query: Save this query. With no name, it is kept among the recent ones.
+            option: NAME=VALUE: an option of search to save with it.
+            delete: Forget this query, or with no name all the recent ones.
+            limit: At most this many rows.
+        """
+    def glossary(
+        self,
+        term: str | None = None,
+        *,
+        accept: str | Sequence[str] = (),
+        reject: str | Sequence[str] = (),
+        add: str | Sequence[str] = (),
+        undo: str | Sequence[str] = (),
+        split: str | Sequence[str] = (),
+        merge: str | Sequence[str] | Mapping[str, Any] = (),
+        rename: str | Sequence[str] | Mapping[str, Any] = (),
+        define: str | Sequence[str] | Mapping[str, Any] = (),
+        note: str | Sequence[str] | Mapping[str, Any] = (),
+        mark: str | Sequence[str] | Mapping[str, Any] = (),
+        decisions: Any = None,
+        status: Literal["proposed", "accepted", "rejected", "merged"] | None = None,
+        kind: Literal["term", "name"] | None = None,
+        containing: str | None = None,
+        full: bool = False,
+        limit: int | None = None,
+    ) -> pyarrow.Table:
+        """List the glossary, with the best undecided terms first, or decide on terms and list those.
+
+        Decisions outlast every run, and re-rank the terms that are left.
+
+        Args:
+            term: Show this term's whole entry, and not the list.
+            accept: A term to accept, by its headword or any variant.
+            reject: A term to reject.
+            add: A term to accept as you spell it, whether or not the text has it.
+            undo: A term whose status or merge is taken back.
+            split: A variant to take out of its entry, as an entry of its own.
+            merge: TERM=OTHER: make a term a variant of another.
+            rename: TERM=HEADWORD: give an entry another headword.
+            define: TERM=TEXT: your definition. TERM= takes it back.
+            note: TERM=TEXT: your note. TERM= takes it back.
+            mark: TERM=name or TERM=term: correct its kind.
+            decisions: A table with the column word, and status, definition, note, merged_into or kind. Give a file, a
+                list of dicts or an Arrow table.
+            status: List only the entries of this status.
+            kind: List only terms, or only names.
+            containing: List only the headwords that have this text in them.
+            full: Give each entry's variants, sentences and related terms as lists.
+            limit: At most this many rows.
+        """
+    def analyze(
+        self,
+        *,
+        retrain: bool = False,
+    ) -> pyarrow.Table:
+        """Run every method that suits the corpus and is missing or stale.
+
+        A method that has run keeps its parameters. New documents are tagged and parsed with the stored models. Each
+        method is saved as it ends, so after an interruption `analyze` goes on with the rest.
+
+        Args:
+            retrain: Adapt the tagger and the parser anew, to all the text.
+        """
+    def evaluate(
+        self,
+        method: Literal["tag", "classes", "attach", "bracket", "extract"],
+        *,
+        items: Any = None,
+        equate: str | Sequence[str] = (),
+    ) -> pyarrow.Table:
+        """Score a method, in per cent, against the annotation that the files brought or against a labelled list.
+
+        Args:
+            method: The method whose latest run is scored.
+            items: For attach and bracket: items with a column gold. They are run anew. Give a file, a list of dicts
+                or an Arrow table.
+            equate: For tag: tags to treat as others, as NNP=NN.
+        """
+    def tag(
+        self,
+        *,
+        source: str | PathLike[str] | None = None,
+        vocabulary: str | PathLike[str] | None = None,
+        fixes: Any = None,
+        new: bool = False,
+        adapt: bool = True,
+        preset: Literal["default", "paper"] = "default",
+        min_frequency: int = 5,
+        distance: Literal["frequency", "binary", "hybrid"] = "frequency",
+        neighbors: int = 5,
+        cutoff: float = 0.02,
+        smooth: bool = False,
+        iterations: int = 2,
+        damping: float = 0.5,
+        seed: int = 0,
+    ) -> pyarrow.Table:
+        """Give the text parts of speech and lemmas, with a tagger that adapts itself to the field.
+
+        Each document is tagged for its own language. Annotation that the files brought is never overwritten.
+
+        Args:
+            source: A tagged corpus to learn from. By default, each language's built-in source.
+            vocabulary: A larger corpus of the field, for its word list.
+            fixes: A table of word, pos and perhaps lemma, kept in tag_fixes. Give a file, a list of dicts or an Arrow
+                table.
+            new: Tag only the new documents, with the stored model.
+            adapt: Adapt to the field. Without this, the source is used as it is.
+            preset: The best that we have measured, or the published method.
+            min_frequency: Rarer words get no related forms or neighbours.
+            distance: How related forms are compared.
+            neighbors: The nearest source words to take. From 1 to 100.
+            cutoff: Paper preset: drop tags less likely than this. From 0 to 1.
+            smooth: Paper preset: flatten the neighbours' tags by square roots.
+            iterations: Paper preset: rounds of EM. From 0 to 100.
+            damping: Paper preset: the old model's share after a round. From 0 to 1.
+            seed: The same seed gives the same result.
+        """
+    def why(
+        self,
+        word: str,
+    ) -> pyarrow.Table:
+        """Show the tags and lemmas that a word got, and what decided them.
+
+        Args:
+            word: The word, as written.
+        """
+    def attach(
+        self,
+        *,
+        source: str | PathLike[str] | None = None,
+        new: bool = False,
+        adapt: bool = True,
+        items: Any = None,
+        grammar: str | PathLike[str] | None = None,
+        tuples: Any = None,
+        distances: Any = None,
+        simsets: bool = False,
+        preset: Literal["default", "paper"] = "default",
+        cycles: int = 8,
+        tolerance: float = 0.002,
+        alpha: float = 4.0,
+        beta: float = 0.5,
+    ) -> pyarrow.Table:
+        """Give the text dependency trees, with a parser whose alternatives the field's own counts decide between.
+
+        Each document is parsed for its own language. Trees that the files brought are never overwritten.
+
+        Args:
+            source: A treebank to learn a parser from. By default, each language's own.
+            new: Parse only the new documents, with the stored model.
+            adapt: Adapt to the field. Without this, the parser alone decides.
+            items: A table of verb, noun, preposition and object, to answer row for row. Give a file, a list of dicts
+                or an Arrow table.
+            grammar: A grammar file, in place of the parser.
+            tuples: A table of group, head, relation and argument, in place of the parser. Give a file, a list of
+                dicts or an Arrow table.
+            distances: A table of word, neighbor and distance, which are held fixed. Give a file, a list of dicts or
+                an Arrow table.
+            simsets: Take distances from the thesaurus that `classes` made.
+            preset: The best that we have measured, or the published method.
+            cycles: The most cycles. From 1 to 1,000.
+            tolerance: Stop when credits move less than this on average.
+            alpha: Paper preset: the power that sharpens credits. From 0 to 100.
+            beta: The power in the distance between words. From 0.01 to 100.
+        """
+    def evidence(
+        self,
+        cpos: int,
+    ) -> pyarrow.Table:
+        """Show the heads that competed for a token, with the counts and sentences that decided it.
+
+        Args:
+            cpos: The position of an argument or a preposition.
+        """
+    def bracket(
+        self,
+        compounds: str | Sequence[str] = (),
+        *,
+        items: Any = None,
+        preset: Literal["default", "paper"] = "default",
+        model: Literal["combined", "dependency", "adjacency", "relaxation"] | None = None,
+        nouns: Any = None,
+        window: int | None = None,
+        leave_out: bool = True,
+        categories: Literal["words", "classes"] = "words",
+        thesaurus: Any = None,
+        left_bias: float = 1.0,
+        category_sizes: bool = False,
+    ) -> pyarrow.Table:
+        """Find the structure of noun compounds, as in [[amino acid] sequence].
+
+        Args:
+            compounds: Compounds to answer for, each in quotes.
+            items: A table with a column compound, to answer row for row. Give a file, a list of dicts or an Arrow
+                table.
+            preset: The best that we have measured, or the published method.
+            model: By default combined, or for the paper dependency.
+            nouns: A table whose column word has the nouns, in place of tags. Give a file, a list of dicts or an Arrow
+                table.
+            window: Count nouns this near, not the pattern of two alone. From 2 to 100.
+            leave_out: Leave the given compounds out of the window counts.
+            categories: What stands for a noun's concept.
+            thesaurus: A table of category and word, to take categories from. Give a file, a list of dicts or an Arrow
+                table.
+            left_bias: Lauer's models: the factor for left; he tried 2. From 0.001 to 1,000.
+            category_sizes: Lauer's models: divide by the categories' sizes.
+        """
+    def sketch(
+        self,
+        word: str,
+        other: str | None = None,
+        *,
+        kind: Literal["noun", "verb", "adjective", "adverb"] | None = None,
+        relation: str | None = None,
+        partner: str | None = None,
+        top: int = 5,
+        min_frequency: float = 1.5,
+        subcorpus: str | None = None,
+        where: str | Sequence[str] = (),
+    ) -> pyarrow.Table:
+        """Give a word's objects, subjects, modifiers and prepositional partners.
+
+        Args:
+            word: The word or its lemma.
+            other: A second word, to see how the two differ.
+            kind: The word's kind. By default, its commonest.
+            relation: Give the concordance of this relation.
+            partner: Only the lines with this partner.
+            top: The partners to give in each relation.
+            min_frequency: Leave out partners with less credit than this.
+            subcorpus: Only this saved subcorpus.
+            where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
         """
     def classes(
         self,
@@ -583,227 +955,64 @@ class Operations:
             extracted: Add the extracted words. By default they are, if there are any.
             preset: The best that we have measured, or the published method.
         """
-    def glossary(
+    def export(
         self,
-        term: str | None = None,
+        file: str | PathLike[str],
         *,
-        accept: str | Sequence[str] = (),
-        reject: str | Sequence[str] = (),
-        add: str | Sequence[str] = (),
-        undo: str | Sequence[str] = (),
-        split: str | Sequence[str] = (),
-        merge: str | Sequence[str] | Mapping[str, Any] = (),
-        rename: str | Sequence[str] | Mapping[str, Any] = (),
-        define: str | Sequence[str] | Mapping[str, Any] = (),
-        note: str | Sequence[str] | Mapping[str, Any] = (),
-        mark: str | Sequence[str] | Mapping[str, Any] = (),
-        decisions: Any = None,
-        status: Literal["proposed", "accepted", "rejected", "merged"] | None = None,
-        kind: Literal["term", "name"] | None = None,
-        limit: int | None = None,
-    ) -> pyarrow.Table:
-        """List the glossary, with the best undecided terms first, or decide on terms and list those.
-
-        Decisions outlast every run, and re-rank the terms that are left.
-
-        Args:
-            term: Show this term's whole entry, and not the list.
-            accept: A term to accept, by its headword or any variant.
-            reject: A term to reject.
-            add: A term to accept as you spell it, whether or not the text has it.
-            undo: A term whose status or merge is taken back.
-            split: A variant to take out of its entry, as an entry of its own.
-            merge: TERM=OTHER: make a term a variant of another.
-            rename: TERM=HEADWORD: give an entry another headword.
-            define: TERM=TEXT: your definition. TERM= takes it back.
-            note: TERM=TEXT: your note. TERM= takes it back.
-            mark: TERM=name or TERM=term: correct its kind.
-            decisions: A table with the column word, and status, definition, note, merged_into or kind. Give a file, a
-                list of dicts or an Arrow table.
-            status: List only the entries of this status.
-            kind: List only terms, or only names.
-            limit: At most this many rows.
-        """
-    def attach(
-        self,
-        *,
-        source: str | PathLike[str] | None = None,
-        new: bool = False,
-        adapt: bool = True,
-        items: Any = None,
-        grammar: str | PathLike[str] | None = None,
-        tuples: Any = None,
-        distances: Any = None,
-        simsets: bool = False,
-        preset: Literal["default", "paper"] = "default",
-        cycles: int = 8,
-        tolerance: float = 0.002,
-        alpha: float = 4.0,
-        beta: float = 0.5,
-    ) -> pyarrow.Table:
-        """Give the text dependency trees, with a parser whose alternatives the field's own counts decide between.
-
-        Each document is parsed for its own language. Trees that the files brought are never overwritten.
-
-        Args:
-            source: A treebank to learn a parser from. By default, each language's own.
-            new: Parse only the new documents, with the stored model.
-            adapt: Adapt to the field. Without this, the parser alone decides.
-            items: A table of verb, noun, preposition and object, to answer row for row. Give a file, a list of dicts
-                or an Arrow table.
-            grammar: A grammar file, in place of the parser.
-            tuples: A table of group, head, relation and argument, in place of the parser. Give a file, a list of
-                dicts or an Arrow table.
-            distances: A table of word, neighbor and distance, which are held fixed. Give a file, a list of dicts or
-                an Arrow table.
-            simsets: Take distances from the thesaurus that `classes` made.
-            preset: The best that we have measured, or the published method.
-            cycles: The most cycles. From 1 to 1,000.
-            tolerance: Stop when credits move less than this on average.
-            alpha: Paper preset: the power that sharpens credits. From 0 to 100.
-            beta: The power in the distance between words. From 0.01 to 100.
-        """
-    def evidence(
-        self,
-        cpos: int,
-    ) -> pyarrow.Table:
-        """Show the heads that competed for a token, with the counts and sentences that decided it.
-
-        Args:
-            cpos: The position of an argument or a preposition.
-        """
-    def bracket(
-        self,
-        compounds: str | Sequence[str] = (),
-        *,
-        items: Any = None,
-        preset: Literal["default", "paper"] = "default",
-        model: Literal["combined", "dependency", "adjacency", "relaxation"] | None = None,
-        nouns: Any = None,
-        window: int | None = None,
-        leave_out: bool = True,
-        categories: Literal["words", "classes"] = "words",
-        thesaurus: Any = None,
-        left_bias: float = 1.0,
-        category_sizes: bool = False,
-    ) -> pyarrow.Table:
-        """Find the structure of noun compounds, as in [[amino acid] sequence].
-
-        Args:
-            compounds: Compounds to answer for, each in quotes.
-            items: A table with a column compound, to answer row for row. Give a file, a list of dicts or an Arrow
-                table.
-            preset: The best that we have measured, or the published method.
-            model: By default combined, or for the paper dependency.
-            nouns: A table whose column word has the nouns, in place of tags. Give a file, a list of dicts or an Arrow
-                table.
-            window: Count nouns this near, not the pattern of two alone. From 2 to 100.
-            leave_out: Leave the given compounds out of the window counts.
-            categories: What stands for a noun's concept.
-            thesaurus: A table of category and word, to take categories from. Give a file, a list of dicts or an Arrow
-                table.
-            left_bias: Lauer's models: the factor for left; he tried 2. From 0.001 to 1,000.
-            category_sizes: Lauer's models: divide by the categories' sizes.
-        """
-    def sketch(
-        self,
-        word: str,
-        other: str | None = None,
-        *,
-        kind: Literal["noun", "verb", "adjective", "adverb"] | None = None,
-        relation: str | None = None,
-        partner: str | None = None,
-        top: int = 5,
-        min_frequency: float = 1.5,
+        to: Literal[
+            "conllu",
+            "vertical",
+            "parquet",
+            "newick",
+            "linkage",
+            "paths",
+            "mecab",
+            "sudachi",
+            "tbx",
+            "xlsx",
+            "csv",
+            "html",
+        ]
+        | None = None,
         subcorpus: str | None = None,
         where: str | Sequence[str] = (),
+        status: Literal["accepted", "proposed", "all"] | None = None,
+        top: int | None = None,
     ) -> pyarrow.Table:
-        """Give a word's objects, subjects, modifiers and prepositional partners.
+        """Write the annotated corpus, the glossary, the tree of words or the extracted words for another tool.
 
         Args:
-            word: The word or its lemma.
-            other: A second word, to see how the two differ.
-            kind: By default, its commonest.
-            relation: Give the concordance of this relation.
-            partner: Only the lines with this partner.
-            top: The partners to give in each relation.
-            min_frequency: Leave out partners with less credit than this.
+            file: The file to write; a name in .gz is compressed.
+            to: The corpus, the tree, a user dictionary or the glossary. By default, as the name says.
             subcorpus: Only this saved subcorpus.
             where: Only text with such metadata: party=Whig & year>=1990, title~.*cancer.*
+            status: The glossary's entries. By default the accepted, or the proposed if there are none.
+            top: Only so many of those, the best ones.
         """
-    def tag(
+    def backup(
+        self,
+        file: str | PathLike[str],
+    ) -> pyarrow.Table:
+        """Copy the corpus as it is at one moment, even while it is being changed.
+
+        Args:
+            file: The copy to make. It must not exist.
+        """
+    def check(
         self,
         *,
-        source: str | PathLike[str] | None = None,
-        vocabulary: str | PathLike[str] | None = None,
-        fixes: Any = None,
-        new: bool = False,
-        adapt: bool = True,
-        preset: Literal["default", "paper"] = "default",
-        min_frequency: int = 5,
-        distance: Literal["frequency", "binary", "hybrid"] = "frequency",
-        neighbors: int = 5,
-        cutoff: float = 0.02,
-        smooth: bool = False,
-        iterations: int = 2,
-        damping: float = 0.5,
-        seed: int = 0,
+        repair: bool = False,
     ) -> pyarrow.Table:
-        """Give the text parts of speech and lemmas, with a tagger that adapts itself to the field.
-
-        Each document is tagged for its own language. Annotation that the files brought is never overwritten.
+        """Verify the positions, the counts and the search index against the tokens.
 
         Args:
-            source: A tagged corpus to learn from. By default, each language's built-in source.
-            vocabulary: A larger corpus of the field, for its word list.
-            fixes: A table of word, pos and perhaps lemma, kept in tag_fixes. Give a file, a list of dicts or an Arrow
-                table.
-            new: Tag only the new documents, with the stored model.
-            adapt: Adapt to the field. Without this, the source is used as it is.
-            preset: The best that we have measured, or the published method.
-            min_frequency: Rarer words get no related forms or neighbours.
-            distance: How related forms are compared.
-            neighbors: The nearest source words to take. From 1 to 100.
-            cutoff: Paper preset: drop tags less likely than this. From 0 to 1.
-            smooth: Paper preset: flatten the neighbours' tags by square roots.
-            iterations: Paper preset: rounds of EM. From 0 to 100.
-            damping: Paper preset: the old model's share after a round. From 0 to 1.
-            seed: The same seed gives the same result.
+            repair: First make the counts, the views and the index anew.
         """
-    def why(
+    def compact(
         self,
-        word: str,
     ) -> pyarrow.Table:
-        """Show the tags and lemmas that a word got, and what decided them.
-
-        Args:
-            word: The word, as written.
-        """
-    def analyze(
+        """Give back the space of removed documents and of old runs."""
+    def migrate(
         self,
-        *,
-        retrain: bool = False,
     ) -> pyarrow.Table:
-        """Run every method that suits the corpus and is missing or stale.
-
-        A method that has run keeps its parameters. New documents are tagged and parsed with the stored models. Each
-        method is saved as it ends, so after an interruption `analyze` goes on with the rest.
-
-        Args:
-            retrain: Adapt the tagger and the parser anew, to all the text.
-        """
-    def evaluate(
-        self,
-        method: Literal["tag", "classes", "attach", "bracket", "extract"],
-        *,
-        items: Any = None,
-        equate: str | Sequence[str] = (),
-    ) -> pyarrow.Table:
-        """Score a method, in per cent, against the annotation that the files brought or against a labelled list.
-
-        Args:
-            method: The method whose latest run is scored.
-            items: For attach and bracket: items with a column gold. They are run anew. Give a file, a list of dicts
-                or an Arrow table.
-            equate: For tag: tags to treat as others, as NNP=NN.
-        """
+        """Bring an older file up to date, keeping a copy beside it. Every command does this when it opens one."""

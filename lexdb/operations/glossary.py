@@ -41,7 +41,6 @@ def glossary(
     kind: Annotated[Literal["term", "name"] | None, About("List only terms, or only names.")] = None,
     containing: Annotated[str | None, About("List only the headwords that have this text in them.")] = None,
     full: Annotated[bool, About("Give each entry's variants, sentences and related terms as lists.")] = False,
-    offset: Annotated[int, About("Rows to pass over first.", least=0)] = 0,
     limit: Limit = None,
 ) -> Table:
     """List the glossary, with the best undecided terms first, or decide on terms and list those.
@@ -79,6 +78,6 @@ def glossary(
             return listing.one_entry(db, clean_value(term))
         statuses = [status] if status else listing.STATUSES
         entries = listing.entries(
-            db, statuses=statuses, kind=kind, containing=containing, headwords=changed, offset=offset, limit=limit
+            db, statuses=statuses, kind=kind, containing=containing, headwords=changed, limit=limit
         )
         return entries if full else listing.as_list(db, entries)

@@ -1,12 +1,15 @@
-"""Writing CQL from users' text, as the workbench does for its links. Nothing here reads a corpus."""
+"""Writing CQL and conditions from users' text, as the workbench does for its links. Nothing here reads a corpus."""
 
 import re
+from collections.abc import Iterable
+from itertools import combinations, pairwise
 
-from lexdb.search.quoting import without_strings
+from lexdb.search.quoting import unquoted, without_strings
 
 _SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
-# With one of these a query cannot stand inside a longer one.
-_WHOLE_QUERY_SIGNS = re.compile(r"\b(?:within|containing|meet|union|expand|cut)\b|::|\(\?|->")
+# A key or a value that means the same in a condition with no quotes, whatever stands beside it.
+_NEEDS_NO_QUOTES = re.compile(r"(?!(?:and|or|not)$)\w[\w.-]*", re.I)
+_EITHER = " | "
 
 
 def escaped(text: str) -> str:
@@ -19,12 +22,33 @@ def cql_string(text: str) -> str:
     return f'"{escaped(text)}"'
 
 
-def phrase_query(phrase: str, attribute: str = "word", flags: str = "") -> str:
-    """Return CQL for some values of an attribute, which are given between spaces."""
-    tests = [cql_string(token) + flags for token in str(phrase).split(" ")]
+def values_query(values: Iterable[str], attribute: str = "word", flags: str = "") -> str:
+    """Return CQL for a token for each of some values of an attribute."""
+    tests = [cql_string(value) + flags for value in values]
     if attribute == "word":
         return " ".join(tests)
     return " ".join(f"[{attribute}={test}]" for test in tests)
+
+
+def phrase_query(phrase: str, attribute: str = "word", flags: str = "") -> str:
+    """Return CQL for some values of an attribute, which are given between spaces."""
+    return values_query(phrase.split(" "), attribute, flags)
+
+
+def ngram_query(ngram: str, n: int, attribute: str, flags: str) -> str:
+    """Return CQL for a row of a list of n-grams. Some of its spaces may be inside a token, as in "10 000"."""
+    parts = ngram.split(" ")
+    readings = []
+    for cuts in combinations(range(1, len(parts)), n - 1):
+        values = (" ".join(parts[start:stop]) for start, stop in pairwise([0, *cuts, len(parts)]))
+        readings.append(values_query(values, attribute, flags))
+    return f"{_EITHER.join(readings)} within s"
+
+
+def coded_query(name: str, category: str | None = None) -> str:
+    """Return CQL for the lines of a coding, or for those in one of its categories."""
+    of_category = "" if category is None else f" & category={cql_string(category)}"
+    return f"<coded_line name={cql_string(name)}{of_category}/>"
 
 
 def _plain_word_as_cql(word: str) -> str:
@@ -39,20 +63,38 @@ def plain_as_cql(words: str) -> str:
     return " ".join(map(_plain_word_as_cql, words.split()))
 
 
-def condition(key: str, value: str | None) -> str:
-    """Return the condition that a field has exactly this value, or none."""
-    return f"{key}={value or ''}"
+def _in_quotes(text: str) -> str:
+    doubled = text.replace('"', '""')
+    return f'"{doubled}"'
 
 
-def group_query(query: str, key: str, value: str) -> str:
-    """Return CQL for the hits of a query in CQL that fall in one group, such as word@L1 = "the".
+def condition(key: str, value: str | None, operator: str = "=") -> str:
+    """Return the condition that compares a field with a value just as it is written, or that it has none."""
+    written_key = key if _NEEDS_NO_QUOTES.fullmatch(key) else _in_quotes(key)
+    if not value or _NEEDS_NO_QUOTES.fullmatch(value):
+        return f"{written_key}{operator}{value or ''}"
+    if operator == "=" and "\\" in value:  # before a quote, it would be taken for an escape
+        return f"{written_key}~{cql_string(value)}"
+    return f"{written_key}{operator}{_in_quotes(value)}"
 
-    Where that cannot be said, it is for the group's value alone.
-    """
-    attribute, _, place = key.partition("@")
-    value_query = phrase_query(value, attribute)
-    if not place:
-        return f"{value_query} within ({query})"
-    if place not in ("L1", "R1") or _WHOLE_QUERY_SIGNS.search(without_strings(query)):
-        return value_query
-    return f"{value_query} ({query})" if place == "L1" else f"({query}) {value_query}"
+
+def value_in(written: str, key: str, operator: str = "=") -> str | None:
+    """Return the value of which `condition` has made a condition, or None if it is no such condition on that key."""
+    rest = written.removeprefix(condition(key, None, operator))
+    value = unquoted(rest) if rest.startswith('"') else rest
+    return value if condition(key, value, operator) == written else None
+
+
+def any_of(conditions: Iterable[str]) -> str:
+    """Return the condition that one of several holds."""
+    return _EITHER.join(conditions)
+
+
+def alternatives_in(written: str) -> list[str]:
+    """Return the conditions that `any_of` has made one of."""
+    alternatives = []
+    start = 0
+    for blanked in without_strings(written).split(_EITHER):
+        alternatives.append(written[start : start + len(blanked)])
+        start += len(blanked) + len(_EITHER)
+    return alternatives

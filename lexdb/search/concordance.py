@@ -37,6 +37,13 @@ def widened(hits: Ranges, left: int, right: int, bounds: Ranges) -> Ranges:
     return Ranges(starts, stops)
 
 
+def with_context(index: Index, hits: Ranges, width: int | None) -> Ranges:
+    """Return the hits with so many tokens of their documents on each side, or for None with their whole sentences."""
+    if width is None:
+        return widened(hits, _ANY_WIDTH, _ANY_WIDTH, index.sentences)
+    return widened(hits, width, width, index.documents)
+
+
 def near(hits: Ranges, others: Ranges, left: int, right: int, bounds: Ranges) -> Array:
     """Tell, for each hit, whether one of the others lies beside it, in the window that `widened` gives."""
     windows = widened(hits, left, right, bounds)
@@ -78,10 +85,7 @@ def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
     spans = hits.spans
     annotate = [index.attribute(name) for name in layout.annotate]
     meter = Meter()
-    if layout.sentences:
-        whole_lines = widened(spans, _ANY_WIDTH, _ANY_WIDTH, index.sentences)
-    else:
-        whole_lines = widened(spans, layout.context, layout.context, index.documents)
+    whole_lines = with_context(index, spans, None if layout.sentences else layout.context)
     if hits.targets is not None:  # a collocate may stand further away than the context reaches
         targets = np.where(hits.targets < 0, spans.starts, hits.targets)
         whole_lines = Ranges(np.minimum(whole_lines.starts, targets), np.maximum(whole_lines.stops, targets + 1))

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from lexdb.base.arrays import Array
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search import concordance
 from lexdb.search.index import Index
@@ -44,14 +45,19 @@ def paragraphs(index: Index, document: Ranges) -> pa.Table:
     return pa.table({"start": spans.starts, "stop": spans.stops, "text": concordance.texts(index, spans)})
 
 
+def values_at(index: Index, attribute: str, positions: Array) -> pa.Array:
+    """Return an attribute's value at each of some positions, or null."""
+    values = index.values(attribute)
+    ids = index.at(attribute, positions) if len(values) > 1 else np.zeros(len(positions), int)
+    return values.strings.take(pa.array(ids, mask=ids == 0))
+
+
 def tokens(index: Index, spans: Ranges) -> pa.Table:
     """Return the tokens of some spans, with the columns of the view `tokens` that are of the text."""
     positions = spans.positions()
     columns = {"cpos": pa.array(positions)}
     for attribute in "word", "lemma", "pos", "upos", "deprel":
-        values = index.values(attribute)
-        ids = index.at(attribute, positions) if len(values) > 1 else np.zeros(len(positions), int)
-        columns[attribute] = values.strings.take(pa.array(ids, mask=ids == 0))
+        columns[attribute] = values_at(index, attribute, positions)
     distances = index.at("head", positions)
     columns["head"] = pa.array(positions + distances, mask=distances == 0)
     columns["space_after"] = pa.array(index.at("space", positions) > 0)

@@ -1,5 +1,5 @@
 -- The entries of some statuses and kinds, or those in `asked`, with all that is known of each. The proposed come first,
--- best first. A decision that no candidate answers to has a row too. `total` counts the rows before $limit and $offset.
+-- best first. A decision that no candidate answers to has a row too. `total` counts the rows before $limit.
 WITH of_candidates AS (
     SELECT headword AS word, kind, frequency, score, pos, language, query, is_listed FROM _entries
 ),
@@ -16,7 +16,7 @@ chosen AS MATERIALIZED (
     FROM all_entries
     WHERE list_contains($statuses, status) AND ($kind IS NULL OR kind = $kind) AND ($all OR word IN (FROM asked))
       AND contains(lower(word), lower($containing))
-    ORDER BY place LIMIT $limit OFFSET $offset
+    ORDER BY place LIMIT $limit
 ),
 members AS MATERIALIZED (
     SELECT word AS candidate, headword AS word FROM _standing_candidates WHERE headword IN (SELECT word FROM chosen)

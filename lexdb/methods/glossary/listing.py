@@ -49,7 +49,6 @@ def entries(
     kind: str | None = None,
     containing: str | None = None,
     headwords: list[str] | None = None,
-    offset: int = 0,
     limit: int | None = None,
 ) -> pa.Table:
     """Return the rows of queries/glossary/entries.sql: of all the entries that are listed or decided, or of some."""
@@ -59,7 +58,6 @@ def entries(
         "kind": kind,
         "containing": containing or "",
         "all": headwords is None,
-        "offset": offset,
         "limit": None if limit is None else max(1, limit),  # one row is needed for the total
     }
     table = db.table(named("glossary/entries"), parameters, asked={"word": string_array(headwords or [])})

@@ -1,23 +1,26 @@
-"""What the workbench's pages show beyond the public operations.
+"""What the workbench needs to lay out the results of the public operations, and to offer examples and choices.
 
 What is the same for every visitor is worked out once for each state of the corpus.
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple, get_args
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lexdb.base import notes
-from lexdb.base.arrays import Array, offsets_of
-from lexdb.methods.classes import lookup
+from lexdb.base.arrays import Array, index_in, offsets_of, to_numpy, unchunked
+from lexdb.errors import LexdbError
 from lexdb.operations import documents, queries
+from lexdb.operations.scoping import scoped
 from lexdb.operations.session import Session
-from lexdb.search import concordance, dialects, simple
-from lexdb.search.composing import cql_string, plain_as_cql
-from lexdb.search.hits import Syntax
+from lexdb.search import collation
+from lexdb.search.composing import cql_string
 from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
+from lexdb.stats.items import size_of
 from lexdb.store.database import Database
 from lexdb.store.metadata import fields
 from lexdb.store.metadata.field import Field
@@ -27,10 +30,11 @@ from lexdb.text.dates import Period
 # Orders words so that the first is common but no function word: length counts for much, up to that of a long word.
 TELLING_WORD = "least(length(word), 9) ^ 6"
 _TOKENS_SEARCHED_FOR_EXAMPLE = 20_000
-# A metadata field is worth plotting if it has at most so many values, and best if it has about so many.
-_MOST_PLOTTED_VALUES = 300
-_BEST_PLOTTED_VALUES = 40
+# A field is worth dividing the corpus by if it has at most so many values, and best if it has about so many.
+_MOST_VALUES = 1000
+_BEST_VALUES = 40
 _FIELDS_TRIED = 30
+_YEAR = r"^(1\d|20)\d\d$"
 
 
 class Example(NamedTuple):
@@ -40,36 +44,11 @@ class Example(NamedTuple):
     meaning: str
 
 
-class Excerpt(NamedTuple):
-    """A stretch of a document with a hit in it. The gaps are a space or nothing."""
+class Size(NamedTuple):
+    """How much text is chosen."""
 
-    start: int
-    stop: int
-    before: str
-    gap_before: str
-    hit: str
-    gap_after: str
-    after: str
-
-    @property
-    def text(self) -> str:
-        """The whole stretch."""
-        return self.before + self.gap_before + self.hit + self.gap_after + self.after
-
-
-class WordTree(NamedTuple):
-    """The tree of words. Its leaves are the nodes from 0, and its merges are the nodes after them."""
-
-    words: list[str]  # of the leaves
-    frequencies: Array  # (leaves,)
-    children: Array  # (merges, 2): the nodes that each merge joins
-    similarities: Array  # (merges,)
-    sizes: Array  # (nodes,): the leaves under each
-
-    @property
-    def leaf_count(self) -> int:
-        """How many leaves there are."""
-        return len(self.words)
+    documents: int
+    tokens: int
 
 
 def facts(corpus: Session) -> dict[str, str]:
@@ -100,7 +79,8 @@ def _examples_around_a_word(db: Database) -> list[Example]:
     if lemma:
         examples.append(Example(f"[lemma={cql_string(lemma)}]", "Every form of a lemma"))
     if pos:
-        examples.append(Example(f'[pos="JJ"]+ [pos={cql_string(pos)}] within s', "Adjectives before a part of speech"))
+        examples.append(Example('[upos="ADJ"] [upos="NOUN"]', "An adjective before a noun"))
+        examples.append(Example('[upos="VERB"] -obj-> @[upos="NOUN"]', "A verb and its object"))
     examples.append(Example('a:[] "and|or" b:[] :: a.word = b.word', "The same word twice"))
     examples.append(Example(f"<s/> containing {cql_string(word)}", "Whole sentences"))
     return examples
@@ -113,11 +93,18 @@ def hit_count(corpus: Session, query: str) -> int:
     return int(counted["hits"][0].as_py())
 
 
+def _has_hits(corpus: Session, query: str) -> bool:
+    try:
+        return hit_count(corpus, query) > 0
+    except LexdbError:  # it needs tags or trees that the corpus lacks
+        return False
+
+
 def example_searches(corpus: Session) -> list[Example]:
     """Return queries that have hits in this corpus, since they are made from a word of it."""
 
     def make() -> list[Example]:
-        return [example for example in _examples_around_a_word(db) if hit_count(corpus, example.query)]
+        return [example for example in _examples_around_a_word(db) if _has_hits(corpus, example.query)]
 
     with corpus._read() as db:
         return db.derived("examples", make)
@@ -129,56 +116,74 @@ def example_sql() -> list[tuple[str, str]]:
     return [(file.stem.replace("_", " "), file.read_text("utf-8")) for file in files]
 
 
-def _misfit(field: Field) -> int:
-    """Return how far a field is from the best number of values to plot."""
-    return abs(len(field.values) - _BEST_PLOTTED_VALUES)
+def size(corpus: Session, subcorpus: str | None, where: Sequence[str]) -> Size:
+    """Return how much text a subcorpus and some conditions leave."""
+    with scoped(corpus, subcorpus, where) as (index, scope):
+        starts = index.documents.starts if scope is None else scope.starts
+        return Size(len(np.unique(index.documents.locate(starts))), size_of(index, scope))
 
 
-def _fields_to_plot(db: Database) -> list[str]:
+def _with_periods(field: Field) -> list[Field]:
+    """Return a field, and those of its periods that gather its values."""
+    if field.kind == "date" and len(field.conventions("date")) == 1:
+        periods = [field.by_period(period) for period in reversed(get_args(Period))]
+    elif field.kind == "number" and pc.all(pc.match_substring_regex(field.values, _YEAR)).as_py():
+        periods = [field.by_period("decade")]
+    else:
+        periods = []
+    return [field, *(period for period in periods if len(period.values) < len(field.values))]
+
+
+def _dividing_fields(db: Database) -> list[str]:
     ranked = []
-    for name in fields.names_of(fields.document_keys(db))[:_FIELDS_TRIED]:
-        field = fields.field(db, "doc", name)
-        options = [field]
-        if field.kind == "date" and len(field.conventions("date")) == 1:
-            options = [field.by_period(period) for period in get_args(Period)]
-        best = min(options, key=lambda option: (_misfit(option), option.name))
-        if 1 < len(best.values) <= _MOST_PLOTTED_VALUES and name.lower() != "id":
-            ranked.append((field.kind == "text", _misfit(best), best.name))
-    return [name for *_, name in sorted(ranked)]
+    for region, keys in {"doc": fields.document_keys(db), **fields.region_keys(db)}.items():
+        for name in fields.names_of(keys)[:_FIELDS_TRIED]:
+            field = fields.field(db, region, name)
+            for option in _with_periods(field) if name.lower() != "id" else []:
+                if 1 < len(option.values) <= _MOST_VALUES:
+                    misfit = abs(len(option.values) - _BEST_VALUES)
+                    ranked.append((region != "doc", field.kind == "text", misfit, option.name))
+    languages = ["doc.language"] if len(Index(db).languages()) > 1 else []
+    return [name for *_, name in sorted(ranked)] + languages
 
 
-def fields_to_plot(corpus: Session) -> list[str]:
-    """Return the fields that have a useful number of values, numbers and dates first. Dates go by a fitting period."""
+def dividing_fields(corpus: Session) -> list[str]:
+    """Return the fields and periods that have a useful number of values, the best for a plot first."""
     with corpus._read() as db, notes.gathered():  # the user has not asked for these fields
-        return db.derived("plot fields", lambda: _fields_to_plot(db))
+        return db.derived("dividing fields", lambda: _dividing_fields(db))
 
 
-def as_cql(corpus: Session, query: str, syntax: Syntax) -> str:
-    """Return a query in CQL, so that a longer one can be written around it. A plain word is taken for one token."""
-    if syntax == "simple":
-        with corpus._read() as db:
-            return simple.as_cql(query, Index(db))
-    return plain_as_cql(query) if dialects.is_plain(query, syntax) else query
+def places_on_axis(corpus: Session, key: str, values: list[str]) -> list[float] | None:
+    """Return the number or the moment that each of a field's values stands for, or None unless all stand for one."""
+    with corpus._read() as db, notes.gathered():
+        field = fields.field(db, *fields.owner_of(db, key))
+        places = np.append(field.meanings().first, np.nan)[index_in(values, field.values)]
+    return None if np.isnan(places).any() else list(places.tolist())
 
 
-def excerpt(corpus: Session, start: int, stop: int, width: int) -> Excerpt:
-    """Return the text from `start` to `stop`, which may be none, with `width` tokens of its document on each side."""
+def _ranks(index: Index, name: str, column: pa.Array) -> pa.Array:
+    """Return what a column is sorted by: text as the dictionary has it, and a field by what its values mean."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if pa.types.is_nested(column.type):
+        return pa.array([None if value is None else str(value) for value in column.to_pylist()], pa.string())
+    if not pa.types.is_string(column.type):
+        return column
+    language = index.language_at(index.documents.starts)
+    is_null = to_numpy(column.is_null())
+    with notes.gathered(), suppress(LexdbError):  # the column may be no field, or only be named like one
+        field = fields.field(index.db, *fields.owner_of(index.db, name))
+        rows = index_in(column, field.written)
+        if (rows >= 0)[~is_null].all():
+            return pa.array(collation.field_ranks(index, field, language)[rows], mask=is_null)
+    return pa.array(collation.text_ranks(index, column.fill_null(""), language), mask=is_null)
+
+
+def sorted_by(corpus: Session, table: pa.Table, place: int, *, descending: bool) -> pa.Table:
+    """Return a table sorted by the column at a place. Ties keep their order, and empty cells come last."""
     with corpus._read() as db:
-        index = Index(db)
-        hit = Ranges(np.array([start]), np.array([max(stop, start + 1)]))
-        wide = concordance.widened(hit, width, width, index.documents)
-        edges = np.array([wide.starts[0], start, stop, wide.stops[0]])
-        before, hit_text, after = concordance.texts(index, Ranges(edges[:-1], edges[1:])).to_pylist()
-        space_before, space_after = index.at("space", np.array([start - 1, stop - 1]))
-    return Excerpt(
-        start=int(edges[0]),
-        stop=int(edges[-1]),
-        before=before,
-        gap_before=" " if space_before else "",
-        hit=hit_text,
-        gap_after=" " if space_after else "",
-        after=after,
-    )
+        ranks = _ranks(Index(db), table.column_names[place], unchunked(table.column(place)))
+    return table.take(pc.array_sort_indices(ranks, order="descending" if descending else "ascending"))
 
 
 def dispersion(corpus: Session, positions: Array, bins: int) -> pa.Table:
@@ -190,15 +195,3 @@ def dispersion(corpus: Session, positions: Array, bins: int) -> pa.Table:
     tokens_before = offsets_of(spans.lengths)[document_of] + positions - spans.starts[document_of]
     counts = np.bincount(tokens_before * bins // max(1, spans.lengths.sum()), minlength=bins)
     return pa.table({"per_cent": np.arange(1, bins + 1), "frequency": counts, "offset": offsets_of(counts)[:-1]})
-
-
-def _word_tree(db: Database) -> WordTree:
-    tree, words, frequencies = lookup.stored_tree(db)
-    sizes = tree.sums(np.ones(tree.leaf_count, int))
-    return WordTree(words, frequencies, tree.children, tree.similarities, sizes)
-
-
-def word_tree(corpus: Session) -> WordTree:
-    """Return the tree that `classes` made."""
-    with corpus._read() as db:
-        return db.derived("tree", lambda: _word_tree(db))
