@@ -1,5 +1,6 @@
 """The application: its routes, its guards, and how errors become responses."""
 
+import mimetypes
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from http import HTTPStatus
@@ -39,7 +40,9 @@ class _Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                headers.setdefault("Cache-Control", "no-cache")  # or an upgraded server's pages get the old scripts
             await send(message)
 
         app = self._app
@@ -109,6 +112,7 @@ def create_app(service: Service, on_stop: Callable[[], None], prefix: str) -> Fa
             service.open_from_folder(name)
 
     opening = [Depends(open_corpus)] if service.folder else []
+    mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and a browser then runs none
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.include_router(api.router(service), dependencies=opening)
     app.include_router(pages.router(service), dependencies=opening, include_in_schema=False)
