@@ -124,7 +124,7 @@ async def _write(
         return JSONResponse(job.shown(), 202)
     assert job.future
     await asyncio.shield(asyncio.wrap_future(job.future))
-    return await run_in_threadpool(job_routes.job_rows, job, format_name, service.limits)
+    return await run_in_threadpool(job_routes.job_rows, job, format_name, service.limits, job.messages)
 
 
 def _endpoint(service: Service, operation: Operation) -> Callable[..., Coroutine[Any, Any, Response]]:

@@ -1,5 +1,6 @@
 """The routes that show and cancel jobs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from fastapi import APIRouter, Request
@@ -14,14 +15,14 @@ from lexdb.server.responses import checked_format, rows_response
 from lexdb.server.service import Service
 
 
-def job_rows(job: Job, format_name: str, limits: Limits) -> Response:
+def job_rows(job: Job, format_name: str, limits: Limits, notes: Sequence[str] = ()) -> Response:
     """Return the rows of a job that is done, or raise the error of one that is not."""
     if job.error:
         raise error_of(job.error["code"], job.error["message"])
     if job.result is None:
         message = f"The job is {job.state}, and has no rows here. The result views have what it wrote."
         raise Refusal(409, "no_result", message)
-    return rows_response(job.result, format_name, job.operation, limits)
+    return rows_response(job.result, format_name, job.operation, limits, notes=notes)
 
 
 def add_to(routes: APIRouter, service: Service) -> None:

@@ -1,45 +1,74 @@
-"""The workbench's routes. A page is a function and a template of the same name; its address holds all of its state."""
+"""The workbench's routes."""
 
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 from urllib.parse import parse_qs, quote
 
 from fastapi import APIRouter, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from lexdb.base import notes
-from lexdb.server import result_pages, templating, text_pages, tokens
+from lexdb.server import tokens
 from lexdb.server.access import COOKIE, COOKIE_SEPARATOR, MOST_COOKIE_TOKENS, Refusal, cookie_tokens
 from lexdb.server.addresses import root_of
 from lexdb.server.api import read_body
-from lexdb.server.responses import checked_format, rows_response
+from lexdb.server.responses import checked_format, download_headers, rows_response
 from lexdb.server.running_queries import Deadline
 from lexdb.server.service import Service
-from lexdb.server.view import Download, View
+from lexdb.server.workbench import (
+    choice_page,
+    corpus_pages,
+    count_pages,
+    reading_pages,
+    result_pages,
+    search_page,
+    study_pages,
+    templating,
+    trend_page,
+    word_page,
+)
+from lexdb.server.workbench.view import Download, Redirection, View
 
 # Without a path, the browser keeps the cookie to the folder of /sign-in, wherever a proxy has put that.
 _COOKIE_PATH = ""
-# By its path, each page's title in the menu, and its function.
+
+
+class Page(NamedTuple):
+    """One page of a corpus."""
+
+    title: str
+    make: Callable[[View], dict[str, Any]]  # which gives the template of its name what it shows
+    under: str | None = None  # the tab that it belongs to, unless it is one itself
+    first_options: tuple[str, ...] = ()  # those that its tab turns on
+
+
+# By their paths, in the order of the tabs.
 PAGES = {
-    "": ("Overview", text_pages.overview),
-    "search": ("Search", text_pages.search),
-    "word": ("Word", text_pages.word),
-    "lists": ("Lists", text_pages.lists),
-    "classes": ("Classes", result_pages.classes),
-    "terms": ("Terms", result_pages.terms),
-    "compounds": ("Compounds", result_pages.compounds),
-    "attachments": ("Attachments", result_pages.attachments),
-    "sql": ("SQL", text_pages.sql),
-    "context": ("", text_pages.context),
+    "": Page("Corpus", corpus_pages.corpus),
+    "search": Page("Search", search_page.search),
+    "codes": Page("Coded lines", study_pages.codes),
+    "collocates": Page("Collocates", count_pages.collocates, first_options=("words_only",)),
+    "keywords": Page("Keywords", count_pages.keywords, first_options=("words_only", "ignore_case")),
+    "lists": Page("Word lists", count_pages.lists, first_options=("words_only",)),
+    "word": Page("Word sketch", word_page.word),
+    "trends": Page("Trends", trend_page.trends, first_options=("words_only", "ignore_case")),
+    "terms": Page("Glossary", study_pages.terms),
+    "more": Page("More", result_pages.more),
+    "classes": Page("Word classes", result_pages.classes, under="more"),
+    "compounds": Page("Compounds", result_pages.compounds, under="more"),
+    "attachments": Page("Attachments", result_pages.attachments, under="more"),
+    "corrections": Page("Your corrections", reading_pages.corrections, under="more"),
+    "legend": Page("What the tags mean", reading_pages.legend, under="more"),
+    "sql": Page("SQL", corpus_pages.sql, under="more"),
+    "context": Page("Document", reading_pages.document, under="search"),
+    "sentence": Page("Sentence", reading_pages.sentence, under="search"),
+    "texts": Page("Choose texts", choice_page.texts, under=""),
 }
 
 
-_MENU = {path: title for path, (title, _) in PAGES.items() if title}
-
-
-def _render(request: Request, template: str, status: int = 200, **values: Any) -> Response:
-    loaded = templating.environment().get_template(f"{template}.html")
-    html = loaded.render(values, root=root_of(request.scope), pages=_MENU)
+def _render(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+    html = templating.render(f"{template}.html", root=root_of(request.scope), pages=PAGES, **values)
     return HTMLResponse(html, status, {"Cache-Control": "no-store"})
 
 
@@ -68,17 +97,26 @@ async def _sign_in(request: Request, service: Service) -> Response:
     return response
 
 
+def _download(view: View, download: Download, messages: list[str]) -> Response:
+    name = f"{view.served.name}-{download.name}"
+    if isinstance(download.content, str):
+        return Response(download.content, headers=download_headers(f"{name}.svg", messages), media_type="image/svg+xml")
+    format_name = checked_format(view.get("format", "csv"))
+    return rows_response(download.content, format_name, name, view.service.limits, notes=messages, spreadsheet=True)
+
+
 def _make_page(view: View) -> Response:
     """Return a page, or else the one of its tables that was asked for as a download."""
-    _, make = PAGES[view.page]
+    make = PAGES[view.page].make
     try:
         with notes.gathered() as messages:
             values = make(view)
     except Download as download:
-        format_name = checked_format(view.get("format", "csv"))
-        name = f"{view.served.name}-{download.name}"
-        limits = view.service.limits
-        return rows_response(download.table, format_name, name, limits, notes=messages, spreadsheet=True)
+        return _download(view, download, messages)
+    except Redirection as redirection:
+        return RedirectResponse(f"/{redirection.path}", 303)
+    if view.downloading:
+        raise Refusal(404, "not_found", f"This page has no table {view.downloading!r} to download.")
     return _render(view.request, make.__name__, view=view, notes=messages, **values)
 
 
@@ -89,11 +127,11 @@ def router(service: Service) -> APIRouter:
     @routes.get("/")
     def home(request: Request) -> Response:
         names = service.visible(request)
-        if not names:
+        if service.folder is None and not names:
             raise Refusal(401, "unauthorized", "Sign in with the token that you were given.")
-        if len(names) == 1:
+        if service.folder is None and len(names) == 1:
             return RedirectResponse(f"/{quote(names[0], safe='')}/")
-        return _render(request, "home", names=names)
+        return _render(request, "home", names=names, folder=service.folder)
 
     @routes.post("/sign-in")
     async def sign_in(request: Request) -> Response:
@@ -111,11 +149,14 @@ def router(service: Service) -> APIRouter:
         served, role = service.enter(request, corpus)
         if page not in PAGES:
             raise Refusal(404, "not_found", f"There is no page {page!r}.")
+        if page == "lists" and request.query_params.get("kind") == "keywords":  # their address in lexdb 0.1
+            page = "keywords"
 
         def work() -> Response:
             return _make_page(View(request, service, served, role, page))
 
-        rows = service.limits.rows_to_fetch(is_download="download" in request.query_params)
+        needs_all_rows = any(name in request.query_params for name in ("download", "order", "offset"))
+        rows = service.limits.rows_to_fetch(is_download=needs_all_rows)
         return await service.queries.run(request, Deadline(service.limits), work, rows)
 
     return routes
