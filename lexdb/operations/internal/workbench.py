@@ -33,6 +33,7 @@ _TOKENS_SEARCHED_FOR_EXAMPLE = 20_000
 # A field is worth dividing the corpus by if it has at most so many values, and best if it has about so many.
 _MOST_VALUES = 1000
 _BEST_VALUES = 40
+_DOCUMENTS_FOR_VALUE = 8  # so in a small corpus, fewer values are best
 _FIELDS_TRIED = 30
 _YEAR = r"^(1\d|20)\d\d$"
 
@@ -135,13 +136,14 @@ def _with_periods(field: Field) -> list[Field]:
 
 
 def _dividing_fields(db: Database) -> list[str]:
+    best_values = min(_BEST_VALUES, Index(db).documents.size // _DOCUMENTS_FOR_VALUE)
     ranked = []
     for region, keys in {"doc": fields.document_keys(db), **fields.region_keys(db)}.items():
         for name in fields.names_of(keys)[:_FIELDS_TRIED]:
             field = fields.field(db, region, name)
             for option in _with_periods(field) if name.lower() != "id" else []:
                 if 1 < len(option.values) <= _MOST_VALUES:
-                    misfit = abs(len(option.values) - _BEST_VALUES)
+                    misfit = abs(len(option.values) - best_values)
                     ranked.append((region != "doc", field.kind == "text", misfit, option.name))
     languages = ["doc.language"] if len(Index(db).languages()) > 1 else []
     return [name for *_, name in sorted(ranked)] + languages

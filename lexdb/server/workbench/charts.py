@@ -22,8 +22,7 @@ _TEXT_LINE = 22
 _LONGEST_LABEL = 40  # characters
 _SWATCH = 36  # of the legend, with the space after it
 _RATE_TICKS = 6
-_USUAL_SHARE = 0.9  # of the intervals; the others are the widest
-_ROOM_FOR_INTERVALS = 2  # the axis goes at most so many times as far as the highest rate or usual interval
+_ROOM_FOR_INTERVALS = 2  # the axis goes about so many times as far as the highest rate, at most
 _MOST_DOTTED_POINTS = 300
 _DOT_STEP = 9  # between the dots of one row
 
@@ -102,10 +101,9 @@ def _round_step(span: float, steps: float) -> float:
 
 
 def _rate_ticks(points: list[Point]) -> list[float]:
-    """Return round rates from 0, past every interval but those of a few tiny texts, which would flatten the rest."""
-    highs = sorted(point.high for point in points)
-    usual_high = highs[int(_USUAL_SHARE * len(highs))]
-    most = min(highs[-1], _ROOM_FOR_INTERVALS * max(usual_high, *(point.rate for point in points)))
+    """Return round rates from 0, past every interval unless that would flatten the rates themselves."""
+    highest = max(point.high for point in points)
+    most = min(highest, _ROOM_FOR_INTERVALS * max(point.rate for point in points)) or highest
     step = _round_step(most, _RATE_TICKS)
     return [step * number for number in range(math.ceil(most / step) + 1)]
 
@@ -202,8 +200,10 @@ def _draw_rows(chart: Chart, by_series: list[list[Point]], ticks: list[float]) -
 def chart(points: list[Point], places: list[float] | None, caption: str) -> Chart:
     """Lay out some series, each of which has a point for every value in order. `places` are the values as numbers."""
     by_series = [list(own) for _, own in groupby(points, lambda point: point.series)]
-    drawn = _with_legend([own[0].series for own in by_series], caption)
     ticks = _rate_ticks(points)
+    if any(point.high > ticks[-1] for point in points):
+        caption += f", cut at {_rate_text(ticks[-1])}"
+    drawn = _with_legend([own[0].series for own in by_series], caption)
     if places is not None and len(places) > 1:
         _draw_lines(drawn, by_series, places, ticks)
     else:
