@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 from lexdb.search.quoting import unquoted, without_strings
 
 _SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
+_ESCAPED = re.compile(r"\\(.)")
 # A key or a value that means the same in a condition with no quotes, whatever stands beside it.
 _NEEDS_NO_QUOTES = re.compile(r"(?!(?:and|or|not)$)\w[\w.-]*", re.I)
 _EITHER = " | "
@@ -81,7 +82,11 @@ def condition(key: str, value: str | None, operator: str = "=") -> str:
 def value_in(written: str, key: str, operator: str = "=") -> str | None:
     """Return the value of which `condition` has made a condition, or None if it is no such condition on that key."""
     rest = written.removeprefix(condition(key, None, operator))
-    value = unquoted(rest) if rest.startswith('"') else rest
+    pattern = written.removeprefix(condition(key, None, "~"))
+    if pattern != written:
+        value = _ESCAPED.sub(r"\1", pattern[1:-1])
+    else:
+        value = unquoted(rest) if rest.startswith('"') else rest
     return value if condition(key, value, operator) == written else None
 
 
