@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 
@@ -12,8 +13,9 @@ import pytest
 from helpers import LEXDB, run
 from rich.cells import cell_len
 
-from lexdb.cli.tables import table_lines
 from lexdb.export import row_formats
+from lexdb.export.text_tables import text_table
+from lexdb.operations.catalog import OPERATIONS
 
 AWKWARD = pa.table({"text": ["=1+1", 'a "b", c', "tab\there\nline", '"', "京都"], "n": [1, 2, None, -4, 5]})
 
@@ -48,7 +50,7 @@ def test_csv_for_spreadsheets_disarms_formulas_but_not_numbers():
 
 
 def test_tables_line_up_and_cannot_drive_the_terminal():
-    lines, _ = table_lines(pa.table({"text": ["京都", "ab", "\x1b[2J"], "n": [1, 2, 3]}), None)
+    lines = text_table(pa.table({"text": ["京都", "ab", "\x1b[2J"], "n": [1, 2, 3]}), None).lines
     assert len({cell_len(line) for line in lines}) == 1
     assert "\x1b" not in "".join(lines)
 
@@ -97,3 +99,16 @@ def test_a_signal_stops_a_running_query(db, tmp_path, sign, options):
         started.write_text("1\n")
         command.send_signal(sign)
         assert (command.wait(60), command.stderr.read()) == (130, b"")
+
+
+def test_the_help_has_every_command_once_under_a_heading():
+    text = run("--help").stdout
+    sections = {
+        name: re.findall(r"^  (\w+) ", body, re.M) for name, body in re.findall(r"^(\w.*):\n((?:  .*\n)+)", text, re.M)
+    }
+    assert sections["Begin here"] == ["demo", "serve"]
+    assert sections["Your own work"] == ["code", "correct", "saved", "glossary"]
+    assert sorted(name for names in sections.values() for name in names) == sorted(
+        [*OPERATIONS, "demo", "serve", "token", "spark"]
+    )
+    assert "..." not in text.partition("Begin here")[2]
