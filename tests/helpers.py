@@ -89,10 +89,10 @@ def state(corpus):
 class Server:
     """`lexdb serve` in a process of its own, on a free loopback port."""
 
-    def __init__(self, path, *options):
+    def __init__(self, path, *options, **process_options):
         self.path = path
-        command = [LEXDB, "serve", path, "--port", "0", *map(str, options)]
-        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        command = [LEXDB, "serve", *([path] if path else []), "--port", "0", *map(str, options)]
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **process_options)
         first = self.process.stderr.readline()
         if "Serving" not in first:
             self.process.kill()

@@ -3,9 +3,10 @@ import shutil
 
 import pytest
 from helpers import Server
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+PATIENCE_MS = 120_000  # against a hang, and no measure of speed
 
 
 @pytest.fixture(scope="session")
@@ -40,6 +41,9 @@ def page():
         page, faults = playwright.chromium.launch(executable_path=program, args=QUIET).new_page(), []
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+        page.on("dialog", lambda question: question.accept())
         page.faults = faults
+        page.set_default_timeout(PATIENCE_MS)
+        expect.set_options(timeout=PATIENCE_MS)
         yield page
         assert faults == []

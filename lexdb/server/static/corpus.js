@@ -105,17 +105,16 @@ function acceptDrops(zone) {
   };
 }
 
+const ticks = () => [...document.querySelectorAll("[name=names]")];
+
 function enableRemoving() {
-  for (const button of document.querySelectorAll("[data-needs-tick]")) {
-    button.disabled = !button.form.querySelector(`[name=${button.dataset.needsTick}]:checked`);
-  }
+  const button = byId("remove-ticked")?.querySelector("button");
+  if (button) button.disabled = !byId("work").hidden || !ticks().some((box) => box.checked);
 }
 
 on("change", "#drop input", (input) => working(() => ingest(chosenFiles(input))));
-on("change", "[data-tick-all]", (all) => {
-  for (const box of all.form.querySelectorAll(`[name=${all.dataset.tickAll}]`)) box.checked = all.checked;
-});
-on("change", "[data-job-of]", enableRemoving);
+on("change", "[data-tick-all]", (all) => ticks().forEach((box) => (box.checked = all.checked)));
+on("change", "[form=remove-ticked]", enableRemoving);
 on("submit", "#reading", (_, event) => event.preventDefault());
 on("submit", "form[data-job-of]", (form, event) => {
   event.preventDefault();
