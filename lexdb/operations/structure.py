@@ -159,7 +159,6 @@ def sketch(
     from lexdb.search import concordance
     from lexdb.stats import sketches
     from lexdb.stats.headwords import Headwords
-    from lexdb.store.sql_text import named
 
     if partner is not None and relation is None:
         raise UsageError("--partner needs --relation, as the sketch names it.")
@@ -170,9 +169,7 @@ def sketch(
             hits = sketches.hits(headwords, links, relation, partner)
             layout = concordance.Layout(context=CONTEXT_TOKENS, sentences=False, show=(), annotate=())
             return concordance.lines(index, hits, layout)
-        word_sketch = sketches.sketch(index, headwords, links, scope, min_frequency)
         if other is None:
-            return sketches.strongest(word_sketch, top)
+            return sketches.strongest(sketches.sketch(index, headwords, links, scope, min_frequency), top)
         other_links = sketches.links(index, headwords, other, links.kind or None, scope)
-        other_sketch = sketches.sketch(index, headwords, other_links, scope, min_frequency)
-        return index.db.table(named("stats/sketch_difference"), {"limit": top}, a=word_sketch, b=other_sketch)
+        return sketches.difference(index, headwords, (links, other_links), scope, min_frequency, top)

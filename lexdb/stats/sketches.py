@@ -173,6 +173,17 @@ def sketch(index: Index, headwords: Headwords, word_links: Links, scope: Ranges 
     return table.replace_schema_metadata({"lemma": word_links.lemma, "kind": word_links.kind})
 
 
+def difference(
+    index: Index, headwords: Headwords, both: tuple[Links, Links], scope: Ranges | None, least: float, top: int
+) -> pa.Table:
+    """Return two words' sketches side by side. A partner that has `least` credit with one has its counts with both."""
+    first, second = (sketch(index, headwords, word_links, scope, 0) for word_links in both)
+    for word_links, table in zip(both, (first, second), strict=True):
+        if len(table) and pc.max(table["frequency"]).as_py() < least:
+            note(_why_empty(word_links, least))
+    return index.db.table(named("stats/sketch_difference"), {"limit": top, "least": least}, a=first, b=second)
+
+
 def _why_empty(word_links: Links, least: float) -> str:
     if len(word_links.table):
         return f"No partner of {word_links.lemma!r} is found {least:g} times or more. Try --min-frequency 1."

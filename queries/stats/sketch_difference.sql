@@ -1,5 +1,6 @@
 -- The sketches `a` and `b` side by side, the fullest relation first.
--- In each relation, the $limit strongest partners of either word, from those of the first to those of the second.
+-- In each relation, the $limit strongest of either word's partners that have $least credit, from those of the first to
+-- those of the second.
 WITH both_words AS (
     SELECT
         coalesce(a.relation, b.relation) AS relation,
@@ -17,8 +18,8 @@ WITH both_words AS (
 SELECT * EXCLUDE (relation_frequency)
 FROM both_words
 WINDOW
-    strongest_of_a AS (PARTITION BY relation ORDER BY log_dice DESC NULLS LAST, partner),
-    strongest_of_b AS (PARTITION BY relation ORDER BY other_log_dice DESC NULLS LAST, partner)
-QUALIFY (row_number() OVER strongest_of_a <= $limit AND log_dice NOT NULL)
-    OR (row_number() OVER strongest_of_b <= $limit AND other_log_dice NOT NULL)
+    strongest_of_a AS (PARTITION BY relation ORDER BY frequency < $least, log_dice DESC NULLS LAST, partner),
+    strongest_of_b AS (PARTITION BY relation ORDER BY other_frequency < $least, other_log_dice DESC NULLS LAST, partner)
+QUALIFY (row_number() OVER strongest_of_a <= $limit AND log_dice NOT NULL AND frequency >= $least)
+    OR (row_number() OVER strongest_of_b <= $limit AND other_log_dice NOT NULL AND other_frequency >= $least)
 ORDER BY max(relation_frequency) OVER (PARTITION BY relation) DESC, relation, difference DESC, partner

@@ -90,3 +90,12 @@ def test_the_lines_of_a_sketch_can_be_sorted(analyzed):
 def test_options_that_do_not_fit_are_refused(analyzed, options):
     with pytest.raises(lexdb.UsageError):
         analyzed.search("cell", **options)
+
+
+def test_a_sketch_difference_has_both_words_counts_even_under_the_least_frequency(analyzed):
+    sketch = analyzed.sketch("block", top=99, min_frequency=0).to_pylist()
+    whole = {(row["relation"], row["partner"]): row["lines"] for row in sketch}
+    least = max(whole.values()) - 1
+    table = analyzed.sketch("bind", "block", min_frequency=least).to_pylist()
+    assert [row["other_lines"] for row in table] == [whole.get((row["relation"], row["partner"]), 0) for row in table]
+    assert any(0 < row["other_frequency"] < least for row in table)
