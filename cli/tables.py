@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import textwrap
 from typing import TYPE_CHECKING
 
 from .terminal import say
@@ -33,4 +34,4 @@ def show(table: "pa.Table", *, whole: bool = False) -> None:
     if left_out or is_cut or (lacks and not whole):
         lacks.append("--format csv or --output FILE gives them all.")
     if lacks:
-        say(" ".join(lacks))
+        say(textwrap.fill(" ".join(lacks), room, break_on_hyphens=False) if room else " ".join(lacks))

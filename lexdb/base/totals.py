@@ -3,6 +3,7 @@
 import pyarrow as pa
 
 _KEY = b"total"
+PARAGRAPHS = {b"rows": b"paragraphs"}  # the metadata of a table that is to be read as running text
 
 
 def with_total(table: pa.Table, total: int) -> pa.Table:

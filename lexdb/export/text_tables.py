@@ -1,7 +1,8 @@
 """Rows as a table in plain text, aligned by the width that their characters take in a terminal.
 
 Where there is too little room, it goes to what people read. A concordance drops its positions and keeps its hits whole.
-Text is cut before a column is left out, and a number is never cut.
+Any other table first drops its empty columns and folds the headings of its numbers. Text is cut before a further column
+is left out, and a number is never cut. A paragraph is wrapped.
 """
 
 import re
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from rich.cells import cell_len, set_cell_size
 
+from lexdb.base.totals import PARAGRAPHS
 from lexdb.errors import harmless
 from lexdb.export.row_formats import rows
 
@@ -61,11 +63,21 @@ class _Column:
     whole_width: int
     width: int
     least_width: int
+    above: str = ""  # the first line of a heading that has two
 
     @property
     def slack(self) -> float:
         """How ready it is to give way."""
         return _READINESS.get(self.name, 1) * self.width
+
+    def fold_heading(self) -> None:
+        """Part the heading at its last underscore, if the column can then be narrower."""
+        first, underscore, last = self.texts[0].rpartition("_")
+        texts = [last, *self.texts[1:]]
+        width = max(map(cell_len, [first + underscore, *texts]))
+        if first and width < self.width:
+            self.above, self.texts = first + underscore, texts
+            self.whole_width = self.width = self.least_width = width
 
     def fit(self, text: str) -> str:
         """Cut or pad a cell to the width. A left context and a document's name keep their ends."""
@@ -105,12 +117,20 @@ def _for_reading(columns: list[_Column], room: int) -> list[_Column]:
     return needed + sorted(others, key=lambda column: column.name == "document")
 
 
+def _with_content(columns: list[_Column]) -> list[_Column]:
+    """Return the columns of any other table that has too little room."""
+    for column in columns:
+        if column.is_numeric:
+            column.fold_heading()
+    return [column for column in columns if any(column.texts[1:])] or list(columns)
+
+
 def _fitted(columns: list[_Column], room: int) -> list[_Column]:
     """Return the columns that fit in some room, narrowed as far as they must be."""
     if _excess([column.width for column in columns], room) <= 0:
         return columns
     is_concordance = CONCORDANCE_COLUMNS.issubset(column.name for column in columns)
-    kept = _for_reading(columns, room) if is_concordance else list(columns)
+    kept = _for_reading(columns, room) if is_concordance else _with_content(columns)
     while len(kept) > 1 and _excess([column.least_width for column in kept], room) > 0:
         kept.pop()
     for column in kept:
@@ -123,8 +143,21 @@ def _fitted(columns: list[_Column], room: int) -> list[_Column]:
     return [column for column in columns if column in kept]
 
 
+def _paragraphs(table: pa.Table, room: int) -> TextTable:
+    """Return the rows of `read` as running text."""
+    from rich.console import Console
+    from rich.text import Text
+
+    console = Console(width=room)
+    wrapped = (Text(cell_text(paragraph)).wrap(console, room) for paragraph in table["text"].to_pylist())
+    lines = [line.rstrip() for paragraph in wrapped for line in [*(own.plain for own in paragraph), ""]]
+    return TextTable(lines, is_cut=False, left_out=[])
+
+
 def text_table(table: pa.Table, room: int | None) -> TextTable:
     """Return a table as lines of at most `room` columns, or with None, of any width."""
+    if room and PARAGRAPHS.items() <= (table.schema.metadata or {}).items():
+        return _paragraphs(table, room)
     columns = _columns_of(table)
     shown = _fitted(columns, room) if room else columns
     header, *body = (
@@ -132,4 +165,6 @@ def text_table(table: pa.Table, room: int | None) -> TextTable:
     )
     rule = _GAP.join("─" * column.width for column in shown)
     is_cut = any(column.width < column.whole_width for column in shown)
-    return TextTable([header, rule, *body], is_cut, [column.name for column in columns if column not in shown])
+    above = _GAP.join(column.fit(column.above) for column in shown).rstrip()
+    lines = [*filter(None, [above]), header, rule, *body]
+    return TextTable(lines, is_cut, [column.name for column in columns if column not in shown])

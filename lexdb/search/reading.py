@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base.arrays import Array
+from lexdb.base.totals import PARAGRAPHS
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search import concordance
 from lexdb.search.index import Index
@@ -18,8 +19,10 @@ def document_called(index: Index, name: str) -> Ranges:
     """Return the one range of a document."""
     span = index.db.arrays("SELECT start, stop FROM _documents WHERE name = ?", [name])
     if not len(span[0]):
-        names = index.db.column("SELECT name FROM _documents LIMIT ?", [_NAMES_OFFERED])
-        raise LexdbError(f"No document is called {name!r}. {near_miss(name, names)}")
+        query = "SELECT name FROM _documents ORDER BY NOT contains(name, ?) LIMIT ?"
+        names = index.db.column(query, [name, _NAMES_OFFERED])
+        offer = f"Did you mean {names[0]!r}?" if names and name in names[0] else near_miss(name, names)
+        raise LexdbError(f"No document is called {name!r}. {offer}")
     return Ranges(*span)
 
 
@@ -42,7 +45,8 @@ def paragraphs(index: Index, document: Ranges) -> pa.Table:
     parts = (sentence_starts - paragraph_starts) // _LONGEST_PARAGRAPH
     edges = np.union1d(edges, sentence_starts[1:][np.diff(parts) > 0])
     spans = Ranges(edges[:-1], edges[1:])
-    return pa.table({"start": spans.starts, "stop": spans.stops, "text": concordance.texts(index, spans)})
+    columns = {"start": spans.starts, "stop": spans.stops, "text": concordance.texts(index, spans)}
+    return pa.table(columns, metadata=PARAGRAPHS)
 
 
 def values_at(index: Index, attribute: str, positions: Array) -> pa.Array:

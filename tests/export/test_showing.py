@@ -38,8 +38,20 @@ def test_a_concordance_with_room_has_all_its_columns():
 def test_columns_are_left_out_so_that_no_number_wraps():
     table = pa.table({"word": ["cell"], **{f"measure_{n}": [123_456_789] for n in range(12)}})
     lines, is_cut, left_out = text_table(table, 60)
-    assert lines[2].split() == ["cell", *["123456789"] * 5]
+    assert lines[-1].split() == ["cell", *["123456789"] * 5]
     assert (is_cut, left_out) == (False, [f"measure_{n}" for n in range(5, 12)])
+
+
+def test_headings_are_folded_and_empty_columns_dropped_before_a_measure_is():
+    table = pa.table({"word": ["cell"], "note": [None], "reference_frequency": [3], "log_likelihood": [12.5]})
+    lines, _, left_out = text_table(table, 30)
+    assert [line.split() for line in lines[:2]] == [["reference_", "log_"], ["word", "frequency", "likelihood"]]
+    assert left_out == ["note"]
+
+
+def test_a_document_is_wrapped_and_not_cut(make):
+    table = make("One two three four five six.\n\nSeven.").read("0.txt")
+    assert text_table(table, 15).lines == ["One two three", "four five six.", "", "Seven.", ""]
 
 
 def cells(shown):
