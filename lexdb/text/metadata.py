@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from lexdb.base.notes import counted, listed
 from lexdb.base.progress import log
 from lexdb.errors import UsageError
 from lexdb.text.cleaning import clean_value
@@ -181,4 +182,7 @@ class Describer:
             return
         unused_keys = [key for key in self._rows if key not in self._used_keys]
         hint = f" Its row {unused_keys[0]!r} fits no document." if unused_keys else ""
-        log.warning("%d documents have no row in the metadata table.%s", len(self._undescribed), hint)
+        names = sorted(str(name) for _, name in self._undescribed)
+        have = "has" if len(names) == 1 else "have"
+        count = counted(len(names), "document")
+        log.warning("%s %s no row in the metadata table: %s.%s", count, have, listed(names), hint)

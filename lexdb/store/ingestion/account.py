@@ -77,6 +77,10 @@ class Account:
         """Return a row for each file, with those that were not read first, and say what `summary` would give."""
         [counts] = self.summary().to_pylist()
         log.info("%s", "Documents: {added:,} added, {replaced:,} replaced, {unchanged:,} unchanged.".format(**counts))
+        unreadable = [file.file for file in self.findings.files if file.outcome == "unreadable"]
+        for what, names in ("Replaced", self.replaced), ("Could not be read", unreadable):
+            if names:
+                log.info("%s (%s): %s.", what, f"{len(names):,}", listed(names))
         files = sorted(self.findings.files, key=lambda file: file.outcome == "read")
         return pa.Table.from_pylist([file._asdict() for file in files], _BY_FILE)
 

@@ -107,7 +107,7 @@ class Reading:
             raise InputError(str(error).removesuffix(_NOTHING_ADDED) + _NOTHING_ADDED) from None
         log.warning("Skipped %s", error)
         self.bad_files += 1
-        problem = str(error).removeprefix(label).lstrip(":, ")
+        problem = str(error).removeprefix(label).lstrip(":, ").replace(", or use --skip-bad", "")
         self.findings.files.append(FileOutcome(label, "unreadable", 0, problem))
 
     def language_given_to(self, source: str) -> str | None:
