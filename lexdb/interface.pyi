@@ -521,11 +521,14 @@ class Operations:
     def legend(
         self,
         attribute: Literal["pos", "upos", "deprel"] = "pos",
+        *,
+        unused: bool = False,
     ) -> pyarrow.Table:
         """List the corpus's tags, with what they mean and the words that have them.
 
         Args:
             attribute: The kind of tag.
+            unused: Also list the tagger's tags that no token has.
         """
     def code(
         self,

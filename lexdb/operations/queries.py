@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
+from lexdb.base import notes
 from lexdb.errors import UsageError
 from lexdb.operations.declaration import Table, operation
 from lexdb.operations.options import (
@@ -86,6 +87,7 @@ def search(
     from lexdb.stats import by_document, choosing
     from lexdb.stats.filters import Listed
     from lexdb.stats.grouping import grouped
+    from lexdb.store.metadata import fields
 
     if group_by and dispersion:
         raise UsageError("--group-by and --dispersion are two ways to count the hits. Give one.")
@@ -114,10 +116,13 @@ def search(
     )
     page = slice(offset, None if limit is None else offset + limit)
     with scoped(corpus, subcorpus, where) as (index, chosen):
+        sort, group_by, show = (fields.rejoined(index.db, keys) for keys in (sort, group_by, show))
         scope = choosing.searched_text(index, choice, chosen)
         hits = choosing.chosen_hits(index, choice, scope)
         if count:
             return pa.table({"hits": [hits.spans.size]})
+        if sample is not None and (group_by or dispersion):
+            notes.note("The counts and their rates are of the sample alone, and not of all the hits.")
         if group_by:
             counts = grouped(index, hits, group_by, scope, ignore_case=ignore_case)
         elif dispersion:

@@ -58,12 +58,14 @@ def freq(
     from lexdb.stats.items import Thresholds
     from lexdb.stats.paging import page
     from lexdb.stats.phrases import are_counted
+    from lexdb.store.metadata import fields
 
     listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
     least = Thresholds(min_frequency, min_documents)
     if by and query is None and listed.has_filters:
         raise UsageError("With --by alone, all tokens are counted. For a filter to apply, give a query, such as [].")
     with scoped(corpus, subcorpus, where) as (index, scope):
+        by = fields.rejoined(index.db, by)
         items = listed_items(index, listed, scope)
         hits = None if query is None else find(index, query, strategy, scope, syntax)
         if hits and items.sieves:
@@ -265,11 +267,15 @@ def trends(
 
 @operation("Statistics")
 def legend(
-    corpus: Session, attribute: Annotated[Literal["pos", "upos", "deprel"], About("The kind of tag.")] = "pos"
+    corpus: Session,
+    attribute: Annotated[Literal["pos", "upos", "deprel"], About("The kind of tag.")] = "pos",
+    *,
+    unused: Annotated[bool, About("Also list the tagger's tags that no token has.")] = False,
 ) -> Table:
     """List the corpus's tags, with what they mean and the words that have them."""
     from lexdb.stats.legend import legend
 
     with scoped(corpus, None, ()) as (index, _):
         name = index.attribute(attribute)
-        return index.db.derived(("legend", name), lambda: legend(index, name))
+        table = index.db.derived(("legend", name), lambda: legend(index, name))
+    return table if unused else table.filter(table["frequency"].to_numpy() > 0)

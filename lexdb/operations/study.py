@@ -172,4 +172,5 @@ def saved(
         if name is None or query is not None or delete:
             return page(saved_queries.listing(db), limit)
         arguments = saved_queries.arguments_of(db, name)
-    return queries.search.run(corpus, arguments if limit is None else arguments | {"limit": limit})
+    limits = [own for own in (limit, arguments.get("limit")) if own is not None]
+    return queries.search.run(corpus, arguments | {"limit": min(limits, default=None)})

@@ -1,5 +1,6 @@
 """Parts of speech by simple names, such as V or noun, whatever tags the corpus has."""
 
+import re
 from typing import NamedTuple
 
 from lexdb.errors import UsageError
@@ -50,3 +51,10 @@ def simple_tag(index: Index, name: str) -> tuple[str, str]:
 def may_be_penn(index: Index) -> bool:
     """Tell whether a corpus has none of the tags by which CLAWS and STTS are told from the Penn Treebank's set."""
     return not any(len(index.values("pos").equal(tag)) for tag in _NOT_PENN)
+
+
+def universal_for_penn(tag: str) -> str | None:
+    """Return the usual universal tag for one of the Penn Treebank's, or None where that cannot be told."""
+    if tag.startswith("NNP"):
+        return "PROPN"
+    return next((part.universal.partition("|")[0] for part in _PARTS if re.fullmatch(part.penn, tag)), None)

@@ -43,16 +43,15 @@ def _meaning(index: Index, attribute: str, tag: str, positions: Array) -> str | 
 
 
 def legend(index: Index, attribute: str) -> pa.Table:
-    """Return the tags that any token has, in order, each with its meaning, its frequency and its commonest words."""
+    """Return all the tags, in order, each with its meaning, its frequency and its commonest words."""
     frequencies = index.frequencies(attribute)
-    used = np.flatnonzero(frequencies[1:]) + 1
-    tags = index.values(attribute).strings.take(used)
+    tags = index.values(attribute).strings[1:]
     meanings = []
     examples = []
-    for tag_id, tag in zip(used, tags.to_pylist(), strict=True):
+    for tag_id, tag in enumerate(tags.to_pylist(), 1):
         positions = index.positions(attribute, np.array([tag_id]))
         sample = positions[:: 1 + len(positions) // _TOKENS_SAMPLED]
         meanings.append(_meaning(index, attribute, tag, sample))
         examples.append(" ".join(commonest_values(index, "word", sample, _EXAMPLES)))
-    columns = {"meaning": string_array(meanings), "frequency": frequencies[used], "examples": string_array(examples)}
+    columns = {"meaning": string_array(meanings), "frequency": frequencies[1:], "examples": string_array(examples)}
     return pa.table({attribute: tags} | columns).sort_by(attribute)

@@ -157,7 +157,7 @@ def _counts_of(index: Index, lines: Ranges, by: Sequence[str], scope: Ranges | N
 def counts(index: Index, name: str, by: Sequence[str], scope: Ranges | None) -> pa.Table:
     """Return the lines in each category, for each value of some fields, and their share of those with that value."""
     db = index.db
-    by = list(dict.fromkeys(by))
+    by = list(dict.fromkeys(fields.rejoined(db, by)))
     for key in by:
         fields.field(db, *fields.owner_of(db, key))  # which refuses an attribute of tokens
     categories = coded_lines.categories_of(db, name)

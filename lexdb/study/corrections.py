@@ -9,6 +9,7 @@ from lexdb.base.arrays import Array, string_array
 from lexdb.errors import LexdbError, UsageError, near_miss
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
+from lexdb.search.parts_of_speech import may_be_penn, universal_for_penn
 from lexdb.stats.legend import commonest_values
 from lexdb.store import lexicon, runs, shards
 from lexdb.store.database import Database
@@ -60,9 +61,11 @@ def _universal_tag(index: Index, pos_id: int, positions: Array) -> str | None:
     tagged_so = index.positions("pos", np.array([pos_id]))
     of_same_words = tagged_so[np.isin(index.at("word", tagged_so), index.at("word", positions))]
     commonest = commonest_values(index, "upos", of_same_words if len(of_same_words) else tagged_so, 1)
-    if not commonest:
-        raise UsageError(f"No token has the tag {pos!r} yet, so its universal tag is unknown. Give that as --upos.")
-    return commonest[0]
+    if commonest:
+        return commonest[0]
+    if may_be_penn(index) and (usual := universal_for_penn(pos)):
+        return usual
+    raise UsageError(f"No token has the tag {pos!r} yet, so its universal tag is unknown. Give that as --upos.")
 
 
 def _ids_of(index: Index, correction: Correction, positions: Array) -> dict[str, int | None]:

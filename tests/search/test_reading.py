@@ -47,3 +47,9 @@ def test_the_legend_names_tags_of_known_sets_and_shows_the_words_of_any(make):
     assert rows(penn.legend()) == [("NNS", "noun, plural", 3, "mice Mice"), ("VBD", "verb, past tense", 1, "ran")]
     claws = make(vertical("in/PRP/in the/AT0/the"))
     assert rows(claws.legend()) == [("AT0", None, 1, "the"), ("PRP", None, 1, "in")]
+
+
+def test_a_field_may_have_a_comma_in_its_name(make):
+    corpus = make({"a.jsonl": jsonl({"text": "x y", "place, time": "b", "n": 1}, {"text": "x z", "place, time": "a"})})
+    assert corpus.search("x", sort="place, time,R1", show="place, time")["place, time"].to_pylist() == ["a", "b"]
+    assert corpus.freq("x", by="n,place, time").column_names[:2] == ["n", "place, time"]

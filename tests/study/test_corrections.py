@@ -52,3 +52,8 @@ def test_a_slip_is_refused(corpus, arguments, message):
     with pytest.raises(lexdb.LexdbError, match=message):
         corpus.correct(**arguments)
     assert not column(corpus, "SELECT method FROM runs WHERE stale")
+
+
+def test_a_tag_that_no_token_has_yet_can_be_given(corpus):
+    assert "JJS" in set(corpus.legend(unused=True)["pos"].to_pylist()) - set(corpus.legend()["pos"].to_pylist())
+    assert rows(corpus.correct(at=1, pos="JJS").select(["pos", "upos"])) == [("JJS", "ADJ")]

@@ -32,7 +32,7 @@ TELLING_WORD = "least(length(word), 9) ^ 6"
 _TOKENS_SEARCHED_FOR_EXAMPLE = 20_000
 # A field is worth dividing the corpus by if it has at most so many values, and best if it has about so many.
 _MOST_VALUES = 1000
-_BEST_VALUES = 40
+_BEST_VALUES = (12, 40)
 _DOCUMENTS_FOR_VALUE = 8  # so in a small corpus, fewer values are best
 _FIELDS_TRIED = 30
 _YEAR = r"^(1\d|20)\d\d$"
@@ -124,6 +124,12 @@ def size(corpus: Session, subcorpus: str | None, where: Sequence[str]) -> Size:
         return Size(len(np.unique(index.documents.locate(starts))), size_of(index, scope))
 
 
+def field_names(corpus: Session) -> list[str]:
+    """Return the names of the documents' fields."""
+    with corpus._read() as db:
+        return fields.names_of(fields.document_keys(db))
+
+
 def _with_periods(field: Field) -> list[Field]:
     """Return a field, and those of its periods that gather its values."""
     if field.kind == "date" and len(field.conventions("date")) == 1:
@@ -136,7 +142,7 @@ def _with_periods(field: Field) -> list[Field]:
 
 
 def _dividing_fields(db: Database) -> list[str]:
-    best_values = min(_BEST_VALUES, Index(db).documents.size // _DOCUMENTS_FOR_VALUE)
+    best_values = np.clip(Index(db).documents.size // _DOCUMENTS_FOR_VALUE, *_BEST_VALUES)
     ranked = []
     for region, keys in {"doc": fields.document_keys(db), **fields.region_keys(db)}.items():
         for name in fields.names_of(keys)[:_FIELDS_TRIED]:

@@ -18,6 +18,7 @@ _WIDEST_EXCERPT = 5000
 _EXCERPT_TO_DOWNLOAD = 400
 _DOCUMENT_AT = "SELECT doc_id, name, meta, start, stop FROM documents WHERE $at >= start AND $at < stop"
 _TAGS = ("pos", "upos", "deprel")
+_OF_BOTH_SETS = "SYM"  # a tag of the Penn Treebank, and a universal one
 
 
 class Run(NamedTuple):
@@ -97,7 +98,14 @@ def _meanings(view: View, attribute: Any) -> dict[str, str | None]:
     if attribute not in view.listed("attributes"):
         return {}
     with notes.gathered():
-        return {row[attribute]: row["meaning"] for row in view.corpus.legend(attribute).to_pylist()}
+        return {row[attribute]: row["meaning"] for row in view.corpus.legend(attribute, unused=True).to_pylist()}
+
+
+def _offered(tags: dict[str, dict[str, str | None]], own: str | None) -> list[str]:
+    """Return the tags that a token may be given. Languages in one corpus may have the universal tags, or others."""
+    if own is None:
+        return list(tags["pos"])
+    return [tag for tag in tags["pos"] if (tag in tags["upos"]) == (own in tags["upos"]) or _OF_BOTH_SETS in (tag, own)]
 
 
 def _like(token: dict[str, Any]) -> str:
@@ -121,11 +129,13 @@ def sentence(view: View) -> dict[str, Any]:
         if own["head"] is not None
     ]
     like = _like(token)
+    tags = {name: _meanings(view, name) for name in _TAGS}
     return {
         "token": token,
         "head": next((own for own in tokens if own["cpos"] == token["head"]), None),
         "drawing": drawings.arcs(tokens, links, at),
-        "tags": {name: _meanings(view, name) for name in _TAGS},
+        "tags": tags,
+        "offered": _offered(tags, token["pos"]),
         "like": like,
         "like_count": workbench.hit_count(view.corpus, like),
         "is_corrected": at in view.corpus.correct()["cpos"].to_pylist(),

@@ -1,7 +1,7 @@
 """Which field a user means by a key, and loading it. Keys that differ only in case are one field."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import cast, get_args
 
 from lexdb.base.arrays import unchunked
@@ -170,3 +170,16 @@ def owner_of(db: Database, key: str) -> tuple[str, str]:
         return owners[0]
     region, _, own_key = key.partition(".")
     return (region, own_key) if own_key and region in region_keys(db) else ("doc", key)
+
+
+def rejoined(db: Database, keys: Sequence[str]) -> Sequence[str]:
+    """Return some keys that were parted at commas, with those that are together a field's name as one again."""
+    if len(keys) < 2:
+        return keys
+    joined = list(keys)
+    for name in names_of(document_keys(db)):
+        parts = [part.strip() for part in name.split(",") if part.strip()]
+        for first in reversed(range(len(joined)) if len(parts) > 1 else ()):
+            if joined[first : first + len(parts)] == parts:
+                joined[first : first + len(parts)] = [name]
+    return joined
