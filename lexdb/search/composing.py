@@ -10,7 +10,8 @@ _SPECIAL = re.compile(r'([\\.^$*+?{}\[\]|()"])')
 _ESCAPED = re.compile(r"\\(.)")
 # A key or a value that means the same in a condition with no quotes, whatever stands beside it.
 _NEEDS_NO_QUOTES = re.compile(r"(?!(?:and|or|not)$)\w[\w.-]*", re.I)
-_EITHER = " | "
+EITHER = " | "
+BOTH = " & "
 
 
 def escaped(text: str) -> str:
@@ -43,7 +44,7 @@ def ngram_query(ngram: str, n: int, attribute: str, flags: str) -> str:
     for cuts in combinations(range(1, len(parts)), n - 1):
         values = (" ".join(parts[start:stop]) for start, stop in pairwise([0, *cuts, len(parts)]))
         readings.append(values_query(values, attribute, flags))
-    return f"{_EITHER.join(readings)} within s"
+    return f"{EITHER.join(readings)} within s"
 
 
 def coded_query(name: str, category: str | None = None) -> str:
@@ -90,16 +91,11 @@ def value_in(written: str, key: str, operator: str = "=") -> str | None:
     return value if condition(key, value, operator) == written else None
 
 
-def any_of(conditions: Iterable[str]) -> str:
-    """Return the condition that one of several holds."""
-    return _EITHER.join(conditions)
-
-
-def alternatives_in(written: str) -> list[str]:
-    """Return the conditions that `any_of` has made one of."""
-    alternatives = []
+def parts_of(written: str, joiner: str) -> list[str]:
+    """Return the conditions that stand between `EITHER` or `BOTH` in one that has no brackets."""
+    parts = []
     start = 0
-    for blanked in without_strings(written).split(_EITHER):
-        alternatives.append(written[start : start + len(blanked)])
-        start += len(blanked) + len(_EITHER)
-    return alternatives
+    for blanked in without_strings(written).split(joiner):
+        parts.append(written[start : start + len(blanked)])
+        start += len(blanked) + len(joiner)
+    return parts

@@ -3,7 +3,8 @@
 import pytest
 from helpers import jsonl
 
-from lexdb.search.composing import alternatives_in, any_of, condition, ngram_query, value_in
+from lexdb.search.composing import ngram_query
+from lexdb.server.workbench.picks import Pick, pick_in
 
 VALUES = ["Whig", "R&D", "a | b", 'the "Times"', "O'Brien", "or", "1.*", "(x", "x=1", "a\\", "«ici»", "é", "%c", "50%"]
 
@@ -17,13 +18,22 @@ def corpus(make_once):
 @pytest.mark.parametrize("key", ["key", "my key"])
 @pytest.mark.parametrize("value", VALUES)
 def test_a_condition_chooses_its_values_alone(corpus, key, value):
-    parts = [condition(key, None), condition(key, value), condition(key, "Whig")]
-    assert set(corpus.documents(where=any_of(parts))[key].to_pylist()) == {None, value, "Whig"}
-    assert [value_in(part, key) for part in alternatives_in(any_of(parts))] == ["", value, "Whig"]
+    pick = Pick(key, ("", value, "Whig"))
+    assert set(corpus.documents(where=pick.condition)[key].to_pylist()) == {None, value, "Whig"}
+    assert pick_in(pick.condition, key) == pick
+
+
+def test_ticked_values_and_a_range_add_up(make):
+    corpus = make({"a.jsonl": jsonl(*({"text": f"In {year}.", "year": year} for year in range(1960, 2010, 10)))})
+    pick = Pick("year", ("1960",), "1980", "1990")
+    assert corpus.documents(where=pick.condition)["year"].to_pylist() == ["1960", "1980", "1990"]
+    assert pick_in(pick.condition, "year") == pick
+    assert pick.in_words == "1960, from 1980 to 1990"
 
 
 def test_a_condition_that_was_written_otherwise_is_not_read_back():
-    assert [value_in(written, "key") for written in ("key=a & b=c", "other=a", "key!=a", 'key="a"%c')] == [None] * 4
+    written = ["key=a & b=c", "other=a", "key!=a", 'key="a"%c', "key>=1 & key<=5 | key=7", "key=a | b=c"]
+    assert [pick_in(own, "key") for own in written] == [None] * len(written)
 
 
 def test_an_ngram_may_have_a_token_with_a_space(make):

@@ -4,7 +4,6 @@ The choice is no more than conditions in the address, as `--where` takes them. T
 and reads back into the form the ones that it could have written. Any other is shown as it is written.
 """
 
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -12,47 +11,15 @@ import pyarrow.compute as pc
 
 from lexdb.base import notes
 from lexdb.errors import LexdbError, UsageError
-from lexdb.search.composing import alternatives_in, any_of, condition, value_in
+from lexdb.server.workbench.picks import Pick, pick_in
 from lexdb.server.workbench.view import Redirection, View
 
 _FIELDS_SHOWN = 40
 _VALUES_SHOWN = 250
 _VALUES_WITHOUT_FINDER = 12
-_LANGUAGE = "doc.language"
 _OWN_PARAMETERS = ("for", "side", "picked", "apply", "written")
 _OF_FIELDS = ("value:", "from:", "to:", "find:")  # how the names of the form's inputs begin
 _NO_VALUE = "\u2205"  # the value of the box for having none, since an empty parameter is no parameter
-
-
-@dataclass
-class Pick:
-    """What is chosen of one field: any of some values, of which "" is none, and a range."""
-
-    key: str
-    kind: str
-    values: list[str] = field(default_factory=list)
-    least: str = ""
-    most: str = ""
-
-    @property
-    def conditions(self) -> list[str]:
-        """The conditions that say it."""
-        of_values = any_of(condition(self.key, value) for value in self.values)
-        bounds = [condition(self.key, bound, sign) for bound, sign in ((self.least, ">="), (self.most, "<=")) if bound]
-        return [of_values, *bounds] if of_values else bounds
-
-    def take(self, written: str) -> bool:
-        """Read a condition into the pick, and tell whether it is one that fits there."""
-        values = [value_in(part, self.key) for part in alternatives_in(written)]
-        if not self.values and None not in values:
-            self.values = [value or "" for value in values]
-        elif self.kind != "text" and not self.least and (least := value_in(written, self.key, ">=")):
-            self.least = least
-        elif self.kind != "text" and not self.most and (most := value_in(written, self.key, "<=")):
-            self.most = most
-        else:
-            return False
-        return True
 
 
 class Value(NamedTuple):
@@ -67,32 +34,30 @@ class Facet(NamedTuple):
     """A field's values, counted in the texts that the other fields' picks leave."""
 
     pick: Pick
+    has_range: bool
     values: list[Value]
     not_shown: int
     has_finder: bool
 
 
-def _picks(view: View) -> list[Pick]:
-    """Return an empty pick for each field, with first those that divide the corpus well."""
-    picks = [Pick(row["name"], row["type"]) for row in view.corpus.metadata().to_pylist()]
+def _kinds(view: View) -> dict[str, str]:
+    """Return the type of each field to choose by, with first those that divide the corpus well."""
+    kinds = {row["name"]: row["type"] for row in view.corpus.metadata().to_pylist()}
     if len(view.listed("languages")) > 1:
-        picks.append(Pick(_LANGUAGE, "text"))
-    picks.sort(key=lambda pick: not any(name.startswith(pick.key) for name in view.fields))
-    return picks[:_FIELDS_SHOWN]
+        kinds["doc.language"] = "text"
+    best_first = sorted(kinds, key=lambda key: not any(name.startswith(key) for name in view.fields))
+    return {key: kinds[key] for key in best_first[:_FIELDS_SHOWN] if key != "id"} | {"doc.name": "text"}
 
 
-def _read_form(view: View, picks: list[Pick]) -> list[str]:
-    """Fill in the picks from the form, and return the conditions that are written out there."""
-    for pick in picks:
-        pick.values = ["" if value == _NO_VALUE else value for value in view.several(f"value:{pick.key}")]
-        pick.least = view.get(f"from:{pick.key}")
-        pick.most = view.get(f"to:{pick.key}")
-    return view.several("written")
+def _from_form(view: View, key: str) -> Pick:
+    values = tuple("" if value == _NO_VALUE else value for value in view.several(f"value:{key}"))
+    return Pick(key, values, view.get(f"from:{key}"), view.get(f"to:{key}"))
 
 
-def _read_conditions(conditions: list[str], picks: list[Pick]) -> list[str]:
-    """Fill in the picks from some conditions, and return those that fit none."""
-    return [written for written in conditions if not any(pick.take(written) for pick in picks)]
+def _from_conditions(conditions: list[str], key: str, kind: str) -> Pick:
+    """Return the first of some conditions that a field's part of the form can show."""
+    picks = filter(None, (pick_in(written, key) for written in conditions))
+    return next((pick for pick in picks if kind != "text" or not (pick.least or pick.most)), Pick(key))
 
 
 def _counted(view: View, key: str, subcorpus: str | None, where: list[str]) -> pa.Table:
@@ -104,7 +69,7 @@ def _counted(view: View, key: str, subcorpus: str | None, where: list[str]) -> p
     return pa.table({"value": table.column(0).fill_null(""), "documents": table.column(1)})
 
 
-def _facet(view: View, pick: Pick, subcorpus: str | None, others: list[str]) -> Facet:
+def _facet(view: View, pick: Pick, kind: str, subcorpus: str | None, others: list[str]) -> Facet:
     table = _counted(view, pick.key, subcorpus, others)
     sought = view.get(f"find:{pick.key}")
     found = table.filter(pc.match_substring(table["value"], sought, ignore_case=True)) if sought else table
@@ -116,7 +81,8 @@ def _facet(view: View, pick: Pick, subcorpus: str | None, others: list[str]) -> 
     of_ticked = dict(zip(*ticked.to_pydict().values(), strict=True))
     hidden_ticked = {value: of_ticked.get(value, 0) for value in pick.values if value not in documents}
     values = [Value(text, text or _NO_VALUE, count) for text, count in (hidden_ticked | documents).items()]
-    return Facet(pick, values, len(found) - len(shown), has_finder=bool(sought) or len(table) > _VALUES_WITHOUT_FINDER)
+    has_finder = bool(sought) or len(table) > (_VALUES_WITHOUT_FINDER if kind == "text" else _VALUES_SHOWN)
+    return Facet(pick, kind != "text", values, len(found) - len(shown), has_finder)
 
 
 def _to_save(view: View, subcorpus: str | None, where: list[str]) -> list[str]:
@@ -135,15 +101,23 @@ def texts(view: View) -> dict[str, Any]:
         raise UsageError(f"There is no page {origin!r} to choose texts for.")
     subcorpus = view.get(f"{side}subcorpus") or None
     with notes.gathered():  # which would be about each field and each choice of the others
-        picks = _picks(view)
-        is_form = bool(view.get("picked"))
-        written = _read_form(view, picks) if is_form else _read_conditions(view.several(f"{side}where"), picks)
-        where = [*(own for pick in picks for own in pick.conditions), *written]
+        kinds = _kinds(view)
+        if view.get("picked"):
+            picks = [_from_form(view, key) for key in kinds]
+            written = view.several("written")
+        else:
+            conditions = view.several(f"{side}where")
+            picks = [_from_conditions(conditions, key, kind) for key, kind in kinds.items()]
+            written = [own for own in conditions if all(own != pick.condition for pick in picks)]
+        where = [*(pick.condition for pick in picks if pick.condition), *written]
         of_form = [name for name in view.kept() if name.startswith(_OF_FIELDS)]
         carried = view.kept(but=[*_OWN_PARAMETERS, *of_form, f"{side}where", f"{side}subcorpus"])
         if view.get("apply"):
             raise Redirection(view.path(origin, carried | {f"{side}subcorpus": subcorpus, f"{side}where": where}))
-        facets = [_facet(view, pick, subcorpus, [own for own in where if own not in pick.conditions]) for pick in picks]
+        facets = [
+            _facet(view, pick, kinds[pick.key], subcorpus, [own for own in where if own != pick.condition])
+            for pick in picks
+        ]
     return {
         "side": side,
         "origin": origin,

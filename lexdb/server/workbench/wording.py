@@ -1,6 +1,10 @@
 """What the pages call the columns, the attributes and the relations that operations give."""
 
 import re
+from typing import get_args
+
+from lexdb.server.workbench.picks import pick_in
+from lexdb.text.dates import Period
 
 # By a column's name: its heading, and what it means where that needs saying.
 COLUMNS = {
@@ -19,9 +23,9 @@ COLUMNS = {
     "log_likelihood": ("log-likelihood", "How sure the difference is; negative where the word is rarer"),
     "log_ratio": ("log ratio", "How large the difference is: 1 is twice as common, and 2 four times"),
     "simple_maths": ("simple maths", "The ratio of the two rates, each with 1 added"),
-    "early_per_million": ("earlier", "Per million tokens, in the earlier half of the text"),
-    "late_per_million": ("later", "Per million tokens, in the later half of the text"),
-    "is_clear": ("clear", "Whether the change runs through enough documents not to be chance"),
+    "early_per_million": ("earlier, per million", "Per million tokens, in the earlier half of the text"),
+    "late_per_million": ("later, per million", "Per million tokens, in the later half of the text"),
+    "is_clear": ("beyond chance", "Whether the change runs through enough documents not to be chance"),
     "low": ("at least", "The lower end of the confidence interval"),
     "high": ("at most", "The upper end of the confidence interval"),
     "neighbor": ("word", ""),
@@ -50,7 +54,16 @@ def key_title(key: str) -> str:
     name = COLUMNS[attribute][0] if attribute in COLUMNS else attribute
     if neighbour := _PLACE.fullmatch(place):
         return f"{name} {neighbour['distance']} {'left' if neighbour['side'] == 'L' else 'right'}"
+    field, _, period = key.rpartition(".")
+    if field and period in get_args(Period):
+        return f"{period} of {field}"
     return f"{name} of the marked word" if place == "target" else name
+
+
+def condition_title(written: str, fields: list[str]) -> str:
+    """Return a condition in words, if it is one that was picked from the lists of some fields."""
+    picks = (pick_in(written, key) for key in [*fields, "doc.language", "doc.name"])
+    return next((f"{key_title(pick.key)}: {pick.in_words}" for pick in picks if pick), written)
 
 
 def relation_title(relation: str, word: str) -> str:
