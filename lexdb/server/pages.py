@@ -41,6 +41,7 @@ class Page(NamedTuple):
     make: Callable[[View], dict[str, Any]]  # which gives the template of its name what it shows
     under: str | None = None  # the tab that it belongs to, unless it is one itself
     first_options: tuple[str, ...] = ()  # those that its tab turns on
+    carried: tuple[str, ...] = ()  # the parameters of a concordance that its tab takes along
 
 
 # By their paths, in the order of the tabs.
@@ -48,7 +49,7 @@ PAGES = {
     "": Page("Corpus", corpus_pages.corpus),
     "search": Page("Search", search_page.search),
     "codes": Page("Coded lines", study_pages.codes),
-    "collocates": Page("Collocates", count_pages.collocates, first_options=("words_only",)),
+    "collocates": Page("Collocates", count_pages.collocates, first_options=("words_only",), carried=("q", "syntax")),
     "keywords": Page("Keywords", count_pages.keywords, first_options=("words_only", "ignore_case")),
     "lists": Page("Word lists", count_pages.lists, first_options=("words_only",)),
     "word": Page("Word sketch", word_page.word),

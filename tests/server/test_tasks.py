@@ -14,6 +14,7 @@ from helpers import Server, column, eventually, rows, toy_text
 from playwright.sync_api import expect
 
 import lexdb
+from lexdb.client.address import live_address
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -219,8 +220,12 @@ def test_code_lines(page, study, analyzed, tmp_path):
     page.get_by_label("Its categories").fill('tool, "real"\nfigure')
     press(page, "Start coding")
     expect(page.locator("tr.current")).to_be_visible()
-    for key in "1", "2", "2", "1", "ArrowUp", "0", "1":
+    for key in "1", "2", "2", "1", "ArrowUp", "0", "d":
         page.keyboard.press(key)
+    sees(page, "d4")
+    page.go_back()
+    expect(page.locator("tr.current .source")).to_have_text("d4")
+    page.keyboard.press("1")
     link(page, "Counts and categories").click()  # before it has all been saved
     sees(page, "4 coded lines")
     coded = "SELECT category, d.name FROM coded_lines c JOIN documents d USING (doc_id) ORDER BY d.name"
@@ -331,7 +336,7 @@ def test_make_a_glossary(page, study):
     expect(entry.locator("blockquote mark").first).to_have_text(first, ignore_case=True)
     page.keyboard.press("d")
     page.keyboard.type("It is a = b, or <c>.\n")
-    for key in "a", "r", "a", "ArrowUp", "u":
+    for key in "ArrowDown", "r", "a", "u":
         page.keyboard.press(key)
     expect(page.locator("#saving")).to_have_text("Saved")
     decided = dict(rows(study.sql("SELECT word, status FROM glossary")))
@@ -386,3 +391,19 @@ def test_the_tree_of_words_and_sql(page, study):
     page.keyboard.press("Control+Enter")
     expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
     assert downloaded(page, link(page, "CSV")).decode("utf-8-sig") == f"who,cell\n{MARKUP},'=1+1\n"
+
+
+def test_lines_that_are_coded_behind_a_long_job_are_saved_after_their_page_has_gone(page, serve):
+    server = serve()
+    server.post("code", name="use", category=["a"])
+    page.goto(f"{server.url}/toy/search?q=cuff&coding=use")
+    owner = {"Authorization": f"Bearer {live_address(server.path).token}", "Prefer": "respond-async"}
+    endless = "CREATE TABLE t AS SELECT count(*) FROM range(1e15::INT8) WHERE hash(range) = 1"
+    job = server.post("sql", owner, query=endless, write=True).json()
+    for _ in range(14):  # two more than there are lines
+        page.keyboard.press("1")
+    expect(page.locator("#saving")).to_contain_text("wait for other work")
+    tab(page, "Coded lines")
+    expect(page.get_by_text("The corpus is being worked on")).to_be_visible()
+    server.http.post(f"/api/toy/jobs/{job['id']}/cancel")
+    eventually(lambda: server.post("code", name="use").json()["rows"] == [["a", 12, 100]])

@@ -19,8 +19,10 @@ export const perform = (operation, parameters) =>
   call(`/${operation}`, { method: "POST", body: JSON.stringify(parameters) });
 
 // Begins an operation that writes, and returns its job.
-export const begin = (operation, parameters) =>
-  call(`/${operation}`, { method: "POST", headers: { Prefer: "respond-async" }, body: JSON.stringify(parameters) });
+export function begin(operation, parameters, options = {}) {
+  const headers = { Prefer: "respond-async" };
+  return call(`/${operation}`, { method: "POST", headers, body: JSON.stringify(parameters), ...options });
+}
 
 // Sends a file, and returns the id that stands for it.
 export async function upload(file, name, signal) {

@@ -1,5 +1,4 @@
 // Putting the lines of a concordance into categories, by the digits or by each line's list.
-import { perform } from "./api.js";
 import { onKeys } from "./keys.js";
 import { on } from "./page.js";
 import { cursor } from "./reading.js";
@@ -18,9 +17,12 @@ function show(key, category) {
 function startCoding() {
   const saved = new Map(cursor.rows.map((line) => [keyOf(line), listOf(line).value]));
 
-  async function send(changes) {
-    const lines = changes.map(({ start, stop, category }) => ({ start, stop, category }));
-    const { rows } = await perform("code", { name: table.dataset.coding, lines });
+  const parametersOf = (changes) => ({
+    name: table.dataset.coding,
+    lines: changes.map(({ start, stop, category }) => ({ start, stop, category })),
+  });
+
+  function onSaved(changes, { rows }) {
     for (const { key, category } of changes) saved.set(key, category);
     const counts = new Map(rows.map(([category, count]) => [category, count]));
     for (const counter of document.querySelectorAll("[data-lines-of]")) {
@@ -28,7 +30,8 @@ function startCoding() {
     }
   }
 
-  const saver = new Saver(send, ({ key }) => show(key, saved.get(key)), document.querySelector(".coder"));
+  const onRefused = ({ key }) => show(key, saved.get(key));
+  const saver = new Saver({ operation: "code", parametersOf, onSaved, onRefused, place: document.querySelector(".coder") });
 
   function code(line, category) {
     show(keyOf(line), category);
@@ -37,14 +40,14 @@ function startCoding() {
 
   function codeCurrent(digit) {
     const option = listOf(cursor.row).options[digit];
-    if (!option) return;
+    if (!option || cursor.isPastEnd) return;
     code(cursor.row, option.value);
-    cursor.step(1);
+    cursor.advance();
   }
 
   on("change", ".kwic select", (list) => code(list.closest("tr"), list.value));
   onKeys(Object.fromEntries([..."0123456789"].map((digit) => [digit, () => codeCurrent(Number(digit))])));
-  cursor.moveTo(cursor.rows.find((line) => !listOf(line).value) ?? cursor.rows[0]);
+  if (!cursor.row) cursor.moveTo(cursor.rows.find((line) => !listOf(line).value) ?? cursor.rows[0]);
 }
 
 if (table) startCoding();

@@ -122,5 +122,8 @@ on("submit", "form[data-job-of]", (form, event) => {
 });
 
 enableRemoving();
+// Files may have been chosen before this script came.
+const filled = [...document.querySelectorAll("#drop input")].find((input) => input.files.length);
+if (filled) working(() => ingest(chosenFiles(filled)));
 if (byId("drop")) acceptDrops(byId("drop"));
 if (byId("work")?.dataset.job) working(() => call(`/jobs/${byId("work").dataset.job}`));

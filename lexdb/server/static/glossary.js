@@ -1,5 +1,4 @@
 // Going through the terms: one entry is shown at a time, and keys decide on it.
-import { perform } from "./api.js";
 import { Cursor, onKeys } from "./keys.js";
 import { byId, on } from "./page.js";
 import { keepPlace, Saver } from "./saver.js";
@@ -32,8 +31,9 @@ function parametersOf(changes) {
 function startDeciding(cursor) {
   const saved = new Map(rows.map((row) => [row, row.dataset.status]));
 
-  async function send(changes) {
-    await perform("glossary", parametersOf(changes));
+  const decided = []; // the rows, with the latest last
+
+  function onSaved(changes) {
     for (const { row, action, field, text } of changes) {
       if (field) field.defaultValue = text;
       else saved.set(row, STATUS_AFTER[action]);
@@ -41,24 +41,44 @@ function startDeciding(cursor) {
   }
 
   // A definition that was not saved stays in its box, so that it is not lost.
-  const saver = new Saver(send, ({ row }) => showStatus(row, saved.get(row)), document.querySelector(".tabs"));
+  const onRefused = ({ row }) => showStatus(row, saved.get(row));
+  const place = document.querySelector(".tabs");
+  const saver = new Saver({ operation: "glossary", parametersOf, onSaved, onRefused, place });
+
+  function setStatus(row, action) {
+    if (row.dataset.status === STATUS_AFTER[action]) return;
+    showStatus(row, STATUS_AFTER[action]);
+    saver.save({ key: `status ${row.dataset.word}`, row, action });
+  }
 
   function decide(action) {
-    const row = cursor.row;
-    if (row.dataset.status !== STATUS_AFTER[action]) {
-      showStatus(row, STATUS_AFTER[action]);
-      saver.save({ key: `status ${row.dataset.word}`, row, action });
-    }
-    cursor.step(action === "undo" ? 0 : 1);
+    setStatus(cursor.row, action);
+    decided.push(cursor.row);
+    cursor.advance();
+  }
+
+  // On a term with no decision, it is the latest decision that is meant.
+  function undo() {
+    const isDecided = (row) => row.dataset.status !== STATUS_AFTER.undo;
+    const row = isDecided(cursor.row) ? cursor.row : (decided.findLast(isDecided) ?? cursor.row);
+    setStatus(row, "undo");
+    cursor.moveTo(row);
+  }
+
+  function define() {
+    const field = entryOf(cursor.row).querySelector("[data-writes=define]");
+    field.focus();
+    field.setSelectionRange(field.value.length, field.value.length);
   }
 
   function write(field) {
     const row = rows[entries.indexOf(field.closest(".entry"))];
     const action = field.dataset.writes;
     saver.save({ key: `${action} ${row.dataset.word}`, row, action, field, text: field.value });
+    if (action === "define" && field.value.trim() && row.dataset.status === STATUS_AFTER.undo) setStatus(row, "accept");
   }
 
-  on("click", "[data-decide]", (button) => decide(button.dataset.decide));
+  on("click", "[data-decide]", ({ dataset }) => (dataset.decide === "undo" ? undo() : decide(dataset.decide)));
   on("focusout", "[data-writes]", (field) => field.value !== field.defaultValue && write(field));
   on("keydown", "[data-writes]", (field, event) => {
     if (!["Enter", "Escape"].includes(event.key) || event.isComposing) return;
@@ -70,13 +90,13 @@ function startDeciding(cursor) {
     const field = button.closest(".entry").querySelector("[data-writes=define]");
     field.value = [field.value.trim(), button.dataset.copy].filter(Boolean).join(" ");
     write(field);
-    field.focus();
+    define();
   });
   onKeys({
-    a: () => decide("accept"),
-    r: () => decide("reject"),
-    u: () => decide("undo"),
-    d: () => entryOf(cursor.row).querySelector("[data-writes=define]").focus(),
+    a: () => cursor.isPastEnd || decide("accept"),
+    r: () => cursor.isPastEnd || decide("reject"),
+    u: undo,
+    d: define,
   });
 }
 

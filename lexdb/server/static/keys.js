@@ -21,6 +21,7 @@ export class Cursor {
     this.focusable = focusable;
     this.onMove = onMove;
     this.row = null;
+    this.isPastEnd = false;
     for (const row of rows) {
       row.addEventListener("focusin", () => this.mark(row));
       row.addEventListener("click", () => this.mark(row));
@@ -33,6 +34,7 @@ export class Cursor {
   mark(row) {
     this.row?.classList.remove("current");
     this.row = row;
+    this.isPastEnd = false;
     row.classList.add("current");
     this.onMove(row);
   }
@@ -44,7 +46,15 @@ export class Cursor {
   }
 
   step(rows) {
-    const place = this.row ? this.rows.indexOf(this.row) + rows : 0;
+    const place = this.row ? this.rows.indexOf(this.row) + rows + Number(this.isPastEnd && rows < 0) : 0;
     this.moveTo(this.rows[Math.max(0, Math.min(this.rows.length - 1, place))]);
+  }
+
+  // Goes on after a decision. After the last row none is current, so that one key too many overwrites nothing.
+  advance() {
+    if (this.row !== this.rows.at(-1)) return this.step(1);
+    this.isPastEnd = true;
+    this.row.classList.remove("current");
+    document.querySelector("[rel=next]")?.focus();
   }
 }

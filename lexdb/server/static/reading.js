@@ -5,6 +5,7 @@ import { Cursor, onKeys } from "./keys.js";
 import { fetchPage, isPlainClick, on, withParameter } from "./page.js";
 
 const EXCERPT_TOKENS = 70; // on each side
+const CURRENT_LINE = "lexdb line";
 
 function showSentence(position) {
   showDialog(withParameter(document.querySelector("[data-sentence]").dataset.sentence, "at", position));
@@ -32,11 +33,22 @@ on("click", "[data-at]", (word) => {
 
 const lines = [...document.querySelectorAll(".kwic .line")];
 export const cursor = lines.length ? new Cursor(lines, "[data-context]") : null;
+
+// Whoever leaves a concordance, as to read a line's document, comes back to the same line.
+function keepCurrentLine() {
+  const { address } = document.querySelector(".kwic").dataset;
+  const placeOf = (line) => `${address} ${line.dataset.start} ${line.dataset.focus}`;
+  const left = lines.find((line) => placeOf(line) === sessionStorage.getItem(CURRENT_LINE));
+  if (left) cursor.moveTo(left);
+  window.addEventListener("pagehide", () => cursor.row && sessionStorage.setItem(CURRENT_LINE, placeOf(cursor.row)));
+}
+
 if (cursor) {
   onKeys({
     d: () => cursor.row?.querySelector(".source a").click(),
     t: () => cursor.row && showSentence(cursor.row.dataset.focus),
   });
+  keepCurrentLine();
 }
 
 const marks = [...document.querySelectorAll(".reading mark")];

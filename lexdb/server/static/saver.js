@@ -1,15 +1,22 @@
 // Saves decisions behind the keys that make them. What is decided during one request goes together in the next.
+import { begin, perform } from "./api.js";
 import { byId, complain, isPlainClick, on, withParameter } from "./page.js";
 
+const PATIENCE_MS = 4000; // after which the changes are taken to be waiting behind other work, such as an analysis
+
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 export class Saver {
-  // `send` saves a list of changes, each with a `key`, and `takeBack` shows that one was not saved.
-  constructor(send, takeBack, place) {
-    Object.assign(this, { send, takeBack, place });
+  // A change has a `key`, and replaces an earlier one with the same. `parametersOf` makes a list of changes into the
+  // parameters of `operation`. An error is shown after `place`.
+  constructor({ operation, parametersOf, onSaved, onRefused, place }) {
+    Object.assign(this, { operation, parametersOf, onSaved, onRefused, place });
     this.waiting = new Map();
     this.sending = null;
+    this.isHeldUp = false;
     this.hasFailed = false;
-    window.addEventListener("beforeunload", (event) => this.sending && event.preventDefault());
-    // Another page or a download must have what was decided before it.
+    window.addEventListener("pagehide", () => this.handOver());
+    // Another page or a download should have what was decided before it.
     on("click", "a[href]:not([href^='#'], [data-context], [data-dialog])", (link, event) => {
       if (isPlainClick(event)) this.holdBack(event, () => link.click());
     });
@@ -17,35 +24,54 @@ export class Saver {
   }
 
   async holdBack(event, repeat) {
-    if (!this.sending || event.defaultPrevented) return;
+    if (!this.sending || this.isHeldUp || event.defaultPrevented) return;
     event.preventDefault();
-    await this.sending;
+    await Promise.race([this.sending, pause(PATIENCE_MS)]);
+    if (this.sending) this.isHeldUp = true;
     if (!this.hasFailed) repeat();
+  }
+
+  // Leaves what is still waiting to the server, which does it in its turn.
+  handOver() {
+    if (this.waiting.size) begin(this.operation, this.parametersOf(this.takeWaiting()), { keepalive: true });
+  }
+
+  takeWaiting() {
+    const changes = [...this.waiting.values()];
+    this.waiting.clear();
+    return changes;
   }
 
   save(change) {
     this.waiting.set(change.key, change);
     this.hasFailed = false;
     complain(this.place, "");
-    byId("saving").textContent = "Saving…";
+    if (!this.isHeldUp) byId("saving").textContent = "Saving…";
     this.sending ??= this.drain();
   }
 
-  async drain() {
-    while (this.waiting.size) {
-      const changes = [...this.waiting.values()];
-      this.waiting.clear();
-      try {
-        await this.send(changes);
-      } catch (error) {
-        changes.forEach(this.takeBack);
-        this.hasFailed = true;
-        const lost = changes.length > 1 ? `last ${changes.length} changes were` : "last change was";
-        complain(this.place, `${error.message} Your ${lost} not saved.`);
-      }
+  async send(changes) {
+    const timer = setTimeout(() => {
+      this.isHeldUp = true;
+      byId("saving").textContent = "Your changes wait for other work to end, and are then saved. You can go on, or leave.";
+    }, PATIENCE_MS);
+    try {
+      this.onSaved(changes, await perform(this.operation, this.parametersOf(changes)));
+    } catch (error) {
+      changes.forEach(this.onRefused);
+      this.hasFailed = true;
+      const lost = changes.length > 1 ? `last ${changes.length} changes were` : "last change was";
+      complain(this.place, `${error.message} Your ${lost} not saved.`);
+    } finally {
+      clearTimeout(timer);
     }
+  }
+
+  async drain() {
+    while (this.waiting.size) await this.send(this.takeWaiting());
     byId("saving").textContent = this.hasFailed ? "Not saved" : "Saved";
     this.sending = null;
+    this.isHeldUp = false;
   }
 }
 

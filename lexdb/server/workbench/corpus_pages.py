@@ -21,8 +21,6 @@ _SCHEMA = """
     WHERE NOT internal AND database_name = current_database() AND NOT starts_with(table_name, '_')
     GROUP BY table_name ORDER BY table_name
 """
-# The operations that are done at a key or a click, and whose jobs nobody follows.
-_QUICK = ("code", "correct", "glossary", "saved", "subcorpus")
 
 
 class Result(NamedTuple):
@@ -51,7 +49,7 @@ def _reasons_passed_over(jobs: list[Job]) -> dict[str, str]:
 def corpus(view: View) -> dict[str, Any]:
     """Show the documents and their fields, what has been learned of them, and how the latest change went."""
     view.offer("documents", view.by_sql(_DOCUMENTS))
-    jobs = [job for job in view.served.jobs.all() if job.operation not in _QUICK] if view.role >= Role.READER else []
+    jobs = view.jobs
     ingestions = [job for job in jobs if job.operation == "ingest"] if view.may_change else []
     files = ingestions[-1].result if ingestions else None
     runs = view.table("runs", view.by_sql(_RUNS))
@@ -66,7 +64,6 @@ def corpus(view: View) -> dict[str, Any]:
         "results": _RESULTS,
         "is_stale": {run["method"]: run["stale"] for run in runs.rows},
         "reasons": _reasons_passed_over(jobs),
-        "running": next((job for job in jobs if not job.is_over), None),
         "latest": jobs[-1] if jobs and jobs[-1].is_over else None,
         "files": view.table("files", lambda _: files, view.number("files", _FILE_ROWS)) if is_by_file else None,
     }

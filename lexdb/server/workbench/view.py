@@ -19,6 +19,7 @@ from lexdb.operations.declaration import Operation
 from lexdb.operations.internal import workbench
 from lexdb.server.access import Refusal, Role
 from lexdb.server.addresses import root_of
+from lexdb.server.jobs import Job
 from lexdb.server.served import Served
 from lexdb.server.service import Service
 
@@ -26,6 +27,8 @@ PAGE_ROWS = 50
 # The parameters that say which tokens a list counts. `search` takes them too, to give the lines of a count.
 FILTERS = ("attribute", "ignore_case", "pos", "words_only", "stop_words", "stop_list")
 NO_SCOPE: dict[str, Any] = {"subcorpus": None, "where": None}  # for a link from a count of the whole corpus
+# The operations that are done at a key or a click, and whose jobs nobody follows.
+_QUICK = ("code", "correct", "glossary", "saved", "subcorpus")
 _BETWEEN_STOP_WORDS = re.compile(r"(?<=\w)[,;](?!\d)|\s")
 
 Make = Callable[[int], pa.Table]  # takes the number of rows that are wanted
@@ -111,6 +114,22 @@ class View:
         """Whether the visitor may change the corpus."""
         return self.role >= Role.ADMIN
 
+    @property
+    def jobs(self) -> list[Job]:
+        """The recent jobs that someone may wait for, if the visitor may see them."""
+        jobs = self.served.jobs.all() if self.role >= Role.READER else []
+        return [job for job in jobs if job.operation not in _QUICK]
+
+    @property
+    def running(self) -> Job | None:
+        """The first of those that is not over."""
+        return next((job for job in self.jobs if not job.is_over), None)
+
+    @cached_property
+    def metadata(self) -> list[str]:
+        """The names of the documents' fields."""
+        return workbench.field_names(self.corpus)
+
     @cached_property
     def fields(self) -> list[str]:
         """The fields and periods that are worth counting by."""
@@ -149,7 +168,8 @@ class View:
 
     def keys_in(self, name: str) -> list[str]:
         """Return all the values of a parameter that may be repeated, or have several with commas between."""
-        return [key.strip() for keys in self.several(name) for key in keys.split(",") if key.strip()]
+        lists = ([keys] if keys in self.metadata else keys.split(",") for keys in self.several(name))
+        return [key.strip() for keys in lists for key in keys if key.strip()]
 
     def kept(self, *names: str, but: Iterable[str] = ()) -> dict[str, list[str]]:
         """Return some parameters as the address has them, or with no names all of them, to pass on to a link."""
