@@ -209,3 +209,13 @@ def test_text_that_runs_from_right_to_left(page, make):
         ):
             page.goto(f"{server.url}/test/{address}")
             assert leftwards(selector) == ["אחת", "שתיים", "שלוש", "ארבע"], address
+
+
+def test_a_page_says_once_what_some_documents_lack_and_names_no_option(serve):
+    server = serve()
+    server.post("ingest", texts=["Yet another cell."])
+    page = lxml.html.fromstring(server.http.get('/toy/search?q=[lemma="cell" %26 pos="NN"]').text)
+    [note] = [said.text_content() for said in page.find_class("said")]
+    assert re.fullmatch(
+        r"There is no lemma or tag in 1 of 13 documents, .* Run the analysis, on the Corpus tab\.", note
+    )

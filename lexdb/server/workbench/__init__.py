@@ -11,4 +11,7 @@ scripts in static/, so a page itself only ever reads.
 | `count_pages`, `trend_page`, `word_page` | Lists, collocates and keywords; trends; one word or two |
 | `study_pages` | Coded lines, and the glossary |
 | `result_pages` | What the methods learned |
+
+`searches` and `picks` read a search and a choice of texts from an address. `wording` and `advice` put the operations'
+names and notes in the pages' terms, and `charts` and `drawings` lay out the pictures.
 """

@@ -65,7 +65,7 @@ def _keys(view: View) -> dict[str, Options]:
         own = [f"{attribute}@{place}" if place else attribute for place in places]
         title = key_title(attribute)
         keys[title] = [(key, key_title(key) if "@" in key else f"{title} of the hit") for key in own]
-    fields = dict.fromkeys([*view.fields, *view.listed("metadata"), "doc.name"])
+    fields = dict.fromkeys([*view.fields, *view.metadata, "doc.name"])
     return keys | {"metadata": [(name, key_title(name)) for name in fields]}
 
 
@@ -105,6 +105,7 @@ def _counts(view: View, query: str, counting: dict[str, Any]) -> Rows:
 def _concordance(view: View, query: str) -> Rows:
     options: dict[str, Any] = searches.choice_of(view) | searches.layout_of(view)
     options |= {"context": searches.LINE_CONTEXT, "offset": view.offset, "marks": not view.downloading}
+    options.setdefault("show", [] if view.downloading else searches.shown_field(view))
     return view.table("concordance", lambda rows: view.corpus.search(query, limit=rows, **options))
 
 

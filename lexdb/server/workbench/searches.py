@@ -34,6 +34,22 @@ def choice_of(view: View) -> dict[str, Any]:
     return options
 
 
+def is_sample(view: View) -> bool:
+    """Tell whether only a sample of the lines is wanted."""
+    return "sample" in choice_of(view)
+
+
+def is_filtered(view: View) -> bool:
+    """Tell whether the lines are other than all the query's hits in the chosen texts."""
+    return is_sample(view) or bool(view.kept(*OF_COUNT, "near", "not_near", "uncoded"))
+
+
+def shown_field(view: View) -> str | None:
+    """Return the field that stands beside each line: the one asked for, or else one that the lines are sorted by."""
+    sorted_by = [key for key in view.keys_in("sort") if key in (*view.metadata, *view.fields)]
+    return next(iter([*view.keys_in("show"), *sorted_by]), None)
+
+
 def layout_of(view: View) -> dict[str, Any]:
     """Return the options that say how the lines are sorted and shown."""
     layout = view.options(search, *LAYOUT)
@@ -52,7 +68,7 @@ def address_of(view: View) -> dict[str, Any]:
 
 def narrowed(view: View, row: dict[str, Any], *keys: str) -> dict[str, Any]:
     """Return the parameter that leaves only the lines with a row's values of some keys. Of a sample, only its own."""
-    name = "sample_group" if choice_of(view).get("sample") else "group"
+    name = "sample_group" if is_sample(view) else "group"
     groups = [f"{key}={'' if row[key] is None else row[key]}" for key in keys]
     return {name: [*view.several(name), *groups]}
 

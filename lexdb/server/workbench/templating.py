@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 from lexdb.base.notes import counted
 from lexdb.search.composing import coded_query, values_query
 from lexdb.server.access import Role
-from lexdb.server.workbench import wording
+from lexdb.server.workbench import advice, wording
 from lexdb.server.workbench.view import NO_SCOPE
 
 _TINY = 0.01  # a number under this is given by its first digits
@@ -52,7 +52,7 @@ def _cell(value: Any) -> str:
 
 def _message(text: str) -> Markup:
     """Return a message as HTML, in which what stood between backticks is code."""
-    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(text))))
+    return Markup(re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(advice.reworded(text)))))
 
 
 def _titled(names: Iterable[str], titles: dict[str, str] | None = None) -> list[tuple[str, str]]:
@@ -90,6 +90,9 @@ def _environment() -> jinja2.Environment:
         "from_json": json.loads,
         "quote": lambda text: quote(text, safe=""),
         "runs": _runs,
+        "reworded": advice.reworded,
+        "gathered": advice.gathered,
+        "condition_title": wording.condition_title,
         "counted": counted,
         "titled": _titled,
         "marking": _marking,
