@@ -23,6 +23,8 @@ from lexdb.text.tables import Sheet, read_sheet
 # A spreadsheet may write a whole number with a point, or with its thousands set apart.
 _POSITION = re.compile(r"(?P<digits>[0-9]{1,15}|[0-9]{1,3}(?:[,. ’'\u00a0\u202f][0-9]{3}){1,4})(?:[.,]0{1,2})?")
 _UNCODE = "DELETE FROM _coded_lines c USING lines l WHERE name = ? AND c.start = l.start AND c.stop = l.stop"
+_TAKEN_BACK = """SELECT count(*) FROM _coded_lines SEMI JOIN (FROM lines WHERE category = '') USING (start, stop)
+                 WHERE name = ?"""
 _CODE = "INSERT INTO _coded_lines BY NAME SELECT DISTINCT ? AS name, * FROM lines WHERE category != ''"
 _LISTING = """
     SELECT name, categories, count(start) AS lines, count(category) - count(start) AS lost
@@ -140,6 +142,8 @@ def code_lines(index: Index, name: str, table: Any) -> None:
         "category": string_array(cells),
         "hit": concordance.texts(index, spans),
     }
+    if taken_back := db.value(_TAKEN_BACK, [name], lines=lines):
+        note(f"Empty cells took back the category of {counted(taken_back, 'line')}.")
     db.run(_UNCODE, [name], lines=lines)
     db.run(_CODE, [name], lines=lines)
     _store(db, name, categories)

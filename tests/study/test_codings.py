@@ -70,6 +70,13 @@ def test_categories_are_renamed_merged_and_never_dropped_with_their_lines(corpus
     assert "New categories: rivr" in told(code, corpus, "rivr")[1]
 
 
+def test_empty_cells_take_categories_back_and_say_so(corpus):
+    code(corpus, "money", "river")
+    counts, said = told(code, corpus, "money", "", "", "")
+    assert counts["lines"].to_pylist() == [1, 0, 0]
+    assert said == "Empty cells took back the category of 1 line."
+
+
 def test_lines_are_coded_in_a_spreadsheet(corpus, tmp_path):
     corpus.close()
     sheet = tmp_path / "lines.xlsx"
