@@ -393,7 +393,8 @@ def test_the_tree_of_words_and_sql(page, study):
     assert downloaded(page, link(page, "CSV")).decode("utf-8-sig") == f"who,cell\n{MARKUP},'=1+1\n"
 
 
-def test_lines_that_are_coded_behind_a_long_job_are_saved_after_their_page_has_gone(page, serve):
+@pytest.mark.parametrize("leave", [lambda page: tab(page, "Coded lines"), lambda page: page.reload()], ids=["tab", "F5"])
+def test_lines_that_are_coded_behind_a_long_job_are_saved_after_their_page_has_gone(page, serve, leave):
     server = serve()
     server.post("code", name="use", category=["a"])
     page.goto(f"{server.url}/toy/search?q=cuff&coding=use")
@@ -403,7 +404,7 @@ def test_lines_that_are_coded_behind_a_long_job_are_saved_after_their_page_has_g
     for _ in range(14):  # two more than there are lines
         page.keyboard.press("1")
     expect(page.locator("#saving")).to_contain_text("wait for other work")
-    tab(page, "Coded lines")
+    leave(page)
     expect(page.get_by_text("The corpus is being worked on")).to_be_visible()
     server.http.post(f"/api/toy/jobs/{job['id']}/cancel")
     eventually(lambda: server.post("code", name="use").json()["rows"] == [["a", 12, 100]])

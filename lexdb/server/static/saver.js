@@ -13,9 +13,10 @@ export class Saver {
     Object.assign(this, { operation, parametersOf, onSaved, onRefused, place });
     this.waiting = new Map();
     this.sending = null;
-    this.isHeldUp = false;
+    this.isHeldUp = Boolean(byId("at-work"));
     this.hasFailed = false;
-    window.addEventListener("pagehide", () => this.handOver());
+    // At `pagehide`, a request is not always sent any more. But on a phone, there may be no `beforeunload`.
+    for (const leaving of ["beforeunload", "pagehide"]) window.addEventListener(leaving, () => this.handOver());
     // Another page or a download should have what was decided before it.
     on("click", "a[href]:not([href^='#'], [data-context], [data-dialog])", (link, event) => {
       if (isPlainClick(event)) this.holdBack(event, () => link.click());
@@ -24,16 +25,35 @@ export class Saver {
   }
 
   async holdBack(event, repeat) {
-    if (!this.sending || this.isHeldUp || event.defaultPrevented) return;
+    const mayLeave = this.isHeldUp ? !this.waiting.size : !this.sending;
+    if (mayLeave || event.defaultPrevented) return;
     event.preventDefault();
-    await Promise.race([this.sending, pause(PATIENCE_MS)]);
-    if (this.sending) this.isHeldUp = true;
+    if (!this.isHeldUp) await Promise.race([this.sending, pause(PATIENCE_MS)]);
+    if (this.sending) this.holdUp();
+    await this.handOver();
     if (!this.hasFailed) repeat();
   }
 
+  holdUp() {
+    this.isHeldUp = true;
+    byId("saving").textContent = "Your changes wait for other work to end, and are then saved. You can go on, or leave.";
+  }
+
   // Leaves what is still waiting to the server, which does it in its turn.
-  handOver() {
-    if (this.waiting.size) begin(this.operation, this.parametersOf(this.takeWaiting()), { keepalive: true });
+  async handOver() {
+    const changes = this.takeWaiting();
+    try {
+      if (changes.length) await begin(this.operation, this.parametersOf(changes), { keepalive: true });
+    } catch (error) {
+      this.refuse(changes, error);
+    }
+  }
+
+  refuse(changes, error) {
+    changes.forEach(this.onRefused);
+    this.hasFailed = true;
+    const lost = changes.length > 1 ? `last ${changes.length} changes were` : "last change was";
+    complain(this.place, `${error.message} Your ${lost} not saved.`);
   }
 
   takeWaiting() {
@@ -46,22 +66,17 @@ export class Saver {
     this.waiting.set(change.key, change);
     this.hasFailed = false;
     complain(this.place, "");
-    if (!this.isHeldUp) byId("saving").textContent = "Saving…";
+    if (this.isHeldUp) this.holdUp();
+    else byId("saving").textContent = "Saving…";
     this.sending ??= this.drain();
   }
 
   async send(changes) {
-    const timer = setTimeout(() => {
-      this.isHeldUp = true;
-      byId("saving").textContent = "Your changes wait for other work to end, and are then saved. You can go on, or leave.";
-    }, PATIENCE_MS);
+    const timer = setTimeout(() => this.holdUp(), PATIENCE_MS);
     try {
       this.onSaved(changes, await perform(this.operation, this.parametersOf(changes)));
     } catch (error) {
-      changes.forEach(this.onRefused);
-      this.hasFailed = true;
-      const lost = changes.length > 1 ? `last ${changes.length} changes were` : "last change was";
-      complain(this.place, `${error.message} Your ${lost} not saved.`);
+      this.refuse(changes, error);
     } finally {
       clearTimeout(timer);
     }
