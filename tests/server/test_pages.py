@@ -125,6 +125,21 @@ def test_a_table_is_sorted_whole_and_by_what_its_values_mean(make):
             assert "".join(page.xpath("//input[@name='names']/@value")) == expected
 
 
+def test_going_on_in_the_glossary_shows_each_term_once_however_decisions_rank_the_rest(serve, tmp_path):
+    server = serve()
+    with lexdb.connect(server.url) as corpus:
+        proposed = corpus.glossary(status="proposed")["word"].to_pylist()
+        seen, following = [], ["../toy/terms"]
+        while following:
+            page = lxml.html.fromstring(server.http.get(following[0][2:]).text)
+            words = page.xpath("//tr/@data-word")
+            seen += words
+            corpus.glossary(reject=words[:1], accept=words[1:][-1:])
+            following = page.xpath("//a[@rel='next']/@href")
+    assert len(proposed) > 25
+    assert sorted(seen) == sorted(proposed)
+
+
 def test_the_tree_of_words_has_real_numbers_and_not_their_shapes(make):
     corpus = make("It cost 1,250,000 dollars. We paid 1,250,000 pounds. They lost 3,000,500 marks. " * 20)
     corpus.classes()

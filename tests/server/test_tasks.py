@@ -393,7 +393,9 @@ def test_the_tree_of_words_and_sql(page, study):
     assert downloaded(page, link(page, "CSV")).decode("utf-8-sig") == f"who,cell\n{MARKUP},'=1+1\n"
 
 
-@pytest.mark.parametrize("leave", [lambda page: tab(page, "Coded lines"), lambda page: page.reload()], ids=["tab", "F5"])
+@pytest.mark.parametrize(
+    "leave", [lambda page: tab(page, "Coded lines"), lambda page: page.reload()], ids=["tab", "F5"]
+)
 def test_lines_that_are_coded_behind_a_long_job_are_saved_after_their_page_has_gone(page, serve, leave):
     server = serve()
     server.post("code", name="use", category=["a"])

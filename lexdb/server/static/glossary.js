@@ -1,6 +1,6 @@
 // Going through the terms: one entry is shown at a time, and keys decide on it.
 import { Cursor, onKeys } from "./keys.js";
-import { byId, on } from "./page.js";
+import { byId, complain, on } from "./page.js";
 import { keepPlace, Saver } from "./saver.js";
 
 const STATUS_AFTER = { accept: "accepted", reject: "rejected", undo: "proposed" };
@@ -60,7 +60,8 @@ function startDeciding(cursor) {
   // On a term with no decision, it is the latest decision that is meant.
   function undo() {
     const isDecided = (row) => row.dataset.status !== STATUS_AFTER.undo;
-    const row = isDecided(cursor.row) ? cursor.row : (decided.findLast(isDecided) ?? cursor.row);
+    const row = isDecided(cursor.row) ? cursor.row : decided.findLast(isDecided);
+    if (!row) return complain(place, "This page has nothing to undo. Earlier decisions are under Accepted and Rejected.");
     setStatus(row, "undo");
     cursor.moveTo(row);
   }
@@ -91,6 +92,10 @@ function startDeciding(cursor) {
     field.value = [field.value.trim(), button.dataset.copy].filter(Boolean).join(" ");
     write(field);
     define();
+  });
+  window.addEventListener("beforeunload", (event) => {
+    const field = document.activeElement;
+    if (field.matches("[data-writes]") && field.value !== field.defaultValue) event.preventDefault();
   });
   onKeys({
     a: () => cursor.isPastEnd || decide("accept"),

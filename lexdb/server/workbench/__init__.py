@@ -9,7 +9,8 @@ scripts in static/, so a page itself only ever reads.
 | `choice_page` | Choosing texts by their metadata |
 | `search_page`, `reading_pages` | Concordances; a document, a sentence and the legend of tags |
 | `count_pages`, `trend_page`, `word_page` | Lists, collocates and keywords; trends; one word or two |
-| `study_pages` | Coded lines, and the glossary |
+| `codes_page` | The counts of coded lines |
+| `glossary_page` | Going through the terms |
 | `result_pages` | What the methods learned |
 
 `searches` and `picks` read a search and a choice of texts from an address. `wording` and `advice` put the operations'

@@ -29,6 +29,7 @@ FILTERS = ("attribute", "ignore_case", "pos", "words_only", "stop_words", "stop_
 NO_SCOPE: dict[str, Any] = {"subcorpus": None, "where": None}  # for a link from a count of the whole corpus
 # The operations that are done at a key or a click, and whose jobs nobody follows.
 _QUICK = ("code", "correct", "glossary", "saved", "subcorpus")
+_PAGING = ("offset", "passed")  # the parameters that say where in a table a page begins
 _BETWEEN_STOP_WORDS = re.compile(r"(?<=\w)[,;](?!\d)|\s")
 
 Make = Callable[[int], pa.Table]  # takes the number of rows that are wanted
@@ -173,7 +174,7 @@ class View:
 
     def kept(self, *names: str, but: Iterable[str] = ()) -> dict[str, list[str]]:
         """Return some parameters as the address has them, or with no names all of them, to pass on to a link."""
-        left_out = {"offset", *but}
+        left_out = {*_PAGING, *but}
         wanted = names or self.request.query_params
         return {name: values for name in wanted if name not in left_out and (values := self.several(name))}
 
