@@ -536,6 +536,7 @@ class Operations:
         *,
         category: str | Sequence[str] = (),
         lines: Any = None,
+        clear: bool = False,
         rename: str | Sequence[str] = (),
         delete: bool = False,
         by: str | Sequence[str] = (),
@@ -547,8 +548,8 @@ class Operations:
         Args:
             name: The coding. Without one, the codings are listed.
             category: Its categories, in order.
-            lines: A table of start, stop and category. An empty category takes one back. Give a file, a list of dicts
-                or an Arrow table.
+            lines: A table of start, stop and category. Give a file, a list of dicts or an Arrow table.
+            clear: Take back the category of each of those lines whose cell is empty.
             rename: OLD=NEW: rename a category, or make one of two.
             delete: Forget this coding, with its lines.
             by: Count by metadata, such as party or date.decade.

@@ -31,9 +31,8 @@ def code(
     name: Annotated[str | None, About("The coding. Without one, the codings are listed.")] = None,
     *,
     category: Annotated[Strings, About("Its categories, in order.")] = (),
-    lines: Annotated[
-        UserTable, About("A table of start, stop and category. An empty category takes one back.", kind="table")
-    ] = None,
+    lines: Annotated[UserTable, About("A table of start, stop and category.", kind="table")] = None,
+    clear: Annotated[bool, About("Take back the category of each of those lines whose cell is empty.")] = False,
     rename: Annotated[Strings, About("OLD=NEW: rename a category, or make one of two.")] = (),
     delete: Annotated[bool, About("Forget this coding, with its lines.")] = False,
     by: Annotated[Strings, About("Count by metadata, such as party or date.decade.", commas=True)] = (),
@@ -49,6 +48,8 @@ def code(
         raise UsageError("Name the coding. `lexdb code DB` lists them, and a new name makes one.")
     if delete and (category or rename or lines is not None):
         raise UsageError("--delete forgets the whole coding. Give it with no other change.")
+    if clear and lines is None:
+        raise UsageError("--clear is about the empty cells of a table. Give that as --lines.")
     name = None if name is None else _name(name)
     if name is not None and changes:
         with corpus._write(only_decisions=True) as db:
@@ -57,7 +58,7 @@ def code(
             if category:
                 codings.set_categories(db, name, category)
             if lines is not None:
-                codings.code_lines(Index(db), name, lines)
+                codings.code_lines(Index(db), name, lines, clear=clear)
             if delete:
                 codings.forget(db, name)
     with scoped(corpus, subcorpus, where) as (index, scope):

@@ -22,9 +22,10 @@ from lexdb.text.tables import Sheet, read_sheet
 
 # A spreadsheet may write a whole number with a point, or with its thousands set apart.
 _POSITION = re.compile(r"(?P<digits>[0-9]{1,15}|[0-9]{1,3}(?:[,. ’'\u00a0\u202f][0-9]{3}){1,4})(?:[.,]0{1,2})?")
-_UNCODE = "DELETE FROM _coded_lines c USING lines l WHERE name = ? AND c.start = l.start AND c.stop = l.stop"
-_TAKEN_BACK = """SELECT count(*) FROM _coded_lines SEMI JOIN (FROM lines WHERE category = '') USING (start, stop)
-                 WHERE name = ?"""
+_UNCODE = """DELETE FROM _coded_lines c USING lines l
+             WHERE name = $name AND c.start = l.start AND c.stop = l.stop AND ($clear OR l.category != '')"""
+_CODED_BUT_EMPTY = """SELECT count(*) FROM _coded_lines SEMI JOIN (FROM lines WHERE category = '') USING (start, stop)
+                      WHERE name = ?"""
 _CODE = "INSERT INTO _coded_lines BY NAME SELECT DISTINCT ? AS name, * FROM lines WHERE category != ''"
 _LISTING = """
     SELECT name, categories, count(start) AS lines, count(category) - count(start) AS lost
@@ -116,8 +117,8 @@ def _as_categories(cells: list[str], categories: list[str]) -> list[str]:
     return [cell if not cell or cell in categories else by_folded[cell.casefold()] for cell in cells]
 
 
-def code_lines(index: Index, name: str, table: Any) -> None:
-    """Put the lines of a table of start, stop and category into a coding. An empty category takes a line out."""
+def code_lines(index: Index, name: str, table: Any, *, clear: bool) -> None:
+    """Put the lines of a table of start, stop and category into a coding. With `clear`, an empty cell takes one out."""
     db = index.db
     sheet = read_sheet(table, ["start", "stop"])
     cells = _column(sheet, "category")
@@ -142,9 +143,9 @@ def code_lines(index: Index, name: str, table: Any) -> None:
         "category": string_array(cells),
         "hit": concordance.texts(index, spans),
     }
-    if taken_back := db.value(_TAKEN_BACK, [name], lines=lines):
-        note(f"Empty cells took back the category of {counted(taken_back, 'line')}.")
-    db.run(_UNCODE, [name], lines=lines)
+    if not clear and (kept := db.value(_CODED_BUT_EMPTY, [name], lines=lines)):
+        note(f"Coded lines whose cells are empty: {kept:,}. They keep their categories, unless you give --clear.")
+    db.run(_UNCODE, {"name": name, "clear": clear}, lines=lines)
     db.run(_CODE, [name], lines=lines)
     _store(db, name, categories)
 

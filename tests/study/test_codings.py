@@ -14,9 +14,10 @@ def corpus(make):
     return corpus
 
 
-def code(corpus, *categories):
-    lines = corpus.matches("bank").to_pylist()
-    return corpus.code("sense", lines=[line | {"category": own} for line, own in zip(lines, categories, strict=False)])
+def code(corpus, *categories, clear=False):
+    hits = corpus.matches("bank").to_pylist()
+    lines = [hit | {"category": own} for hit, own in zip(hits, categories, strict=False)]
+    return corpus.code("sense", lines=lines, clear=clear)
 
 
 def test_counts_by_category_and_by_metadata(corpus):
@@ -42,7 +43,7 @@ def test_a_concordance_shows_sorts_and_filters_by_category(corpus):
     assert corpus.search("bank", coding="sense", uncoded=True, count=True)["hits"].to_pylist() == [2]
     rivers = '<coded_line name="sense" category="river"/>'
     assert corpus.search(rivers, context=1)["right_context"].to_pylist() == ["lends"]
-    code(corpus, "", "river")
+    code(corpus, "", "river", clear=True)
     assert corpus.search(rivers, context=1)["right_context"].to_pylist() == ["is"]
 
 
@@ -70,11 +71,12 @@ def test_categories_are_renamed_merged_and_never_dropped_with_their_lines(corpus
     assert "New categories: rivr" in told(code, corpus, "rivr")[1]
 
 
-def test_empty_cells_take_categories_back_and_say_so(corpus):
+def test_empty_cells_take_categories_back_only_if_asked(corpus):
     code(corpus, "money", "river")
-    counts, said = told(code, corpus, "money", "", "", "")
-    assert counts["lines"].to_pylist() == [1, 0, 0]
-    assert said == "Empty cells took back the category of 1 line."
+    counts, said = told(code, corpus, "other", "", "", "")
+    assert counts["lines"].to_pylist() == [0, 1, 1]
+    assert "whose cells are empty: 1." in said
+    assert code(corpus, "other", "", clear=True)["lines"].to_pylist() == [0, 0, 1]
 
 
 def test_lines_are_coded_in_a_spreadsheet(corpus, tmp_path):

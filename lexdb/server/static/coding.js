@@ -19,6 +19,7 @@ function startCoding() {
 
   const parametersOf = (changes) => ({
     name: table.dataset.coding,
+    clear: true,
     lines: changes.map(({ start, stop, category }) => ({ start, stop, category })),
   });
 

@@ -24,6 +24,7 @@ _REWORDINGS = [
     (r"Give tags that `lexdb freq DB --attribute pos` lists", "Give tags of this corpus"),
     (r" `lexdb (?:code|subcorpus)` (?:makes|saves) one\.", ""),
     (r"Accept some with `lexdb glossary --accept`\.", "Accept some in the Glossary."),
+    (r"unless you give --clear", "unless you tick that empty cells take them back"),
     (r"delete it and give --sync", "tick it below and remove it"),
     (r"They stay; --sync removes them\.", "They stay until you remove them."),
     (r"--encoding names another\.", "Another can be named under “How they are read”."),
