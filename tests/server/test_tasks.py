@@ -355,7 +355,7 @@ def test_correct_a_tag_and_a_lemma(page, study):
     search(page, "pressure", "12 hits")
     dialog = page.get_by_role("dialog")
     page.locator("td.right").get_by_text("cuff").first.click()
-    dialog.get_by_label("Tag", exact=False).first.select_option("JJ")
+    dialog.get_by_label("Tag", exact=False).first.press_sequentially("JJ")
     with page.expect_navigation():
         press(dialog, "Correct")
     assert rows(study.sql("SELECT word, lemma, pos, upos FROM corrections")) == [("cuff", None, "JJ", "ADJ")]

@@ -1,6 +1,7 @@
 // Pages are read without scripts. These send changes to the API, and add dialogs and keys. None writes text as HTML.
 import "./dialogs.js";
 import "./forms.js";
+import "./lists.js";
 import "./picker.js";
 import "./corpus.js";
 import "./reading.js";
