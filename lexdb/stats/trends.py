@@ -182,6 +182,10 @@ def _robust_z(sums: _Sums, times: Array, sizes: Array) -> Array:
     return np.where(is_varied, sums.fx / np.sqrt(np.where(is_varied, variance, 1)), 0)
 
 
+def _stretch(periods: list[str]) -> str:
+    return periods[0] if len(periods) == 1 else f"{periods[0]} to {periods[-1]}"
+
+
 def changes(
     index: Index, items: Items, field: str, units: Units, least: Thresholds, direction: Direction, confidence: float
 ) -> pa.Table:
@@ -213,8 +217,9 @@ def changes(
     is_listed[0] = False
 
     last_early = int(units.periods[~is_late].max())
-    edges = units.labels.take([0, last_early, last_early + 1, len(units.labels) - 1]).to_pylist()
-    note("The earlier half is {} to {}, and the later {} to {}.".format(*edges))
+    labels = units.labels.to_pylist()
+    early_half, late_half = _stretch(labels[: last_early + 1]), _stretch(labels[last_early + 1 :])
+    note(f"The earlier half is {early_half}, and the later {late_half}.")
     listed = np.flatnonzero(is_listed)
     listed = listed[np.lexsort((-sums.f[listed], -np.abs(log_ratio[listed]), ~is_clear[listed]))]
     columns = {
