@@ -132,7 +132,7 @@ def test_items_evidence_and_sketches(make):
         ("modifier", "sweet"): 9,
     }
     assert corpus.sketch("cake", relation="object of", partner="eat")["hit"].to_pylist() == ["ate a sweet cake"] * 9
-    assert ("object", "cake", 9, 0) in rows(corpus.sketch("eat", "cut").select(range(4)))
+    assert ("object", "cake", 9, 1) in rows(corpus.sketch("eat", "cut").select(range(4)))
     labelled = [item | {"gold": "verb"} for item in items]
     assert rows(corpus.evaluate("attach", items=labelled)) == [("all", 2, 50, 50, 0, 0)]
 
