@@ -182,7 +182,7 @@ def test_a_metadata_table_is_joined_by_name(make, caplog):
         ("b/x.txt", "{}"),
         ("y.txt", '{"year": "007"}'),
     ]
-    assert "1 documents have no row" in caplog.text
+    assert "1 document has no row in the metadata table: b/x.txt" in caplog.text
 
 
 def test_hidden_files_are_passed_over_and_empty_ones_reported(make, tmp_path, caplog):
