@@ -36,9 +36,14 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def tab(page, name):
-    link(page.get_by_role("navigation", name="Tasks"), name).click()
+def follow(page, anchor):
+    """Keys and forms work only once the next page's scripts have loaded."""
+    anchor.click()
     page.wait_for_load_state()
+
+
+def tab(page, name):
+    follow(page, link(page.get_by_role("navigation", name="Tasks"), name))
 
 
 def sees(page, heading):
@@ -141,7 +146,7 @@ def test_make_a_corpus(page, tmp_path):
 def test_choose_texts(page, study):
     study.metadata(set={"kind": 'R&D | "x"'}, where="id~d[0-5]")
     search(page, "cuff", "12 hits")
-    link(page, "Choose texts").click()
+    follow(page, link(page, "Choose texts"))
     year = page.get_by_role("group", name="year")
     year.get_by_label("From").fill("2001")
     expect(page.locator("#chosen-size")).to_contain_text("8 documents")
@@ -153,7 +158,7 @@ def test_choose_texts(page, study):
 
     tab(page, "Word lists")
     expect(page.get_by_label("Chosen texts")).to_contain_text("4 documents")
-    link(page, "Choose texts").click()
+    follow(page, link(page, "Choose texts"))
     expect(year.get_by_label("From")).to_have_value("2001")
     expect(page.get_by_role("checkbox", name="R&D")).to_be_checked()
     page.get_by_label("Save this choice as a subcorpus").fill("late research")
@@ -167,7 +172,7 @@ def test_choose_texts(page, study):
 def test_read_a_concordance(page, study):
     search(page, "patient", "12 hits", by="Lemmas")
     search(page, "{measure/V} _{N}", "12 hits", by="Simple syntax")
-    link(page, "What the tags mean").click()
+    follow(page, link(page, "What the tags mean"))
     expect(page.get_by_role("dialog").get_by_role("row", name="NNS noun, plural")).to_be_visible()
     page.keyboard.press("Escape")
     total = study.matches('"gene"').num_rows
@@ -183,7 +188,7 @@ def test_read_a_concordance(page, study):
     keys = [(one.lower(), other.lower()) for one, other in zip(first, second, strict=True)]
     assert (len(keys), keys) == (20, sorted(keys))
     drawn = sheet(page, page)
-    link(page, "Draw again").click()
+    follow(page, link(page, "Draw again"))
     expect(page.get_by_text("draw 2")).to_be_visible()
     assert sheet(page, page) != drawn
     page.go_back()
@@ -202,8 +207,8 @@ def test_read_a_concordance(page, study):
     page.keyboard.press("j")
     expect(page.locator(".prose mark").nth(1)).to_be_focused()
 
-    link(page, "Back to the concordance").click()
-    link(page, "Where they fall").click()
+    follow(page, link(page, "Back to the concordance"))
+    follow(page, link(page, "Where they fall"))
     sees(page, "12 documents")
     assert page.locator(".strip path").first.get_attribute("d").count("M") == in_first
     assert follow_count(page, page.locator("a.count").first).count() == in_first
@@ -246,14 +251,14 @@ def test_code_lines(page, study, analyzed, tmp_path):
 
     tab(page, "Search")
     expect(page.locator("#recent")).to_contain_text("cuff")
-    link(page, "cuffs").click()
+    follow(page, link(page, "cuffs"))
     sees(page, "12 hits")
     assert column(study, "SELECT query FROM saved_queries WHERE name = 'cuffs'") == ["cuff"]
 
 
 def test_collocates_and_keywords(page, study):
     search(page, "blocks", f"{study.matches('blocks').num_rows} hits")
-    link(page, "its collocates").click()
+    follow(page, link(page, "its collocates"))
     page.get_by_label("Words before").fill("0")
     page.get_by_label("Words after").fill("3")
     page.get_by_label("Count").first.select_option("lemma")
@@ -266,14 +271,14 @@ def test_collocates_and_keywords(page, study):
     expected = study.collocates("blocks", stop_list=["cell", "gene"], **options)["lemma"].to_pylist()
     sees(page, f"{len(expected)} collocates")
     assert cells(page, "collocates", 1) == expected
-    link(page, "lemma").click()
+    follow(page, link(page, "lemma"))
     expect(page.locator("th[aria-sort=ascending]")).to_have_text("lemma")
     assert cells(page, "collocates", 1) == sorted(expected)
     lines = follow_count(page, page.locator("#table-collocates a.count").first)
     assert page.locator(".partner").all_inner_texts() == [min(expected)] * lines.count()
 
     search(page, "cuff", "12 hits")
-    link(page, "its keywords").click()
+    follow(page, link(page, "its keywords"))
     assert set(cells(page, "keywords", 1)[:5]) == {"blood", "cuff", "measured", "pressure", "they"}
     assert follow_count(page, page.locator("#table-keywords a.count").first).count() == 12
 
@@ -283,7 +288,7 @@ def test_collocates_and_keywords(page, study):
     page.get_by_label("Typical of").select_option("early")
     page.get_by_label("Against subcorpus").select_option("late")
     press(page, "Find keywords")
-    link(page, "Swap the two").click()
+    follow(page, link(page, "Swap the two"))
     expect(page.locator("#reference")).to_contain_text("subcorpus early")
     options = {"subcorpus": "late", "reference_subcorpus": "early", "ignore_case": True, "words_only": True}
     assert cells(page, "keywords", 1) == study.keywords(**options)["word"].to_pylist()
@@ -296,7 +301,7 @@ def test_collocates_and_keywords(page, study):
     press(page, "Look up")
     sees(page, "bind and block")
     count = follow_count(page, page.locator(".sketch a.count").first).count()
-    link(page, "right").click()
+    follow(page, link(page, "right"))
     expect(page.locator(".sorted.level-1")).to_have_count(count)
     expect(page.locator(".partner")).to_have_count(count)
 
@@ -308,7 +313,7 @@ def test_trends(page, study):
     press(page, "Show")
     assert "wug" in cells(page, "rising", 1)
     assert "cell" in cells(page, "falling", 1)
-    link(page, "wug").click()
+    follow(page, link(page, "wug"))
     page.get_by_label("Query 2").fill('"cell|gene" []')
     press(page, "Plot")
     expect(page.locator(".chart circle")).to_have_count(30)
@@ -369,9 +374,9 @@ def test_correct_a_tag_and_a_lemma(page, study):
     search(page, "press", "12 hits", by="Lemmas")
 
     tab(page, "More")
-    link(page, "Your corrections").click()
+    follow(page, link(page, "Your corrections"))
     sees(page, "13 tokens")
-    link(page, "cuff").click()
+    follow(page, link(page, "cuff"))
     with page.expect_navigation():
         press(page, "Take the correction back")
     expect(page.locator("#token")).to_contain_text("NN noun")
@@ -379,14 +384,14 @@ def test_correct_a_tag_and_a_lemma(page, study):
 
 def test_the_tree_of_words_and_sql(page, study):
     tab(page, "More")
-    link(page, "Word classes").click()
+    follow(page, link(page, "Word classes"))
     page.get_by_label("Find a word in the tree").fill("enzyme")
     page.keyboard.press("Enter")
     page.locator(".tree .found text").click()
     sees(page, "enzyme")
 
     tab(page, "More")
-    link(page, "SQL").click()
+    follow(page, link(page, "SQL"))
     page.get_by_label("SQL query").fill(f"SELECT '{MARKUP}' AS who, '=1+1' AS cell")
     page.keyboard.press("Control+Enter")
     expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
