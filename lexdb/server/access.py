@@ -32,8 +32,11 @@ class Role(IntEnum):
 
 # The operations that need more than a guest even where they only read.
 _ROLES_TO_READ = {
-    **dict.fromkeys(["sql", "export", "saved"], Role.READER),
-    **dict.fromkeys(["backup", "check"], Role.ADMIN),
+    "sql": Role.READER,
+    "export": Role.READER,
+    "saved": Role.READER,
+    "backup": Role.ADMIN,
+    "check": Role.ADMIN,
 }
 
 
