@@ -51,8 +51,9 @@ def with_hits(index: Index, hits: Ranges, scope: Ranges | None, show: Sequence[s
         "per_million": per_million(frequencies, sizes),
         "places": pa.ListArray.from_arrays(offsets, 100 * places / _PLACES_IN_DOCUMENT),
     }
-    columns = _named(index, documents.take(listed))
+    listed_documents = documents.take(listed)
+    columns = _named(index, listed_documents)
     for key in show:
         name = f"doc.{key}" if key in columns or key in measures else key
-        columns[name] = written_at(index, key, documents.take(listed))
+        columns[name] = written_at(index, key, listed_documents)
     return pa.table(columns | measures)

@@ -55,9 +55,8 @@ def units_of(index: Index, field: str, scope: Ranges | None) -> Units:
     _note_left_out(index, field, division, has_value)
     pieces = division.pieces.take(has_value)
     groups, period_of_piece = np.unique(division.of_piece[has_value], return_inverse=True)
-    keys, of_piece = np.unique(
-        index.documents.locate(pieces.starts) * len(groups) + period_of_piece, return_inverse=True
-    )
+    document_of_piece = index.documents.locate(pieces.starts)
+    keys, of_piece = np.unique(document_of_piece * len(groups) + period_of_piece, return_inverse=True)
     sizes = np.bincount(of_piece, pieces.lengths).astype(np.int64)
     return Units(pieces, of_piece, keys % len(groups), sizes, division.labels.take(groups))
 
