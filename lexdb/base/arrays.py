@@ -1,7 +1,12 @@
-"""Idioms of NumPy and Arrow that the whole package shares."""
+"""Idioms of NumPy and Arrow that the whole package shares.
+
+Arrow's own conversions import pandas where that is installed, which takes longer than a search. `to_numpy`, `to_arrow`,
+`string_array` and `string_scalar` do without it.
+"""
 
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -9,6 +14,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+_MOST_JOINED = 20_000  # strings; Arrow converts more so much quicker that the import is worth it
 
 
 def slices(length: int, size: int) -> list[slice]:
@@ -35,7 +41,21 @@ def dense_numbers(keys: Array) -> Array:
     return to_numpy(pa.array(keys).dictionary_encode().indices)
 
 
-def _to_arrow(values: Any) -> Any:
+_arrow_type = cache(pa.from_numpy_dtype)
+
+
+def _bits_of(flags: Array) -> pa.Buffer:
+    return pa.py_buffer(np.packbits(flags, bitorder="little"))
+
+
+def to_arrow(values: Array, *, is_null: Array | None = None) -> pa.Array:
+    """Return numbers or flags as an Arrow array, which shares the numbers' memory where it can."""
+    content = _bits_of(values) if values.dtype == bool else pa.py_buffer(np.ascontiguousarray(values))
+    validity = None if is_null is None else _bits_of(~is_null)
+    return pa.Array.from_buffers(_arrow_type(values.dtype), len(values), [validity, content])
+
+
+def _as_arrow(values: Any) -> Any:
     if isinstance(values, list):
         return string_array(values)
     return pa.array(values) if isinstance(values, np.ndarray) else values
@@ -48,23 +68,51 @@ def index_in(values: Any, known: Any) -> Array:
     """
     import pyarrow.compute as pc
 
-    places = pc.index_in(_to_arrow(values), _to_arrow(known))
-    return to_numpy(pc.fill_null(places, -1))
+    places = pc.index_in(_as_arrow(values), _as_arrow(known))
+    return to_numpy(pc.fill_null(places, to_arrow(np.array([-1], np.int32))[0]))
 
 
 def to_numpy(values: pa.Array | pa.ChunkedArray) -> Array:
     """Return an Arrow column as a NumPy array, which is a copy only where it has to be."""
-    return cast(Array, values.to_numpy(zero_copy_only=False))
+    is_flag = pa.types.is_boolean(values.type)
+    is_number = pa.types.is_integer(values.type) or pa.types.is_floating(values.type)
+    if values.null_count or not (is_flag or is_number):
+        return cast(Array, values.to_numpy(zero_copy_only=False))
+    parts = [_without_nulls(chunk) for chunk in getattr(values, "chunks", [values]) if len(chunk)]
+    if not parts:
+        return np.zeros(0, values.type.to_pandas_dtype())  # which is NumPy's type, in spite of its name
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _without_nulls(chunk: pa.Array) -> Array:
+    if not pa.types.is_boolean(chunk.type):
+        return np.asarray(chunk.to_tensor())
+    bits = np.unpackbits(np.frombuffer(chunk.buffers()[1], np.uint8), bitorder="little")
+    return bits[chunk.offset : chunk.offset + len(chunk)].view(bool)
 
 
 def unchunked(values: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Return an Arrow column as one array."""
-    return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+    if not isinstance(values, pa.ChunkedArray):
+        return values
+    return values.combine_chunks() if values.num_chunks else pa.nulls(0, values.type)
 
 
 def string_array(values: Iterable[str | None]) -> pa.Array:
     """Return an Arrow array of strings, which has that type even where it is empty or all null."""
-    return unchunked(pa.array(list(values), pa.string()))
+    strings = list(values)
+    if len(strings) > _MOST_JOINED or None in strings:
+        return unchunked(pa.array(strings, pa.string()))
+    encoded = [cast(str, string).encode() for string in strings]
+    offsets = np.array([0, *accumulate(map(len, encoded))], np.int32)
+    return pa.Array.from_buffers(
+        pa.string(), len(strings), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    )
+
+
+def string_scalar(text: str) -> pa.Scalar:
+    """Return a string as Arrow's functions take it."""
+    return string_array([text])[0]
 
 
 def normalized(matrix: Array) -> Array:

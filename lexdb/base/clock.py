@@ -5,6 +5,8 @@ The compiler works for one thread at a time and the others wait for it, so there
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _lock = threading.Lock()
 _pauses = 0  # that have begun and not ended; a kernel's compiling includes that of those it calls
@@ -34,3 +36,13 @@ def resume() -> None:
         _pauses -= 1
         if not _pauses:
             _seconds_paused += time.monotonic() - _paused_at
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Stop the clock for the time of the block."""
+    pause()
+    try:
+        yield
+    finally:
+        resume()

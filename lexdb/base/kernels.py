@@ -1,4 +1,4 @@
-"""Kernels: hot loops that numba compiles to machine code.
+"""Kernels: hot loops that numba compiles to machine code. Those that queries need are `deferred`.
 
 numba keeps a kernel's code on disk until the kernel's own file changes. So after you change a constant or a kernel that
 a kernel in another file uses, delete the `__pycache__` beside that file.
