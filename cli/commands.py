@@ -43,6 +43,9 @@ def _command(operation: Operation) -> Callable[..., None]:
     def command(
         db: Database, *, format: Format = None, output: Output = None, memory: Memory = None, **arguments: Any
     ) -> None:
+        from lexdb.base.deferred import expect_one_query
+
+        expect_one_query()
         given = given_only(operation, arguments)
         destination = Destination(format, output, db)
         asked_rows = given.get("limit", limit.default) if limit else None

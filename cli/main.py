@@ -1,7 +1,5 @@
 """The program: its commands, and how errors become messages and exit codes."""
 
-import atexit
-import gc
 import logging
 import os
 import sys
@@ -10,13 +8,12 @@ import typer
 
 from lexdb.errors import LexdbError, UsageError
 
-from . import commands, demo, server, spark
+from . import commands, demo, server, spark, startup
 from .help import Grouped
 from .terminal import Messages, say
 
 _FAILED = 1
 _WRONG_USAGE = 2
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
 
 app = typer.Typer(
     cls=Grouped,
@@ -50,9 +47,7 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
 
 def main() -> None:
     """Run the command that the arguments name."""
-    # Much of a short command's time would go to looking for garbage among its imports, as they load and at the exit.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    startup.lighten(app, next(iter(sys.argv[1:]), None))
     logger = logging.getLogger("lexdb")
     logger.addHandler(Messages())
     logger.setLevel(logging.INFO)
