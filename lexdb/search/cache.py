@@ -2,11 +2,15 @@
 
 A file is 64-bit words: a mark, a checksum of the rest, the number of arrays, each array's item size and length, and
 then the arrays. Each is padded to a whole word and one word more, since the kernels read a little past an id.
+
+To work out a checksum is to read the whole file, which in a large corpus takes longer than a search. So a file that has
+passed gets a note beside it, and is trusted for as long as its size and its times are those of the note.
 """
 
 import mmap
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +21,8 @@ from lexdb.base.arrays import Array
 
 _MARK = int.from_bytes(b"lexdbix1", "little")
 _TYPE_OF_SIZE = {1: np.uint8, 2: np.uint16, 4: np.int32}
+# Until a file is this old, a crash may leave it half on the disk, and a change may leave its times as they are.
+_SECONDS_TO_SETTLE = 60
 
 # Places among a file's words.
 _MARK_AT = 0
@@ -95,9 +101,33 @@ def _load(path: Path) -> Array | None:
     with suppress(OSError, ValueError), path.open("rb") as file:
         words = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
         has_header = len(words) > _SHAPES_AT and words[_MARK_AT] == _MARK
-        if has_header and int(words[_CHECKSUM_AT]) == _checksum(words):
+        if has_header and _is_whole(path, os.fstat(file.fileno()), words):
             return words
     return None
+
+
+def _is_whole(path: Path, status: os.stat_result, words: Array) -> bool:
+    """Tell whether a file's checksum holds, or did when the file was as it is now."""
+    note = path.with_name(f"{path.name}.checked")
+    state = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}".encode()
+    with suppress(OSError):
+        if note.read_bytes() == state:
+            return True
+    is_whole = int(words[_CHECKSUM_AT]) == _checksum(words)
+    let_go(words)
+    if is_whole and time.time() - max(status.st_mtime, status.st_ctime) > _SECONDS_TO_SETTLE:
+        with suppress(OSError):
+            note.write_bytes(state)
+    return is_whole
+
+
+def let_go(array: Array) -> None:
+    """Take the file that an array is mapped from out of this process's memory. What is read again comes back."""
+    owner = array.base
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    if isinstance(owner, memoryview) and isinstance(owner.obj, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+        owner.obj.madvise(mmap.MADV_DONTNEED)
 
 
 def _save(path: Path, words: Array) -> None:
