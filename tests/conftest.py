@@ -4,11 +4,13 @@ import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import jsonl, toy_text
 from hypothesis import HealthCheck, settings
 
 import lexdb
+from lexdb.base.deferred import Deferred
 from lexdb.store import migration
 from lexdb.text import languages
 from lexdb.text.languages.naming import code_of
@@ -107,3 +109,14 @@ def own_languages(tmp_path, monkeypatch):
     forget()
     yield folder
     forget()
+
+
+@pytest.fixture(params=["stand-ins", "compiled"])
+def either_way(request, monkeypatch):
+    """Runs a test with the stand-ins of all the deferred kernels, and again with the kernels themselves."""
+
+    def call(kernel, *values, **named):
+        with np.errstate(over="ignore"):
+            return (kernel.compiled if request.param == "compiled" else kernel.stand_in)(*values, **named)
+
+    monkeypatch.setattr(Deferred, "__call__", call)

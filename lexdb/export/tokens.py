@@ -123,7 +123,7 @@ def _numbers_in_sentences(passage: Passage) -> Array:
 def _values(index: Index, attribute: str, positions: Array) -> pa.Array:
     """Return an attribute's value at each position, or null where it has none."""
     ids = index.at(attribute, positions)
-    return index.values(attribute).strings.take(pa.array(ids, mask=ids == 0))
+    return index.values(attribute).or_null(ids)
 
 
 def _head_numbers(index: Index, positions: Array, numbers: Array) -> pa.Array:

@@ -80,8 +80,10 @@ def search(
 
     Any count of the statistics has its lines here, given the same options and its row, as by --collocate or --group.
     """
+    import numpy as np
     import pyarrow as pa
 
+    from lexdb.base.arrays import to_arrow
     from lexdb.base.totals import with_total
     from lexdb.search import concordance, paging
     from lexdb.stats import by_document, choosing
@@ -120,7 +122,7 @@ def search(
         scope = choosing.searched_text(index, choice, chosen)
         hits = choosing.chosen_hits(index, choice, scope)
         if count:
-            return pa.table({"hits": [hits.spans.size]})
+            return pa.table({"hits": to_arrow(np.array([hits.spans.size], np.int64))})
         if sample is not None and (group_by or dispersion):
             notes.note("The counts and their rates are of the sample alone, and not of all the hits.")
         if group_by:
@@ -145,16 +147,10 @@ def matches(
     where: Where = (),
 ) -> Table:
     """Give the start and stop of every hit, and the position of its target if the query has one."""
-    import pyarrow as pa
-
     from lexdb.search.finder import find
 
     with scoped(corpus, subcorpus, where) as (index, scope):
-        spans, targets = find(index, query, strategy, scope, syntax)
-    table = pa.Table.from_arrays([pa.array(spans.starts), pa.array(spans.stops)], ["start", "stop"])
-    if targets is None:
-        return table
-    return table.append_column("target", pa.array(targets, mask=targets < 0))
+        return find(index, query, strategy, scope, syntax).as_table()
 
 
 @operation("Search")

@@ -7,7 +7,8 @@ that one did. So long attempts leave a trail, at which later ones stop, and that
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.base.kernels import as_int64, kernel
+from lexdb.base.deferred import interpreted_at_first
+from lexdb.base.kernels import as_int64
 from lexdb.search.automaton import ACCEPT, Automaton
 from lexdb.search.intrinsics import lowest_bit
 from lexdb.search.program import passes
@@ -20,6 +21,7 @@ from lexdb.search.runners import (
     TOKEN,
     Candidates,
     advance,
+    least_steps,
     state_kinds,
 )
 
@@ -61,7 +63,7 @@ def run_bits(automaton: Automaton, candidates: Candidates, begin: int, *, wants_
     return Ranges(starts, stops), resume_at
 
 
-@kernel
+@interpreted_at_first(least_steps)
 def _run(  # noqa: C901 (a helper would take arrays, and count references to them, at every token)
     starts: Array,
     begin: int,

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, concatenated_ranges
-from lexdb.base.kernels import kernel
+
+_POSITION_BITS = 32
 
 
 class Column(NamedTuple):
@@ -19,49 +20,40 @@ class Column(NamedTuple):
     offsets: Array  # (the shard's largest id + 2,): id n has the postings from offsets[n] to offsets[n + 1]
     address: int  # of `ids`, for the kernels
 
+    def _bounds(self, wanted_ids: Array) -> tuple[Array, Array]:
+        """Return where the postings of each of some ids start and stop. An id that the shard lacks has none."""
+        return self.offsets.take(wanted_ids, mode="clip"), self.offsets.take(wanted_ids + 1, mode="clip")
+
+    def _postings_of(self, value_id: int) -> Array:
+        if value_id + 1 >= len(self.offsets):
+            return self.postings[:0]
+        return self.postings[self.offsets.item(value_id) : self.offsets.item(value_id + 1)]
+
+    def count_of(self, wanted_ids: Array) -> int:
+        """Return how many tokens have one of some ids."""
+        if len(wanted_ids) == 1:
+            return len(self._postings_of(wanted_ids.item()))
+        firsts, stops = self._bounds(wanted_ids)
+        return int((stops - firsts).sum())
+
     def positions_of(self, wanted_ids: Array) -> Array:
-        """Return, in order and in 64 bits, the positions that have one of some ids."""
-        listed_ids = wanted_ids[wanted_ids + 1 < len(self.offsets)]
-        firsts = self.offsets[listed_ids]
-        counts = self.offsets[listed_ids + 1] - firsts
-        return np.sort(self.postings[concatenated_ranges(firsts, counts)]).astype(np.int64)
+        """Return, in order and in 32 bits, the positions that have one of some ids. They may be the index's own."""
+        if len(wanted_ids) == 1:
+            return self._postings_of(wanted_ids.item())
+        firsts, stops = self._bounds(wanted_ids)
+        positions = self.postings.take(concatenated_ranges(firsts, stops - firsts))
+        positions.sort()
+        return positions
 
 
-@kernel
 def invert(ids: Array) -> tuple[Array, Array]:
-    """Return the postings and the offsets for the id at each position, by a counting sort."""
-    offsets = np.zeros(ids.max() + 2, np.int32)
-    for value_id in ids:
-        offsets[value_id + 1] += value_id > 0
-    offsets = np.cumsum(offsets).astype(np.int32)
-    postings = np.empty(offsets[-1], np.int32)
-    next_free = offsets.copy()
-    for position, value_id in enumerate(ids):
-        if value_id:
-            postings[next_free[value_id]] = position
-            next_free[value_id] += 1
-    return postings, offsets
-
-
-@kernel
-def count_postings(offsets: Array, wanted_ids: Array) -> int:
-    """Return how many tokens of a column have one of some ids."""
-    total = 0
-    for value_id in wanted_ids:
-        if value_id + 1 < len(offsets):
-            total += offsets[value_id + 1] - offsets[value_id]
-    return total
-
-
-@kernel
-def gather_postings(postings: Array, offsets: Array, wanted_ids: Array, start: int, stop: int) -> Array:
-    """Return the positions from `start` to `stop` that have one of some ids. They are in order within each id only."""
-    positions = np.empty(count_postings(offsets, wanted_ids), np.int32)
-    count = 0
-    for value_id in wanted_ids:
-        if value_id + 1 < len(offsets):
-            of_id = postings[offsets[value_id] : offsets[value_id + 1]]
-            for at in range(np.searchsorted(of_id, start), np.searchsorted(of_id, stop)):
-                positions[count] = of_id[at]
-                count += 1
-    return positions[:count]
+    """Return the postings and the offsets for the id at each position."""
+    # Sorting plain numbers is many times quicker than finding their order, so each position goes under its id.
+    pairs = np.left_shift(ids, _POSITION_BITS, dtype=np.int64)
+    pairs |= np.arange(len(ids), dtype=np.int32)
+    pairs.sort()
+    first_pairs = np.arange(1, int(ids.max()) + 2) << _POSITION_BITS
+    bounds = pairs.searchsorted(first_pairs)
+    without_value = bounds[0]
+    offsets = np.append(0, bounds - without_value).astype(np.int32)
+    return pairs[without_value:].astype(np.int32), offsets

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, offsets_of, slices
+from lexdb.base.arrays import Array, offsets_of, slices, string_scalar, to_arrow
 from lexdb.base.budget import Meter
 from lexdb.search.hit_fields import written_at
 from lexdb.search.hits import Hits
@@ -67,17 +67,19 @@ def texts(index: Index, spans: Ranges, annotate: Sequence[str] = (), *, ignore_c
     positions = spans.positions()
     offsets = offsets_of(spans.lengths)
     values = index.values("word")
-    tokens = (values.folding.strings if ignore_case else values.strings).take(index.at("word", positions))
+    tokens = (values.folded if ignore_case else values).of(index.at("word", positions))
     if annotate:
-        columns = [index.values(name).strings.take(index.at(name, positions)) for name in annotate]
-        tokens = pc.binary_join_element_wise(tokens, *columns, "/")
+        columns = [index.values(name).of(index.at(name, positions)) for name in annotate]
+        tokens = pc.binary_join_element_wise(tokens, *columns, string_scalar("/"))
         has_space = np.ones(len(positions), bool)
     else:
         has_space = index.at("space", positions) > 0
     last_tokens = offsets[1:][spans.lengths > 0] - 1
     has_space[last_tokens] = False
-    tokens = pc.binary_join_element_wise(tokens, pc.if_else(has_space, " ", ""), "")
-    return pc.binary_join(pa.ListArray.from_arrays(offsets.astype(np.int32), tokens), "")
+    nothing = string_scalar("")
+    spaces = pc.if_else(to_arrow(has_space), string_scalar(" "), nothing)
+    tokens = pc.binary_join_element_wise(tokens, spaces, nothing)
+    return pc.binary_join(pa.ListArray.from_arrays(to_arrow(offsets.astype(np.int32)), tokens), nothing)
 
 
 def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
@@ -105,14 +107,14 @@ def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
             chunks.append(texts(index, part.take(batch), annotate))
         columns[name] = pa.chunked_array(chunks, pa.string())
     if hits.targets is not None:
-        columns["target"] = index.values("word").strings.take(index.at("word", hits.targets))
+        columns["target"] = index.values("word").of(index.at("word", hits.targets))
     return pa.table(columns)
 
 
-def _source_columns(index: Index, spans: Ranges, show: Sequence[str]) -> dict[str, Array | pa.Array]:
+def _source_columns(index: Index, spans: Ranges, show: Sequence[str]) -> dict[str, pa.Array]:
     """Return the columns that say where each span is from. A field named like a fixed one gets "doc." before it."""
     names = written_at(index, "doc.name", spans)
-    fixed_columns = {"start": spans.starts, "stop": spans.stops, "document": names}
+    fixed_columns = {"start": to_arrow(spans.starts), "stop": to_arrow(spans.stops), "document": names}
     columns = dict(fixed_columns)
     for key in show:
         name = f"doc.{key}" if key in fixed_columns else key

@@ -8,7 +8,7 @@ from lexdb.base import notes
 from lexdb.base.arrays import Array
 from lexdb.base.budget import Meter
 from lexdb.errors import QueryError
-from lexdb.search import dialects, explaining, extents, plain, rewriting, simple, syntax, tree
+from lexdb.search import dialects, explaining, extents, one_value, plain, rewriting, simple, syntax, tree
 from lexdb.search.automaton import compile_pattern
 from lexdb.search.hits import Hits, Syntax
 from lexdb.search.index import Index
@@ -36,6 +36,8 @@ def find(
         elif written_in == "lemma":
             query = plain.lemmas_as_cql(query)
         parsed = plain.parse(query, index) if is_plain else _parse_cql(index, query, written_in)
+        if scope is None and not is_plain and (hits := one_value.hits_of(index, parsed)):
+            return hits
         search = _Search(index, Meter())
         hits = search.hits(parsed, strategy, index.documents if scope is None else scope)
         if is_plain and written_in == "auto":

@@ -5,7 +5,7 @@ Of nested regions it is the innermost that holds the whole hit.
 
 import pyarrow as pa
 
-from lexdb.base.arrays import Array
+from lexdb.base.arrays import Array, to_arrow
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.search.regions import rows_at
@@ -24,4 +24,4 @@ def field_at(index: Index, key: str, spans: Ranges) -> tuple[Field, Array]:
 def written_at(index: Index, key: str, spans: Ranges) -> pa.Array:
     """Return a field's value for each span, as it was written."""
     field, rows = field_at(index, key, spans)
-    return field.written.take(pa.array(rows, mask=rows < 0))
+    return field.written.take(to_arrow(rows, is_null=rows < 0))

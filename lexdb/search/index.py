@@ -164,11 +164,11 @@ class Index:
         ids = np.zeros(shard.stop - shard.start, np.int32)
         for table, expression in self._sources(attribute):
             query = f"""
-                SELECT (cpos - $start)::INTEGER, ({expression})::INTEGER
+                SELECT (cpos - {shard.start})::INTEGER, ({expression})::INTEGER
                 FROM {table}
-                WHERE cpos >= $start AND cpos < $stop AND {expression} IS NOT NULL
+                WHERE cpos >= {shard.start} AND cpos < {shard.stop} AND {expression} IS NOT NULL
             """
-            places, values = self.db.arrays(query, {"start": shard.start, "stop": shard.stop})
+            places, values = self.db.arrays(query)
             ids[places] = values
         return ids
 
@@ -215,10 +215,11 @@ class Index:
 
     def positions(self, attribute: str, ids: Array) -> Array:
         """Return the positions of the tokens that have one of some ids, in corpus order."""
-        by_shard = [NO_POSITIONS]
-        for shard in self.shards:
-            by_shard.append(self.column(shard, attribute).positions_of(ids) + shard.start)
-        return np.concatenate(by_shard)
+        by_shard = [
+            np.add(self.column(shard, attribute).positions_of(ids), shard.start, dtype=np.int64)
+            for shard in self.shards
+        ]
+        return by_shard[0] if len(by_shard) == 1 else np.concatenate([NO_POSITIONS, *by_shard])
 
     def parts(self, attribute: str, ranges: Ranges) -> Iterator[ShardPart]:
         """Yield a part for each shard that any of the ranges lie in."""
@@ -233,8 +234,8 @@ class Index:
     def select(self, table: str, condition: str = "true") -> Ranges:
         """Return, in order, the ranges of a table's rows that meet a condition in SQL and are not empty."""
         starts, stops = self.db.arrays(f"SELECT start, stop FROM {table} WHERE {condition} AND stop > start")
-        # Arrow's arrays are read-only, and numba would compile the kernels once more for such arrays.
-        ranges = Ranges(starts.copy(), stops.copy())
+        # Arrow's arrays may be read-only, and numba would compile the kernels once more for such arrays.
+        ranges = Ranges(np.require(starts, requirements="W"), np.require(stops, requirements="W"))
         is_in_order = (np.diff(starts) > 0).all()
         return ranges if is_in_order else ranges.take(np.lexsort((stops, starts)))
 

@@ -13,11 +13,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, index_in, string_array, to_numpy
+from lexdb.base.arrays import Array, index_in, string_array, to_arrow, to_numpy
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 from lexdb.text import languages
-from lexdb.text.folding import fold, fold_all, pattern_for_folded
+from lexdb.text.folding import fold, fold_all, holding_any, pattern_for_folded
 
 _LOST_IN_CAPITALS = dict(zip("άέήίόύώΐΰß", [*"αεηιουωϊϋ", "ss"], strict=True))
 _AS_CAPITALS_SHOW = str.maketrans(_LOST_IN_CAPITALS)
@@ -46,7 +46,7 @@ def dotless_values(db: Database, attribute: str, count: int, codes: list[str]) -
 
 def _restorations(strings: pa.Array, folded: pa.Array) -> dict[str, str]:
     """Return the word that each folded word in capitals stands for, where that has letters which capitals lose."""
-    loses_letters = pc.match_substring_regex(folded, f"[{''.join(_LOST_IN_CAPITALS)}]")
+    loses_letters = holding_any(folded, "".join(_LOST_IN_CAPITALS))
     candidates = defaultdict(set)
     for word in folded.filter(loses_letters).to_pylist():
         candidates[word.translate(_AS_CAPITALS_SHOW)].add(word)
@@ -72,11 +72,11 @@ class Folding:
         self._restorations = _restorations(strings, folded)
         places = index_in(folded, list(self._restorations))
         is_restored = places >= 0
-        restored = string_array(self._restorations.values()).take(places[is_restored])
-        self.strings = pc.replace_with_mask(folded, pa.array(is_restored), restored)  # (ids,)
+        restored = string_array(self._restorations.values()).take(to_arrow(places[is_restored]))
+        self.strings = pc.replace_with_mask(folded, to_arrow(is_restored), restored)  # (ids,)
         # The values in capitals that stand for another word, and how they would have been folded without that.
         self.restored_ids = np.flatnonzero(is_restored)
-        self.unrestored = folded.filter(is_restored)
+        self.unrestored = folded.filter(to_arrow(is_restored))
 
     def of(self, text: str) -> list[str]:
         """Return what a user's word may be among `strings`: one string, or two where the languages differ on its I."""

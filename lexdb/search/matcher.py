@@ -12,8 +12,7 @@ from lexdb.base.budget import Meter
 from lexdb.base.threads import CORES, parallel
 from lexdb.search import bit_runner, thread_runner
 from lexdb.search.automaton import Automaton
-from lexdb.search.candidates import attributes_needed, find_anchors, possible_starts
-from lexdb.search.columns import Column
+from lexdb.search.candidates import Lookups, find_anchors, look_up, possible_starts
 from lexdb.search.expressions import Constraint, Evaluator
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
@@ -41,7 +40,7 @@ class _Job(NamedTuple):
     shard_start: int
     start: int  # counted from `shard_start`
     stop: int
-    columns: dict[str, Column]  # by attribute
+    lookups: Lookups
     program: Program | None  # None where no automaton need run
 
 
@@ -106,17 +105,16 @@ class Matcher:
         """Yield the stretches that the scope covers, in corpus order."""
         if not self._plan.anchor.tokens or self._automaton.whole.shortest > self._longest:
             return
-        attributes = attributes_needed(self._plan)
         for shard in self._index.shards:
             scope = self._scope.between(shard.start, shard.stop)
             if not scope.size:
                 continue
             start = int(scope.starts[0])
             stop = int(scope.stops[-1])
-            columns = {attribute: self._index.column(shard, attribute) for attribute in attributes}
+            lookups = look_up(self._plan, shard)
             program = None if self._is_settled else build_program(self._plan, shard, start, stop)
             for job_start, job_stop in pairwise(self._cuts(shard, start, stop)):
-                yield _Job(shard.start, job_start, job_stop, columns, program)
+                yield _Job(shard.start, job_start, job_stop, lookups, program)
 
     def _cuts(self, shard: Shard, start: int, stop: int) -> list[int]:
         """Return the bounds of the jobs between two positions of the corpus, counted from the shard's start."""
@@ -132,7 +130,7 @@ class Matcher:
 
     def _search(self, job: _Job) -> Hits:
         """Return the hits of one job."""
-        anchors = find_anchors(self._plan, job.columns, job.start, job.stop, self._meter)
+        anchors = find_anchors(self._plan, job.lookups, job.start, job.stop, self._meter)
         scope = self._scope.between(job.shard_start + job.start, job.shard_start + job.stop)
         if not scope.size or not len(anchors):
             return self._joined([])
@@ -148,7 +146,7 @@ class Matcher:
     def _bind(self, runner: thread_runner.ThreadRunner, job: _Job) -> list[Array]:
         """Return the bindings of one job, in parts of shape (bindings, labels)."""
         assert job.program  # a pattern with labels always needs the automaton
-        anchors = find_anchors(self._plan, job.columns, job.start, job.stop, self._meter)
+        anchors = find_anchors(self._plan, job.lookups, job.start, job.stop, self._meter)
         scope = self._scope.between(job.shard_start + job.start, job.shard_start + job.stop)
         if not scope.size or not len(anchors):
             return []

@@ -46,7 +46,7 @@ def _likeness(values: Values, text: str) -> dict[int, float]:
     matcher = SequenceMatcher(b=_bare(text))
     ids = values.bare.likest(_bare(text), _CANDIDATES)
     likeness = {}
-    for value_id, value in zip(ids.tolist(), values.strings.take(ids).to_pylist(), strict=True):
+    for value_id, value in zip(ids.tolist(), values.of(ids).to_pylist(), strict=True):
         matcher.set_seq1(_bare(value))
         if matcher.quick_ratio() >= _LEAST_LIKENESS:
             likeness[value_id] = matcher.ratio()
@@ -59,7 +59,7 @@ def _sentence(values: Values, closest: list[str], frequencies: Array) -> str:
     in_use = np.flatnonzero(frequencies)
     if not 0 < len(in_use) <= _MOST_LISTED:
         return ""
-    return f"There are: {', '.join(map(excerpt, sorted(values.strings.take(in_use).to_pylist())))}."
+    return f"There are: {', '.join(map(excerpt, sorted(values.of(in_use).to_pylist())))}."
 
 
 def offer(values: Values, text: str, frequencies: Array) -> str:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from lexdb.base.budget import Meter
 from lexdb.search.automaton import Automaton, Step, members
-from lexdb.search.columns import count_postings
 from lexdb.search.index import Index
 from lexdb.search.regions import all_regions
 from lexdb.search.resolution import ALWAYS, IdTest, PlaceTest, Resolved, ResolvedTest, conjuncts, join, resolve
@@ -91,7 +90,7 @@ class Plan:
                 return _NO_COVER
             tokens = 0
             for shard in self.index.shards:
-                tokens += count_postings(self.index.column(shard, test.attribute).offsets, test.ids)
+                tokens += self.index.column(shard, test.attribute).count_of(test.ids)
             return _Cover([test], tokens)
         covers = [self._cover(part) for part in test.parts]
         if test.needs_all:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.base.kernels import kernel
+from lexdb.base.deferred import give_up_if_slow, helper
 from lexdb.search.index import Index
 from lexdb.search.intrinsics import load8, load32, load64
 from lexdb.search.planner import Plan
@@ -43,9 +43,10 @@ class Program(NamedTuple):
     alive: list[Array]  # the rows and what they point to, which must not be freed while a kernel runs
 
 
-@kernel
+@helper
 def passes(program: int, row: int, position: int) -> bool:
     """Tell whether a position of the shard passes the test that begins at a row. `program` is the rows' address."""
+    give_up_if_slow()
     while row >= 0:
         fields = program + _ROW_BYTES * row
         mask = load64(fields + _MASK)

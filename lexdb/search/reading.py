@@ -53,7 +53,7 @@ def values_at(index: Index, attribute: str, positions: Array) -> pa.Array:
     """Return an attribute's value at each of some positions, or null."""
     values = index.values(attribute)
     ids = index.at(attribute, positions) if len(values) > 1 else np.zeros(len(positions), int)
-    return values.strings.take(pa.array(ids, mask=ids == 0))
+    return values.or_null(ids)
 
 
 def tokens(index: Index, spans: Ranges) -> pa.Table:

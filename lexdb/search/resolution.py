@@ -119,7 +119,7 @@ def _by_text(index: Index, test: Test, meter: Meter) -> IdTest | None:
         ids = np.flatnonzero(fit(values.strings, test.operator, text, meter))
     elif reference.is_lowered:
         ids = values.matching(replace(text, flags=text.flags + "c"), meter)
-        ids = ids[fit(values.folding.strings.take(ids), "=", text, meter)]
+        ids = ids[fit(values.folded.of(ids), "=", text, meter)]
     else:
         ids = values.matching(text, meter)
     return IdTest(reference.attribute, reference.hops, ids, len(values), negated=test.operator == "!=")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.base.kernels import kernel
+from lexdb.base.deferred import helper, twin_of
 from lexdb.search.automaton import Automaton
 from lexdb.search.program import Program
 from lexdb.search.ranges import BEYOND_ALL, Ranges
@@ -21,6 +21,7 @@ from lexdb.search.tree import Lookahead, Token
 
 FINISHED = -1
 STEPS_BETWEEN_PAUSES = 20_000_000
+_LEAST_STEPS_OF_ATTEMPT = 5  # what an attempt costs the interpreter, in steps of a simple loop
 
 # The kinds of state. Only the first takes a token; the followers of the others are tried at the same position. A start
 # edge does not pass at the stop of the scope, nor an end edge at the start of the match. As in CQP, a look-ahead sees
@@ -54,7 +55,12 @@ def state_kinds(automaton: Automaton) -> list[int]:
     return kinds
 
 
-@kernel
+def least_steps(starts: Array, **_: object) -> int:
+    """Return what a runner's kernel takes at the least, given its arguments."""
+    return _LEAST_STEPS_OF_ATTEMPT * len(starts)
+
+
+@helper
 def advance(range_starts: Array, at: int, position: int) -> int:
     """Return the last range that starts at or before a position, given that the one after `at` does.
 
@@ -70,7 +76,15 @@ def advance(range_starts: Array, at: int, position: int) -> int:
     return at
 
 
-@kernel
+def _place_chain_plainly(
+    anchors: Array, shift: int, length: int, scope_starts: Array, scope_stops: Array
+) -> tuple[Array, Array]:
+    starts = anchors.astype(np.int64) + shift
+    spans = Ranges(starts, starts + length)
+    return spans.take(spans.lie_inside(Ranges(scope_starts, scope_stops)))
+
+
+@twin_of(_place_chain_plainly)
 def place_chain(
     anchors: Array, shift: int, length: int, scope_starts: Array, scope_stops: Array
 ) -> tuple[Array, Array]:

@@ -7,12 +7,22 @@ and then the position of each label, or -1. All the threads from one start move 
 import numpy as np
 
 from lexdb.base.arrays import Array
-from lexdb.base.kernels import as_int64, kernel
+from lexdb.base.deferred import give_up_if_slow, helper, interpreted_at_first
+from lexdb.base.kernels import as_int64
 from lexdb.errors import LimitError
 from lexdb.search.automaton import ACCEPTING_STATE, Automaton, members
 from lexdb.search.expressions import Constraint
 from lexdb.search.program import passes
-from lexdb.search.runners import END_EDGE, FINISHED, LOOKAHEAD, STEPS_BETWEEN_PAUSES, TOKEN, Candidates, state_kinds
+from lexdb.search.runners import (
+    END_EDGE,
+    FINISHED,
+    LOOKAHEAD,
+    STEPS_BETWEEN_PAUSES,
+    TOKEN,
+    Candidates,
+    least_steps,
+    state_kinds,
+)
 
 # Which of the matches from one start are wanted.
 FIRST_END = 0
@@ -110,7 +120,7 @@ def _with_wanted_ends(matches: Array, ends: int) -> Array:
     return np.asarray(matches[is_kept[: len(matches)]])  # the slice is for where there are no matches
 
 
-@kernel
+@helper
 def _spawn(
     threads: Array, count: int, new_states: Array, parent: Array, last_seen: Array, clock: int, every_binding: bool
 ) -> int:
@@ -120,6 +130,7 @@ def _spawn(
     Threads are alike if they have the same state and, with `every_binding`, the same labels too.
     """
     for state in new_states:
+        give_up_if_slow()
         is_there = last_seen[state] == clock
         if is_there and every_binding:
             is_there = False
@@ -139,7 +150,7 @@ def _spawn(
     return count
 
 
-@kernel
+@interpreted_at_first(least_steps)
 def _run(  # noqa: C901 (a helper would take arrays, and count references to them, at every token)
     starts: Array,
     begin: int,

@@ -1,131 +1,111 @@
-"""Two shortcuts through an attribute's values, which work on their UTF-8 bytes and ignore ASCII case.
+"""Two shortcuts through an attribute's values, which work on their UTF-8 bytes.
 
 A hash table finds a whole string. And each value has a signature of 64 bits, with one set for each pair of neighbouring
 bytes in it, which rules out most values before a regular expression is tried on the rest.
 """
 
-from typing import NamedTuple
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Any, TypeAlias
 
 import numpy as np
+import pyarrow as pa
 
-from lexdb.base.arrays import Array
-from lexdb.base.kernels import as_int64, kernel
+from lexdb.base.arrays import Array, slices
+from lexdb.search.columns import invert
 
 # Clean text has neither of these bytes.
 EDGE = 1  # stands before and after a value, so that its first and last bytes have pairs of their own
 GAP = 0  # stands, in the text that a value must hold, where anything may
 
-_CAPITAL_A = ord("A")
-_CAPITAL_Z = ord("Z")
-_TO_LOWER_CASE = ord("a") - ord("A")
-_SMALL_S = ord("s")
-_LONG_S_FIRST, _LONG_S_SECOND = "ſ".encode()
+# A hash is of a value's length, and of so many bytes from each of its start, its middle and its end.
+_SAMPLE_BYTES = 8
+_SAMPLE_MASKS = np.array([(1 << 8 * length) - 1 for length in range(_SAMPLE_BYTES + 1)], np.uint64)
+_SCATTER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio. The high bits of a product with it are well mixed.
+_ALL_64_BITS = (1 << 64) - 1
+_SIGNATURE_BITS = 6  # of a pair's hash, which choose one of 64
+_VALUES_AT_ONCE = 1 << 15  # so that their pairs stay in the processor's cache
 
-# Both hashes read bytes as the digits of a number, multiply it by a large odd one to scatter it, and drop the low bits,
-# which are mixed least. Other numbers would change the speed alone.
-_STRING_BASE = 1_000_003
-_STRING_SCATTER = 0x1E3779B1  # under 2³¹, so that its product with 32 bits stays positive
-_STRING_SHIFT = 20
-_LOW_32_BITS = 0xFFFFFFFF
-_PAIR_BASE = 257
-_PAIR_SCATTER = 0x9E3779B1
-_PAIR_SHIFT = 26
-_LAST_BIT = 63
+_Number: TypeAlias = Any  # an integer, or an array of them in 64 bits without a sign
 
 
-class Lookup(NamedTuple):
-    """The hash table and the signatures of some values. Id 0 is in no bucket, and stands for the end of one."""
-
-    buckets: Array  # (values + 1,): by hash, the lowest id that has it
-    chain: Array  # (values,): by id, the next id in the same bucket
-    signatures: Array  # (values,): by id
+def _scattered(number: _Number, bits: int) -> _Number:
+    """Return a hash of so many bits."""
+    return (number * _SCATTER & _ALL_64_BITS) >> (64 - bits)
 
 
-@kernel
-def _folded_byte(utf8: Array, at: int, stop: int) -> tuple[int, int]:
-    """Return a byte in lower case, and where the next one is.
-
-    Long s gives "s": it is the one letter beyond ASCII that folds into it.
-    """
-    byte = np.int64(utf8[at])
-    if byte == _LONG_S_FIRST and at + 1 < stop and utf8[at + 1] == _LONG_S_SECOND:
-        return _SMALL_S, at + 2
-    is_capital = _CAPITAL_A <= byte <= _CAPITAL_Z
-    return int(byte + _TO_LOWER_CASE * is_capital), at + 1
+def _bucket(length: _Number, start: _Number, middle: _Number, end: _Number, bits: int) -> _Number:
+    """Return the bucket, from 1, of one value's samples or of those of many."""
+    return 1 + _scattered(((start * _SCATTER + middle) * _SCATTER + end) * _SCATTER + length, bits)
 
 
-@kernel
-def _digest(utf8: Array, start: int, stop: int, is_whole: bool) -> tuple[int, int]:
-    """Return the hash and the signature of some bytes. A whole value has an EDGE on each side, and a piece has none."""
-    hashed = 0
+@cache
+def _bit_of_pair() -> Array:
+    """Return the bit of each pair of bytes, as (first byte, second byte). ASCII case makes no difference."""
+    small = np.frombuffer(bytes(range(256)).lower(), np.uint8).astype(np.uint64)
+    return np.asarray(np.uint64(1) << _scattered(np.add.outer(256 * small, small), _SIGNATURE_BITS))
+
+
+def signature_of(text: bytes) -> int:
+    """Return the bits of all the pairs in a text, which has its EDGEs, and in which a GAP is in no pair."""
     signature = 0
-    previous = EDGE if is_whole else GAP
-    at = start
-    while at < stop:
-        byte, at = _folded_byte(utf8, at, stop)
-        hashed = (hashed * _STRING_BASE + byte) & _LOW_32_BITS
-        if previous != GAP:
-            pair = previous * _PAIR_BASE + byte
-            signature |= 1 << ((pair * _PAIR_SCATTER >> _PAIR_SHIFT) & _LAST_BIT)
-        previous = byte
-    if is_whole:
-        pair = previous * _PAIR_BASE + EDGE
-        signature |= 1 << ((pair * _PAIR_SCATTER >> _PAIR_SHIFT) & _LAST_BIT)
-    return (hashed * _STRING_SCATTER) >> _STRING_SHIFT, signature
-
-
-def signature_of(text: Array) -> int:
-    """Return the signature that a value of these bytes would have."""
-    _, signature = _digest(text, 0, len(text), True)
+    for pair in pairwise(text):
+        if GAP not in pair:
+            signature |= _bit_of_pair().item(pair)
     return signature
 
 
-@kernel
-def build_lookup(utf8: Array, offsets: Array) -> Lookup:
-    """Return the lookup of some values. That with id n is the bytes of `utf8` from offsets[n] to offsets[n + 1]."""
-    count = len(offsets) - 1
-    buckets = np.zeros(count + 1, np.int32)
-    chain = np.zeros(count, np.int32)
-    signatures = np.zeros(count, np.int64)
-    for value_id in range(count - 1, 0, -1):  # backwards, so that each bucket is in order
-        hashed, signature = _digest(utf8, offsets[value_id], offsets[value_id + 1], is_whole=True)
-        signatures[value_id] = signature
-        bucket = hashed % len(buckets)
-        chain[value_id] = buckets[bucket]
-        buckets[bucket] = value_id
-    return Lookup(buckets, chain, signatures)
+class Lookup:
+    """The shortcuts through some values. Each is built when it is first needed. Id 0 is never found."""
 
+    def __init__(self, strings: pa.Array) -> None:
+        _, offsets, utf8 = strings.buffers()
+        self._offsets = np.frombuffer(offsets, np.int32)[strings.offset : strings.offset + len(strings) + 1]
+        self._utf8 = bytes(utf8 or b"") + bytes(_SAMPLE_BYTES)  # so that the last value can be sampled too
+        self._bucket_bits = len(strings).bit_length()
 
-@kernel
-def ids_equal_to(wanted: Array, utf8: Array, offsets: Array, buckets: Array, chain: Array, fold: bool) -> Array:
-    """Return, in order, the ids of the values whose bytes are `wanted`. With `fold`, ASCII case is ignored."""
-    ids = []
-    hashed, _ = _digest(wanted, 0, len(wanted), is_whole=True)
-    value_id = buckets[hashed % len(buckets)]
-    while value_id:
-        at = as_int64(offsets[value_id])
-        stop = as_int64(offsets[value_id + 1])
-        wanted_at = 0
-        is_same = True
-        while is_same and at < stop and wanted_at < len(wanted):
-            is_same = fold or utf8[at] == wanted[wanted_at]
-            byte, at = _folded_byte(utf8, at, stop)
-            wanted_byte, wanted_at = _folded_byte(wanted, wanted_at, len(wanted))
-            is_same = is_same and byte == wanted_byte
-        if is_same and at == stop and wanted_at == len(wanted):
-            ids.append(np.int64(value_id))
-        value_id = chain[value_id]
-    return np.array(ids)
+    @cached_property
+    def _buckets(self) -> tuple[Array, Array]:
+        """The ids in the order of their buckets, and where those of each bucket begin."""
+        sample_at = np.ndarray(len(self._utf8) - _SAMPLE_BYTES + 1, "<u8", self._utf8, strides=1)
+        starts = self._offsets[:-1]
+        lengths = np.diff(self._offsets)
+        masks = _SAMPLE_MASKS[np.minimum(lengths, _SAMPLE_BYTES)]
+        spare = np.maximum(0, lengths - _SAMPLE_BYTES)
+        start, middle, end = (sample_at[starts + skipped] & masks for skipped in (0, spare // 2, spare))
+        buckets = _bucket(lengths.astype(np.uint64), start, middle, end, self._bucket_bits).astype(np.int32)
+        buckets[:1] = 0
+        return invert(buckets)
 
+    def ids_equal_to(self, wanted: bytes) -> list[int]:
+        """Return, in order, the ids of the values that are some bytes."""
+        ids, bounds = self._buckets
+        middle_at = max(0, len(wanted) - _SAMPLE_BYTES) // 2
+        start = int.from_bytes(wanted[:_SAMPLE_BYTES], "little")
+        middle = int.from_bytes(wanted[middle_at : middle_at + _SAMPLE_BYTES], "little")
+        end = int.from_bytes(wanted[-_SAMPLE_BYTES:], "little")
+        bucket = _bucket(len(wanted), start, middle, end, self._bucket_bits)
+        if bucket + 1 >= len(bounds):
+            return []
+        in_bucket = ids[bounds.item(bucket) : bounds.item(bucket + 1)].tolist()
+        offset = self._offsets.item
+        return [value_id for value_id in in_bucket if self._utf8[offset(value_id) : offset(value_id + 1)] == wanted]
 
-@kernel
-def ids_that_may_hold(required: Array, signatures: Array) -> Array:
-    """Return, in order, the ids whose signatures have every pair of bytes in `required`, where a GAP parts pieces."""
-    wanted_bits = 0
-    start = 0
-    for at in range(len(required) + 1):
-        if at == len(required) or required[at] == GAP:
-            _, signature = _digest(required, start, at, is_whole=False)
-            wanted_bits |= signature
-            start = at + 1
-    return np.flatnonzero((signatures & wanted_bits) == wanted_bits)
+    @cached_property
+    def signatures(self) -> Array:
+        """The signature of each value, by id."""
+        parts = slices(len(self._offsets) - 1, _VALUES_AT_ONCE)
+        return np.concatenate([self._signatures_of(self._offsets[part.start : part.stop + 1]) for part in parts])
+
+    def _signatures_of(self, offsets: Array) -> Array:
+        utf8 = np.frombuffer(self._utf8, np.uint8)[offsets[0] : offsets[-1]]
+        bounds = offsets - offsets[0]
+        with_edges = np.insert(utf8, bounds, EDGE)
+        pairs = with_edges[:-1].astype(np.intp) << 8 | with_edges[1:]
+        edges_before = bounds[:-1] + np.arange(len(bounds) - 1)
+        return np.asarray(np.bitwise_or.reduceat(_bit_of_pair().take(pairs), edges_before))
+
+    def ids_that_may_hold(self, required: bytes) -> Array:
+        """Return, in order, the ids whose signatures have every pair of bytes in `required`."""
+        wanted_bits = np.uint64(signature_of(required))
+        return np.flatnonzero((self.signatures & wanted_bits) == wanted_bits)

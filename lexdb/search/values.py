@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, string_array, to_numpy
+from lexdb.base.arrays import Array, string_array, to_arrow, to_numpy
 from lexdb.base.budget import Meter
 from lexdb.search import regexes
 from lexdb.search.letter_case import Dotless, Folding
 from lexdb.search.tree import Text
-from lexdb.search.value_lookup import Lookup, build_lookup, ids_equal_to, ids_that_may_hold, signature_of
+from lexdb.search.value_lookup import EDGE, Lookup, signature_of
 from lexdb.text.cleaning import normalized
 from lexdb.text.folding import fold_all, pattern_for_folded
 
@@ -39,19 +39,21 @@ class Values:
     def __init__(self, values: pa.Array, dotless: Dotless | None = None) -> None:
         self.strings = values
         self._dotless = dotless
-        _, offsets, utf8 = values.buffers()
-        self._offsets = np.frombuffer(offsets, np.int32)[: len(values) + 1]
-        self._utf8 = np.frombuffer(utf8 or b"", np.uint8)
-        # Arrow's buffers may be writeable or not, and numba would compile the kernels for each case.
-        self._offsets.flags.writeable = False
-        self._utf8.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.strings)
 
+    def of(self, ids: Array) -> pa.Array:
+        """Return the value of each of some ids."""
+        return self.strings.take(to_arrow(ids))
+
+    def or_null(self, ids: Array) -> pa.Array:
+        """Return the same, with null for id 0."""
+        return self.strings.take(to_arrow(ids, is_null=ids == 0))
+
     @cached_property
     def _lookup(self) -> Lookup:
-        return build_lookup(self._utf8, self._offsets)
+        return Lookup(self.strings)
 
     @cached_property
     def bare(self) -> "Values":
@@ -64,7 +66,7 @@ class Values:
         return Folding(self.strings, self._dotless)
 
     @cached_property
-    def _folded(self) -> "Values":
+    def folded(self) -> "Values":
         """The same values, under the same ids, with their case folded."""
         return Values(self.folding.strings)
 
@@ -74,10 +76,9 @@ class Values:
         coded = self.folding.strings.dictionary_encode()
         return Lowered(to_numpy(coded.indices), coded.dictionary)
 
-    def equal(self, text: str, *, fold: bool = False) -> Array:
-        """Return, in order, the ids of the values that are a text. With `fold`, ASCII case is ignored."""
-        lookup = self._lookup
-        return ids_equal_to(_encoded(text), self._utf8, self._offsets, lookup.buckets, lookup.chain, fold)
+    def equal(self, text: str) -> Array:
+        """Return, in order, the ids of the values that are a text."""
+        return np.array(self._lookup.ids_equal_to(_encoded(text)), np.int64)
 
     def matching(self, text: Text, meter: Meter) -> Array:
         """Return, in order, the ids of the values that a regular expression covers whole."""
@@ -87,36 +88,38 @@ class Values:
             return self._covered(Text(pattern, flags, text.at), meter)
         folding = self.folding
         patterns = folding.patterns(pattern, regexes.literal_words(pattern, fold=False) or [])
-        found = [self._folded._covered(Text(option, flags, text.at), meter) for option in patterns]  # noqa: SLF001
+        found = [self.folded._covered(Text(option, flags, text.at), meter) for option in patterns]  # noqa: SLF001
         if len(folding.restored_ids):
             found.append(folding.restored_ids[fit(folding.unrestored, "=", text, meter)])
         return found[0] if len(found) == 1 else np.unique(np.concatenate(found))
 
     def _covered(self, text: Text, meter: Meter) -> Array:
-        """Return what `matching` does, where the engine's own idea of case will do, and the text is not literal."""
+        """Return what `matching` does, where the engine's own idea of case will do, and the text is not literal.
+
+        A text that ignores case all through is only tried on values that are folded.
+        """
         if "d" in text.flags:
             bare_text = Text(without_marks(text.pattern), text.flags.replace("d", ""), text.at)
             return self.bare._covered(bare_text, meter)  # noqa: SLF001
         fold = "c" in text.flags
         words = regexes.literal_words(text.pattern, fold=fold)
         if words is not None:
-            return self._equal_to_any(words, fold=fold)
+            return self._equal_to_any([word.lower() for word in words] if fold else words)
         required = regexes.required_text(text.pattern, fold=fold)
-        ids = ids_that_may_hold(_encoded(required), self._lookup.signatures)
-        strings = self.strings.take(ids) if len(ids) < len(self) else self.strings
+        ids = self._lookup.ids_that_may_hold(_encoded(required))
+        strings = self.of(ids) if len(ids) < len(self) else self.strings
         is_covered = regexes.match(strings, text.pattern, text.at, meter, fold=fold)
         return np.asarray(ids[is_covered & (ids > 0)])
 
     def likest(self, text: str, count: int) -> Array:
         """Return the ids of so many values that differ least from a text in their pairs of neighbouring bytes."""
-        differences = np.bitwise_count((self._lookup.signatures ^ signature_of(_encoded(text))).view(np.uint64))
+        signature = signature_of(_encoded(chr(EDGE) + text + chr(EDGE)))
+        differences = np.bitwise_count(self._lookup.signatures ^ np.uint64(signature))
         return np.argsort(differences[1:], kind="stable")[:count] + 1
 
-    def _equal_to_any(self, words: list[str], *, fold: bool) -> Array:
-        if len(words) == 1:
-            return self.equal(words[0], fold=fold)
-        ids_by_word = [self.equal(word, fold=fold) for word in words]
-        return np.unique(np.concatenate([np.zeros(0, np.int64), *ids_by_word]))
+    def _equal_to_any(self, words: list[str]) -> Array:
+        ids = {value_id for word in words for value_id in self._lookup.ids_equal_to(_encoded(word))}
+        return np.array(sorted(ids), np.int64)
 
 
 def without_marks(text: str) -> str:
@@ -164,5 +167,5 @@ def fit(strings: pa.Array, operator: str, text: Text, meter: Meter) -> Array:
     return regexes.match(strings, pattern, text.at, meter, fold="c" in text.flags)
 
 
-def _encoded(text: str) -> Array:
-    return np.frombuffer(text.encode("utf-8", "replace"), np.uint8)
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8", "replace")

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexdb.base.arrays import Array, offsets_of
-from lexdb.base.kernels import kernel
+from lexdb.base.deferred import interpreted_at_first
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 
@@ -31,6 +31,8 @@ _DOCUMENTS = 4  # how many have had it so far
 _SUM_COLUMNS = 2
 _OVERLAP = 0  # Σ min(v, s), but for the last document
 _GAPS = 1  # Σ min(gap, N/f), but for the gap that leads round
+
+_STEPS_OF_OCCURRENCE = 2  # what one costs the interpreter, in steps of a simple loop
 
 
 class Occurrences(NamedTuple):
@@ -77,7 +79,7 @@ def dispersion(index: Index, scope: Ranges, frequencies: Array, batches: Iterabl
     )
 
 
-@kernel
+@interpreted_at_first(lambda items, *_: _STEPS_OF_OCCURRENCE * len(items))
 def _add_up(
     items: Array,
     places: Array,

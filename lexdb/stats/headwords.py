@@ -40,7 +40,7 @@ def _dependents(index: Index, relation: Relation) -> Array:
 
 
 def _lowered_at(index: Index, attribute: str, positions: Array) -> pa.Array:
-    return index.values(attribute).folding.strings.take(index.at(attribute, positions))
+    return index.values(attribute).folded.of(index.at(attribute, positions))
 
 
 def _participles(index: Index) -> tuple[Array, pa.Array]:
@@ -106,7 +106,7 @@ class Headwords:
     def spellings_at(self, positions: Array) -> pa.Array:
         """Return the headword at each position as it is written there: a German noun or a name has its capital."""
         attribute = self._lemmas.attribute
-        lemmas = self._index.values(attribute).strings.take(self._index.at(attribute, positions))
+        lemmas = self._index.values(attribute).of(self._index.at(attribute, positions))
         is_apart, own_items = self._rows_apart(positions)
         return pc.replace_with_mask(lemmas, pa.array(is_apart), self.names.take(own_items))
 

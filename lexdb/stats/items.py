@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, index_in, to_numpy
-from lexdb.base.kernels import kernel
+from lexdb.base.arrays import Array, concatenated_ranges, index_in, to_numpy
+from lexdb.base.deferred import interpreted_at_first, twin_of
 from lexdb.search.hit_fields import written_at
 from lexdb.search.index import Index, ShardPart
 from lexdb.search.ranges import Ranges
@@ -145,7 +145,7 @@ def document_counts(index: Index, items: Items, scope: Ranges | None) -> Array:
     return counts
 
 
-@kernel
+@interpreted_at_first(lambda _ids, starts, stops, *_: (stops - starts).sum())
 def _count_documents(
     ids: Array, starts: Array, stops: Array, documents: Array, item_of_id: Array, last_documents: Array, counts: Array
 ) -> None:
@@ -157,7 +157,11 @@ def _count_documents(
             last_documents[item] = documents[number]
 
 
-@kernel
+def _count_plainly(ids: Array, starts: Array, stops: Array, counts: Array) -> None:
+    counts += np.bincount(ids.take(concatenated_ranges(starts, stops - starts)), minlength=len(counts))
+
+
+@twin_of(_count_plainly)
 def _count(ids: Array, starts: Array, stops: Array, counts: Array) -> None:
     """Add the tokens in some ranges of a shard to `counts`, which is by id. `ids` has the id at each position."""
     for number in range(len(starts)):

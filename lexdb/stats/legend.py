@@ -24,7 +24,7 @@ def commonest_values(index: Index, attribute: str, positions: Array, most: int) 
     """Return the values that an attribute most often has at some positions, the commonest first."""
     ids, counts = np.unique(index.at(attribute, positions), return_counts=True)
     ranked = ids[np.argsort(-counts, kind="stable")]
-    return list(index.values(attribute).strings.take(ranked[ranked > 0][:most]).to_pylist())
+    return list(index.values(attribute).of(ranked[ranked > 0][:most]).to_pylist())
 
 
 def _meaning(index: Index, attribute: str, tag: str, positions: Array) -> str | None:

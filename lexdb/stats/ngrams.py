@@ -18,7 +18,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, to_numpy, unchunked
-from lexdb.base.kernels import as_int64, kernel
+from lexdb.base.deferred import interpreted_at_first
+from lexdb.base.kernels import as_int64
 from lexdb.base.threads import CORES, parallel
 from lexdb.search.index import Index, ShardPart
 from lexdb.search.ranges import NO_POSITIONS, Ranges
@@ -176,7 +177,7 @@ def _keys_of_share(shards: Sequence[_Shard], packing: _Packing, share: int, shar
     return keys[0] if len(keys) == 1 else np.concatenate(keys), np.concatenate(counts)
 
 
-@kernel
+@interpreted_at_first(lambda _ids, starts, stops, *_: CORES * (stops - starts).sum())
 def _pack(
     ids: Array, starts: Array, stops: Array, codes: Array, n: int, bits: int, width: int, share: int, share_count: int
 ) -> tuple[Array, Array]:
@@ -194,7 +195,7 @@ def _pack(
         latest_codes = 0  # the first integer of the key that ends here
         run = 0  # how many tokens in a row have had a code
         for position in range(starts[sentence], stops[sentence]):
-            code = codes[ids[position]]
+            code = as_int64(codes[ids[position]])
             latest_codes = ((latest_codes << bits) | code) & mask
             run = (run + 1) * (code > 0)
             is_whole = run >= n
@@ -221,7 +222,7 @@ def _sorted(keys: Array) -> Array:
     return keys
 
 
-@kernel
+@interpreted_at_first(lambda keys, _least: CORES * len(keys))
 def _repeated(keys: Array, least: int) -> tuple[Array, Array]:
     """Return the last row and the frequency of each key that occurs `least` times or more among sorted keys."""
     last_rows = np.empty(len(keys) + 1, np.int64)

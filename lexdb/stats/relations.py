@@ -208,7 +208,7 @@ class RelationReader:
         words = self._index.values("word").folding.strings
         lasts = starts + lengths - 1
         lemma_ids = self._index.at(self._lemmas, lasts)
-        lemmas = self._index.values(self._lemmas).folding.strings.take(pa.array(lemma_ids, mask=lemma_ids == 0))
+        lemmas = self._index.values(self._lemmas).folded.or_null(lemma_ids)
         earlier = [
             words.take(pa.array(self._index.at("word", starts + place), mask=place >= lengths - 1))
             for place in range(_LONGEST_PREPOSITION - 1)

@@ -30,6 +30,8 @@ def apart_from_decisions(derived: dict[Any, Any]) -> dict[Any, Any]:
 class Database:
     """One transaction. The keyword arguments of its query methods are tables that the query can name.
 
+    Binding a parameter makes DuckDB import pandas where that is installed, so the queries of a plain search have none.
+
     A reader's transaction begins only when it is needed: `begin` is then called, and sets `begun`. It is given two
     caches, which it shares with other transactions: `derived`, for this state of the corpus, and `kept`, for all.
     """

@@ -22,7 +22,8 @@ class Gate:
     """
 
     def __init__(self) -> None:
-        self._changed = threading.Condition()
+        self._lock = threading.RLock()  # which is quicker to take by itself than through the condition
+        self._changed = threading.Condition(self._lock)
         self._inside: set[object] = set()  # a ticket for each reader
         self._is_draining = False
         self._is_shut = False
@@ -37,17 +38,19 @@ class Gate:
         """Keep the file open for the time of the block."""
         is_nested = _is_reading.get()
         ticket = object()
-        with self._changed:
-            self._changed.wait_for(lambda: self._admits(is_nested=is_nested))
+        with self._lock:
+            while not self._admits(is_nested=is_nested):
+                self._changed.wait()
             self._inside.add(ticket)
         token = _is_reading.set(True)
         try:
             yield
         finally:
             _is_reading.reset(token)
-            with self._changed:
+            with self._lock:
                 self._inside.discard(ticket)
-                self._changed.notify_all()
+                if self._is_draining:
+                    self._changed.notify_all()
 
     def _drain(self) -> bool:
         """Hold new readers back for a while, and tell whether all those inside have left by then."""

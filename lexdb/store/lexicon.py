@@ -8,9 +8,10 @@ from itertools import repeat
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, string_array, to_numpy, unchunked
+from lexdb.base.arrays import Array, string_array, to_arrow, to_numpy, unchunked
 from lexdb.store.database import Database
 from lexdb.store.definitions import install_tokens_view
+from lexdb.store.sql_text import literal
 
 # These have a column each in `_tokens`. Any other attribute is an extra, and has a slot in the column `extras`.
 CORE_ATTRIBUTES = ("word", "lemma", "pos", "upos", "deprel")
@@ -83,12 +84,12 @@ def intern(db: Database, attribute: str, values: pa.Array) -> Array:
 
 def values_of(db: Database, attribute: str) -> pa.Array:
     """Return all the values of an attribute, so that an id is an index. Id 0, for no value, has the empty string."""
-    table = db.table("SELECT id, value FROM _lexicon WHERE attribute = ?", [attribute])
+    table = db.table(f"SELECT id, value FROM _lexicon WHERE attribute = {literal(attribute)}")
     ids = to_numpy(table["id"])
     values = unchunked(table["value"])
     is_out_of_order = (np.diff(ids) < 0).any()
     if is_out_of_order:
-        values = values.take(np.argsort(ids))
+        values = values.take(to_arrow(np.argsort(ids)))
     return pa.concat_arrays([string_array([""]), values])
 
 

@@ -35,8 +35,8 @@ def rows(name: str, keys: list[str] | pa.Array, frequencies: ArrayLike, details:
 
 def totals(db: Database) -> dict[str, int]:
     """Return the count `TOTALS` by its keys. It is empty for a corpus that holds all its own text."""
-    query = "SELECT key, frequency::BIGINT FROM _supplied_counts WHERE name = ?"
-    return db.derived("supplied totals", lambda: dict(db.rows(query, [TOTALS])))
+    query = f"SELECT key, frequency::BIGINT FROM _supplied_counts WHERE name = '{TOTALS}'"
+    return db.derived("supplied totals", lambda: dict(db.rows(query)))
 
 
 def read(db: Database, name: str, query: str = "SELECT key, frequency::BIGINT AS frequency FROM counts") -> pa.Table:

@@ -100,7 +100,7 @@ def _check_lines(index: Index, sheet: Sheet, spans: Ranges) -> None:
     is_in_text = (spans.lengths > 0) & spans.lie_inside(index.documents)
     if not is_in_text.all():
         raise sheet.error(int(is_in_text.argmin()), f"the corpus has no such line, or no longer has. {cure}")
-    first_words = index.values("word").strings.take(index.at("word", spans.starts)).to_pylist()
+    first_words = index.values("word").of(index.at("word", spans.starts)).to_pylist()
     for row, (word, hit) in enumerate(zip(first_words, _column(sheet, "hit") or [], strict=False)):
         # A spreadsheet may have rewritten a number or a sign.
         if hit and word.isalpha() and word.casefold() not in hit.casefold():

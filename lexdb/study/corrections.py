@@ -92,7 +92,7 @@ def _delete(db: Database, positions: Array) -> int:
 
 def correct(index: Index, positions: Array, correction: Correction) -> None:
     """Correct some tokens."""
-    chosen = {"start": positions, "hit": index.values("word").strings.take(index.at("word", positions))}
+    chosen = {"start": positions, "hit": index.values("word").of(index.at("word", positions))}
     rows = index.db.table(_MERGED, _ids_of(index, correction, positions), chosen=chosen)
     _delete(index.db, positions)
     index.db.insert("_corrections", rows)

@@ -73,3 +73,8 @@ def clean_values(values: pa.Array) -> pa.Array:
         return values
     cleaned = map(clean_value, values.filter(may_change).to_pylist())
     return pc.replace_with_mask(values, may_change, string_array(cleaned))
+
+
+def folded_key(key: str) -> str:
+    """Return the key of a field as it is compared: `Year` and `year` are one field."""
+    return key.strip().casefold()

@@ -2,10 +2,11 @@
 
 import re
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, string_array
+from lexdb.base.arrays import Array, string_array, to_arrow, to_numpy
 
 # Small letters that share their capital with a commoner one, which stands for them. The first is the micro sign.
 _VARIANTS = "µſςϐϑϕϖϰϱϵ"
@@ -28,14 +29,20 @@ def fold(text: str, *, dotless_i: bool = False) -> str:
     return _FINAL_SIGMA.sub("ς", small)
 
 
+def holding_any(strings: pa.Array, letters: str) -> pa.Array:
+    """Tell, for each string, whether it has one of some letters, which are all beyond ASCII. A null has none."""
+    may_have_one = pc.and_kleene(strings.is_valid(), pc.invert(pc.string_is_ascii(strings)))
+    has_one = np.zeros(len(strings), bool)
+    has_one[to_numpy(may_have_one)] = to_numpy(pc.match_substring_regex(strings.filter(may_have_one), f"[{letters}]"))
+    return to_arrow(has_one)
+
+
 def fold_all(strings: pa.Array, has_dotless_i: Array | None = None) -> pa.Array:
     """Return the `fold` of each of some strings. `has_dotless_i` says for each whether its I is that of ı."""
     if has_dotless_i is not None:
-        strings = pc.if_else(has_dotless_i, pc.replace_substring(strings, "I", "ı"), strings)
+        strings = pc.if_else(to_arrow(has_dotless_i), pc.replace_substring(strings, "I", "ı"), strings)
     small = pc.utf8_lower(strings)
-    if pc.all(pc.string_is_ascii(small)).as_py():
-        return small
-    needs_python = pc.fill_null(pc.match_substring_regex(small, f"[σ{_VARIANTS}]"), False)
+    needs_python = holding_any(small, f"σ{_VARIANTS}")
     return pc.replace_with_mask(small, needs_python, string_array(map(fold, small.filter(needs_python).to_pylist())))
 
 

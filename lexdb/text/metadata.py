@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 from lexdb.base.notes import counted, listed
 from lexdb.base.progress import log
 from lexdb.errors import UsageError
-from lexdb.text.cleaning import clean_value
+from lexdb.text.cleaning import clean_value, folded_key
 from lexdb.text.disk import Disk, is_absolute
 from lexdb.text.readers.records import FILE_FIELDS, NAME_FIELDS, field_key, typed
 
@@ -38,11 +38,6 @@ class Given(NamedTuple):
 
     to_document: Fields
     to_file: Fields
-
-
-def folded_key(key: str) -> str:
-    """Return a key as it is compared: `Year` and `year` are one field."""
-    return key.strip().casefold()
 
 
 def covered(earlier: Fields, later: Fields) -> dict[str, Any]:

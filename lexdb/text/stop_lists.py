@@ -8,9 +8,6 @@ from typing import Any
 from lexdb.errors import InputError, UsageError
 from lexdb.text import languages
 from lexdb.text.cleaning import clean
-from lexdb.text.encodings import Decoder
-from lexdb.text.files import naming_read_errors
-from lexdb.text.tables import read_sheet
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _COMMENT = re.compile(r"^ *#( .*)?$|\|.*", re.M)  # Snowball's lists have comments after a |
@@ -18,6 +15,9 @@ _SEPARATOR = re.compile(r"(?<=\w)[,;]")
 
 
 def _words_of_file(path: Path) -> list[str]:
+    from lexdb.text.encodings import Decoder
+    from lexdb.text.files import naming_read_errors
+
     with naming_read_errors(str(path)), path.open("rb") as stream:
         text = "".join(Decoder(stream, str(path)))
     return _SEPARATOR.sub(" ", _COMMENT.sub("", clean(text))).split()
@@ -35,6 +35,8 @@ def built_in(language: str) -> list[str] | None:
 
 def read(stop_list: Any) -> list[str]:
     """Return the words of a user's list: some strings, a text file, or a table with the column `word`."""
+    from lexdb.text.tables import read_sheet  # with all the readers, which a search has no use for
+
     if isinstance(stop_list, list | tuple | set) and all(isinstance(word, str) for word in stop_list):
         return list(map(clean, stop_list))
     is_file = isinstance(stop_list, str | os.PathLike)

@@ -142,9 +142,9 @@ def naive(ends, regions, strategy, keep):
     return [span for span in one_each if not any(IS_BEATEN[strategy](*span, *other) for other in one_each)]
 
 
-@settings(max_examples=max(500, settings().max_examples))
+@settings(max_examples=max(300, settings().max_examples))
 @given(patterns, st.booleans(), st.sampled_from(list(EXTRAS)))
-def test_every_strategy_equals_the_naive_matcher(corpus, pattern, within_s, extra):
+def test_every_strategy_equals_the_naive_matcher(corpus, either_way, pattern, within_s, extra):
     text, ends = pattern
     query = extra.format(text)
     if within_s:

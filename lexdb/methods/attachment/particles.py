@@ -28,7 +28,7 @@ def relabelled(index: Index, language: str, labels: list[str], positions: Array,
 
     attribute = relations.lemma_attribute(index)
     lemmas = index.values(attribute).folding.strings
-    particles = index.values("word").folding.strings.take(index.at("word", positions[arcs.dependents[rows]]))
+    particles = index.values("word").folded.of(index.at("word", positions[arcs.dependents[rows]]))
     verbs = lemmas.take(index.at(attribute, positions[arcs.heads[rows]]))
     is_lemma = index_in(pc.binary_join_element_wise(particles, verbs, ""), lemmas) > 0
     new_labels = arcs.labels.copy()

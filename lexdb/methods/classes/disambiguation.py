@@ -97,7 +97,7 @@ def _words_at(index: Index, positions: Array, distance: int) -> pa.Array:
     places = positions + distance
     in_sentence = index.sentences.locate(places) == index.sentences.locate(positions)
     ids = index.at("word", np.where(in_sentence, places, -1))
-    return index.values("word").strings.take(ids)
+    return index.values("word").of(ids)
 
 
 def _examples(index: Index, positions: Array, labels: Array) -> pa.Array:

@@ -56,7 +56,7 @@ def vocabulary_in(index: Index, ranges: Ranges) -> Vocabulary:
     """Return the vocabulary of some of the file's own sentences or documents."""
     frequencies = _word_frequencies(index, ranges)
     ids = np.flatnonzero(frequencies)
-    counted = {"id": ids, "word": index.values("word").strings.take(ids), "frequency": frequencies[ids]}
+    counted = {"id": ids, "word": index.values("word").of(ids), "frequency": frequencies[ids]}
     return _ranked(index.db, "counted", counted=counted)
 
 

@@ -55,7 +55,7 @@ def _word_counts(index: Index, plan: Plan) -> Iterator[pa.Table]:
     for attribute in plan.attributes:
         frequencies = index.frequencies(attribute)
         ids = np.flatnonzero(frequencies)
-        yield supplied.rows(f"values of {attribute}", index.values(attribute).strings.take(ids), frequencies[ids])
+        yield supplied.rows(f"values of {attribute}", index.values(attribute).of(ids), frequencies[ids])
     words, documents = index.db.table("SELECT word, documents FROM _vocabulary").columns
     yield supplied.rows("values of word", words, documents, "documents")
     items = items_of(index, "word", ignore_case=False)

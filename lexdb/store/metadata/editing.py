@@ -15,8 +15,9 @@ from lexdb.store.ingestion.stored import Stored
 from lexdb.store.metadata import fields
 from lexdb.store.metadata.kinds import TYPES, Kind
 from lexdb.store.writer import as_json
+from lexdb.text.cleaning import folded_key
 from lexdb.text.disk import is_stream
-from lexdb.text.metadata import Describer, Given, covered, folded_key, merged, overlaid, pairs_of, rows_by_key
+from lexdb.text.metadata import Describer, Given, covered, merged, overlaid, pairs_of, rows_by_key
 from lexdb.text.readers.records import field_key
 
 _UNDECLARED = "auto"

@@ -10,8 +10,8 @@ from lexdb.store.database import Database
 from lexdb.store.metadata.field import Field
 from lexdb.store.metadata.kinds import TYPES, Declared
 from lexdb.store.sql_text import literal
+from lexdb.text.cleaning import folded_key
 from lexdb.text.dates import Period
-from lexdb.text.metadata import folded_key
 
 DOCUMENT = ("doc", "text")  # the names of the region that is a document
 _DOCUMENT_ROWS = "_documents WHERE stop > start ORDER BY start"
@@ -29,8 +29,8 @@ def _spellings(keys: Iterable[str]) -> Spellings:
 
 def stored_keys(db: Database, first_doc_id: int = 0) -> Spellings:
     """Return the keys of the documents from a number on, as they are now."""
-    query = "SELECT DISTINCT unnest(json_keys(meta)) FROM _documents WHERE doc_id >= ?"
-    return _spellings(db.column(query, [first_doc_id]))
+    query = f"SELECT DISTINCT unnest(json_keys(meta)) FROM _documents WHERE doc_id >= {first_doc_id}"
+    return _spellings(db.column(query))
 
 
 def document_keys(db: Database) -> Spellings:
@@ -79,9 +79,10 @@ def load(db: Database, region: str, spellings: list[str], first_doc_id: int = 0)
     lookups = ", ".join(f"nullif(fields->{_pointer(key)}, 'null')" for key in spellings)
     query = f"""
         SELECT value->>'$', CASE WHEN starts_with(value, '[') THEN json_extract_string(value, '$[*]') END
-        FROM (SELECT coalesce({lookups}) AS value, start, stop FROM ({rows}) WHERE stop > start AND doc_id >= ?)
+        FROM (SELECT coalesce({lookups}) AS value, start, stop, doc_id FROM ({rows}))
+        WHERE stop > start AND doc_id >= {first_doc_id}
         ORDER BY start, stop"""
-    written, lists = map(unchunked, db.table(query, [first_doc_id]).columns)
+    written, lists = map(unchunked, db.table(query).columns)
     has_lists = lists.null_count < len(lists)
     return Field(name, row_noun, written, lists if has_lists else None, declared_types(db).get(folded_key(name)))
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 from lexdb.store.database import Database
 from lexdb.store.metadata import fields, kinds
 from lexdb.store.metadata.kinds import Tally
-from lexdb.text.metadata import folded_key
+from lexdb.text.cleaning import folded_key
 
 
 class _Counts(NamedTuple):
