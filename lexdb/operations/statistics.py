@@ -137,7 +137,6 @@ def collocates(
     from lexdb.stats import association
     from lexdb.stats.filters import Listed, listed_items
     from lexdb.stats.items import Thresholds
-    from lexdb.stats.paging import page
 
     listed = Listed(attribute, ignore_case, pos, words_only, stop_words, stop_list)
     least = Thresholds(min_frequency, min_documents)
@@ -145,7 +144,9 @@ def collocates(
         items = listed_items(index, listed, scope)
         hits = find(index, query, strategy, scope, syntax).spans
         windows = association.windows_of(hits, left, right, named_regions(index, within), scope)
-        return page(association.collocates(index, items, hits.size, windows, scope, measure, least), limit)
+        return association.collocates(
+            index, items, hits.size, windows, scope, measure=measure, least=least, limit=limit
+        )
 
 
 @operation("Statistics")

@@ -32,9 +32,10 @@ class Layout:
 
 def widened(hits: Ranges, left: int, right: int, bounds: Ranges) -> Ranges:
     """Return the hits with some tokens more on each side, but not past the ranges of `bounds` that hold their ends."""
-    starts = np.maximum(hits.starts - left, bounds.around(hits.starts).starts)
-    stops = np.minimum(hits.stops + right, bounds.around(hits.stops - 1).stops)
-    return Ranges(starts, stops)
+    starts, stops = bounds.around(hits.starts)
+    ends_elsewhere = (hits.stops > stops) | (hits.stops == hits.starts)
+    stops[ends_elsewhere] = bounds.around(hits.stops[ends_elsewhere] - 1).stops
+    return Ranges(np.maximum(hits.starts - left, starts), np.minimum(hits.stops + right, stops))
 
 
 def with_context(index: Index, hits: Ranges, width: int | None) -> Ranges:

@@ -62,10 +62,10 @@ class Ranges(NamedTuple):
 
     def around(self, positions: Array) -> "Ranges":
         """Return the range that holds each position, or the position alone where none does."""
-        is_inside = self.hold(positions)
-        if not is_inside.any():
+        if not self.size:
             return Ranges(positions, positions + 1)
         holders = self.take(self.locate(positions))
+        is_inside = (holders.starts <= positions) & (positions < holders.stops)
         starts = np.where(is_inside, holders.starts, positions)
         stops = np.where(is_inside, holders.stops, positions + 1)
         return Ranges(starts, stops)

@@ -1,19 +1,17 @@
-"""Collocates: how much commoner a word is near some hits than in the whole.
-
-This file does the counting. The measures are SQL macros of four counts: the word in the sample (f), the tokens in the
-sample (f1), the word in the whole (f2), and the tokens in the whole (n). Dice and logDice take the hits for f1.
-"""
+"""Collocates: how much commoner a word is near some hits than in the whole. `measures` has the formulas."""
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array
+from lexdb.base.arrays import Array, to_arrow
 from lexdb.search.concordance import widened
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats.items import Items, Thresholds, document_counts, frequencies, size_of
-from lexdb.store.sql_text import named, quoted
+from lexdb.stats.measures import MEASURES, Counts
+from lexdb.stats.paging import page, top
 
 
 def _with_windows(hits: Ranges, left: int, right: int, bounds: Ranges, scope: Ranges | None) -> Ranges:
@@ -26,7 +24,7 @@ def windows_of(hits: Ranges, left: int, right: int, bounds: Ranges, scope: Range
     Each is there once, however many hits it is near. A hit's own tokens are there only if they are near another hit.
     """
     wide = _with_windows(hits, left, right, bounds, scope)
-    return Ranges(np.append(wide.starts, hits.stops), np.append(hits.starts, wide.stops)).merged()
+    return Ranges(wide.starts, hits.starts).joined(Ranges(hits.stops, wide.stops)).merged()
 
 
 def partners(hits: Ranges, positions: Array, left: int, right: int, bounds: Ranges, scope: Ranges | None) -> Hits:
@@ -47,7 +45,15 @@ def partners(hits: Ranges, positions: Array, left: int, right: int, bounds: Rang
 
 
 def collocates(
-    index: Index, items: Items, hit_count: int, windows: Ranges, scope: Ranges | None, measure: str, least: Thresholds
+    index: Index,
+    items: Items,
+    hit_count: int,
+    windows: Ranges,
+    scope: Ranges | None,
+    *,
+    measure: str,
+    least: Thresholds,
+    limit: int | None,
 ) -> pa.Table:
     """Return the items that are in the windows often enough, with every measure, ranked by one."""
     in_windows = frequencies(index, items, windows)
@@ -56,14 +62,24 @@ def collocates(
     if least.documents > 1:
         is_listed &= document_counts(index, items, windows) >= least.documents
     listed = np.flatnonzero(is_listed)
-    counts = {"item": items.names.take(listed), "f": in_windows[listed], "f2": in_scope[listed]}
-    sizes = {"hits": hit_count, "f1": size_of(index, windows), "n": size_of(index, scope)}
-    return index.db.table(ranked("stats/collocates", items.attribute, measure), sizes, counts=counts)
+    window_tokens = size_of(index, windows)
 
+    def counts_of(chosen: Array) -> Counts:
+        f, f2 = in_windows[chosen].astype(float), in_scope[chosen].astype(float)
+        return Counts(f=f, f1=window_tokens, f2=f2, n=size_of(index, scope), hits=hit_count)
 
-def ranked(query_name: str, attribute: str, measure: str) -> str:
-    """Return a named query ranked by a measure, with its column `item` called after the attribute."""
-    return f"""
-        SELECT * RENAME (item AS {quoted(attribute)})
-        FROM ({named(query_name)})
-        ORDER BY {measure} DESC NULLS LAST, 1"""
+    ranks = in_windows[listed] if measure == "frequency" else MEASURES[measure](counts_of(listed))
+    shown = listed[top(np.nan_to_num(ranks), limit)]
+    scores = {name: score(counts_of(shown)) for name, score in MEASURES.items()}
+    columns = {
+        "frequency": to_arrow(in_windows[shown]),
+        "corpus_frequency": to_arrow(in_scope[shown]),
+        **{name: to_arrow(values, is_null=np.isnan(values)) for name, values in scores.items()},
+        "window_tokens": to_arrow(np.full(len(shown), window_tokens)),
+        "hits": to_arrow(np.full(len(shown), hit_count)),
+    }
+    names = items.names.take(to_arrow(shown))
+    keys = pa.table({"rank": columns[measure], "name": names})
+    order = pc.sort_indices(keys, [("rank", "descending"), ("name", "ascending")])
+    table = pa.Table.from_arrays([names, *columns.values()], [items.attribute, *columns])
+    return page(table.take(order), limit, len(listed))

@@ -13,10 +13,10 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.search.subcorpora import with_units
 from lexdb.stats import filters, general_language
-from lexdb.stats.association import ranked
 from lexdb.stats.general_language import Frequencies
 from lexdb.stats.items import Items, Thresholds, document_counts, languages_by_size, listed_frequencies
 from lexdb.store import supplied
+from lexdb.store.sql_text import named, quoted
 from lexdb.text import languages
 
 _LEAST_SHARE_OF_LANGUAGE = 0.9  # of the tokens; the words of any other language would all be keywords
@@ -134,5 +134,6 @@ def keywords(
     }
     # Log ratio takes 0 for a half, by which a word that a small focus lacks would seem typical of it.
     rank = "CASE WHEN frequency = 0 THEN least(log_ratio, 0) ELSE log_ratio END" if measure == "log_ratio" else measure
-    query = ranked("stats/keywords", attribute, rank)
+    query = f"""SELECT * RENAME (item AS {quoted(attribute)}) FROM ({named("stats/keywords")})
+                ORDER BY {rank} DESC NULLS LAST, 1"""
     return index.db.table(query, parameters, focus=focus.table, reference=reference.table)

@@ -4,18 +4,22 @@ import random
 from collections import Counter
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from helpers import rows, told, vertical
+from hypothesis import given
+from hypothesis import strategies as st
 from wordfreq import word_frequency
 
 import lexdb
+from lexdb.stats.measures import MEASURES, Counts
 
 pick = random.Random(3)
 DOCUMENTS = [[pick.choices("aaabbcdeF", k=pick.randint(1, 15)) for _ in range(pick.randint(1, 6))] for _ in range(8)]
 
 
 @pytest.fixture
-def corpus(make):
+def corpus(make, either_way):
     return make(vertical(*("|".join(map(" ".join, document)) for document in DOCUMENTS)))
 
 
@@ -216,3 +220,20 @@ def test_the_measures_are_the_published_ones(data, make, name, expression, colum
     assert make().sql(query, counts)[0].to_pylist() == pytest.approx(
         [float(row[column]) for row in table], rel=1e-6, abs=1e-8
     )
+
+
+@pytest.fixture(scope="module")
+def empty(make_once):
+    return make_once("a.txt", "A word.")
+
+
+@given(st.lists(st.integers(0, 3) | st.integers(0, 10**10), min_size=5, max_size=5))
+def test_the_measures_of_collocates_are_those_of_the_macros(empty, cells):
+    more_inside, others_inside, outside, others_outside, hits = cells
+    f = 1 + more_inside
+    f1, f2, n = f + others_inside, f + outside, f + others_inside + outside + others_outside
+    counts = Counts(f=np.array([f], float), f1=f1, f2=np.array([f2], float), n=n, hits=hits)
+    calls = [f"{name}({f}, {hits if 'dice' in name else f1}, {f2}, {n})" for name in MEASURES]
+    [expected] = rows(empty.sql(f"SELECT {', '.join(calls)}"))
+    found = np.concatenate([measure(counts) for measure in MEASURES.values()])
+    assert found == pytest.approx(np.array(expected, float), rel=1e-6, abs=1e-4, nan_ok=True)
