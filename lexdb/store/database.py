@@ -27,6 +27,22 @@ def apart_from_decisions(derived: dict[Any, Any]) -> dict[Any, Any]:
     return {key: value for key, value in derived.copy().items() if not isinstance(key, _OfDecisions)}
 
 
+class _Loan:
+    """A table that SQL can read for a while. DuckDB would keep the table itself alive until the transaction ends."""
+
+    def __init__(self, data: Data) -> None:
+        self._table = data if isinstance(data, pa.Table) else pa.table(data)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._table.__arrow_c_stream__(requested_schema)
+
+    def __arrow_c_schema__(self) -> object:
+        return self._table.schema.__arrow_c_schema__()
+
+    def end(self) -> None:
+        del self._table
+
+
 class Database:
     """One transaction. The keyword arguments of its query methods are tables that the query can name.
 
@@ -90,11 +106,13 @@ class Database:
     def given(self, **tables: Data) -> Iterator[DuckDBPyConnection]:
         """Give the cursor, whose SQL can name `tables` for the time of the block."""
         budget.check()
-        for name, table in tables.items():
-            self.cursor.register(name, table if isinstance(table, pa.Table) else pa.table(table))
+        loans = {name: _Loan(table) for name, table in tables.items()}
+        for name, loan in loans.items():
+            self.cursor.register(name, loan)
         yield self.cursor
-        for name in tables:
+        for name, loan in loans.items():
             self.cursor.unregister(name)
+            loan.end()
 
     def run(self, sql: str, parameters: Parameters = None, /, **tables: Data) -> None:
         """Run statements for their effect."""
