@@ -138,3 +138,10 @@ def sparse_strings(by_place: Mapping[int, str], size: int) -> pa.Array:
     numbers = np.full(size, -1)
     numbers[list(inside)] = np.arange(len(inside))
     return string_array(inside.values()).take(pa.array(numbers, mask=numbers < 0))
+
+
+def joined_strings(strings: pa.Array, offsets: Array) -> pa.Array:
+    """Return, with no copy, the strings between each two of some offsets as one. None may be null."""
+    _, byte_offsets, utf8 = strings.buffers()
+    bounds = np.frombuffer(byte_offsets, np.int32)[strings.offset + offsets]
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, [None, pa.py_buffer(bounds), utf8])

@@ -1,8 +1,9 @@
-"""One pool of threads, for work that lets go of the GIL: kernels, NumPy and Arrow."""
+"""Threads, for work that lets go of the GIL: kernels, NumPy and Arrow."""
 
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from functools import cache
 from typing import TypeVar
 
@@ -23,3 +24,15 @@ def parallel(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> li
     if len(work) <= 1:
         return [function(item) for item in work]
     return list(_pool().map(function, work))
+
+
+def one_behind(use: Callable[[_Item], object], items: Iterable[_Item]) -> None:
+    """Use each item in turn on another thread, while this one makes the next."""
+    with ThreadPoolExecutor(1, thread_name_prefix="lexdb") as thread:
+        last: Future[object] | None = None
+        for item in items:
+            if last:
+                last.result()
+            last = thread.submit(copy_context().run, use, item)
+        if last:
+            last.result()

@@ -11,7 +11,7 @@ import mmap
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -36,19 +36,22 @@ def folder_of(corpus: Path) -> Path:
     return corpus.with_name(f"{corpus.name}.index")
 
 
-def cached(path: Path, build: Callable[[], list[Array]]) -> list[Array]:
-    """Return the arrays of a file, which are built and saved first if need be.
+def load(path: Path) -> list[Array] | None:
+    """Return the arrays of a file, mapped and read-only. Return None if it is missing or damaged."""
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        words = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
+        has_header = len(words) > _SHAPES_AT and words[_MARK_AT] == _MARK
+        if has_header and _is_whole(path, os.fstat(file.fileno()), words):
+            return _unpack(words)
+    return None
 
-    They are mapped from the file, or held in memory where it cannot be written. Either way they are read-only.
-    """
-    words = _load(path)
-    if words is None:
-        built = _pack(build())
-        built.flags.writeable = False
-        _save(path, built)
-        mapped = _load(path)
-        words = built if mapped is None else mapped
-    return _unpack(words)
+
+def store(path: Path, arrays: list[Array]) -> list[Array]:
+    """Save some arrays, and return them as `load` would. Where the file cannot be written, they stay in memory."""
+    words = _pack(arrays)
+    words.flags.writeable = False
+    _save(path, words)
+    return load(path) or _unpack(words)
 
 
 def prune(folder: Path, wanted: Iterable[str]) -> None:
@@ -94,16 +97,6 @@ def _unpack(words: Array) -> list[Array]:
         arrays.append(words[start:stop].view(_TYPE_OF_SIZE[item_size])[:length])
         start = stop
     return arrays
-
-
-def _load(path: Path) -> Array | None:
-    """Map a file's words into memory. Return None if it is missing or damaged."""
-    with suppress(OSError, ValueError), path.open("rb") as file:
-        words = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint64)
-        has_header = len(words) > _SHAPES_AT and words[_MARK_AT] == _MARK
-        if has_header and _is_whole(path, os.fstat(file.fileno()), words):
-            return words
-    return None
 
 
 def _is_whole(path: Path, status: os.stat_result, words: Array) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, offsets_of, slices, string_scalar, to_arrow
+from lexdb.base.arrays import Array, joined_strings, offsets_of, slices, string_scalar, to_arrow
 from lexdb.base.budget import Meter
 from lexdb.search.hit_fields import written_at
 from lexdb.search.hits import Hits
@@ -79,8 +79,7 @@ def texts(index: Index, spans: Ranges, annotate: Sequence[str] = (), *, ignore_c
     has_space[last_tokens] = False
     nothing = string_scalar("")
     spaces = pc.if_else(to_arrow(has_space), string_scalar(" "), nothing)
-    tokens = pc.binary_join_element_wise(tokens, spaces, nothing)
-    return pc.binary_join(pa.ListArray.from_arrays(to_arrow(offsets.astype(np.int32)), tokens), nothing)
+    return joined_strings(pc.binary_join_element_wise(tokens, spaces, nothing), offsets)
 
 
 def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:

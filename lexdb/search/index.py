@@ -6,16 +6,17 @@ Every part is built when it is first needed, from the transaction that needs it.
 import hashlib
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from lexdb.base import budget, progress
 from lexdb.base.arrays import Array, string_array
+from lexdb.base.threads import one_behind
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.columns import Column, invert
@@ -136,28 +137,36 @@ class Index:
         column: Column | None = self.db.kept.get(name)
         if column is not None:
             return column
-        with _building:
-            column = self.db.kept.get(name)  # another thread may have built it meanwhile
-            if column is None:
-                path = self._path(shard, attribute)
-                ids, postings, offsets = cache.cached(path, lambda: self._build(shard, attribute))
-                column = Column(ids, postings, offsets, ids.ctypes.data)
-                self.db.kept[name] = column
-        return column
+        self.prepare([attribute], [shard])
+        return cast(Column, self.db.kept[name])
+
+    def prepare(self, attributes: Iterable[str], shards: list[Shard] | None = None) -> None:
+        """Make some columns ready, by default of all shards. One is inverted and saved while the next is read."""
+        wanted = product(attributes, self.shards if shards is None else shards)
+        if missing := [(shard, name) for name, shard in wanted if _file_name(shard, name) not in self.db.kept]:
+            with _building:
+                one_behind(lambda read: self._store(*read), self._ids_to_store(missing))
+
+    def _ids_to_store(self, wanted: list[tuple[Shard, str]]) -> Iterator[tuple[Shard, str, Array]]:
+        """Take up those of some columns that have a file, and yield the ids of each of the others."""
+        for shard, attribute in wanted:
+            if _file_name(shard, attribute) in self.db.kept:  # another thread has built it meanwhile
+                continue
+            if arrays := cache.load(self._path(shard, attribute)):
+                self._keep(shard, attribute, arrays)
+            else:
+                progress.report(f"Indexing {attribute}", self.shards.index(shard), len(self.shards))
+                yield shard, attribute, self._read_ids(shard, attribute)
+
+    def _store(self, shard: Shard, attribute: str, ids: Array) -> None:
+        self._keep(shard, attribute, cache.store(self._path(shard, attribute), _arrays_of(attribute, ids)))
+
+    def _keep(self, shard: Shard, attribute: str, arrays: list[Array]) -> None:
+        ids, postings, offsets = arrays
+        self.db.kept[_file_name(shard, attribute)] = Column(ids, postings, offsets, ids.ctypes.data)
 
     def _path(self, shard: Shard, attribute: str) -> Path:
         return cache.folder_of(self.db.path) / _file_name(shard, attribute)
-
-    def _build(self, shard: Shard, attribute: str) -> list[Array]:
-        """Return a column's ids, postings and offsets, made from the corpus's tables."""
-        progress.report(f"Indexing {attribute}", self.shards.index(shard), len(self.shards))
-        ids = self._read_ids(shard, attribute)
-        if attribute in _PLAIN_COLUMNS:
-            nothing = np.zeros(0, np.int32)
-            # A distance may be negative, and the kernels read it as 32 bits.
-            return [ids if attribute == "head" else _narrowed(ids), nothing, nothing]
-        postings, offsets = invert(ids)
-        return [_narrowed(ids), postings, offsets]
 
     def _read_ids(self, shard: Shard, attribute: str) -> Array:
         """Return the id at each position of a shard, from the corpus's tables."""
@@ -191,7 +200,7 @@ class Index:
             if self._path(shard, attribute).exists():
                 column = self.column(shard, attribute)
                 stored = [column.ids, column.postings, column.offsets]
-                if not all(map(np.array_equal, stored, self._build(shard, attribute))):
+                if not all(map(np.array_equal, stored, _arrays_of(attribute, self._read_ids(shard, attribute)))):
                     count += 1
         return count
 
@@ -283,6 +292,15 @@ class Index:
     def is_of_decisions(self, region: str) -> bool:
         """Tell whether a region's name stands for the accepted terms or the coded lines. The files' own go first."""
         return region in (*_ACCEPTED_TERMS, CODED_LINE) and region not in self._stored_region_names()
+
+
+def _arrays_of(attribute: str, ids: Array) -> list[Array]:
+    """Return a column's ids, postings and offsets."""
+    if attribute in _PLAIN_COLUMNS:
+        nothing = np.zeros(0, np.int32)
+        # A distance may be negative, and the kernels read it as 32 bits.
+        return [ids if attribute == "head" else _narrowed(ids), nothing, nothing]
+    return [_narrowed(ids), *invert(ids)]
 
 
 def _narrowed(ids: Array) -> Array:

@@ -62,6 +62,7 @@ class Plan:
             ALWAYS if isinstance(test, Edge) else resolve(index, test.test, known, meter) for test in automaton.tests
         ]
         self.regions = {test: all_regions(index, test.region) for test in automaton.tests if isinstance(test, Edge)}
+        index.prepare(index.asked_for)
         anchors = [self._anchor_at(step) for step in automaton.steps if step.part.shortest]
         self.anchor = min(anchors, key=_cost)
         self.nearby = list(self._nearby_tests(meter))
