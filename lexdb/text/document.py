@@ -1,5 +1,6 @@
 """The shapes that text takes on its way in: documents from the readers, and batches of tokens from the parsers."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -14,7 +15,9 @@ from lexdb.text import limits
 Layout = Literal["text", "paragraphs", "vertical", "conllu"]
 
 _CONLLU_WORD_COLUMN = 1
-_OPENING_CHARACTERS = 20_000  # of lines of tokens, which hold a few hundred words
+# The opening of a text that has a token to a line ends at whichever of these comes first.
+_OPENING_LINES = 400
+_OPENING_CHARACTERS = 20_000
 # The boundaries at which a long body is cut, the best first. The empty one is found anywhere.
 _CUTS: dict[Layout, list[str]] = {
     "text": ["\n\n", "\n", ". ", "。", " ", ""],
@@ -76,15 +79,15 @@ class Document:
             return body
         word_column = self.columns.index("word") if self.layout == "vertical" else _CONLLU_WORD_COLUMN
         # Tags, comments and empty lines hold no token.
-        rows = (line.split("\t") for line in body.split("\n") if line and line[0] not in "<#")
-        return " ".join(row[word_column] for row in rows if len(row) > word_column)
+        cell_of_word = rf"\n(?![<#\n]|\Z)(?:[^\t\n]*+\t){{{word_column}}}([^\t\n]*+)"
+        return " ".join(re.findall(cell_of_word, f"\n{body}"))
 
     def opening_words(self) -> str:
         """Return all of a running text, and the first words of one that has a token to a line."""
         if self.layout in ("text", "paragraphs"):
             return self.body
-        whole_lines = self.body[:_OPENING_CHARACTERS].rpartition("\n")[0]
-        return self.running_text(whole_lines or self.body[:_OPENING_CHARACTERS])
+        *whole_lines, rest = self.body[:_OPENING_CHARACTERS].split("\n", _OPENING_LINES)
+        return self.running_text("\n".join(whole_lines) or rest)
 
     def pieces(self) -> Iterator["Piece"]:
         """Yield the body in pieces. A long one is cut at the best boundaries that it has."""

@@ -26,6 +26,7 @@ _RULES_VERSION = 2
 _MOST_WORKERS = 4  # each one holds a further batch in memory
 # What a piece counts for in its batch besides its text, so that a batch of tiny documents is bounded too.
 _PIECE_OVERHEAD_CHARACTERS = 200
+_ANNOTATED_PIECES_IN_BATCH = 3
 _SOUGHT_CHARACTERS = 1000  # how much of a token that is too long is sought in its piece, to name its line
 
 
@@ -55,7 +56,7 @@ def batches(documents: Iterable[Document], options: Options) -> Iterator[tuple[l
     with ThreadPoolExecutor(workers) as pool:
         for group in _groups(documents):
             waiting.append((group, pool.submit(_parse, group, options)))
-            if len(waiting) > workers:
+            while waiting and (len(waiting) > workers or waiting[0][1].done()):
                 pieces, future = waiting.popleft()
                 yield pieces, future.result()
         for pieces, future in waiting:
@@ -63,12 +64,12 @@ def batches(documents: Iterable[Document], options: Options) -> Iterator[tuple[l
 
 
 def _groups(documents: Iterable[Document]) -> Iterator[list[Piece]]:
-    """Yield the documents' pieces in groups that can be parsed together, each about as large as the largest piece."""
+    """Yield the documents' pieces in groups that can be parsed together."""
     group: list[Piece] = []
     size = 0
     for document in documents:
         for piece in document.pieces():
-            would_overflow = size + len(piece.text) > limits.PIECE_CHARACTERS
+            would_overflow = size + len(piece.text) > _batch_characters(document)
             if group and (would_overflow or not _are_parsed_alike(group[0].document, document)):
                 yield group
                 group = []
@@ -77,6 +78,12 @@ def _groups(documents: Iterable[Document]) -> Iterator[list[Piece]]:
             size += len(piece.text) + _PIECE_OVERHEAD_CHARACTERS
     if group:
         yield group
+
+
+def _batch_characters(document: Document) -> int:
+    """Return how large a batch of such documents may be. Annotation takes room, and makes no more tokens."""
+    has_annotation = document.layout == "conllu" or len(document.columns) > 1
+    return limits.PIECE_CHARACTERS * (_ANNOTATED_PIECES_IN_BATCH if has_annotation else 1)
 
 
 def _are_parsed_alike(first: Document, second: Document) -> bool:

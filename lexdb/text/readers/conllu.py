@@ -122,7 +122,7 @@ def _document(body: str, name: str | None, line: int) -> Document:
 def parse(pieces: list[Piece]) -> Batch:
     """Return the tokens, sentences and regions of some pieces of CoNLL-U."""
     lines = Lines(pieces)
-    trimmed = pc.ascii_trim(lines.texts, f" \t{PADDING}")
+    trimmed = pc.ascii_trim(lines.texts, f" \t\n{PADDING}")
     is_blank = to_numpy(pc.equal(trimmed, ""))
     is_comment = to_numpy(pc.starts_with(trimmed, "#"))
     rows = _rows(lines, trimmed, row_lines=np.flatnonzero(~is_blank & ~is_comment))

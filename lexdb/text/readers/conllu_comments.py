@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, offsets_of
 from lexdb.text.cleaning import clean, clean_value
@@ -28,7 +29,7 @@ def comments_of(lines: Lines, comment_lines: Array, token_lines: Array, sentence
     next_sentences = np.searchsorted(token_lines[sentence_starts], comment_lines)
     # A comment at the end of a document is not about the next one's first sentence.
     has_sentence = np.append(sentences.piece_numbers, -1)[next_sentences] == lines.pieces_of(comment_lines)
-    comments = lines.texts.take(comment_lines[has_sentence]).to_pylist()
+    comments = pc.ascii_rtrim(lines.texts.take(comment_lines[has_sentence]), "\n").to_pylist()
     texts: list[str | None] = [None] * sentence_count
     attributes: dict[int, dict[str, str]] = defaultdict(dict)
     paragraphs: dict[int, dict[str, str]] = {}

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
+from lexdb.base.arrays import Array, joined_strings, offsets_of, string_array, to_numpy
 from lexdb.errors import InputError, bad_file
 from lexdb.text.cleaning import clean_values
 from lexdb.text.document import Mark, Piece
@@ -20,6 +20,7 @@ from lexdb.text.writing import FUSED, FUSED_FORM
 
 _FusedWord = tuple[int, int, str]  # the start and the stop of its tokens, and its form
 
+_LINE_BREAK = ord("\n")
 _NO_NUMBER = -1  # for a head that is not written as a number
 _MOST_HEAD_DIGITS = 9  # so that it fits in 32 bits
 
@@ -35,10 +36,16 @@ class Lines:
     """The lines of some pieces, with the way back from each to its place in a file."""
 
     def __init__(self, pieces: list[Piece]) -> None:
-        lines_by_piece = pc.split_pattern(string_array(piece.text for piece in pieces), "\n")
-        self.texts = lines_by_piece.flatten()  # (lines,): without their line breaks
+        # This takes a third of the time of Arrow's own splitting, which copies the text to leave out the breaks.
+        _, offsets, utf8 = string_array(piece.text for piece in pieces).buffers()
+        piece_bounds = np.frombuffer(offsets, np.int32, len(pieces) + 1)
+        after_breaks = 1 + np.flatnonzero(np.frombuffer(utf8, np.uint8, piece_bounds[-1]) == _LINE_BREAK)
+        breaks_before = after_breaks.searchsorted(piece_bounds, "right")
+        bounds = np.insert(after_breaks.astype(np.int32), breaks_before, piece_bounds)
+        # (lines,): with their line breaks. The last of each piece has none, and is mostly empty.
+        self.texts = pa.Array.from_buffers(pa.string(), len(bounds) - 1, [None, pa.py_buffer(bounds), utf8])
         self._pieces = pieces
-        self._piece_starts = to_numpy(lines_by_piece.offsets)  # (pieces + 1,): the index of each one's first line
+        self._piece_starts = breaks_before + np.arange(len(piece_bounds))  # (pieces + 1,): each one's first line
 
     def pieces_of(self, lines: Array) -> Array:
         """Return, for each of some lines, the index of its piece."""
@@ -99,7 +106,7 @@ def sentence_texts(words: pa.DictionaryArray, spaces: Array, lengths: Array, mar
     # Each distinct word is there twice: bare in the first half, and with a space in the second.
     forms = pa.concat_arrays([words.dictionary, pc.binary_join_element_wise(words.dictionary, " ", "")])
     tokens = forms.take(to_numpy(words.indices) + is_spaced * len(words.dictionary))
-    return pc.binary_join(pa.ListArray.from_arrays(offsets.astype(np.int32), tokens), "")
+    return joined_strings(tokens, offsets)
 
 
 def _fused_words(marks: list[Mark], offsets: Array) -> list[_FusedWord]:

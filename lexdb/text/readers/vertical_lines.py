@@ -66,7 +66,7 @@ def sort_lines(lines: Lines) -> tuple[LineKinds, TokenCells]:
     coded = lines.texts.dictionary_encode()
     codes = to_numpy(coded.indices)  # (lines,): the place of each among the distinct ones
     # A tab at the start stays, since it ends an empty cell.
-    distinct = pc.ascii_ltrim(pc.ascii_rtrim(coded.dictionary, f" \t{PADDING}"), " ")
+    distinct = pc.ascii_ltrim(pc.ascii_rtrim(coded.dictionary, f" \t\n{PADDING}"), " ")
     unindented = pc.ascii_ltrim(distinct, "\t")
 
     is_blank = to_numpy(pc.equal(distinct, ""))
