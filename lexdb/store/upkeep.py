@@ -8,17 +8,17 @@ from lexdb.store.sql_text import named
 _COUNTED_PARTS_PER_SHARD = 4
 
 
-def count_words(db: Database, start: int = 0) -> None:
-    """Append to the ledger `_word_counts` the counts of the documents from position `start` on."""
+def _count_words(db: Database) -> None:
+    """Append the counts of all the documents to the ledger `_word_counts`."""
     tokens_at_once = shards.SHARD_TOKENS // _COUNTED_PARTS_PER_SHARD
-    for part_start, part_stop in shards.ranges(db, tokens_at_once, start):
+    for part_start, part_stop in shards.ranges(db, tokens_at_once):
         db.run(f"INSERT INTO _word_counts {named('counts/words')}", {"start": part_start, "stop": part_stop})
 
 
 def rebuild_derived(db: Database) -> None:
     """Make the word counts, the shards and the views anew. New shards have new stamps, so the search index follows."""
     db.run("DELETE FROM _word_counts; DELETE FROM _shards")
-    count_words(db)
+    _count_words(db)
     supplied.finish(db)
     shards.add(db, 0)
     definitions.install(db.cursor)

@@ -17,6 +17,7 @@ from lexdb.base.arrays import Array, offsets_of, to_numpy
 from lexdb.base.progress import log
 from lexdb.store import lexicon
 from lexdb.store.database import Database
+from lexdb.store.word_counts import WordCounts
 from lexdb.text.document import Batch, Document, Mark, Piece
 
 # The rows of `_counters`. Each has the next number of its kind, so that none is used again after a removal.
@@ -80,6 +81,7 @@ class Writer:
         self.first = dict(self._next)  # the first number of each kind that this writer gives out
         self.without_tokens: set[str] = set()  # the names of the documents that were left out for that
         self._interners: dict[str, lexicon.Interner] = {}  # by attribute
+        self._word_counts = WordCounts()
         self._current: _OpenDocument | None = None
         self._document_rows: list[_DocumentRow] = []  # these two wait to be written
         self._region_rows: list[_RegionRow] = []
@@ -95,7 +97,8 @@ class Writer:
         doc_ids = np.array(piece_doc_ids)[batch.piece_numbers]
         sent_ids = self._next["sent_id"] + np.arange(len(batch.lengths))
         self._insert_sentences(batch, bounds, sent_ids, doc_ids)
-        self._insert_tokens(batch, bounds, sent_ids, doc_ids)
+        if len(batch.lengths):
+            self._insert_tokens(batch, bounds, sent_ids, doc_ids)
         if batch.details is not None:
             self._insert_details(batch.details, bounds, doc_ids)
         self._next["cpos"] = int(bounds[-1])
@@ -109,6 +112,7 @@ class Writer:
         for attribute in sorted(self._interners):
             self._interners[attribute].flush()
         if self.added("cpos"):
+            self._db.insert("_word_counts", self._word_counts.rows())
             self._db.replace("_counters", {"name": list(self._next), "value": list(self._next.values())})
 
     # Sentences and tokens. In these methods `sent_ids` and `doc_ids` have an item for each sentence of the batch.
@@ -134,7 +138,9 @@ class Writer:
         columns |= self._attribute_columns(batch)
         if batch.heads is not None:
             columns["head"] = batch.heads
-        self._db.insert("_tokens", columns)
+        self._word_counts.add(to_numpy(columns["word"]), columns["doc_id"])
+        # In parts of a row group each, which DuckDB compresses on all cores.
+        self._db.insert("_tokens", pa.Table.from_batches(pa.table(columns).to_batches(_ROW_GROUP_SIZE)))
 
     def _insert_details(self, details: pa.Table, bounds: Array, doc_ids: Array) -> None:
         columns = {name: details[name] for name in details.column_names}

@@ -7,10 +7,10 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from lexdb.base import progress
 from lexdb.base.arrays import string_array
+from lexdb.base.threads import one_behind
 from lexdb.errors import InputError
-from lexdb.store import marks, runs, shards, supplied, upkeep
+from lexdb.store import marks, runs, shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.ingestion import stored
 from lexdb.store.ingestion.account import Account
@@ -96,14 +96,14 @@ class _NewTexts:
 
 
 def append(db: Database, documents: Iterable[Document], options: Options) -> Writer:
-    """Store documents, whose names must be free by the end of the transaction. Return the writer, for its counts."""
+    """Store documents, whose names must be free by the end of the transaction. Return the writer, for its counts.
+
+    Another thread writes while `documents` are drawn, so that must not use `db`.
+    """
     writer = Writer(db)
-    for pieces, batch in batches(documents, options):
-        writer.append(pieces, batch)
+    one_behind(lambda parsed: writer.append(*parsed), batches(documents, options))
     writer.finish()
     if writer.added("doc_id"):
-        progress.report("Counting")
-        upkeep.count_words(db, writer.first["cpos"])
         shards.add(db, writer.first["cpos"])
         listing.update(db, writer.first["doc_id"])
         runs.corpus_changed(db)
