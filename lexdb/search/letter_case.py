@@ -52,7 +52,8 @@ def _restorations(strings: pa.Array, folded: pa.Array) -> dict[str, str]:
         candidates[word.translate(_AS_CAPITALS_SHOW)].add(word)
     if not candidates:
         return {}
-    not_in_capitals = folded.filter(pc.invert(pc.utf8_is_upper(strings)))
+    is_candidate = pc.is_in(folded, string_array(candidates))
+    not_in_capitals = folded.filter(is_candidate).filter(pc.invert(pc.utf8_is_upper(strings.filter(is_candidate))))
     is_word_itself = index_in(list(candidates), not_in_capitals) >= 0
     return {
         shown: words.pop()

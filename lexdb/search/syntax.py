@@ -1,7 +1,10 @@
 """CQL text to a tree, or to a message on what is wrong with it."""
 
+import os
 import re
+from contextlib import suppress
 from functools import cache, lru_cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import cast
 
@@ -51,7 +54,15 @@ def _parser() -> lark.Lark:
     for name, pattern in _SHARED_TERMINALS.items():
         escaped = pattern.replace("/", r"\/")
         grammar += f"{name}: /{escaped}/s\n"
-    return lark.Lark(grammar, start="query", parser="lalr", transformer=TreeBuilder())
+    return lark.Lark(grammar, start="query", parser="lalr", transformer=TreeBuilder(), cache=_file_of_tables())
+
+
+def _file_of_tables() -> str | bool:
+    """Return where Lark may keep the parser's tables, or False. They are a pickle, so they lie with the byte code."""
+    path = Path(cache_from_source(__file__)).with_name("grammar.tables")
+    with suppress(OSError):
+        path.parent.mkdir(exist_ok=True)
+    return os.access(path.parent, os.W_OK) and str(path)
 
 
 def _check_depth(query: str) -> None:

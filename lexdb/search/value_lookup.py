@@ -10,8 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, slices
+from lexdb.base.arrays import Array, slices, string_scalar, to_numpy
 from lexdb.search.columns import invert
 
 # Clean text has neither of these bytes.
@@ -23,6 +24,7 @@ _SAMPLE_BYTES = 8
 _SAMPLE_MASKS = np.array([(1 << 8 * length) - 1 for length in range(_SAMPLE_BYTES + 1)], np.uint64)
 _SCATTER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio. The high bits of a product with it are well mixed.
 _ALL_64_BITS = (1 << 64) - 1
+_SCANS_BEFORE_HASHING = 2  # which serve most single queries. The table takes as long to build as twenty.
 _SIGNATURE_BITS = 6  # of a pair's hash, which choose one of 64
 _VALUES_AT_ONCE = 1 << 15  # so that their pairs stay in the processor's cache
 
@@ -59,10 +61,16 @@ class Lookup:
     """The shortcuts through some values. Each is built when it is first needed. Id 0 is never found."""
 
     def __init__(self, strings: pa.Array) -> None:
-        _, offsets, utf8 = strings.buffers()
+        _, offsets, _ = strings.buffers()
+        self._strings = strings
         self._offsets = np.frombuffer(offsets, np.int32)[strings.offset : strings.offset + len(strings) + 1]
-        self._utf8 = bytes(utf8 or b"") + bytes(_SAMPLE_BYTES)  # so that the last value can be sampled too
         self._bucket_bits = len(strings).bit_length()
+        self._scans_left = _SCANS_BEFORE_HASHING
+
+    @cached_property
+    def _utf8(self) -> bytes:
+        """The bytes of all the values, and some more, so that the last can be sampled too."""
+        return b"".join([self._strings.buffers()[2] or b"", bytes(_SAMPLE_BYTES)])
 
     @cached_property
     def _buckets(self) -> tuple[Array, Array]:
@@ -79,6 +87,13 @@ class Lookup:
 
     def ids_equal_to(self, wanted: bytes) -> list[int]:
         """Return, in order, the ids of the values that are some bytes."""
+        if self._scans_left <= 0:
+            return self._by_hash(wanted)
+        self._scans_left -= 1
+        is_equal = to_numpy(pc.equal(self._strings, string_scalar(wanted.decode())))
+        return list(np.flatnonzero(is_equal[1:]) + 1)
+
+    def _by_hash(self, wanted: bytes) -> list[int]:
         ids, bounds = self._buckets
         middle_at = max(0, len(wanted) - _SAMPLE_BYTES) // 2
         start = int.from_bytes(wanted[:_SAMPLE_BYTES], "little")
