@@ -17,7 +17,7 @@ Format = Annotated[
     destination.Format | None, typer.Option("--format", help="By default table, or as --output's name says.")
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write the rows to this file.")]
-Memory = Annotated[str | None, typer.Option("--memory", help="The SQL engine's memory, such as 4GB.")]
+Memory = Annotated[str | None, typer.Option("--memory", help="The most memory to take, such as 4GB.")]
 
 
 def _takes_list(parameter: Parameter) -> bool:

@@ -45,7 +45,7 @@ def serve(
     max_memory_gb: Annotated[
         float | None, typer.Option(min=1, help="The process's memory; by default 80% of the machine's.")
     ] = None,
-    memory: Annotated[str | None, typer.Option(help="The SQL engine's memory for each corpus, such as 4GB.")] = None,
+    memory: Annotated[str | None, typer.Option(help="The most memory for work on each corpus, such as 4GB.")] = None,
     root_path: Annotated[
         str, typer.Option(metavar="PATH", help="Answer under this prefix too, for a proxy that does not take it off.")
     ] = "",

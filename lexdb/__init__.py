@@ -34,8 +34,8 @@ logging.getLogger("lexdb").addHandler(logging.NullHandler())
 def open(path: str | os.PathLike[str], *, read_only: bool = False, memory: str | None = None) -> Corpus:
     """Open a corpus file. Where there is none, the first `ingest` makes it.
 
-    Several processes can hold a file with `read_only`; a writer holds it alone. `memory`, such as "4GB", bounds the
-    SQL engine, which spills to disk beyond it.
+    Several processes can hold a file with `read_only`; a writer holds it alone. `memory`, such as "4GB", bounds what
+    an operation takes; the rest goes to disk.
     """
     return Corpus(path, read_only=read_only, memory=memory)
 

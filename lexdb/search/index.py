@@ -6,7 +6,7 @@ Every part is built when it is first needed, from the transaction that needs it.
 import hashlib
 import re
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
@@ -15,7 +15,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from lexdb.base import budget, progress
-from lexdb.base.arrays import Array, string_array
+from lexdb.base.arrays import Array, slices, string_array
 from lexdb.base.threads import one_behind
 from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
@@ -35,10 +35,12 @@ _ALIASES = {"tag": "pos"}
 _LOWERED = {"lc": "word", "word_lc": "word", "lemma_lc": "lemma"}  # Sketch Engine's attributes in lower case
 # These columns hold no ids, and have no postings: the distance to a token's head, and whether a space follows it.
 _PLAIN_COLUMNS = ("head", "space")
-_ONE_FOR_EACH_STAMP = ("word", "pos", "class", "deprel")
+_TAGS_AND_TREES = "*"  # stands for an attribute, in the stamp of what is worked out from both
+_ONE_FOR_EACH_STAMP = ("word", "pos", "class", "deprel", _TAGS_AND_TREES)
 _CURES = {"class": "Run `lexdb classes`.", "deprel": "Run `lexdb attach`."}  # for having no values
 _ACCEPTED_TERMS = ("term", "glossary")  # as regions; the second is for where the files have their own of the first
 CODED_LINE = "coded_line"  # as a region
+_IDS_AT_ONCE = 1 << 22
 _FILE_NAMES_KEPT = 1024
 _building = threading.RLock()
 
@@ -171,11 +173,11 @@ class Index:
     def _read_ids(self, shard: Shard, attribute: str) -> Array:
         """Return the id at each position of a shard, from the corpus's tables."""
         ids = np.zeros(shard.stop - shard.start, np.int32)
-        for table, expression in self._sources(attribute):
+        for (table, expression), part in product(self._sources(attribute), slices(len(ids), _IDS_AT_ONCE)):
             query = f"""
                 SELECT (cpos - {shard.start})::INTEGER, ({expression})::INTEGER
                 FROM {table}
-                WHERE cpos >= {shard.start} AND cpos < {shard.stop} AND {expression} IS NOT NULL
+                WHERE cpos >= {shard.start + part.start} AND cpos < {shard.start + part.stop} AND {expression} NOT NULL
             """
             places, values = self.db.arrays(query)
             ids[places] = values
@@ -192,6 +194,24 @@ class Index:
         if attribute in (*lexicon.CORE_ATTRIBUTES, *_PLAIN_COLUMNS):
             return [("_tokens", attribute)]
         return [("_tokens", f"extras[{lexicon.extra_slots(self.db)[attribute]}]")]
+
+    def from_annotation(self, shard: Shard, name: str, make: Callable[[], list[Array]]) -> list[Array]:
+        """Return some arrays that `make` works out from a shard's tags and trees. They are kept as a column is."""
+        file_name = f"{_stamp(shard, _TAGS_AND_TREES)}{_safe(name)}.ids"
+        if file_name not in self.db.kept:
+            path = cache.folder_of(self.db.path) / file_name
+            self.db.kept[file_name] = cache.load(path) or cache.store(path, make())
+        return cast(list[Array], self.db.kept[file_name])
+
+    def let_go(self) -> None:
+        """Take the files out of this process's memory, so that a pass over the corpus does not gather them all."""
+        for arrays in list(self.db.kept.values()):
+            cache.let_go(arrays[0])
+
+    def _let_go_in_write(self) -> None:
+        """Let go of the files in a method. A query keeps them, since the next one is quicker for it."""
+        if self.db.is_write:
+            self.let_go()
 
     def faults(self) -> int:
         """Return how many of the columns that have been built differ from what the corpus's tables give."""
@@ -220,6 +240,7 @@ class Index:
             elif shard.start <= highest and lowest < shard.stop:
                 inside = (positions >= shard.start) & (positions < shard.stop)
                 ids[inside] = self.column(shard, attribute).ids[positions[inside] - shard.start]
+                self._let_go_in_write()
         return ids
 
     def positions(self, attribute: str, ids: Array) -> Array:
@@ -237,6 +258,7 @@ class Index:
             if inside.size:
                 ids = self.column(shard, attribute).ids
                 yield ShardPart(ids, inside.starts - shard.start, inside.stops - shard.start, shard.start)
+                self._let_go_in_write()
 
     # Regions
 
@@ -268,6 +290,10 @@ class Index:
         """Return the ranges of the documents that have one of the codes of `languages`."""
         condition = f"language = {literal(language)}"
         return self.db.derived(("documents in", language), lambda: self.select("_documents", condition))
+
+    def documents_without(self, table: str) -> Ranges:
+        """Return the documents whose first token has no row in a table of results."""
+        return self.select(f"_documents ANTI JOIN {table} ON cpos = start")
 
     def has_earlier_cuts(self) -> bool:
         """Tell whether any document still has the tokens that lexdb 0.1 gave it."""
@@ -326,6 +352,8 @@ def _stamp(shard: Shard, attribute: str) -> str:
         method_stamp = shard.tree_stamp
     elif attribute == "class":
         method_stamp = shard.class_stamp
+    elif attribute == _TAGS_AND_TREES:
+        method_stamp = f"{shard.tag_stamp}_{shard.tree_stamp}"
     else:
         method_stamp = ""
     return f"{_safe(shard.stamp)}-{_safe(method_stamp)}-"

@@ -1,6 +1,5 @@
 """An open file, which gives out transactions: any number that read, and one that writes."""
 
-import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,12 +11,13 @@ import duckdb
 from lexdb.base import budget, progress
 from lexdb.base.file_identity import identity
 from lexdb.base.saving import draft_of
-from lexdb.errors import LexdbError, UsageError
+from lexdb.errors import LexdbError
 from lexdb.store import copying, wal
 from lexdb.store.database import Database, apart_from_decisions
 from lexdb.store.engine import Engine, confinement, spill_folder
 from lexdb.store.failures import system_errors
 from lexdb.store.gate import Gate
+from lexdb.store.memory import engine_bytes
 from lexdb.store.opening import open_current
 
 # A process may open a file only once: closing a second handle would drop the lock that the first one holds.
@@ -52,9 +52,7 @@ def _settings_for(path: Path, memory: str | None, *, confined: bool) -> str:
     """Return the statements that an engine is to run before it attaches the file."""
     settings = ""
     if memory:
-        if not re.fullmatch(r"(?i)\d+(\.\d+)? ?[KMGT]i?B", memory):
-            raise UsageError(f"{memory!r} is not an amount of memory. Write it as 4GB or 500MB.")
-        settings += f"SET memory_limit = '{memory}';"
+        settings += f"SET memory_limit = '{engine_bytes(memory)}B';"
     if confined:
         settings += f"{confinement(path)};"
     return settings
@@ -222,6 +220,7 @@ class Store:
             lasting = apart_from_decisions(self._derived) if only_decisions else {}
             with self._engine.cursor("BEGIN TRANSACTION") as cursor:
                 database = Database.on(cursor, self.path, self._kept, lasting)
+                database.is_write = True
                 yield database
                 budget.check()
                 self.check_place()

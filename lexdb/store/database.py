@@ -60,6 +60,7 @@ class Database:
         self.kept = kept  # outlives this state of the corpus, so its keys must say what they were made from
         self._begin = begin
         self._derived = derived
+        self.is_write = False
         self.is_committing = False  # from then on, it is not interrupted
         budget.interruptible(self._interrupt)
 

@@ -1,16 +1,21 @@
 """Going through the tokens a stretch at a time, so that memory does not grow with the text."""
 
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, offsets_of
+from lexdb.base.arrays import Array, concatenated_ranges, offsets_of
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 
 _TOKENS_AT_ONCE = 1 << 20
+# What a method holds for each word or pair of words, it holds for so much text at a time. Models learn from as much.
+PORTION_TOKENS = 12_000_000
+_SAMPLED_RUNS = 200  # of sentences, which make an even sample
 
 
 class Passage(NamedTuple):
@@ -23,6 +28,37 @@ class Passage(NamedTuple):
 def passage_of(sentences: Ranges) -> Passage:
     """Return some sentences as one passage."""
     return Passage(sentences.positions(), offsets_of(sentences.lengths))
+
+
+def sentences_in(index: Index, ranges: Ranges) -> Ranges:
+    """Return the sentences that begin in some ranges. Where those follow each other, they are no copy."""
+    sentences = index.sentences
+    firsts, stops = sentences.starts.searchsorted(ranges.starts), sentences.starts.searchsorted(ranges.stops)
+    if ranges.size and np.array_equal(firsts[1:], stops[:-1]):
+        return sentences.take(slice(firsts[0], stops[-1]))
+    return sentences.take(concatenated_ranges(firsts, stops - firsts))
+
+
+def _cut(sentences: Ranges, part_count: int) -> list[Ranges]:
+    """Return some sentences in up to so many parts, with about as many tokens each."""
+    offsets = offsets_of(sentences.lengths)
+    cuts = np.unique(offsets.searchsorted(np.linspace(0, offsets[-1], part_count + 1)))
+    return [sentences.take(slice(first, stop)) for first, stop in pairwise(cuts)]
+
+
+def portions(sentences: Ranges) -> list[Ranges]:
+    """Return some sentences in as few parts as have up to about `PORTION_TOKENS` each."""
+    return _cut(sentences, math.ceil(sentences.lengths.sum() / PORTION_TOKENS))
+
+
+def even_sample(sentences: Ranges) -> Ranges:
+    """Return runs of some sentences, evenly spread, that together make a portion: all, if they are no more than one."""
+    portion_count = sentences.lengths.sum() / PORTION_TOKENS
+    if portion_count <= 1:
+        return sentences
+    runs = _cut(sentences, math.ceil(_SAMPLED_RUNS * portion_count))
+    chosen = [runs[int(number)] for number in np.arange(0, len(runs), portion_count)]
+    return Ranges(*map(np.concatenate, zip(*chosen, strict=True)))
 
 
 def passages(
@@ -46,6 +82,7 @@ def passages(
     cuts = [0, *inner_cuts, sentences.size]
     for step in progress.steps(stage, len(cuts) - 1):
         yield passage_of(sentences.take(slice(cuts[step], cuts[step + 1])))
+        index.let_go()
 
 
 def sample_of(sentences: Ranges, tokens: int, seed: int) -> Passage:
