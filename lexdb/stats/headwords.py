@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, index_in, string_array, unchunked
 from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
+from lexdb.search.ranges import NO_POSITIONS, Ranges
 from lexdb.stats import relations, word_kinds
 from lexdb.stats.items import frequencies, items_at, items_of
 from lexdb.stats.relations import Relation
@@ -21,7 +21,7 @@ from lexdb.text.cleaning import clean_value
 
 _GRAMMARS_MODIFIERS = """
     SELECT DISTINCT argument_cpos FROM _instance_tuples JOIN _values('tuple') ON id = relation
-    WHERE value = 'modifier' AND argument_cpos NOT NULL AND NOT EXISTS (FROM _token_heads)
+    WHERE value = 'modifier' AND argument_cpos NOT NULL
 """
 
 
@@ -45,7 +45,8 @@ def _lowered_at(index: Index, attribute: str, positions: Array) -> pa.Array:
 
 def _participles(index: Index) -> tuple[Array, pa.Array]:
     """Return the positions of the participles that are modifiers, and their forms."""
-    [of_grammar] = index.db.arrays(_GRAMMARS_MODIFIERS)
+    has_parsed = index.db.value("SELECT EXISTS (FROM _token_heads)")
+    [of_grammar] = [NO_POSITIONS] if has_parsed else index.db.arrays(_GRAMMARS_MODIFIERS)
     modifiers = np.append(_dependents(index, relations.MODIFIER), of_grammar)
     positions = modifiers[word_kinds.kinds_at(index, modifiers) == word_kinds.KINDS.index("verb")]
     return positions, _lowered_at(index, "word", positions)
@@ -93,7 +94,8 @@ class Headwords:
     def _rows_apart(self, positions: Array) -> tuple[Array, Array]:
         """Return which of some tokens are listed apart, and the headwords of those."""
         rows = self._apart.positions.searchsorted(positions)
-        is_apart = rows < self._apart.positions.searchsorted(positions, "right")
+        is_apart = rows < len(self._apart.positions)
+        is_apart[is_apart] = self._apart.positions[rows[is_apart]] == positions[is_apart]
         return is_apart, self._apart.items[rows[is_apart]]
 
     def at(self, positions: Array) -> Array:
@@ -102,6 +104,13 @@ class Headwords:
         is_apart, own_items = self._rows_apart(positions)
         items[is_apart] = own_items
         return items
+
+    def spelling_numbers_at(self, positions: Array) -> Array:
+        """Return a number for each position, which is the same where `spellings_at` is."""
+        numbers = self._index.at(self._lemmas.attribute, positions).astype(np.int64)
+        is_apart, own_items = self._rows_apart(positions)
+        numbers[is_apart] = len(self._index.values(self._lemmas.attribute)) + own_items
+        return numbers
 
     def spellings_at(self, positions: Array) -> pa.Array:
         """Return the headword at each position as it is written there: a German noun or a name has its capital."""
@@ -127,6 +136,11 @@ class Headwords:
 
     def frequencies(self, scope: Ranges | None) -> Array:
         """Return the number of tokens of each headword in a scope."""
+        if scope is None:
+            return self._index.db.derived("headword frequencies", lambda: self._count(None))
+        return self._count(scope)
+
+    def _count(self, scope: Ranges | None) -> Array:
         positions, items, names = self._apart
         if scope is not None:
             is_inside = scope.hold(positions)

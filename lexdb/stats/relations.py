@@ -62,6 +62,7 @@ RELATIONS = (
     Relation("genitive", "nmod:poss|poss", heads="noun"),
     Relation("genitive", "nmod", heads="noun", needs="genitive"),
 )
+UNATTACHED_NAMES = {relation.name for relation in RELATIONS[len(_ATTACHED) :]}  # that only sketches have
 
 
 class Arcs(NamedTuple):
@@ -217,8 +218,8 @@ class RelationReader:
         return pc.binary_join_element_wise(*earlier, last, " ", null_handling="skip").dictionary_encode()
 
 
-def in_trees(index: Index, sentences: Ranges, touching: Array | None = None) -> pa.Table:
-    """Return the relations in the trees of some sentences: all, or those with an end at a position in `touching`.
+def in_trees(index: Index, sentences: Ranges) -> pa.Table:
+    """Return the relations in the trees of some sentences.
 
     The columns are head_cpos, relation, argument_cpos and cpos, which is the position of what is attached.
     """
@@ -228,11 +229,11 @@ def in_trees(index: Index, sentences: Ranges, touching: Array | None = None) -> 
         reader = RelationReader(index, language, labels)
         of_language = sentences.take(index.documents_in(language).hold(sentences.starts))
         for part in slices(of_language.size, _SENTENCES_AT_ONCE):
-            tables.append(_in_passage(index, reader, of_language.take(part).positions(), touching))
+            tables.append(_in_passage(index, reader, of_language.take(part).positions()))
     return pa.concat_tables(tables)
 
 
-def _in_passage(index: Index, reader: RelationReader, positions: Array, touching: Array | None) -> pa.Table:
+def _in_passage(index: Index, reader: RelationReader, positions: Array) -> pa.Table:
     tree = stored_tree(index, positions)
     links = reader.links(positions, tree, tree)
     is_reversed = np.isin(links.relations, [number for number, each in enumerate(RELATIONS) if each.is_reversed])
@@ -241,7 +242,5 @@ def _in_passage(index: Index, reader: RelationReader, positions: Array, touching
     attached = np.where(is_reversed, arguments, positions[links.attached_tokens])
 
     is_kept = links.relations != NO_RELATION
-    if touching is not None:
-        is_kept &= np.isin(heads, touching) | np.isin(arguments, touching)
     names = reader.names(positions, links.take(is_kept)).dictionary_decode()
     return pa.table([heads[is_kept], names, arguments[is_kept], attached[is_kept]], schema=_IN_TREES)

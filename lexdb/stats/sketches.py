@@ -1,6 +1,6 @@
 """Word sketches: a word's partners by relation, ranked by logDice.
 
-`links` finds the relations that a word's tokens are in. From those, `sketch` makes the table of partners, and `hits`
+`links` looks up the relations that a word's tokens are in. From those, `sketch` makes the table of partners, and `hits`
 the concordance of one relation. A link has a credit: 1 if it is in a tree, and else what `attach` gave it by a grammar.
 """
 
@@ -10,15 +10,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, index_in, to_numpy, unchunked
+from lexdb.base.arrays import Array, index_in, string_array, to_arrow, to_numpy, unchunked
 from lexdb.base.notes import listed, note
 from lexdb.errors import LexdbError, near_miss
 from lexdb.search import coverage
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats import relations, word_kinds
+from lexdb.stats import relations, tree_links, word_kinds
 from lexdb.stats.headwords import Headwords
+from lexdb.stats.tree_links import Ends
 from lexdb.store import runs
 from lexdb.store.sql_text import named
 from lexdb.text import languages, stop_lists
@@ -48,14 +49,27 @@ def links(index: Index, headwords: Headwords, word: str, kind: str | None, scope
     kind, positions = _of_kind(index, word, positions, kind)
     _note_languages(index, word, positions)
 
-    has_tree = index.at("deprel", positions) > 0
-    sentences = index.sentences.take(np.unique(index.sentences.locate(positions[has_tree])))
-    in_trees = relations.in_trees(index, sentences, touching=positions)
-    tokens = {"word_cpos": positions, "has_tree": has_tree}
-    parameters = {"by_grammar": not has_tree.all()}
-    table = index.db.table(named("stats/links"), parameters, tokens_of_word=tokens, in_trees=in_trees)
+    ends, credits = _ends(index, positions)
+    names = string_array(ends.names_from_word()).dictionary_encode()
+    named_codes = pa.DictionaryArray.from_arrays(to_arrow(to_numpy(names.indices)[ends.codes]), names.dictionary)
+    columns = {"word_cpos": ends.tokens, "partner_cpos": ends.partners, "credit": credits}
+    table = pa.table({"relation": named_codes, **{name: to_arrow(column) for name, column in columns.items()}})
     is_kept = _is_own(headwords, headword, table) & _has_telling_partner(index, table, kind)
-    return Links(headwords.names[headword].as_py(), kind, table.filter(is_kept))
+    return Links(headwords.names[headword].as_py(), kind, table.filter(to_arrow(is_kept)))
+
+
+def _ends(index: Index, positions: Array) -> tuple[Ends, Array]:
+    """Return the relations of some tokens, with their credits: from a token's tree, or with none from a grammar."""
+    has_tree = index.at("deprel", positions) > 0
+    in_trees = tree_links.at(index, positions[has_tree])
+    whole_credits = np.ones(len(in_trees.tokens))
+    if has_tree.all():
+        return in_trees, whole_credits
+    credited = index.db.table(named("stats/links"), tokens_of_word={"cpos": positions[~has_tree]})
+    both_ends = tree_links.ends_of(credited)
+    is_own = np.isin(both_ends.tokens, positions[~has_tree])
+    credits = np.tile(to_numpy(credited["credit"]), 2)
+    return in_trees.joined(both_ends.take(is_own)), np.append(whole_credits, credits[is_own])
 
 
 def _headword(index: Index, headwords: Headwords, word: str) -> int:
@@ -117,7 +131,8 @@ def _check_analysed(index: Index, scope: Ranges | None) -> None:
 
 
 def _has_relation(table: pa.Table, names: list[str]) -> Array:
-    return np.asarray(index_in(table["relation"], names) >= 0)
+    coded = unchunked(table["relation"])
+    return np.asarray((index_in(coded.dictionary, names) >= 0)[to_numpy(coded.indices)])
 
 
 def _is_own(headwords: Headwords, headword: int, table: pa.Table) -> Array:
@@ -157,17 +172,32 @@ def _has_telling_partner(index: Index, table: pa.Table, kind: str) -> Array:
     return np.asarray(is_telling | _has_relation(table, [_PARTICLE]))
 
 
+def _by_partner(headwords: Headwords, table: pa.Table, scope: Ranges | None) -> dict[str, pa.Array]:
+    """Add up the links that have the same relation, and the same partner in the same spelling."""
+    coded = unchunked(table["relation"])
+    positions = to_numpy(table["partner_cpos"])
+    credits = to_numpy(table["credit"])
+    keys = headwords.spelling_numbers_at(positions) * len(coded.dictionary) + to_numpy(coded.indices)
+    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+    partners = headwords.at(positions[firsts])
+    return {
+        "relation": coded.take(to_arrow(firsts)).dictionary_decode(),
+        "headword": to_arrow(partners),
+        "spelling": headwords.spellings_at(positions[firsts]),
+        "f2": to_arrow(headwords.frequencies(scope)[partners]),
+        "uses": to_arrow(np.bincount(groups)),
+        "credit": to_arrow(np.bincount(groups, credits)),
+        "lines": to_arrow(np.bincount(groups, credits >= _LINE_CREDIT)),
+    }
+
+
 def sketch(index: Index, headwords: Headwords, word_links: Links, scope: Ranges | None, least: float) -> pa.Table:
     """Return the partners that have at least `least` credit, by relation and the strongest first.
 
     The table's metadata has the word's lemma and kind.
     """
-    positions = to_numpy(word_links.table["partner_cpos"])
-    partners = headwords.at(positions)
-    rows = word_links.table.append_column("headword", pa.array(partners))
-    rows = rows.append_column("spelling", headwords.spellings_at(positions))
-    rows = rows.append_column("f2", pa.array(headwords.frequencies(scope)[partners]))
-    table = index.db.table(named("stats/sketch"), {"least": least, "line_credit": _LINE_CREDIT}, links=rows)
+    rows = _by_partner(headwords, word_links.table, scope)
+    table = index.db.table(named("stats/sketch"), {"least": least}, links=rows)
     if not len(table):
         note(_why_empty(word_links, least))
     return table.replace_schema_metadata({"lemma": word_links.lemma, "kind": word_links.kind})
@@ -205,10 +235,10 @@ def hits(headwords: Headwords, word_links: Links, relation: str, partner: str | 
     A hit reaches from the word to its partner, which is the target.
     """
     table = word_links.table
-    known_relations = set(table["relation"].to_pylist())
+    known_relations = set(table["relation"].unique().to_pylist())
     if relation not in known_relations:
         raise LexdbError(f"{word_links.lemma!r} has no relation {relation!r}. {near_miss(relation, known_relations)}")
-    is_chosen = to_numpy(pc.equal(table["relation"], relation)) & (to_numpy(table["credit"]) >= _LINE_CREDIT)
+    is_chosen = _has_relation(table, [relation]) & (to_numpy(table["credit"]) >= _LINE_CREDIT)
     if partner is not None:
         is_chosen &= headwords.at(to_numpy(table["partner_cpos"])) == headwords.named(partner)
     word_cpos = to_numpy(unchunked(table["word_cpos"]))[is_chosen]

@@ -1,15 +1,15 @@
--- The partners in `links` by relation, the fullest relation first. Each row of `links` has its partner's headword,
--- that headword's frequency f2, and its spelling there, of which the commonest is shown.
--- A partner needs $least credit in all, a link with $line_credit to show in the concordance, and a letter in its name.
+-- The partners in `links` by relation, the fullest relation first. A row of `links` is those of one relation to one
+-- spelling of a headword, whose frequency is f2. The commonest spelling is shown.
+-- A partner needs $least credit in all, a line to show in the concordance, and a letter in its name.
 WITH spelt AS (
-    SELECT *, count(*) OVER (PARTITION BY spelling) AS uses_of_spelling FROM links
+    SELECT *, sum(uses) OVER (PARTITION BY spelling) AS uses_of_spelling FROM links
 ),
 pairs AS (
     SELECT
         relation,
         arg_max(spelling, (uses_of_spelling, spelling)) AS partner,
         sum(credit) AS f,
-        count(*) FILTER (credit >= $line_credit) AS lines,
+        sum(lines)::BIGINT AS lines,
         any_value(f2) AS f2
     FROM spelt
     GROUP BY relation, headword
