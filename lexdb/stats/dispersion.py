@@ -7,7 +7,7 @@ For an item of frequency f in a scope of N tokens:
 - ARF, the average reduced frequency (Savický and Hlaváčová 2002), is Σ min(gap, N/f) / (N/f) over the gaps between the
   item's occurrences. The scope is read as one closed text, so a last gap leads round to the first occurrence.
 
-Both sums are made in one pass over the occurrences, a batch at a time.
+Both sums are made in one pass over the tokens, a batch at a time.
 """
 
 from collections.abc import Iterable
@@ -28,18 +28,21 @@ _LAST_DOCUMENT = 2
 _IN_LAST_DOCUMENT = 3  # its occurrences there so far
 _DOCUMENTS = 4  # how many have had it so far
 
-_SUM_COLUMNS = 2
+_SUM_COLUMNS = 3
 _OVERLAP = 0  # Σ min(v, s), but for the last document
 _GAPS = 1  # Σ min(gap, N/f), but for the gap that leads round
+_USUAL_GAP = 2  # N/f
 
-_STEPS_OF_OCCURRENCE = 2  # what one costs the interpreter, in steps of a simple loop
+_STEPS_OF_TOKEN = 2  # what one costs the interpreter, in steps of a simple loop
 
 
-class Occurrences(NamedTuple):
-    """Some occurrences of items, in corpus order."""
+class Stretches(NamedTuple):
+    """Some stretches of a scope, in corpus order, with an id for each of their tokens."""
 
-    items: Array  # (occurrences,)
-    positions: Array  # (occurrences,): in the corpus
+    ids: Array
+    starts: Array  # (stretches,): in `ids`, as are the next
+    stops: Array
+    positions: Array  # (stretches,): of each one's first token, in the corpus
 
 
 class Dispersion(NamedTuple):
@@ -55,62 +58,66 @@ def document_sizes(index: Index, scope: Ranges) -> Array:
     return np.bincount(index.documents.locate(scope.starts), scope.lengths, index.documents.size)
 
 
-def dispersion(index: Index, scope: Ranges, frequencies: Array, batches: Iterable[Occurrences]) -> Dispersion:
-    """Return the spread of each item. It has a meaning only for the items whose occurrences are in `batches`.
+def dispersion(
+    index: Index, scope: Ranges, row_of_id: Array, frequencies: Array, batches: Iterable[Stretches]
+) -> Dispersion:
+    """Return the spread of some items, whose `frequencies` in the scope are given. The batches must be in corpus order.
 
-    `frequencies` has each item's frequency in the scope. The batches must come in corpus order.
+    `row_of_id` has each id's place among those items, or -1.
     """
     size = int(scope.lengths.sum())
     document_shares = document_sizes(index, scope) / size
     document_of_range = index.documents.locate(scope.starts)
     tokens_before_range = offsets_of(scope.lengths)
-    state = np.zeros((len(frequencies), _STATE_COLUMNS), np.int64)
-    sums = np.zeros((len(frequencies), _SUM_COLUMNS))
-    for batch in batches:
-        ranges = scope.locate(batch.positions)
-        places = tokens_before_range[ranges] + batch.positions - scope.starts[ranges]
-        documents = document_of_range[ranges]
-        _add_up(batch.items.astype(np.int32), places, documents, document_shares, frequencies, size, state, sums)
-    divisors = np.maximum(frequencies, 1)
+    # All other items share a first row, which spares the pass a branch that could not be predicted.
+    rows = (row_of_id + 1).astype(np.int32)
+    divisors = np.append(1, np.maximum(frequencies, 1))
+    state = np.zeros((len(divisors), _STATE_COLUMNS), np.int64)
+    state[:, _LAST_DOCUMENT] = -1
+    sums = np.zeros((len(divisors), _SUM_COLUMNS))
+    sums[:, _USUAL_GAP] = size / divisors
+    for ids, starts, stops, positions in batches:
+        ranges = scope.locate(positions)
+        places = tokens_before_range[ranges] + positions - scope.starts[ranges]
+        _add_up(ids, starts, stops, places, document_of_range[ranges], rows, document_shares, divisors, state, sums)
     return Dispersion(
-        documents=state[:, _DOCUMENTS],
-        dp=_deviation_of_proportions(state, sums, divisors, document_shares),
-        arf=_average_reduced_frequency(state, sums, divisors, size),
+        documents=state[1:, _DOCUMENTS],
+        dp=_deviation_of_proportions(state, sums, divisors, document_shares)[1:],
+        arf=_average_reduced_frequency(state, sums, divisors, size)[1:],
     )
 
 
-@interpreted_at_first(lambda items, *_: _STEPS_OF_OCCURRENCE * len(items))
+@interpreted_at_first(lambda _ids, starts, stops, *_: _STEPS_OF_TOKEN * (stops - starts).sum())
 def _add_up(
-    items: Array,
+    ids: Array,
+    starts: Array,
+    stops: Array,
     places: Array,
     documents: Array,
+    row_of_id: Array,
     document_shares: Array,
     frequencies: Array,
-    size: int,
     state: Array,
     sums: Array,
 ) -> None:
-    """Take some occurrences into `state` and `sums`. The first three arrays have a value for each occurrence."""
-    for occurrence, item in enumerate(items):
-        if not item:
-            continue
-        place = places[occurrence]
-        document = documents[occurrence]
-        is_first = state[item, _DOCUMENTS] == 0
-        if is_first:
-            state[item, _FIRST_PLACE] = place
-        else:
-            gap = place - state[item, _LAST_PLACE]
-            sums[item, _GAPS] += min(gap, size / frequencies[item])
-        last_document = state[item, _LAST_DOCUMENT]
-        if is_first or document != last_document:
-            share_of_item = state[item, _IN_LAST_DOCUMENT] / frequencies[item]
-            sums[item, _OVERLAP] += min(share_of_item, document_shares[last_document])
-            state[item, _LAST_DOCUMENT] = document
-            state[item, _IN_LAST_DOCUMENT] = 0
-            state[item, _DOCUMENTS] += 1
-        state[item, _LAST_PLACE] = place
-        state[item, _IN_LAST_DOCUMENT] += 1
+    """Take some stretches into `state` and `sums`. `places` and `documents` have those of each one's first token."""
+    for stretch, document in enumerate(documents):
+        shift = places[stretch] - starts[stretch]
+        for token in range(starts[stretch], stops[stretch]):
+            row = row_of_id[ids[token]]
+            place = token + shift
+            last_document = state[row, _LAST_DOCUMENT]
+            if document != last_document:
+                if last_document < 0:
+                    state[row, _FIRST_PLACE] = state[row, _LAST_PLACE] = place
+                share_of_item = state[row, _IN_LAST_DOCUMENT] / frequencies[row]
+                sums[row, _OVERLAP] += min(share_of_item, document_shares[last_document])
+                state[row, _LAST_DOCUMENT] = document
+                state[row, _IN_LAST_DOCUMENT] = 0
+                state[row, _DOCUMENTS] += 1
+            sums[row, _GAPS] += min(place - state[row, _LAST_PLACE], sums[row, _USUAL_GAP])
+            state[row, _LAST_PLACE] = place
+            state[row, _IN_LAST_DOCUMENT] += 1
 
 
 def _deviation_of_proportions(state: Array, sums: Array, frequencies: Array, document_shares: Array) -> Array:
@@ -124,6 +131,6 @@ def _deviation_of_proportions(state: Array, sums: Array, frequencies: Array, doc
 def _average_reduced_frequency(state: Array, sums: Array, frequencies: Array, size: int) -> Array:
     """Return Σ min(gap, N/f) / (N/f) for each item, once the gap that leads round is counted in."""
     last_gap = state[:, _FIRST_PLACE] + size - state[:, _LAST_PLACE]
-    gaps = sums[:, _GAPS] + np.minimum(last_gap, size / frequencies)
+    gaps = sums[:, _GAPS] + np.minimum(last_gap, sums[:, _USUAL_GAP])
     reduced_frequency: Array = gaps * frequencies / size
     return reduced_frequency

@@ -1,28 +1,25 @@
 """Frequency lists with dispersion."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, offsets_of
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.stats.dispersion import Occurrences, dispersion
+from lexdb.stats.dispersion import Stretches, dispersion
 from lexdb.stats.items import (
     Items,
     Thresholds,
     document_counts,
-    items_at,
     listed_frequencies,
     per_million,
+    sifted_parts,
     size_of,
     uses_supplied_counts,
 )
 from lexdb.stats.paging import page, top
 from lexdb.stats.phrases import phrases_of
-
-_TOKENS_AT_ONCE = 1 << 22
 
 
 def frequency_list(
@@ -50,10 +47,15 @@ def frequency_list(
     # Supplied counts say nothing of where their tokens are.
     if not ranges.size or (hits is None and uses_supplied_counts(index, scope)):
         spread = _unknown_dispersion(len(shown))
-    elif hits is None:
-        spread = _dispersion_columns(index, ranges, frequencies, _occurrences(index, items, ranges, shown), shown)
     else:
-        spread = _dispersion_columns(index, ranges, frequencies, [Occurrences(hit_items, hits.starts)], shown)
+        row_of_item = np.full(len(names), -1)
+        row_of_item[shown] = np.arange(len(shown))
+        if hits is None:
+            row_of_id, batches = row_of_item[items.mapping], _stretches(index, items, ranges)
+        else:
+            numbers = np.arange(hits.size)
+            row_of_id, batches = row_of_item, [Stretches(hit_items, numbers, numbers + 1, hits.starts)]
+        spread = dispersion(index, ranges, row_of_id, frequencies[shown], batches)._asdict()
 
     columns = {
         items.attribute: names.take(shown),
@@ -65,27 +67,11 @@ def frequency_list(
     return page(table, limit, len(frequent))
 
 
-def _dispersion_columns(
-    index: Index, scope: Ranges, frequencies: Array, batches: Iterable[Occurrences], shown: Array
-) -> dict[str, Array]:
-    """Return the columns of dispersion for the `shown` items. `frequencies` has those of all the items."""
-    spread = dispersion(index, scope, frequencies, batches)
-    return {"documents": spread.documents[shown], "dp": spread.dp[shown], "arf": spread.arf[shown]}
-
-
 def _unknown_dispersion(rows: int) -> dict[str, pa.Array]:
     unknown = pa.nulls(rows, pa.float64())
     return {"documents": pa.nulls(rows, pa.int64()), "dp": unknown, "arf": unknown}
 
 
-def _occurrences(index: Index, items: Items, scope: Ranges, wanted: Array) -> Iterator[Occurrences]:
-    """Yield the occurrences of the `wanted` items in a scope, from about `_TOKENS_AT_ONCE` tokens at a time."""
-    is_wanted = np.zeros(len(items.names), bool)
-    is_wanted[wanted] = True
-    batch_of_range = offsets_of(scope.lengths)[:-1] // _TOKENS_AT_ONCE
-    cuts = np.flatnonzero(np.diff(batch_of_range)) + 1
-    for batch in map(Ranges, np.split(scope.starts, cuts), np.split(scope.stops, cuts)):
-        positions = batch.positions()
-        token_items = items_at(index, items, positions)
-        chosen = np.flatnonzero(is_wanted[token_items])
-        yield Occurrences(token_items[chosen], positions[chosen])
+def _stretches(index: Index, items: Items, scope: Ranges) -> Iterable[Stretches]:
+    for part in sifted_parts(index, items, scope):
+        yield Stretches(part.ids, part.starts, part.stops, part.shard_start + part.starts)
