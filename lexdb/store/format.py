@@ -1,6 +1,6 @@
 """What makes a file lexdb's."""
 
-REVISION = "0010"  # the latest of migrations/. All have as many digits, so they compare as strings.
+REVISION = "0011"  # the latest of migrations/. All have as many digits, so they compare as strings.
 # The settings of every DuckDB instance that holds a corpus.
 CONFIG = {
     # Pinned, so that older DuckDB clients, such as R's, open the file.

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from lexdb.store import growth
 from lexdb.store.database import Database
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class Run:
 
     db: Database
     run_id: int
+    extends_from: int | None = None  # if it only applies what was learned: the first position whose results it changes
 
     def record_step(self, step: int, measure: str, value: float) -> None:
         """Record a measure of how the run stands at one of its iterations, for the view `run_steps`."""
@@ -47,8 +49,10 @@ def recording(db: Database, method: str, settings: "DataclassInstance") -> Itera
     clock_at_start = time.perf_counter()
     run = Run(db, db.value("SELECT coalesce(max(run_id), 0) + 1 FROM _runs"))
     yield run
-    outdated_methods = [method, *_DEPENDENTS.get(method, [])]
-    db.revise("_runs", "stale OR list_contains(?, method) AS stale", [outdated_methods])
+    dependents = _DEPENDENTS.get(method, [])
+    db.revise("_runs", "stale OR list_contains(?, method) AS stale", [[method, *dependents]])
+    growth.outdate(db, dependents, run.extends_from or 0)
+    growth.record(db, method, has_learned=run.extends_from is None)
     parameters = json.dumps(vars(settings), default=_jsonable)
     seconds = round(time.perf_counter() - clock_at_start, 3)
     db.run("INSERT INTO _runs VALUES (?, ?, ?, ?, ?, false)", [run.run_id, method, parameters, started, seconds])
@@ -62,6 +66,7 @@ def corpus_changed(db: Database) -> None:
 def tags_changed(db: Database) -> None:
     """Mark as stale the runs that may have read the tags, after people have corrected some."""
     db.revise("_runs", "stale OR list_contains(?, method) AS stale", [_DEPENDENTS["tag"]])
+    growth.outdate(db, _DEPENDENTS["tag"], start=0)
 
 
 def latest(db: Database, method: str) -> dict[str, Any] | None:

@@ -111,6 +111,16 @@ _table("_subcorpora", name=String, conditions=ARRAY(String), query=String, unit=
 # See runs.py.
 _table("_runs", run_id=Integer, method=String, parameters=JSON, started=DateTime, seconds=Double, stale=Boolean)
 _table("_run_steps", run_id=Integer, step=Integer, measure=String, value=Double)
+# See growth.py. A stop is the next position that was to be given out, and tokens are those that the corpus then had.
+_table(
+    "_growth",
+    method=String,
+    learned_stop=BigInteger,  # these two are of its last run that learned
+    learned_tokens=BigInteger,
+    stop=BigInteger,  # and these of its last run
+    tokens=BigInteger,
+    is_outdated=Boolean,  # whether results that it has read, such as tags, have changed since
+)
 _table("_models", name=String, data=LargeBinary)
 
 # Of `classes` and `disambiguate`.
