@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 _MOST_JOINED = 20_000  # strings; Arrow converts more so much quicker that the import is worth it
+# Multiplying by 2⁶⁴ over the golden ratio spreads bits upward, and the shift brings them down again.
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
+_HASH_SHIFT = np.uint64(29)
 
 
 def slices(length: int, size: int) -> list[slice]:
@@ -39,6 +42,16 @@ def concatenated_ranges(starts: Array, lengths: Array) -> Array:
 def dense_numbers(keys: Array) -> Array:
     """Give each key a number from 0, in the order in which the distinct keys first appear."""
     return to_numpy(pa.array(keys).dictionary_encode().indices)
+
+
+def hashes_of(*columns: Array) -> Array:
+    """Return a 64-bit hash of each row of some columns of integers."""
+    hashes = np.ones(len(columns[0]), np.uint64)
+    for column in columns:
+        np.add(hashes, column, out=hashes, dtype=np.uint64, casting="unsafe")
+        hashes *= _HASH_FACTOR
+        hashes ^= hashes >> _HASH_SHIFT
+    return hashes
 
 
 _arrow_type = cache(pa.from_numpy_dtype)

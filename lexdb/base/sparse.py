@@ -43,3 +43,11 @@ def pair_counts(rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
     is_known = (rows >= 0) & (columns >= 0)
     ones = np.ones(is_known.sum(), np.int64)
     return sp.csr_array((ones, (rows[is_known], columns[is_known])), shape)
+
+
+def drop_smallest(matrix: Sparse, most_cells: int) -> None:
+    """Leave a CSR matrix of counts with no more than so many cells, in place. Cells that are equal stay or go alike."""
+    if matrix.nnz > most_cells:
+        greatest_dropped = np.partition(matrix.data, -most_cells - 1)[-most_cells - 1]
+        matrix.data[matrix.data <= greatest_dropped] = 0
+        matrix.eliminate_zeros()

@@ -1,16 +1,19 @@
 """The accepted terms of the glossary, as regions. They are not stored: their forms are looked up in the index."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import index_in, offsets_of, string_array
+from lexdb.base.arrays import index_in, string_array
 from lexdb.base.notes import note
 from lexdb.errors import UsageError, near_miss
 from lexdb.search.index import Index
 from lexdb.search.phrase_list import Occurrences, PhraseList
-from lexdb.search.ranges import Ranges
+from lexdb.search.ranges import NO_POSITIONS, Ranges
 from lexdb.store import runs
 from lexdb.store.metadata.field import Field
 
@@ -28,21 +31,33 @@ class _Terms(NamedTuple):
     headwords: Field
 
 
-def phrases_of(index: Index, forms: Sequence[Sequence[str]]) -> PhraseList:
-    """Return some lists of tokens as phrases of a corpus's ids. One with a word that it lacks is found nowhere."""
+def _ids_of(index: Index, forms: Sequence[Sequence[str]]) -> list[list[int]]:
+    """Return some lists of tokens as ids. A word that the corpus lacks gets the one after the last."""
     words = index.values("word").strings
     ids = index_in([token for form in forms for token in form], words)
     ids = np.where(ids < 0, len(words), ids).tolist()
-    offsets = offsets_of(np.array(list(map(len, forms)), int)).tolist()
-    return PhraseList([ids[offsets[number] : offsets[number + 1]] for number in range(len(forms))])
+    return [ids[start:stop] for start, stop in pairwise(accumulate(map(len, forms), initial=0))]
+
+
+def phrases_of(index: Index, forms: Sequence[Sequence[str]]) -> PhraseList:
+    """Return some lists of tokens as phrases of a corpus's ids. One with a word that it lacks is found nowhere."""
+    return PhraseList(_ids_of(index, forms))
 
 
 def occurrences_of(index: Index, forms: Sequence[Sequence[str]]) -> Occurrences:
-    """Return the positions of some lists of tokens, exactly as they are written and inside sentences."""
-    phrases = phrases_of(index, forms)
-    first_words = phrases.first_words[phrases.first_words < len(index.values("word"))]
-    starts = index.positions("word", first_words)
-    return phrases.find(starts, index.sentences.reach(starts), lambda positions: index.at("word", positions))
+    """Return the positions of some lists of tokens, exactly as they are written and inside sentences.
+
+    Each is sought where its rarest word stands.
+    """
+    phrases = _ids_of(index, forms)
+    frequencies = np.append(index.frequencies("word"), 0)
+    rarest_by_place = defaultdict(set)
+    for phrase in phrases:
+        place = int(frequencies[phrase].argmin())
+        rarest_by_place[place].add(phrase[place])
+    by_place = [index.positions("word", np.array(sorted(ids))) - place for place, ids in rarest_by_place.items()]
+    starts = np.unique(np.concatenate([NO_POSITIONS, *by_place]))
+    return PhraseList(phrases).find(starts, index.sentences.reach(starts), partial(index.at, "word"))
 
 
 def _terms(index: Index) -> _Terms:

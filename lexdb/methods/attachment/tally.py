@@ -2,24 +2,11 @@
 
 import numpy as np
 
-from lexdb.base.arrays import Array
+from lexdb.base.arrays import Array, hashes_of
 from lexdb.base.kernels import kernel
 
 _EMPTY = np.uint64(0)
 _MOST_FILLED = 0.75  # of the slots. A key that first comes after that is not counted, and is seldom a common one.
-# Multiplying by 2⁶⁴ over the golden ratio spreads bits upward, and the shift brings them down again.
-_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
-_HASH_SHIFT = np.uint64(29)
-
-
-def hashes_of(*columns: Array) -> Array:
-    """Return a 64-bit hash of each row of some columns of integers."""
-    hashes = np.ones(len(columns[0]), np.uint64)
-    for column in columns:
-        np.add(hashes, column, out=hashes, dtype=np.uint64, casting="unsafe")
-        hashes *= _HASH_FACTOR
-        hashes ^= hashes >> _HASH_SHIFT
-    return hashes
 
 
 @kernel

@@ -7,8 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, concatenated_ranges, dense_numbers, offsets_of, to_numpy, unchunked
-from lexdb.methods.attachment.tally import hashes_of
+from lexdb.base.arrays import Array, concatenated_ranges, dense_numbers, hashes_of, offsets_of, to_numpy, unchunked
 from lexdb.methods.shared.hypotheses import Triples
 from lexdb.methods.shared.names import Names
 from lexdb.store import supplied

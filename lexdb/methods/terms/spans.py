@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base.arrays import Array, offsets_of, slices
+from lexdb.base.arrays import Array, hashes_of, offsets_of, slices
 from lexdb.methods.shared.passages import passage_of
 from lexdb.methods.terms.reading import Reader, Stretch
 from lexdb.methods.terms.roles import (
@@ -28,8 +28,6 @@ _STATES = range(6)
 _FAILED, _OPEN, _MODIFIED, _WHOLE, _AFTER_PREPOSITION, _NUMBERED = _STATES
 _MOST_JOINTS = 2  # prepositions and conjunctions in a term
 _ROMAN_NUMERAL = "^[IVX./-]+$"
-_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)  # any large odd number would do
-_HASH_SHIFT = np.uint64(29)
 _FORMS_AT_ONCE = 50_000
 
 
@@ -92,24 +90,17 @@ def _spans(stretch: Stretch, moves: Array, lengths: range, may_stand_alone: Arra
             yield Ranges(whole_starts, whole_starts + length)
 
 
-def _mixed(hashes: Array) -> Array:
-    products = hashes * _HASH_MULTIPLIER
-    return np.asarray(products ^ (products >> _HASH_SHIFT))
-
-
 def _family_hashes(vocabulary: Vocabulary) -> Array:
     """Return a number for each word. Their sum over its words of content is the same for most variants of a term."""
     stems = [stem for of_word in vocabulary.stems for stem in of_word]
-    hashes = _mixed(np.array([zlib.crc32(stem.encode()) for stem in stems], np.uint64))
+    hashes = hashes_of(np.array([zlib.crc32(stem.encode()) for stem in stems], np.uint64))
     running = np.append(np.uint64(0), np.cumsum(hashes))
     return np.diff(running[offsets_of(np.array(list(map(len, vocabulary.stems))))])
 
 
 def _rows(stretch: Stretch, spans: Ranges, running_hashes: Array) -> dict[str, Array]:
     """Return the rows for `term_spans` of some spans that are all of one length."""
-    forms = np.zeros(spans.size, np.uint64)
-    for offset in range(spans.lengths.max(initial=0)):
-        forms = _mixed(forms + stretch.words[spans.starts + offset].astype(np.uint64))
+    forms = hashes_of(*(stretch.words[spans.starts + offset] for offset in range(spans.lengths.max(initial=1))))
     families = running_hashes[spans.stops] - running_hashes[spans.starts]
     return {"family": families, "form": forms, "start": stretch.positions[spans.starts], "length": spans.lengths}
 
