@@ -57,7 +57,9 @@ def vocabulary_in(index: Index, ranges: Ranges) -> Vocabulary:
     frequencies = _word_frequencies(index, ranges)
     ids = np.flatnonzero(frequencies)
     counted = {"id": ids, "word": index.values("word").of(ids), "frequency": frequencies[ids]}
-    return _ranked(index.db, "counted", counted=counted)
+    vocabulary = _ranked(index.db, "counted", counted=counted)
+    later_ids = len(frequencies) - len(vocabulary.rank_of_id)
+    return vocabulary._replace(rank_of_id=np.pad(vocabulary.rank_of_id, (0, later_ids), constant_values=-1))
 
 
 def lowered_frequencies(words: list[str], frequencies: Array) -> dict[str, int]:

@@ -12,7 +12,7 @@ from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse
 from lexdb.methods.shared.language import documents_by_language, main_language
 from lexdb.methods.shared.lemmas import Lemma, Lemmatizer
-from lexdb.methods.shared.passages import Passage, neighbor_values, passages
+from lexdb.methods.shared.passages import Passage, neighbor_values, passages, sentences_in
 from lexdb.methods.shared.vocabulary import Vocabulary, lowered_frequencies, read_vocabulary, vocabulary_in
 from lexdb.methods.tagging.fixes import Fixes, read_fixes
 from lexdb.search.index import Index
@@ -99,19 +99,19 @@ def counts_are_supplied(db: Database, language: str) -> bool:
     return bool(supplied.totals(db)) and language == main_language(db)
 
 
-def _language_vocabulary(db: Database, language: str) -> Vocabulary:
+def language_vocabulary(db: Database, language: str) -> Vocabulary:
     """Return the words of all of a corpus's text in a language, or of the whole corpus if it has no such text."""
     documents = documents_by_language(db).get(language)
     if documents is None or counts_are_supplied(db, language):
         return read_vocabulary(db)
-    return vocabulary_in(Index(db), documents)
+    return vocabulary_in(Index(db), sentences_in(Index(db), documents))
 
 
 def form_frequencies_of(language: str, corpora: set[Database]) -> dict[str, int]:
     """Return the words that some corpora have in a language, in lower case, each with its greatest frequency."""
     frequencies: dict[str, int] = {}
     for db in corpora:
-        words, counts, _ = _language_vocabulary(db, language)
+        words, counts, _ = language_vocabulary(db, language)
         for word, frequency in lowered_frequencies(words, counts).items():
             frequencies[word] = max(frequency, frequencies.get(word, 0))
     return dict(sorted(frequencies.items()))
@@ -120,11 +120,12 @@ def form_frequencies_of(language: str, corpora: set[Database]) -> dict[str, int]
 def field_in(db: Database, language: str, ranges: Ranges, lemmatizer: Lemmatizer) -> Field:
     """Return the field of the sentences in some ranges. The lemmatizer has its source and its related forms."""
     index = Index(db)
+    sentences = sentences_in(index, ranges)
     return Field(
         index=index,
         language=language,
-        sentences=index.sentences.take(ranges.hold(index.sentences.starts)),
-        vocabulary=vocabulary_in(index, ranges),
+        sentences=sentences,
+        vocabulary=vocabulary_in(index, sentences),
         lemmatizer=lemmatizer,
         fixes=read_fixes(db, lemmatizer.source.tags),
     )

@@ -31,7 +31,14 @@ class Outcome(NamedTuple):
     """What tagging a field gave, beyond its tokens' tags and its lexicon."""
 
     pairs: pa.Table  # the columns word, pos and n: each word and tag that it got, with the number of tokens
-    transitions: Array  # (tags + 1, tags + 1): P(column | row); the last row and column are the sentence's edge
+    transitions: Array  # (tags + 1, tags + 1): weights of the column after the row; the last of each is the edge
+
+
+def joined(db: Database, first: Outcome, second: Outcome) -> Outcome:
+    """Return the outcome of two portions of a text."""
+    query = "SELECT word, pos, sum(n)::BIGINT AS n FROM pairs GROUP BY ALL"
+    pairs = db.table(query, pairs=pa.concat_tables([first.pairs, second.pairs]))
+    return Outcome(pairs.cast(_PAIRS), first.transitions + second.transitions)
 
 
 class _Pairs:
@@ -178,16 +185,17 @@ def tag_field(field: Field, source: Source, tagger: Tagger) -> Outcome:
         tally, pairs = _write_token_tags(field, source, tagger.tag)
     lexicon = _lexicon_of_text(field, tally.word_tags) if tagger.lexicon is None else tagger.lexicon
     _write_lexicon(field, source.tags, lexicon)
-    transitions = normalized(tally.transitions) if tagger.transitions is None else tagger.transitions
+    transitions = tally.transitions if tagger.transitions is None else tagger.transitions
     return Outcome(pairs, transitions)
 
 
-def write_transitions(field: Field, tags: list[str], transitions: Array) -> None:
+def write_transitions(db: Database, language: str, tags: list[str], transitions: Array) -> None:
     """Write the transitions of an `Outcome` that are possible."""
     rows, columns = np.nonzero(transitions)
     table = {
         "previous": string_array([*tags, "<s>"]).take(rows),
         "pos": string_array([*tags, "</s>"]).take(columns),
-        "probability": transitions[rows, columns],
+        "probability": normalized(transitions)[rows, columns],
+        "language": pa.repeat(language, len(rows)),
     }
-    field.insert("_tag_transitions", table)
+    db.insert("_tag_transitions", table)

@@ -1,6 +1,7 @@
 """`tag`: for each language, adapt a source to the corpus, tag its documents, and write the tables."""
 
 from dataclasses import replace
+from functools import partial, reduce
 
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
@@ -11,16 +12,17 @@ from lexdb.methods.shared import stored_taggers
 from lexdb.methods.shared.dropped_options import note_dropped
 from lexdb.methods.shared.language import documents_by_language
 from lexdb.methods.shared.lemmas import Lemmatizer
+from lexdb.methods.shared.passages import even_sample, portions, sentences_in
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.untaggable import note_passed_over, refusal
 from lexdb.methods.shared.vocabulary import no_text, read_vocabulary
 from lexdb.methods.tagging import default_tagger, neighbors, paper_tagger, results, sources, unadapted_tagger
-from lexdb.methods.tagging.field import Field, counts_are_supplied, field_in, form_frequencies_of
+from lexdb.methods.tagging.field import Field, counts_are_supplied, field_in, form_frequencies_of, language_vocabulary
 from lexdb.methods.tagging.fixes import add_fixes, check_fixes, note_unused_fixes
 from lexdb.methods.tagging.settings import TagSettings
 from lexdb.methods.tagging.tagger import Tagger
 from lexdb.search.index import Index
-from lexdb.search.ranges import Ranges
+from lexdb.search.ranges import BEYOND_ALL, Ranges
 from lexdb.store import runs, shards
 from lexdb.store.database import Database
 
@@ -28,9 +30,8 @@ _MAIN_OPTIONS = ("source", "vocabulary", "preset")
 _RESULT_TABLES = ("_token_tags", "_domain_lexicon", "_tag_transitions", "_related_words", "_nearest_source_words")
 
 
-def _field(db: Database, language: str, documents: Ranges, source: Source, vocabulary_db: Database) -> Field:
-    form_frequencies = form_frequencies_of(language, {db, vocabulary_db})
-    return field_in(db, language, documents, Lemmatizer(source, form_frequencies))
+def _lemmatizer(db: Database, language: str, source: Source, vocabulary_db: Database) -> Lemmatizer:
+    return Lemmatizer(source, form_frequencies_of(language, {db, vocabulary_db}))
 
 
 def _new_tagger(field: Field, source: Source, settings: TagSettings, record: runs.Run) -> Tagger:
@@ -44,17 +45,43 @@ def _new_tagger(field: Field, source: Source, settings: TagSettings, record: run
         return default_tagger.adapt(field, source, settings.seed)
 
 
-def _learn_and_tag(field: Field, source: Source, settings: TagSettings, record: runs.Run) -> pa.Table:
-    """Make a tagger for a field, tag it, and store the tagger. Return `Outcome.pairs`."""
-    db = field.index.db
-    if settings.preset == "paper" and counts_are_supplied(db, field.language):
+def _learn_and_tag(
+    db: Database, language: str, documents: Ranges, lemmatizer: Lemmatizer, settings: TagSettings, record: runs.Run
+) -> pa.Table:
+    """Make a tagger for some documents, store it, and tag them. Return `Outcome.pairs`.
+
+    Of a large text it learns from a sample, but for the paper's, which counts all.
+    """
+    source = lemmatizer.source
+    sentences = sentences_in(Index(db), documents)
+    studied = sentences if settings.preset == "paper" and settings.adapt else even_sample(sentences)
+    field = field_in(db, language, studied, lemmatizer)
+    if settings.preset == "paper" and counts_are_supplied(db, language):
         field = replace(field, vocabulary=read_vocabulary(db))  # the paper's lexicon can be made from counts alone
-    note_unused_fixes(db, field.language, field.fixes, field.vocabulary.words)
+    note_unused_fixes(db, language, field.fixes, language_vocabulary(db, language).words)
     tagger = _new_tagger(field, source, settings, record)
-    outcome = results.tag_field(field, source, tagger)
-    results.write_transitions(field, source.tags, outcome.transitions)
-    stored_taggers.save(db, field.language, tagger.stored)
+    stored = tagger.stored
+    stored_taggers.save(db, language, stored)
+    if studied is sentences:
+        outcome = results.tag_field(field, source, tagger)
+    else:
+        del field, tagger
+        outcome = _tag_with_stored(db, language, sentences, lemmatizer, stored)
+    results.write_transitions(db, language, source.tags, outcome.transitions)
     return outcome.pairs
+
+
+def _tag_with_stored(
+    db: Database, language: str, ranges: Ranges, lemmatizer: Lemmatizer, stored: dict[str, Array]
+) -> results.Outcome:
+    """Tag some documents or sentences with a stored model, a portion at a time."""
+    source = Source.of(stored)
+
+    def tag(portion: Ranges) -> results.Outcome:
+        field = field_in(db, language, portion, lemmatizer)
+        return results.tag_field(field, source, _stored_tagger(field, source, stored))
+
+    return reduce(partial(results.joined, db), map(tag, portions(sentences_in(Index(db), ranges))))
 
 
 def run(db: Database, source_db: Database | None, vocabulary_db: Database, settings: TagSettings) -> pa.Table:
@@ -81,8 +108,8 @@ def run(db: Database, source_db: Database | None, vocabulary_db: Database, setti
         stored_taggers.delete_all(db)
         pairs = []
         for language, source in source_of.items():
-            field = _field(db, language, documents[language], source, vocabulary_db)
-            pairs.append(_learn_and_tag(field, source, settings, record))
+            lemmatizer = _lemmatizer(db, language, source, vocabulary_db)
+            pairs.append(_learn_and_tag(db, language, documents[language], lemmatizer, settings, record))
         note_passed_over(db, documents, served=source_of)
     return results.summary(db, pairs)
 
@@ -98,7 +125,7 @@ def _stored_tagger(field: Field, source: Source, stored: dict[str, Array]) -> Ta
 
 def _untagged_documents(db: Database) -> dict[str, Ranges]:
     """Return, by language, the documents that the tagger has not tagged."""
-    untagged = Index(db).select("_documents", "start NOT IN (SELECT cpos FROM _token_tags)")
+    untagged = Index(db).documents_without("_token_tags")
     by_language = {
         language: documents.take(untagged.hold(documents.starts))
         for language, documents in documents_by_language(db).items()
@@ -121,13 +148,14 @@ def extend(db: Database) -> pa.Table:
         source_of |= {language: Source.of(model) for language, model in stored.items()}
         check_fixes(db, source_of.values())
 
+        served = [language for language in documents if language in source_of]
+        record.extends_from = min((int(documents[language].starts[0]) for language in served), default=BEYOND_ALL)
         pairs = []
-        for language in filter(source_of.__contains__, documents):
-            source = source_of[language]
-            field = _field(db, language, documents[language], source, vocabulary_db=db)
+        for language in served:
+            lemmatizer = _lemmatizer(db, language, source_of[language], vocabulary_db=db)
             if language in stored:
-                pairs.append(results.tag_field(field, source, _stored_tagger(field, source, stored[language])).pairs)
+                pairs.append(_tag_with_stored(db, language, documents[language], lemmatizer, stored[language]).pairs)
             else:
-                pairs.append(_learn_and_tag(field, source, settings, record))
+                pairs.append(_learn_and_tag(db, language, documents[language], lemmatizer, settings, record))
         note_passed_over(db, documents, served=source_of)
     return results.summary(db, pairs)
