@@ -42,6 +42,7 @@ def attach(db: Database, items: UserTable) -> pa.Table:
         attached = step.extend(db, questions)
     else:
         attached = step.run(db, None, replace(settings, items=questions))
+    assert attached is not None
     answers = pa.table({"answer": attached["attachment"], "tie": attached["tie"], "gold": gold})
     return _score_answers(db, answers, baseline="noun")
 

@@ -51,6 +51,9 @@ def attach(
     Each document is parsed for its own language. Trees that the files brought are never overwritten.
     """
     from lexdb.methods.attachment import step
+    from lexdb.search.index import Index
+    from lexdb.stats import tree_links
+    from lexdb.store.sql_text import named
 
     settings = AttachSettings(
         source=source,
@@ -68,11 +71,11 @@ def attach(
     )
     if new and replace(settings, items=None) != AttachSettings():
         raise UsageError("--new keeps the model and the options of the last run. Give it with no other but --items.")
-    with corpus._write() as db:
-        if new:
-            return step.extend(db, items)
-        with corpus._other(source, db) as source_db:
-            return step.run(db, source_db if source else None, settings)
+    with corpus._write() as db, corpus._other(source, db) as source_db:
+        answers = step.extend(db, items) if new else step.run(db, source_db if source else None, settings)
+    with corpus._read() as db:
+        tree_links.prepare(Index(db))
+        return db.table(named("attachment/summary")) if answers is None else answers
 
 
 @operation("What was learned")

@@ -48,7 +48,7 @@ def lexdb_speed(db):
     source = Source.of(stored)
     field = field_in(db, "en", documents, Lemmatizer(source, {}))
     tagger = default_tagger.restore(field, source, stored)
-    parser = FieldParser(index, sources.built_in("en"), "en", documents)
+    parser = FieldParser(index, sources.built_in("en"), field.sentences, {})
     [passage] = passages(index, "", sentences=parser.sentences)
 
     def tag_and_parse():

@@ -20,9 +20,9 @@ from lexdb.methods.attachment.tally import Tally
 from lexdb.methods.shared.hypotheses import NO_WORD
 from lexdb.stats.word_kinds import KINDS
 
-# Each count has room for a key for each token, within limits that 40M tokens of an encyclopedia do not reach.
+# Each count has room for a key for each token, within limits that 25M tokens of an encyclopedia do not reach.
 _LEAST_KEYS = 50_000
-_MOST_TRIPLES = 20_000_000
+_MOST_TRIPLES = 12_000_000
 _MOST_OTHER_KEYS = 3_000_000
 
 # Each of these is added to what was found and to what was expected, so that a small count says little.
@@ -72,12 +72,11 @@ class FieldCounts:
         self._arguments = Tally(min(capacity, _MOST_OTHER_KEYS))  # by relation and argument
         self._totals = Tally(_LEAST_KEYS)  # by relation, and by kind and relation
 
-    def add_tokens(self, words: Array, kinds: Array) -> None:
+    def add_tokens(self, words: Array, kinds: Array, frequencies: Array) -> None:
         """Count some tokens, each of which could have been a head."""
-        ones = np.ones(len(words))
-        self._words.add(ones, words, kinds)
-        self._words.add(ones, words)
-        self._kind_sizes += np.bincount(kinds, minlength=len(KINDS))
+        self._words.add(frequencies, words, kinds)
+        self._words.add(frequencies, words)
+        self._kind_sizes += np.bincount(kinds, frequencies, len(KINDS))
 
     def add(self, tuples: Counted, credits: Array) -> None:
         """Add to the credits of some tuples."""

@@ -20,7 +20,7 @@ from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 from lexdb.stats import word_kinds
 from lexdb.store import lexicon, shards
-from lexdb.store.database import Database
+from lexdb.store.database import Data, Database
 from lexdb.store.sql_text import named
 
 _TOKENS_AT_ONCE = 1 << 21
@@ -88,7 +88,9 @@ def written_tuples(index: Index, names: Names, documents: Ranges) -> Iterator[tu
     name_of_id = _names_of_ids(index.db, names)
     query = """SELECT head_cpos, head, relation, argument, credit FROM _instance_tuples
                WHERE cpos >= ? AND cpos < ? AND NOT is_other"""
-    for start, stop in shards.ranges(index.db, _TOKENS_AT_ONCE):
+    if not documents.size:
+        return
+    for start, stop in shards.ranges(index.db, _TOKENS_AT_ONCE, int(documents.starts[0])):
         columns = index.db.arrays(query, [start, stop])
         is_inside = documents.hold(columns[0])
         head_positions, heads, relations, arguments, credits = (column[is_inside] for column in columns)
@@ -101,7 +103,31 @@ def write_hypotheses(db: Database) -> None:
     db.run("DELETE FROM _hypothesis_tuples")
     parts = 1 + db.value("SELECT count(*) FROM _instance_tuples") // _INSTANCES_AT_ONCE
     for part in progress.steps("Summing credits", parts):
-        db.run(named("attachment/insert_hypotheses"), {"parts": parts, "part": part})
+        _insert_hypotheses(db, f"_instance_tuples WHERE NOT is_other AND head % {parts} = {part}")
+
+
+def add_to_hypotheses(db: Database, start: int) -> None:
+    """Add to the sums the credits of the instances from a position on."""
+    db.run(named("attachment/take_out_hypotheses").format(start=start))
+    _insert_hypotheses(db, "credited")
+    db.run("DROP TABLE credited")
+
+
+def write_supplied_hypotheses(db: Database, names: Names, tuples: Counted, frequencies: Array) -> None:
+    """Write some tuples that were counted elsewhere, in the place of the last sums."""
+    id_of_name = lexicon.intern(db, "tuple", names.strings)
+    credited = {
+        "head": id_of_name[tuples.heads],
+        "relation": id_of_name[tuples.relations],
+        "argument": id_of_name[tuples.arguments],
+        "credit": frequencies,
+    }
+    db.run("DELETE FROM _hypothesis_tuples")
+    _insert_hypotheses(db, "credited", credited=credited)
+
+
+def _insert_hypotheses(db: Database, rows: str, **tables: Data) -> None:
+    db.run(named("attachment/insert_hypotheses").format(credited=rows), **tables)
 
 
 def write_distances(db: Database, names: Names, fixed: Sparse, beta: float) -> None:

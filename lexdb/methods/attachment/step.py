@@ -27,8 +27,8 @@ from lexdb.text.tables import Sheet, read_sheet
 _MAIN_OPTIONS = ("source", "grammar")
 
 
-def run(db: Database, source_db: Database | None, settings: AttachSettings) -> pa.Table:
-    """Attach anew. Return the answers to the user's items, or else to their tuples, or else a summary by relation."""
+def run(db: Database, source_db: Database | None, settings: AttachSettings) -> pa.Table | None:
+    """Attach anew. Return the answers to the user's items, or else to their tuples, or else None."""
     if (source_db or not settings.adapt) and settings.asks_for_no_parser:
         option = "--source" if source_db else "--no-adapt"
         raise UsageError(f"{option} is for the parser, which --grammar, --tuples and --preset paper do without.")
@@ -40,14 +40,15 @@ def run(db: Database, source_db: Database | None, settings: AttachSettings) -> p
         parsers.delete_all(db)
         if uses_parser(db, settings):
             index.attribute("pos")  # refuses a corpus that has no tags
-            answers = _parse(index, _new_parsers(db, source_db), settings, items, record)
+            answers = Parsing(index, settings, record).run(_new_parsers(db, source_db), items)
+            _note_passed_over(index)
         else:
             answers = by_grammar.run(index, settings, items, record)
             _note_no_trees(db, settings, had_trees=had_trees)
-    return db.table(named("attachment/summary")) if answers is None else answers
+    return answers
 
 
-def extend(db: Database, items: UserTable = None) -> pa.Table:
+def extend(db: Database, items: UserTable = None) -> pa.Table | None:
     """Parse the new documents with the stored parsers, and return what `run` does.
 
     If all the text has been tagged anew since the last run, its lemmas may differ, so all of it is parsed anew.
@@ -62,8 +63,11 @@ def extend(db: Database, items: UserTable = None) -> pa.Table:
         def parser_for(language: str) -> Parser | None:
             return parsers.load(db, language) or sources.built_in(language)
 
-        answers = _parse(Index(db), parser_for, settings, _read_items(items), record)
-    return db.table(named("attachment/summary")) if answers is None else answers
+        parsing = Parsing(Index(db), settings, record)
+        answers = parsing.run(parser_for, _read_items(items))
+        record.extends_from = parsing.first_parsed
+        _note_passed_over(Index(db))
+    return answers
 
 
 def _read_items(items: UserTable) -> Sheet | None:
@@ -87,20 +91,8 @@ def _new_parsers(db: Database, source_db: Database | None) -> Callable[[str], Pa
     return lambda language: given if language == served else sources.built_in(language)
 
 
-def _parse(
-    index: Index,
-    parser_for: Callable[[str], Parser | None],
-    settings: AttachSettings,
-    items: Sheet | None,
-    record: runs.Run,
-) -> pa.Table | None:
-    """Parse, and note the documents that are left with no trees."""
-    answers = Parsing(index, settings, record).run(parser_for, items)
-    _note_passed_over(index)
-    return answers
-
-
 def _note_passed_over(index: Index) -> None:
+    """Note the documents that are left with no trees."""
     served = parsers.stored_languages(index.db)
     by_language = documents_by_language(index.db)
     if unserved := [code for code in by_language if code not in served and not parser_path(code)]:
@@ -121,6 +113,4 @@ def _note_no_trees(db: Database, settings: AttachSettings, *, had_trees: bool) -
     if had_trees:
         note("Only a parser makes trees, so those of the last run are gone. `lexdb attach` alone makes them again.")
     elif supplied.totals(db) and not settings.asks_for_no_parser:
-        note(
-            "The counts from `lexdb spark count` are of the English grammar, so that was used, and there are no trees."
-        )
+        note("The token store has no trees, so the English grammar was used. For trees, give --tagger a parsed corpus.")

@@ -13,7 +13,7 @@ from lexdb.methods.shared.passages import Passage
 from lexdb.methods.shared.vocabulary import vocabulary_in
 from lexdb.methods.tagging import features
 from lexdb.methods.tagging.default_tagger import STORED_FREQUENCY, word_vectors
-from lexdb.methods.tagging.field import counted_pairs, form_frequencies_of
+from lexdb.methods.tagging.field import counted_pairs
 from lexdb.methods.tagging.network import rounded
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -25,16 +25,15 @@ _FURTHER_WORD_HIDING = 0.2  # how likely any word's own name is to be hidden
 
 
 class FieldParser:
-    """A parser for the sentences of some documents in a language. A word is numbered by its rank in those."""
+    """A parser for some sentences. A word is numbered by its rank in those. `form_frequencies` are as a `Field` has."""
 
-    def __init__(self, index: Index, parser: Parser, language: str, documents: Ranges) -> None:
+    def __init__(self, index: Index, parser: Parser, sentences: Ranges, form_frequencies: dict[str, int]) -> None:
         self.parser = parser
-        self.sentences = index.sentences.take(documents.hold(index.sentences.starts))
+        self.sentences = sentences
         self._index = index
-        self._vocabulary = vocabulary_in(index, documents)
+        self._vocabulary = vocabulary_in(index, sentences)
         words, frequencies, _ = self._vocabulary
         pairs = counted_pairs(index, self.sentences, self._vocabulary)
-        form_frequencies = form_frequencies_of(language, {index.db})
         self._described = features.describe(index.db, parser.source, words, frequencies, pairs, form_frequencies)
         self._vectors = word_vectors(parser.source.weights, self._described)
         stored_rows = index_in(words, parser.field_words)
