@@ -24,6 +24,8 @@ counted as a form of its own.
    - By default, its context can speak for another.
 7. Write each word's class and name the classes (word_classes.py), and keep the model for later questions (stored.py).
 
+`step.extend` does step 6 alone, for a small batch.
+
 `disambiguate` (disambiguation.py) clusters single occurrences as step 3 does (occurrences.py). The paper describes an
 occurrence by its context words, and the default by the fine classes that could stand in its place (substitutes.py).
 Both operations number their clusters by size and can spread known tags over them (clusters.py).

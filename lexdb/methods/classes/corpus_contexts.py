@@ -12,8 +12,9 @@ from lexdb.methods.classes import forms
 from lexdb.methods.classes.contexts import DEFAULT_WINDOW, Contexts, distances
 from lexdb.methods.shared.count_queries import pair_counts
 from lexdb.methods.shared.settings import Preset
-from lexdb.methods.shared.vocabulary import Vocabulary, read_vocabulary
+from lexdb.methods.shared.vocabulary import Vocabulary, read_vocabulary, vocabulary_in
 from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
 from lexdb.store import supplied
 from lexdb.store.database import Database
 from lexdb.text.cleaning import clean_value
@@ -25,6 +26,7 @@ class Counted(NamedTuple):
     vocabulary: Vocabulary
     form_of_word: Array  # (words of the vocabulary,)
     contexts: Contexts
+    is_of_sample: bool = False
 
     @property
     def form_of_id(self) -> Array:
@@ -58,20 +60,36 @@ def _frequencies_in_pairs(adjacent_forms: Sparse) -> Array:
     return np.asarray(np.maximum(1, np.maximum(as_second, as_first)))
 
 
-def count(db: Database, preset: Preset, paper_window: int) -> Counted:
-    """Fold the corpus's words into forms, and count their contexts. The default preset ignores `paper_window`."""
+def _as_runs(sentences: Ranges) -> list[tuple[int, int]]:
+    """Return the start and the stop of each run of sentences that follow each other."""
+    breaks = np.flatnonzero(sentences.starts[1:] != sentences.stops[:-1])
+    starts = sentences.starts[np.append(0, breaks + 1)]
+    stops = sentences.stops[np.append(breaks, -1)]
+    return list(zip(starts.tolist(), stops.tolist(), strict=True))
+
+
+def count(db: Database, preset: Preset, paper_window: int, sample: Ranges | None = None) -> Counted:
+    """Fold the words of the corpus, or of a sample of its sentences, into forms, and count their contexts.
+
+    The default preset ignores `paper_window`.
+    """
     window = paper_window if preset == "paper" else DEFAULT_WINDOW
-    vocabulary = read_vocabulary(db)
+    vocabulary = read_vocabulary(db) if sample is None else vocabulary_in(Index(db), sample)
+    ranges = None if sample is None else _as_runs(sample)
     # The forms depend on the adjacent pairs, so these are counted by word and folded afterwards.
-    adjacent_words = pair_counts(db, vocabulary.rank_of_id, len(vocabulary.words), 1)
+    adjacent_words = pair_counts(db, vocabulary.rank_of_id, len(vocabulary.words), 1, ranges=ranges)
     names, frequencies, form_of_word = _fold_words(vocabulary, adjacent_words, preset)
     form_of_id = look_up(form_of_word, vocabulary.rank_of_id)
-    further_pairs = [pair_counts(db, form_of_id, len(names), distance) for distance in range(2, window + 1)]
+    further_pairs = [
+        pair_counts(db, form_of_id, len(names), distance, ranges=ranges) for distance in range(2, window + 1)
+    ]
     folding = summing_matrix(form_of_word, len(names))
     adjacent_forms = (folding @ adjacent_words @ folding.T).tocsr()
     if supplied.totals(db).get("floor", 1) > 1:
         frequencies = _frequencies_in_pairs(adjacent_forms)
-    return Counted(vocabulary, form_of_word, Contexts(names, frequencies, [adjacent_forms, *further_pairs]))
+    return Counted(
+        vocabulary, form_of_word, Contexts(names, frequencies, [adjacent_forms, *further_pairs]), sample is not None
+    )
 
 
 def positions_of(index: Index, words: Sequence[str]) -> Array:

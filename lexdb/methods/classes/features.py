@@ -81,10 +81,10 @@ def _numbered(*columns: list[str]) -> Array:
     return np.ascontiguousarray(np.array(numbered_columns, np.int32).T)
 
 
-def surface_features(names: list[str]) -> Array:
-    """Return a table of three features that are quick to find: the shape, the last letter and the last two."""
+def surface_features(names: list[str]) -> list[list[str]]:
+    """Return the values of three features that are quick to find: the shape, the last letter and the last two."""
     lower_names = [name.lower() for name in names]
-    return _numbered(list(map(shape, names)), _last_letters(lower_names, 1), _last_letters(lower_names, 2))
+    return [list(map(shape, names)), _last_letters(lower_names, 1), _last_letters(lower_names, 2)]
 
 
 def spelling_features(names: list[str], frequencies: Array) -> Array:

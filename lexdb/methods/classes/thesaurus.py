@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, unit_rows
-from lexdb.base.sparse import Sparse, summing_matrix
+from lexdb.base.sparse import Sparse, drop_smallest, summing_matrix
 from lexdb.methods.classes import forms
 from lexdb.methods.classes.contexts import Contexts, root_shares
 from lexdb.methods.classes.corpus_contexts import Counted, look_up
@@ -20,6 +20,7 @@ from lexdb.methods.classes.svd import truncated_svd
 from lexdb.methods.shared.count_queries import pair_counts
 from lexdb.store.database import Database
 
+MOST_CELLS = 12_000_000  # of a matrix of counts. 10M tokens do not reach it, and beyond it the rarest are dropped.
 _MOST_WORDS = 60_000
 _LEAST_FREQUENCY = 5  # a rarer word has too few contexts to go by
 _SMALL_CORPUS = 100_000  # up to this many tokens, rarer words are taken too
@@ -76,11 +77,12 @@ def _window_counts(db: Database, counted: Counted, row_of_form: Array, size: int
     row_of_id = look_up(row_of_form, counted.form_of_id)
     following = sp.csr_array((size, size), dtype=np.float32)
     for distance, weight in enumerate(WINDOW_WEIGHTS, 1):
-        if distance <= counted.contexts.window:
+        if distance <= counted.contexts.window and not counted.is_of_sample:
             pairs = folding @ counted.contexts.pairs[distance - 1] @ folding.T
         else:
-            pairs = pair_counts(db, row_of_id, size, distance)
+            pairs = pair_counts(db, row_of_id, size, distance, most_cells=MOST_CELLS)
         following += (weight * pairs).astype(np.float32)
+        drop_smallest(following, MOST_CELLS)
     return following + following.T
 
 

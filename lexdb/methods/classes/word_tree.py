@@ -6,7 +6,6 @@ import numpy as np
 from scipy.cluster import hierarchy
 
 from lexdb.base.arrays import Array, unit_rows
-from lexdb.methods.classes.contexts import Contexts
 from lexdb.methods.classes.model import Model
 from lexdb.methods.classes.tree import Tree
 from lexdb.store.database import Database
@@ -70,12 +69,12 @@ def hang_words(class_tree: Tree, fine_of_leaf: Array, leaf_vectors: Array) -> Tr
     )
 
 
-def write(db: Database, tree: Tree, contexts: Contexts, leaves: Array) -> None:
-    """Fill `_tree_leaves` and `_word_merges`. `leaves` has the form at each leaf."""
+def write(db: Database, tree: Tree, names: list[str], frequencies: Array, leaves: Array) -> None:
+    """Fill `_tree_leaves` and `_word_merges`. `leaves` has the form at each leaf, and the other two are by form."""
     leaf_rows = {
         "node": np.arange(tree.leaf_count),
-        "word": [contexts.names[form] for form in leaves],
-        "frequency": contexts.frequencies[leaves],
+        "word": [names[form] for form in leaves],
+        "frequency": frequencies[leaves],
         "path": tree.paths(),
     }
     db.replace("_tree_leaves", leaf_rows)

@@ -11,13 +11,18 @@ import scipy.sparse as sp
 
 from lexdb.base import progress
 from lexdb.base.arrays import Array, index_in, unchunked
-from lexdb.base.sparse import Sparse
+from lexdb.base.sparse import Sparse, drop_smallest
 from lexdb.search.index import Index
 from lexdb.store import shards, supplied
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
 
 _TOKENS_AT_ONCE = 1 << 22  # in one query, so that its memory does not grow with the corpus
+
+
+def ranges_from(db: Database, start: int) -> list[tuple[int, int]]:
+    """Return the text from a position on, in ranges for one query each."""
+    return shards.ranges(db, _TOKENS_AT_ONCE, start)
 
 
 @dataclass(frozen=True)
@@ -63,16 +68,15 @@ class CountQuery:
     parameters: Mapping[str, Any]  # besides `start` and `stop`
     tables: Mapping[str, pa.Table] = field(default_factory=dict)  # that the query reads by these names
 
-    def rows(self, db: Database) -> Iterator[pa.Table]:
-        """Yield the counts of the whole corpus in parts, which the caller adds up."""
+    def rows(self, db: Database, ranges: list[tuple[int, int]] | None = None) -> Iterator[pa.Table]:
+        """Yield in parts, which the caller adds up, the counts of some ranges of sentences or of all the text."""
         if supplied.totals(db):
             yield self._supplied_rows(Index(db))
             return
-        ranges = shards.ranges(db, _TOKENS_AT_ONCE)
+        ranges = ranges_from(db, 0) if ranges is None else ranges
         for step in progress.steps(f"Counting {self.name}", len(ranges)):
-            part_start, part_stop = ranges[step]
-            parameters = {"start": part_start, "stop": part_stop, **self.parameters}
-            yield db.table(self.text, parameters, **self.tables)
+            start, stop = ranges[step]
+            yield db.table(self.text, {"start": start, "stop": stop, **self.parameters}, **self.tables)
 
     def to_supply(self, index: Index) -> Iterator[pa.Table]:
         """Yield the counts as rows of `store.supplied`, in which a row's keys are joined into one string."""
@@ -95,16 +99,26 @@ def contexts(distance: int) -> CountQuery:
     return CountQuery(f"contexts at {distance}", named("counts/contexts"), keys, {"distance": distance})
 
 
-def pair_counts(db: Database, row_of_id: Array, size: int, distance: int) -> Sparse:
+def pair_counts(
+    db: Database,
+    row_of_id: Array,
+    size: int,
+    distance: int,
+    *,
+    ranges: list[tuple[int, int]] | None = None,
+    most_cells: int | None = None,
+) -> Sparse:
     """Return the matrix (size, size) of how often the column's word stands `distance` places after the row's.
 
-    `row_of_id` has the row of each word's id, or -1 to leave it out.
+    `row_of_id` has the row of each word's id, or -1 to leave it out. Beyond `most_cells`, the rarest pairs are dropped.
     """
     total = sp.csr_array((size, size), dtype=np.int64)
-    for table in contexts(distance).rows(db):
+    for table in contexts(distance).rows(db, ranges):
         rows = row_of_id[table["word"].to_numpy()]
         columns = row_of_id[table["context"].to_numpy()]
         kept = (rows >= 0) & (columns >= 0)
         frequencies = table["frequency"].to_numpy()[kept]
         total += sp.csr_array((frequencies, (rows[kept], columns[kept])), (size, size))
+        if most_cells:
+            drop_smallest(total, most_cells)
     return total
