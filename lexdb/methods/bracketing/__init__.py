@@ -13,4 +13,6 @@ two parts of a compound, and the compound gets the binary tree with the best sum
    - `sekine`, which is `--model relaxation`, lets the nouns compete for each other.
 3. Bracket. `chart` finds the best trees for compounds of one length, and `bracketings` puts all compounds through it.
 4. Write the pairs and the bracketings, and answer for the compounds that were given. That is in `step` itself.
+
+`step.extend` takes those steps for a small batch alone, and adds the counts that `stored_evidence` has kept.
 """

@@ -94,9 +94,7 @@ def _counts_of(rows: Array, counts: Counter[Nouns]) -> Array:
 
 
 def _choosiness(evidence: Evidence) -> Array:
-    uses = evidence.adjacent.sum(1)
-    distinct_heads = np.diff(evidence.adjacent.indptr)
-    return np.asarray(np.log((uses + _PRIOR_USES) / (distinct_heads + 1)))
+    return np.asarray(np.log((evidence.as_modifier + _PRIOR_USES) / (evidence.distinct_heads + 1)))
 
 
 def _independence(evidence: Evidence) -> Array:

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lexdb.base.arrays import Array, to_numpy
+from lexdb.base.arrays import Array, hashes_of, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Nouns, Runs
 from lexdb.methods.bracketing.phrases import Phrases
@@ -17,9 +17,6 @@ from lexdb.methods.shared.hypotheses import NO_WORD
 from lexdb.methods.shared.language import main_language
 from lexdb.stats.items import whole_frequencies
 from lexdb.text import languages
-
-_Numbers = TypeVar("_Numbers", int, Array)
-_HASH_FACTOR = 1_000_003  # a prime
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +26,8 @@ class Evidence:
     ending: Sparse  # a word and a noun that end a noun phrase
     alone: Sparse  # those of them with no noun before
     joined: Sparse  # written with a hyphen or as one word
-    adjacent: Sparse  # any two nouns in a row
+    as_modifier: Array  # (nouns,): how often each stands before another noun
+    distinct_heads: Array  # (nouns,): before how many different ones
     frequencies: Array  # (nouns,): each noun's tokens
     bare: Array  # (nouns,): those of them that have no modifier, and modify no noun
     is_action: Array  # (nouns,): whether it has an ending such as "-ion"
@@ -66,7 +64,8 @@ def gather(counter: NounCounter, runs: Runs, signs: Signs, phrases: Phrases, giv
         ending=signs.pairs["ending"] + signs.pairs["alone"],
         alone=signs.pairs["alone"],
         joined=signs.pairs["hyphen"] + as_one_word,
-        adjacent=adjacent,
+        as_modifier=adjacent.sum(1),
+        distinct_heads=np.diff(adjacent.indptr),
         frequencies=frequencies,
         bare=signs.pairs["bare"].sum(1),
         is_action=np.array([name.endswith(tuple(endings)) for name in counter.names.strings.to_pylist()]),
@@ -78,18 +77,18 @@ def gather(counter: NounCounter, runs: Runs, signs: Signs, phrases: Phrases, giv
 
 def count_signs(counter: NounCounter, compounds: Compounds) -> Signs:
     """Add up the patterns of the whole corpus. Triples are many, so only those that `compounds` need are kept."""
-    wanted_hashes = _hashes_of_triples(compounds, counter.noun_count)
+    wanted_hashes = _hashes_of_triples(compounds)
     pairs = {pattern: counter.matrix_of([]) for pattern in ("ending", "alone", "hyphen", "bare", "counted")}
     triples = {pattern: Counter[Nouns]() for pattern in ("left", "right", "left tree", "right tree")}
-    for table in counter.signs_query.rows(counter.index.db):
-        firsts = counter.nouns_of(table["noun1"]).astype(np.int64)
+    for table in counter.signs_query.rows(counter.index.db, counter.ranges):
+        firsts = counter.nouns_of(table["noun1"])
         seconds = counter.nouns_of(table["noun2"])
         thirds = counter.nouns_of(table["noun3"])
         frequencies = to_numpy(table["frequency"])
         for pattern in pairs:
             rows = _has_pattern(table, pattern)
             pairs[pattern] += counter.matrix(firsts[rows], seconds[rows], frequencies[rows])
-        is_wanted = np.isin(_hash(firsts, seconds, thirds, counter.noun_count), wanted_hashes) & (thirds != NO_WORD)
+        is_wanted = np.isin(hashes_of(firsts, seconds, thirds), wanted_hashes) & (thirds != NO_WORD)
         for pattern, counts in triples.items():
             rows = is_wanted & _has_pattern(table, pattern)
             found = np.column_stack([firsts[rows], seconds[rows], thirds[rows]])
@@ -102,16 +101,10 @@ def _has_pattern(table: pa.Table, pattern: str) -> Array:
     return to_numpy(pc.equal(table["pattern"], pattern))
 
 
-def _hashes_of_triples(compounds: Compounds, noun_count: int) -> Array:
+def _hashes_of_triples(compounds: Compounds) -> Array:
     """Return the hashes of the distinct runs of three nouns inside some compounds."""
     triples = {nouns[start : start + 3] for nouns in compounds.values() for start in range(len(nouns) - 2)}
-    return np.array([_hash(first, second, third, noun_count) for first, second, third in triples], np.int64)
-
-
-def _hash(first: _Numbers, second: _Numbers, third: _Numbers, noun_count: int) -> _Numbers:
-    """Return one number for three nouns. It only filters, so a collision costs a little memory and no more."""
-    hashed: _Numbers = (first * noun_count + second) * _HASH_FACTOR + third
-    return hashed
+    return hashes_of(*np.array(list(triples), int).reshape(-1, 3).T)
 
 
 def _written_as_one(counter: NounCounter, pairs: Sparse, frequencies: Array) -> Sparse:

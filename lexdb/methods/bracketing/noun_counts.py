@@ -14,7 +14,7 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.base.sparse import Sparse
-from lexdb.methods.shared.count_queries import CountQuery, KeyColumn
+from lexdb.methods.shared.count_queries import CountQuery, KeyColumn, ranges_from
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
@@ -51,8 +51,9 @@ class NounCounter:
     A matrix of pairs has a row and a column for each name, so all words must be in `names` before the first is made.
     """
 
-    def __init__(self, index: Index, listed_nouns: list[str] | None) -> None:
+    def __init__(self, index: Index, listed_nouns: list[str] | None, start: int = 0) -> None:
         self.index = index
+        self.ranges = ranges_from(index.db, start)  # in which it counts
         self.names = Names(index, lemma_attribute(index))
         self._by_list = listed_nouns is not None
         has_tags = len(index.values("pos")) > 1
@@ -109,14 +110,14 @@ class NounCounter:
     def runs(self) -> Runs:
         """Count the runs of nouns."""
         runs = Runs(Counter(), {})
-        for table in self.runs_query.rows(self.index.db):
+        for table in self.runs_query.rows(self.index.db, self.ranges):
             self._add_runs(runs, table)
         return runs
 
     def phrases(self) -> dict[str, Runs]:
         """Count the stretches of queries/counts/noun_phrases.sql, by their kinds."""
         by_kind = {kind: Runs(Counter(), {}) for kind in ("common", "named", "counted", "abbreviated")}
-        for table in self.phrases_query.rows(self.index.db):
+        for table in self.phrases_query.rows(self.index.db, self.ranges):
             for kind, runs in by_kind.items():
                 self._add_runs(runs, table.filter(pc.equal(table["kind"], kind)))
         return by_kind
@@ -168,7 +169,7 @@ class NounCounter:
         distances = pa.table({"distance": np.arange(1, window)})
         query = self._query("noun windows", "noun_windows", keys, distances=distances)
         total = self.matrix_of([])
-        for table in query.rows(self.index.db):
+        for table in query.rows(self.index.db, self.ranges):
             modifiers = self.nouns_of(table["modifier"])
             heads = self.nouns_of(table["head"])
             total += self.matrix(modifiers, heads, to_numpy(table["frequency"]))

@@ -25,3 +25,8 @@ class BracketSettings:
     thesaurus: UserTable = None
     left_bias: float = 1.0
     category_sizes: bool = False
+
+    @property
+    def model_name(self) -> ModelName:
+        """The model that is asked for, or else the preset's."""
+        return self.model or ("dependency" if self.preset == "paper" else "combined")

@@ -11,17 +11,19 @@ from lexdb.base.arrays import string_array
 from lexdb.base.notes import note
 from lexdb.base.sparse import Sparse
 from lexdb.errors import UsageError
-from lexdb.methods.bracketing import categories, evidence, lauer, phrases, sekine
+from lexdb.methods.bracketing import categories, evidence, lauer, phrases, sekine, stored_evidence
 from lexdb.methods.bracketing.bracketings import Bracketing, as_columns, bracket_all
 from lexdb.methods.bracketing.combined import Combined
 from lexdb.methods.bracketing.noun_counts import Compounds, NounCounter, Runs, Words
-from lexdb.methods.bracketing.settings import BracketSettings, ModelName
+from lexdb.methods.bracketing.settings import BracketSettings
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.lemma_lookup import lemma_finder
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
-from lexdb.store.database import Database
+from lexdb.store.database import Data, Database
+from lexdb.store.growth import Change
 from lexdb.store.runs import latest_settings, recording
+from lexdb.store.sql_text import named
 from lexdb.text.cleaning import clean_value
 from lexdb.text.tables import read_sheet
 
@@ -37,7 +39,8 @@ class _Questions(NamedTuple):
 
 def run(db: Database, settings: BracketSettings) -> pa.Table:
     """Bracket, and return the answers for the compounds that were given, or else all those of the corpus."""
-    model_name = _model_name(settings)
+    _check_options(settings)
+    model_name = settings.model_name
     questions = _read_questions(settings)
     lasting = replace(settings, items=None, compounds=())
     if questions.compounds:
@@ -55,8 +58,11 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
         model: Combined | sekine.Sekine | lauer.Lauer
         if model_name == "combined":
             signs = evidence.count_signs(counter, compounds)
-            found = phrases.find(counter, runs, signs.pairs["counted"].sum(1), evidence.noun_frequencies(counter))
-            model = Combined(evidence.gather(counter, runs, signs, found, given))
+            after_number = signs.pairs["counted"].sum(1)
+            found = phrases.find(counter, runs, after_number, evidence.noun_frequencies(counter))
+            gathered = evidence.gather(counter, runs, signs, found, given)
+            stored_evidence.save(counter, gathered, after_number)
+            model = Combined(gathered)
             listed = found.compounds
         elif model_name == "relaxation":
             model = sekine.learn(counter, runs, compounds, record)
@@ -65,13 +71,32 @@ def run(db: Database, settings: BracketSettings) -> pa.Table:
         in_corpus = _longer_than_two(listed)
         bracketings = bracket_all(in_corpus | given, model.scorer)
 
-        _write_pairs(db, counter.names, pairs)
-        _write_bracketings(db, list(in_corpus), listed, bracketings)
+        db.replace("_noun_pairs", _pair_rows(counter.names, pairs))
+        db.replace("_bracketings", _bracketing_rows(list(in_corpus), listed, bracketings))
 
     if questions.compounds or settings.items is not None:
         given_columns = {name: string_array(cells) for name, cells in questions.columns.items()}
         return pa.table(given_columns | as_columns(questions.compounds, bracketings))
     return db.table("SELECT * FROM bracketings ORDER BY frequency DESC, compound")
+
+
+def extend(db: Database, settings: BracketSettings, change: Change) -> None:
+    """Count the nouns of the new text, and bracket its new compounds by those counts and the stored ones."""
+    with recording(db, "bracket", settings) as record:
+        record.extends_from = change.start
+        counter = NounCounter(Index(db), None, change.start)
+        stored = stored_evidence.StoredEvidence(counter)
+        runs = counter.runs()
+        signs = evidence.count_signs(counter, _longer_than_two(runs))
+        after_number = signs.pairs["counted"].sum(1) + stored.after_number
+        found = phrases.find(counter, runs, after_number, evidence.noun_frequencies(counter))
+        compounds = _longer_than_two(found.compounds)
+        model = Combined(stored.added_to(evidence.gather(counter, runs, signs, found, {}), compounds))
+        db.run(
+            named("bracketing/extend"),
+            new_pairs=_pair_rows(counter.names, counter.pattern_pairs(runs)),
+            new_compounds=_bracketing_rows(list(compounds), found.compounds, bracket_all(compounds, model.scorer)),
+        )
 
 
 def _note_other_options(db: Database, settings: BracketSettings) -> None:
@@ -85,10 +110,9 @@ def _longer_than_two(runs: Runs) -> Compounds:
     return {words: runs.nouns[words] for words in sorted(runs.nouns) if len(words) > 2}
 
 
-def _model_name(settings: BracketSettings) -> ModelName:
-    """Return the model that is asked for, or else the preset's. Refuse categories and windows if it has none."""
-    of_preset: ModelName = "dependency" if settings.preset == "paper" else "combined"
-    name = settings.model or of_preset
+def _check_options(settings: BracketSettings) -> None:
+    """Refuse categories and windows for a model that has none."""
+    name = settings.model_name
     has_lauers_options = settings.thesaurus is not None or settings.categories != "words" or settings.window
     if has_lauers_options and name in ("combined", "relaxation"):
         raise UsageError(
@@ -96,7 +120,6 @@ def _model_name(settings: BracketSettings) -> ModelName:
         )
     if (settings.left_bias != 1 or settings.category_sizes) and name in ("combined", "relaxation"):
         note("--left-bias and --category-sizes are not used, as they belong to --model dependency and adjacency.")
-    return name
 
 
 def _read_questions(settings: BracketSettings) -> _Questions:
@@ -163,17 +186,16 @@ def _lauers_model(
     )
 
 
-def _write_pairs(db: Database, names: Names, pairs: Sparse) -> None:
+def _pair_rows(names: Names, pairs: Sparse) -> Data:
     strings = names.strings
     cells = sp.coo_array(pairs)
     cells.eliminate_zeros()
-    columns = {"modifier": strings.take(cells.row), "head": strings.take(cells.col), "frequency": cells.data}
-    db.replace("_noun_pairs", columns)
+    return {"modifier": strings.take(cells.row), "head": strings.take(cells.col), "frequency": cells.data}
 
 
-def _write_bracketings(db: Database, compounds: list[Words], runs: Runs, bracketings: dict[Words, Bracketing]) -> None:
+def _bracketing_rows(compounds: list[Words], runs: Runs, bracketings: dict[Words, Bracketing]) -> Data:
     columns = {
         "compound": string_array(map(" ".join, compounds)),
         "frequency": np.array([runs.frequencies[words] for words in compounds], np.int64),
     }
-    db.replace("_bracketings", columns | as_columns(compounds, bracketings))
+    return columns | as_columns(compounds, bracketings)
