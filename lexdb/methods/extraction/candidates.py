@@ -61,6 +61,24 @@ class Strings(NamedTuple):
         selection = sp.csr_array((np.ones(len(counted)), cells), (len(self.columns), len(names)))
         return (sp.diags_array(1 / self.frequencies) @ (self.sums @ selection)).tocsr()
 
+    def plus(self, later: "Strings") -> "Strings":
+        """Return the sums over two portions of a text. A string is spelt as in the one that has it more often."""
+        keys = list(dict.fromkeys([*self.keys, *later.keys]))
+        columns = list(dict.fromkeys([*self.columns, *later.columns]))
+        words = np.empty(len(keys), object)
+        frequencies = np.zeros(len(keys), np.int64)
+        sums = sp.csr_array((len(keys), len(columns)))
+        for part in self, later:
+            rows = index_in(part.keys, keys)
+            is_commoner = part.frequencies > frequencies[rows]
+            words[rows[is_commoner]] = np.array(part.words, object)[is_commoner]
+            frequencies[rows] += part.frequencies
+            cells = part.sums.tocoo()
+            sums += sp.csr_array(
+                (cells.data, (rows[cells.row], index_in(part.columns, columns)[cells.col])), sums.shape
+            )
+        return Strings(keys=keys, words=words.tolist(), frequencies=frequencies, sums=sums, columns=columns)
+
     def to_supply(self, name: str) -> Iterator[pa.Table]:
         """Yield the rows of the supplied count `name`: the frequencies, the spellings, and the sums."""
         keys = string_array(self.keys)

@@ -1,5 +1,7 @@
 """The contexts of text in tokens. One of the source's commonest words is its own context, and any other is its tag."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,20 +14,28 @@ _CONTEXT_WORDS = 200  # more make environments finer, and so sparser
 _FIRST_WORD = len(EDGE_NAMES)  # the words are numbered after the edges, and the tags after them
 
 
-def _commonest_words(source: Index) -> list[str]:
+class SourceContexts(NamedTuple):
+    """The words and the tags of a source that are contexts."""
+
+    words: list[str]
+    tags: list[str]
+
+
+def contexts_of(source: Index) -> SourceContexts:
+    """Return the contexts that a source has."""
     lowered = pc.utf8_lower(source.values("word").strings).dictionary_encode()
     frequencies = np.bincount(to_numpy(lowered.indices), source.frequencies("word"))
     vocabulary = pa.table({"frequency": frequencies, "word": lowered.dictionary})[1:]  # the first stands for no word
     ranked = vocabulary.sort_by([("frequency", "descending"), ("word", "ascending")])
-    return list(ranked["word"][:_CONTEXT_WORDS].to_pylist())
+    tags = sorted(source.values("pos").strings.to_pylist()[1:])
+    return SourceContexts(ranked["word"][:_CONTEXT_WORDS].to_pylist(), tags)
 
 
 class TokenContexts:
-    """The contexts that a source has, and which of them each token of a text is."""
+    """Which of a source's contexts each token of a text is."""
 
-    def __init__(self, text: Index, source: Index) -> None:
-        words = _commonest_words(source)
-        tags = sorted(source.values("pos").strings.to_pylist()[1:])
+    def __init__(self, text: Index, source: SourceContexts) -> None:
+        words, tags = source
         self.names = [*EDGE_NAMES, *words, "<other>", *(f"<{tag}>" for tag in tags)]
         # What is not found has the index -1, and so gets the context before: "</s>" for a word, "<other>" for a tag.
         spellings = pc.utf8_lower(text.values("word").strings)

@@ -9,9 +9,9 @@ from lexdb.base.sparse import Sparse
 from lexdb.methods.extraction import candidates, repeats
 from lexdb.methods.extraction.candidates import TAG, Candidates, Strings, context_columns
 from lexdb.methods.extraction.environments import Contexts
-from lexdb.methods.extraction.repeats import Level, pair_keys
+from lexdb.methods.extraction.repeats import Frequent, Level, pair_keys
 from lexdb.methods.extraction.settings import CandidateSettings
-from lexdb.methods.extraction.token_contexts import TokenContexts
+from lexdb.methods.extraction.token_contexts import SourceContexts, TokenContexts, contexts_of
 from lexdb.methods.extraction.token_text import ADJECTIVE, NOUN, OTHER, Tokens
 from lexdb.store.supplied import ITEM_SEPARATOR
 
@@ -40,7 +40,6 @@ _TOPICAL_RETURN_RATE = 0.35
 _HALF_SPREAD_DOCUMENTS = 5
 _HALF_SPREAD_DIVISOR = 100
 
-_SOURCE_TOKENS = 20_000_000  # enough for the environments of a few parts of speech
 _DOCUMENT_RADIX = 1 << 32  # above any document's number
 
 # What is summed over a string's occurrences, besides its contexts and tags. Supplied counts keep these names.
@@ -50,8 +49,8 @@ _EVIDENCE_COLUMNS = [
 ]
 
 
-def _contexts(text: Tokens, source: Tokens) -> Contexts:
-    return TokenContexts(text.corpus, source.corpus).of(text.words, text.tags)
+def _contexts(text: Tokens, source: SourceContexts) -> Contexts:
+    return TokenContexts(text.corpus, source).of(text.words, text.tags)
 
 
 def _best_starts(level: Level, merits: Array) -> Array:
@@ -100,7 +99,12 @@ def _sums(text: Tokens, level: Level, contexts: Contexts) -> Sparse:
     return sp.hstack([evidence, level.context_counts(contexts), tag_counts], "csr")
 
 
-def count(text: Tokens, source: Tokens, settings: CandidateSettings) -> Strings:
+def symbols_of(text: Tokens, settings: CandidateSettings) -> Array:
+    """Return the item at each place that can be in a string, and 0 at any other."""
+    return text.items if settings.preset == "paper" else text.items * (text.kinds != OTHER)
+
+
+def count(text: Tokens, source: SourceContexts, settings: CandidateSettings, frequent: Frequent) -> Strings:
     """Return the repeated strings, with the sums of `_EVIDENCE_COLUMNS`, their contexts and their last words' tags.
 
     By default, a string has only nouns and adjectives. One that is too short to be a candidate has its frequency alone.
@@ -108,9 +112,8 @@ def count(text: Tokens, source: Tokens, settings: CandidateSettings) -> Strings:
     contexts = _contexts(text, source)
     tag_columns = [TAG + tag for tag in text.tag_names.to_pylist()]
     columns = [*_EVIDENCE_COLUMNS, *context_columns(contexts.names), *tag_columns]
-    symbols = text.items if settings.preset == "paper" else text.items * (text.kinds != OTHER)
     parts = []
-    for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
+    for level in repeats.levels(symbols_of(text, settings), frequent, settings.max_length):
         starts = level.first_starts
         items = (text.item_names.take(text.items[starts + offset]) for offset in range(level.length))
         keys = pc.binary_join_element_wise(*items, ITEM_SEPARATOR).to_pylist()
@@ -186,9 +189,9 @@ def rank(
     confidence = 1 - 1 / np.sqrt(frequencies + 1)
     merits = wholeness * _cohesion(terms, strings) * topicality * spread * confidence
 
-    contexts = _contexts(source, source)
+    contexts = _contexts(source, contexts_of(source.corpus))
     pos_of = index_in(source.tag_names, tags).astype(np.int16)[source.tags]  # at each place: an index into tags, or -1
-    places = np.flatnonzero(pos_of[:_SOURCE_TOKENS] >= 0)
+    places = np.flatnonzero(pos_of >= 0)
     pos_environments = contexts.environments(pos_of[places], len(tags), places, places + 1)
 
     tag_shares = terms.means([TAG + tag for tag in tags])

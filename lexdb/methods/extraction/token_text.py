@@ -11,15 +11,13 @@ from lexdb.base.arrays import Array, to_numpy
 from lexdb.methods.shared.names import Names
 from lexdb.methods.shared.passages import Passage, passages
 from lexdb.search.index import Index
+from lexdb.search.ranges import Ranges
 from lexdb.stats.word_kinds import tag_patterns
-from lexdb.store.database import Database
 
 # The kinds of word.
 OTHER = 0
 NOUN = 1
 ADJECTIVE = 2
-
-_TOKENS_AT_ONCE = 1 << 22
 
 
 class Tokens(NamedTuple):
@@ -47,7 +45,7 @@ def _kind_of(tag: str, patterns: dict[str, str]) -> int:
     return OTHER
 
 
-class _Reader:
+class TokenReader:
     """A corpus's index, with the kind or the item that each of its ids stands for."""
 
     def __init__(self, index: Index) -> None:
@@ -61,7 +59,7 @@ class _Reader:
         self._item_of_word = self.item_names.of_id * has_letter
         self._item_of_lemma = self.item_names.numbers(index.values("lemma").strings.to_pylist())
 
-    def arrays(self, passage: Passage) -> dict[str, Array]:
+    def _arrays(self, passage: Passage) -> dict[str, Array]:
         """Return a passage's part of each array of `Tokens`, by name, with an empty place before each sentence."""
         index = self._index
         positions = passage.positions
@@ -80,27 +78,25 @@ class _Reader:
         }
         return {name: np.insert(array, passage.bounds[:-1], 0) for name, array in arrays.items()}
 
+    def read(self, sentences: Ranges) -> Tokens:
+        """Return some sentences."""
+        index = self._index
+        parts = [self._arrays(passage) for passage in passages(index, "Reading tokens", sentences=sentences)]
+        return Tokens(
+            words=_joined(parts, "words"),
+            items=_joined(parts, "items"),
+            tags=_joined(parts, "tags"),
+            kinds=_joined(parts, "kinds"),
+            documents=_joined(parts, "documents"),
+            spellings=index.values("word").strings,
+            item_names=self.item_names.strings,
+            tag_names=index.values("pos").strings,
+            corpus=index,
+        )
+
 
 def _joined(parts: list[dict[str, Array]], name: str) -> Array:
     """Return one array of all the passages, with an empty place after the last sentence."""
     arrays = [part[name] for part in parts]
     empty_place = np.zeros(1, arrays[0].dtype)
     return np.concatenate([*arrays, empty_place])
-
-
-def read_tokens(db: Database) -> Tokens:
-    """Return all the text of a tagged corpus."""
-    index = Index(db)
-    reader = _Reader(index)
-    parts = [reader.arrays(passage) for passage in passages(index, "Reading tokens", _TOKENS_AT_ONCE)]
-    return Tokens(
-        words=_joined(parts, "words"),
-        items=_joined(parts, "items"),
-        tags=_joined(parts, "tags"),
-        kinds=_joined(parts, "kinds"),
-        documents=_joined(parts, "documents"),
-        spellings=index.values("word").strings,
-        item_names=reader.item_names.strings,
-        tag_names=index.values("pos").strings,
-        corpus=index,
-    )

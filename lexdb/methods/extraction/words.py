@@ -15,7 +15,7 @@ from lexdb.methods.extraction.character_contexts import matched_contexts, tagged
 from lexdb.methods.extraction.environments import Contexts, commonest_share
 from lexdb.methods.extraction.function_words import FunctionWords
 from lexdb.methods.extraction.guide import Guide
-from lexdb.methods.extraction.repeats import Level
+from lexdb.methods.extraction.repeats import Frequent, Level
 from lexdb.methods.extraction.settings import CandidateSettings
 
 # What is summed over a string's occurrences, besides its contexts. Supplied counts keep these names.
@@ -34,20 +34,25 @@ _FUNCTION_WORD_MERIT = 0.5  # the source's boundaries say nothing of function wo
 _FUNCTION_WORD_SHARE = 0.5
 
 
-def count(codes: Array, guide: Guide, settings: CandidateSettings) -> Strings:
-    """Return the repeated strings of letters, with the sums of `_EVIDENCE_COLUMNS` and of their contexts."""
+def count(
+    codes: Array, guide: Guide, boundary_weights: Array | None, settings: CandidateSettings, frequent: Frequent
+) -> Strings:
+    """Return the repeated strings of letters, with the sums of `_EVIDENCE_COLUMNS` and of their contexts.
+
+    `boundary_weights` are those that `boundaries.train` gives for the guide's source. The paper has none.
+    """
     is_paper = settings.preset == "paper"
     contexts = matched_contexts(codes, guide.context_morphemes, settings.context or 1)
     columns = [*_EVIDENCE_COLUMNS, *context_columns(contexts.names)]
-    odds = np.zeros(len(codes)) if is_paper else boundaries.log_odds(boundaries.train(guide.source), codes)
+    odds = np.zeros(len(codes)) if boundary_weights is None else boundaries.log_odds(boundary_weights, codes)
     spans = _SpanProbabilities(odds)
-    symbols = _letter_symbols(codes)
+    symbols = letter_symbols(codes)
     text = characters.decode(codes)
     function_word_finder = FunctionWords(text, symbols, characters.decode(guide.source.codes))
     excluded = re.compile(guide.rules.excluded)
 
     parts = []
-    for level in repeats.levels(symbols, settings.min_frequency, settings.max_length):
+    for level in repeats.levels(symbols, frequent, settings.max_length):
         if level.length < settings.min_length or not len(level.frequencies):
             continue
         words = [text[start : start + level.length] for start in level.first_starts.tolist()]
@@ -66,14 +71,14 @@ def count(codes: Array, guide: Guide, settings: CandidateSettings) -> Strings:
     return candidates.joined(parts, columns)
 
 
-def _letter_symbols(codes: Array) -> Array:
-    """Return a number from 1 for the letter at each place, and 0 for any other character."""
-    symbol_of_letter = {
-        character: symbol
-        for symbol, character in enumerate(characters.alphabet(codes), 1)
+def letter_symbols(codes: Array) -> Array:
+    """Return the code of the letter at each place, and 0 for any other character."""
+    letters = (
+        character
+        for character in characters.alphabet(codes)
         if characters.character_class(character) not in characters.NON_LETTER_CLASSES
-    }
-    return characters.mapped(codes, symbol_of_letter)
+    )
+    return characters.mapped(codes, {letter: ord(letter) for letter in letters})
 
 
 class _SpanProbabilities:

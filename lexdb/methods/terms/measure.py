@@ -9,7 +9,7 @@ from lexdb.base.arrays import Array, index_in, normalized
 from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.methods.extraction import simplex
 from lexdb.methods.extraction.candidates import chosen_tags, usual_tags
-from lexdb.methods.extraction.token_contexts import TokenContexts
+from lexdb.methods.extraction.token_contexts import TokenContexts, contexts_of
 from lexdb.methods.shared.passages import sample_of
 from lexdb.methods.terms.reading import Reader
 from lexdb.methods.terms.roles import IS_CONTENT
@@ -30,7 +30,8 @@ class Measure:
     """The parts of speech of a source, with their environments."""
 
     def __init__(self, reader: Reader, source: Reader, asked_tags: list[str]) -> None:
-        self.contexts = TokenContexts(reader.index, source.index)
+        of_source = contexts_of(source.index)
+        self.contexts = TokenContexts(reader.index, of_source)
         self._text_tags = reader.index.values("pos").strings
         stretch = source.stretch_of(sample_of(source.sentences, _SOURCE_TOKENS, seed=0))
         tags = source.ids_at("pos", stretch)
@@ -40,7 +41,7 @@ class Measure:
 
         rows = index_in(names, self.tags)[tags]
         places = np.flatnonzero(rows >= 0)
-        source_contexts = self.contexts if source is reader else TokenContexts(source.index, source.index)
+        source_contexts = self.contexts if source is reader else TokenContexts(source.index, of_source)
         contexts = source_contexts.of(stretch.words, tags)
         self.pos_environments = contexts.environments(rows[places], len(self.tags), places, places + 1)
 
