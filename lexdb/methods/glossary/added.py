@@ -6,11 +6,10 @@ Such a word gets a row in `_word_candidates` with no score. A repeated string ha
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, string_array
+from lexdb.base.arrays import string_array
 from lexdb.methods.glossary.lookup import Spelling
 from lexdb.methods.shared.language import main_language
-from lexdb.methods.terms.cues import CueReader
-from lexdb.methods.terms.examples import Examples
+from lexdb.methods.terms.examples import write_plainly
 from lexdb.methods.terms.reading import Reader
 from lexdb.methods.terms.rules import rules_of
 from lexdb.methods.terms.writing import form_row
@@ -18,20 +17,6 @@ from lexdb.search.accepted_terms import occurrences_of, phrases_of
 from lexdb.search.index import Index
 from lexdb.store.database import Database
 from lexdb.store.sql_text import named
-
-
-def _write_examples(index: Index, words: list[str], forms: list[tuple[str, ...]], owners: Array, starts: Array) -> None:
-    """Write the examples of some words. `owners` has the word of each form, and `starts` are their occurrences."""
-    sentences = index.sentences.take(np.unique(index.sentences.locate(starts)))
-    reader = Reader(index, sentences, rules_of(main_language(index.db)))
-    phrases = phrases_of(index, forms)
-    cues = CueReader(reader)
-    examples = Examples(reader)
-    for stretch in reader.stretches("Choosing examples"):
-        found = stretch.find(phrases)
-        entries = owners[found.phrases]
-        examples.add(stretch, found, entries, cues.said_in(stretch, found, entries), np.ones(len(entries)))
-    examples.write(words)
 
 
 def describe(index: Index, spellings: dict[str, list[Spelling]]) -> None:
@@ -56,7 +41,8 @@ def describe(index: Index, spellings: dict[str, list[Spelling]]) -> None:
         for (spelling, owner), frequency in zip(owner_of.items(), frequencies.tolist(), strict=True)
     ]
     db.insert("_term_forms", pa.Table.from_pylist(rows))
-    _write_examples(index, words, forms, owners, found.starts)
+    sentences = index.sentences.take(np.unique(index.sentences.locate(found.starts)))
+    write_plainly(Reader(index, sentences, rules_of(language)), phrases_of(index, forms), owners, words)
     db.run(named("glossary/add_relations"), {"head_first": rules_of(language).head_first}, described=described)
 
 

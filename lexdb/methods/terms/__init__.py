@@ -13,4 +13,7 @@ a time, with the tokens' `roles`. `judging` holds steps 1 to 4 together, and `wr
 5. Make the `headwords`, which in some languages need the `nominative`.
 6. Choose `examples` and find `relations`, both with the help of `cues`.
 7. Keep what re-ranking needs: `stored`.
+
+`step.extend` is for a small batch, whose variants, occurrences and examples `extending` adds to the entries that there
+are. `form_counts` counts for it, and for a file whose text is a sample.
 """

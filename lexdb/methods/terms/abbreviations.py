@@ -19,6 +19,7 @@ _SHORT_FORM = r"^[\pL\d][\pL\d./&-]{1,9}$"
 _TWO_CAPITALS = r"\p{Lu}.*\p{Lu}|^\p{Ll}\p{Lu}"
 LONGEST = 12  # tokens in a long form
 _MOST_DEFINITIONS = 30  # of one short form in a stretch, which are enough to tell what it stands for
+_ENOUGH_DEFINITIONS = 300  # and in all the text
 _LEAST_AGREEMENT = 0.85  # the share of a short form's definitions that must be of one term
 _ENDING_LETTERS = 5  # definitions that end alike are taken to agree, since one may be cut short
 _DOCUMENTS_PER_DEFINITION = 20  # the most that may use a short form
@@ -66,6 +67,7 @@ class DefinitionFinder:
         self._is_short = reader.spelt(_SHORT_FORM) & reader.spelt(_TWO_CAPITALS)
         self._opens = reader.spelt(r"^[(\[]$")
         self._closes = reader.spelt(r"^[)\];,]$")
+        self._tries = np.zeros(len(self._opens), np.int64)  # so far, by the id of the short form
         self._is_word = reader.spelt(r"[\pL\d]")
 
     def definitions_in(self, stretch: Stretch) -> Iterator[Definition]:
@@ -84,8 +86,10 @@ class DefinitionFinder:
         starts = np.where(has_short_inside, np.maximum(before, brackets - LONGEST), brackets + 1)
         stops = np.where(has_short_inside, brackets, after)
         is_tried = (has_short_inside | has_short_before) & (stops > starts) & (stops - starts <= LONGEST)
-        tried = np.flatnonzero(is_tried)
-        for row in tried[_first_few(shorts[tried])].tolist():
+        tried = np.flatnonzero(is_tried & (self._tries[shorts] < _ENOUGH_DEFINITIONS))
+        tried = tried[_first_few(shorts[tried])]
+        np.add.at(self._tries, shorts[tried], 1)
+        for row in tried.tolist():
             form = form_at(stretch, starts[row], stops[row], frequency=1)
             long = self._long_form(int(shorts[row]), form)
             if long and (has_short_inside[row] or long == form):

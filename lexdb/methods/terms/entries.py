@@ -100,9 +100,11 @@ class Entries:
         return found, self.entry_of_form[found.phrases]
 
 
-def _has_inside(outer: Form, inner: Form) -> bool:
-    length = len(inner.words)
-    return any(outer.words[start : start + length] == inner.words for start in range(len(outer.words) - length + 1))
+def has_inside(outer: Sequence[object], inner: Sequence[object]) -> bool:
+    """Tell whether some words stand together among others, which are more."""
+    length = len(inner)
+    starts = range(len(outer) - length + 1)
+    return length < len(outer) and any(outer[start : start + length] == inner for start in starts)
 
 
 def _without_nested_forms(entry: Entry) -> Entry:
@@ -110,11 +112,7 @@ def _without_nested_forms(entry: Entry) -> Entry:
     all_forms = entry.all_forms
 
     def kept(forms: list[Form]) -> list[Form]:
-        return [
-            form
-            for form in forms
-            if not any(len(other.words) < len(form.words) and _has_inside(form, other) for other in all_forms)
-        ]
+        return [form for form in forms if not any(has_inside(form.words, other.words) for other in all_forms)]
 
     return Entry(entry.key, kept(entry.forms), kept(entry.abbreviations))
 

@@ -8,15 +8,15 @@ import numpy as np
 from lexdb.base.arrays import Array
 from lexdb.base.sparse import Sparse, cells_at
 from lexdb.methods.extraction.environments import Contexts
-from lexdb.methods.terms.cues import Said
+from lexdb.methods.terms.cues import CueReader, Said
 from lexdb.methods.terms.reading import STOP, Reader, Stretch
 from lexdb.methods.terms.usage import is_whole
-from lexdb.search.phrase_list import Occurrences
+from lexdb.search.phrase_list import Occurrences, PhraseList
 from lexdb.stats.word_kinds import KINDS, kinds_at
 from lexdb.store.sql_text import named
 
-_EXAMPLES = 3  # for each entry
-_DEFINITIONS = 5
+EXAMPLES = 3  # for each entry
+DEFINITIONS = 5
 
 _BEST_LENGTHS = (8, 22)  # tokens
 _HALVING_TOKENS = {"shorter": 2, "longer": 15}  # so many outside those halve a sentence's merit
@@ -99,10 +99,21 @@ class Examples:
             # Sentences that are the same have the same sum, and few others do.
             "wording": np.add.reduceat(stretch.words.astype(np.int64) ** 2, firsts)[sentences],
         }
-        self._db.run(named("terms/gather_examples"), {"most": _DEFINITIONS}, occurrences=occurrences)
+        self._db.run(named("terms/gather_examples"), {"most": DEFINITIONS}, occurrences=occurrences)
 
     def write(self, headwords: list[str]) -> None:
         """Write the best of all, under the headword of each entry."""
         entries = {"entry": np.arange(len(headwords)), "word": headwords}
-        self._db.run(named("terms/examples"), {"examples": _EXAMPLES, "definitions": _DEFINITIONS}, entries=entries)
+        self._db.run(named("terms/examples"), {"examples": EXAMPLES, "definitions": DEFINITIONS}, entries=entries)
         self._db.run("DROP TABLE examples")
+
+
+def write_plainly(reader: Reader, phrases: PhraseList, owners: Array, headwords: list[str]) -> None:
+    """Write the examples in a reader's text, where no environments are at hand. `owners` has each phrase's entry."""
+    cues = CueReader(reader)
+    examples = Examples(reader)
+    for stretch in reader.stretches("Choosing examples"):
+        found = stretch.find(phrases)
+        entries = owners[found.phrases]
+        examples.add(stretch, found, entries, cues.said_in(stretch, found, entries), np.ones(len(entries)))
+    examples.write(headwords)

@@ -5,6 +5,7 @@ singular stays plural, since nothing tells "side effects" from "human rights".
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,11 @@ from lexdb.methods.terms.roles import ADJECTIVE, IS_NOUN, PREPOSITION
 from lexdb.text.folding import fold
 
 _STRAY_RATIO = 20  # a singular that is this many times rarer than the whole entry may be a slip
+
+
+def spaced(words: Sequence[str], spaces: list[int]) -> str:
+    """Return some words as text. `spaces` tells which have one after them."""
+    return "".join(word + " " * space for word, space in zip(words, spaces, strict=True)).rstrip()
 
 
 class Headwords:
@@ -35,7 +41,7 @@ class Headwords:
     def _text(self, number: int, words: list[str]) -> str:
         """Return some words, spaced as the form of a number is where it first stands."""
         spaces = self._spaces[self._first_spaces[number] : self._first_spaces[number + 1]].tolist()
-        return "".join(word + " " * space for word, space in zip(words, spaces, strict=True)).rstrip()
+        return spaced(words, spaces)
 
     def as_written(self, number: int) -> str:
         """Return the form of a number as the text has it."""

@@ -20,7 +20,7 @@ from lexdb.methods.terms.vocabulary import Vocabulary
 # The help of `extract`, in operations/extraction.py, quotes these two.
 _MAX_LENGTH = 7
 _TOKENS_FOR_ONCE = 1_000_000  # up to here one occurrence is enough; the least frequency then grows with the root
-_MOST_FORMS = 600_000  # bounds the memory
+MOST_FORMS = 600_000  # bounds the memory
 # A glossary is first of nouns that the whole field uses. So a score is the probability less some of its square, which
 # changes the order of the best entries, and hardly which ones pass.
 _SECOND_RANK = 0.5  # for a verb, an adjective, or a name that has no abbreviation
@@ -38,15 +38,20 @@ class Judged(NamedTuple):
     min_frequency: int
 
 
-def _entries(reader: Reader, vocabulary: Vocabulary, settings: ExtractSettings) -> tuple[entries.Entries, int]:
+def lengths_of(settings: ExtractSettings) -> range:
+    """Return the numbers of tokens that a form may have."""
+    shortest = settings.min_length or 1
+    return range(shortest, (settings.max_length or max(shortest, _MAX_LENGTH)) + 1)
+
+
+def entries_of(reader: Reader, vocabulary: Vocabulary, settings: ExtractSettings) -> tuple[entries.Entries, int]:
     """Return the entries within the limits of the settings, and the least frequency that they were held to."""
     asked = settings.min_frequency or math.ceil(math.sqrt(vocabulary.frequencies.sum() / _TOKENS_FOR_ONCE))
-    shortest = settings.min_length or 1
-    lengths = range(shortest, (settings.max_length or max(shortest, _MAX_LENGTH)) + 1)
-    forms, min_frequency = spans.common_forms(reader, vocabulary, lengths, asked, _MOST_FORMS)
+    lengths = lengths_of(settings)
+    forms, min_frequency = spans.common_forms(reader, vocabulary, lengths, asked, MOST_FORMS)
     if settings.min_frequency and min_frequency > asked:
         note(f"There are too many candidates, so those that occur under {min_frequency} times were left out.")
-    long_lengths = lengths if settings.max_length else range(shortest, abbreviations.LONGEST + 1)
+    long_lengths = lengths if settings.max_length else range(lengths.start, abbreviations.LONGEST + 1)
     return entries.gather(reader, vocabulary, forms, long_lengths, min_frequency), min_frequency
 
 
@@ -61,7 +66,7 @@ def _scores(facts: Facts, probabilities: Array, has_capitals: Array) -> Array:
 def judge(reader: Reader, measure: Measure, settings: ExtractSettings) -> Judged | None:
     """Return the entries of a text, or None if it has none."""
     vocabulary = Vocabulary(reader)
-    found, min_frequency = _entries(reader, vocabulary, settings)
+    found, min_frequency = entries_of(reader, vocabulary, settings)
     if not found.size:
         return None
     counted = usage.count(reader, found, measure.contexts)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, index_in, to_numpy
-from lexdb.methods.shared.passages import Passage, passages
+from lexdb.methods.shared.passages import Passage, passages, sentences_in
 from lexdb.methods.terms.roles import IS_CONTENT, IS_NOMINAL, IS_NOUN, NAME, OTHER, RoleTeller
 from lexdb.methods.terms.rules import Rules
 from lexdb.search.index import Index
@@ -75,7 +75,7 @@ class Reader:
     def __init__(self, index: Index, scope: Ranges, rules: Rules) -> None:
         self.index = index
         self.rules = rules
-        self.sentences = index.sentences.take(scope.hold(index.sentences.starts))
+        self.sentences = sentences_in(index, scope)
         self.is_subject_label = fitting(index.values("deprel").strings.to_pylist(), _SUBJECT_LABELS)
         self._fold_of, folds = index.values("word").lowered
         self._cues = {kind: _phrases_among(cues, folds) for kind, cues in rules.cues.items()}

@@ -1,4 +1,4 @@
-"""What `extract` keeps of each candidate in `_models`, so that people's decisions can re-rank them."""
+"""What `extract` keeps of each candidate in `_models`, so that decisions can re-rank them, and new text add to them."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,8 @@ def topics_of(db: Database, phrases: list[list[str]]) -> Array:
     thesaurus = load_thesaurus(db)
     if thesaurus is None or not thesaurus.words:
         return topics
-    centred = thesaurus.vectors - thesaurus.vectors.mean(0)
+    centred = thesaurus.vectors
+    centred -= centred.mean(0)
     _, axes = np.linalg.eigh(centred.T @ centred)
     vectors = centred @ axes[:, -_DIMENSIONS:]
     owners = np.repeat(np.arange(len(phrases)), list(map(len, phrases)))
@@ -37,9 +38,10 @@ def topics_of(db: Database, phrases: list[list[str]]) -> Array:
     return unit_rows(topics)
 
 
-def save(db: Database, descriptions: Descriptions) -> None:
-    """Store the descriptions in place of the last ones."""
+def save(db: Database, descriptions: Descriptions, keys: list[str]) -> None:
+    """Store the descriptions in place of the last ones, and each candidate's key, as `language_key` has it."""
     arrays = {
+        "keys": models.pack(keys),
         "words": models.pack(descriptions.words),
         "evidence": descriptions.evidence.astype(np.float16),
         "topics": descriptions.topics.astype(np.float16),
@@ -54,3 +56,14 @@ def load(db: Database) -> Descriptions | None:
         return None
     words = models.unpack(arrays["words"])
     return Descriptions(words, arrays["evidence"].astype(np.float32), arrays["topics"].astype(np.float32))
+
+
+def language_key(language: str, key: str) -> str:
+    """Return what the variants of a term have in common, in a corpus of any languages."""
+    return f"{language} {key}"
+
+
+def words_by_key(db: Database) -> dict[str, str]:
+    """Return the candidate that has each key."""
+    arrays = models.load_model(db, TERMS_MODEL) or {}
+    return dict(zip(models.unpack(arrays["keys"]), models.unpack(arrays["words"]), strict=True))

@@ -9,8 +9,8 @@ from lexdb.base.arrays import Array, string_array
 from lexdb.methods.extraction import results
 from lexdb.methods.extraction.results import Verdicts
 from lexdb.methods.extraction.token_strings import are_new
-from lexdb.methods.shared.passages import passages
-from lexdb.methods.terms import relations, stored
+from lexdb.methods.shared.passages import sentences_in
+from lexdb.methods.terms import form_counts, relations, stored
 from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.entries import Entries
 from lexdb.methods.terms.examples import ABBREVIATED, Examples, typicality
@@ -20,6 +20,7 @@ from lexdb.methods.terms.measure import Measure
 from lexdb.methods.terms.reading import Reader
 from lexdb.methods.terms.roles import IS_CONTENT
 from lexdb.search.composing import cql_string
+from lexdb.store import supplied
 from lexdb.store.database import Database
 
 # Candidates are kept down to this share of the threshold, since people's decisions may bring them up.
@@ -40,16 +41,14 @@ def form_row(word: str, variant: str, tokens: list[str], frequency: int, *, is_a
     }
 
 
-def _frequencies_elsewhere(reader: Reader, entries: Entries) -> Array:
-    """Return how often each form stands in the sentences of other languages, where a search finds it too."""
+def _whole_frequencies(reader: Reader, entries: Entries, in_language: Array) -> Array:
+    """Return how often each form stands in the whole corpus. A search finds it in other languages' sentences too."""
     index = reader.index
-    others = index.sentences.take(~reader.sentences.hold(index.sentences.starts))
-    frequencies = np.zeros(len(entries.forms), np.int64)
-    for positions, bounds in passages(index, "Counting terms", sentences=others):
-        limits = np.repeat(bounds[1:], np.diff(bounds))
-        found = entries.phrases.find(np.arange(len(positions)), limits, index.at("word", positions).take)
-        frequencies += np.bincount(found.phrases, minlength=len(frequencies))
-    return frequencies
+    others = sentences_in(index, index.documents.take(~reader.sentences.hold(index.documents.starts)))
+    frequencies = in_language + form_counts.counted_in(index, others, entries.phrases, len(entries.forms))
+    if not supplied.totals(index.db):
+        return frequencies
+    return form_counts.as_supplied(index, [form.words for form in entries.forms], frequencies)
 
 
 class Writer:
@@ -62,6 +61,7 @@ class Writer:
         self._forms: set[tuple[int, ...]] = set()
         self._evidence: list[Array] = []
         self._content_words: list[list[str]] = []
+        self._keys: list[str] = []
 
     def _choose(self, judged: Judged, headwords: Headwords) -> dict[int, str]:
         """Return the entries to keep, best first, each with a headword that no other has."""
@@ -97,6 +97,7 @@ class Writer:
 
         self._evidence.append(np.column_stack([values[kept] for values in judged.evidence.values()]))
         for entry in entries.entries:
+            self._keys.append(stored.language_key(facts.reader.rules.language, entry.key))
             main = zip(entry.forms[0].words, entry.forms[0].roles, strict=True)
             self._content_words.append([facts.vocabulary.folded[word] for word, role in main if IS_CONTENT[role]])
 
@@ -106,7 +107,7 @@ class Writer:
         """Write the forms of the entries that are kept, and return each entry's frequency."""
         facts = judged.facts
         numbers = facts.entries.forms_of(kept)
-        frequencies = facts.usage.form_frequencies[numbers] + _frequencies_elsewhere(facts.reader, entries)
+        frequencies = _whole_frequencies(facts.reader, entries, facts.usage.form_frequencies[numbers])
         rows = [
             form_row(
                 word=words[entries.entry_of_form[own]],
@@ -175,4 +176,4 @@ class Writer:
         """Store what re-ranking needs."""
         evidence = np.vstack(self._evidence) if self._evidence else np.zeros((0, 0))
         topics = stored.topics_of(self._db, self._content_words)
-        stored.save(self._db, stored.Descriptions(list(self._headwords), evidence, topics))
+        stored.save(self._db, stored.Descriptions(list(self._headwords), evidence, topics), self._keys)
