@@ -2,7 +2,7 @@
 
 import os
 import time
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from lexdb.base import progress
 from lexdb.errors import LexdbError, UsageError
@@ -26,40 +26,54 @@ _RAN = "ran"
 _CURRENT = "current"
 
 
-def _files_are_there(method: Operation, arguments: Arguments, *, uses_stored_model: bool) -> bool:
+class _Outcome(NamedTuple):
+    outcome: str
+    how: str | None = None  # of a method that ran
+
+
+def _files_are_there(method: Operation, arguments: Arguments, *, learns: bool) -> bool:
     """Tell whether a run can read its files. A stored model needs none of the corpora that it was learned from."""
     parameters = [method.parameters[name] for name in arguments]
     files = [
         arguments[parameter.name]
         for parameter in parameters
-        if parameter.is_file and not (uses_stored_model and parameter.about.kind == "corpus")
+        if parameter.is_file and (learns or parameter.about.kind != "corpus")
     ]
     return all(os.path.exists(file) for file in files if isinstance(file, str))
 
 
-def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> str:
-    """Run a method if it needs it, and return the outcome."""
-    from lexdb.methods.suitability import arguments_to_repeat, has_stored_model, is_up_to_date, objection
+def _bring_up_to_date(corpus: Session, method: Operation, *, retrain: bool) -> _Outcome:
+    """Run a method if it needs it."""
+    from lexdb.methods import suitability, updating
+    from lexdb.store import growth
 
-    can_extend = "new" in method.parameters
+    name = method.name
     with corpus._read() as db:
-        last_arguments = arguments_to_repeat(db, method.name)
-        if is_up_to_date(db, method.name) and not (can_extend and retrain):
-            return _CURRENT
-        if not last_arguments and (reason := objection(db, method.name)):
-            return reason
-        uses_stored_model = has_stored_model(db, method.name) and not retrain
-    arguments = last_arguments or {}
-    if not _files_are_there(method, arguments, uses_stored_model=uses_stored_model):
-        return "passed over: a file that its last run read is gone"
-    if can_extend:
-        arguments = {"new": True} if uses_stored_model else arguments | {"new": False}
+        last_arguments = suitability.arguments_to_repeat(db, name)
+        change = growth.since_last_run(db, name)
+        is_trained = name in updating.TRAINED
+        is_asked = retrain and (is_trained or bool(change and change.changed_tokens))
+        if suitability.is_up_to_date(db, name) and not is_asked:
+            return _Outcome(_CURRENT)
+        if not last_arguments and (reason := suitability.objection(db, name)):
+            return _Outcome(reason)
+        arguments = (last_arguments or {}) | ({"new": False} if is_trained else {})
+        course = updating.course_for(db, name, retrain=retrain)
+        can_learn = _files_are_there(method, arguments, learns=True)
+        if not can_learn and not retrain and suitability.has_stored_model(db, name):
+            course = updating.extending(name, change)
+    if not _files_are_there(method, arguments, learns=course.learns):
+        return _Outcome("passed over: a file that its last run read is gone")
     try:
         progress.report("Starting")
-        method.run(corpus, arguments)
+        if course.learns:
+            method.run(corpus, arguments)
+        else:
+            with corpus._write() as db:
+                updating.extend(db, name)
     except LexdbError as error:
-        raise type(error)(f"{method.name}: {error}") from None
-    return _RAN
+        raise type(error)(f"{name}: {error}") from None
+    return _Outcome(_RAN, course.account)
 
 
 def _with_what_is_left(corpus: Session, outcome: str) -> str:
@@ -83,12 +97,13 @@ def _count_added_terms(corpus: Session) -> None:
 def analyze(
     corpus: Session,
     *,
-    retrain: Annotated[bool, About("Adapt the tagger and the parser anew, to all the text.")] = False,
+    retrain: Annotated[bool, About("Learn all anew from all the text, however little of it is new.")] = False,
 ) -> Table:
     """Run every method that suits the corpus and is missing or stale.
 
-    A method that has run keeps its parameters. New documents are tagged and parsed with the stored models. Each method
-    is saved as it ends, so after an interruption `analyze` goes on with the rest.
+    A method that has run keeps its parameters. A small batch is analysed with the stored models. Classes, compounds and
+    terms are learned anew once the text has changed by a fifth, and the tagger and the parser once it has doubled. The
+    column `how` says which was done. Each method is saved as it ends, so after an interruption `analyze` goes on.
     """
     import pyarrow as pa
 
@@ -101,7 +116,7 @@ def analyze(
         for number, (method, task) in enumerate(tasks, 1):
             started = time.perf_counter()
             with progress.step_of(number, len(tasks), task):
-                outcome = _bring_up_to_date(corpus, method, retrain=retrain)
+                outcome, how = _bring_up_to_date(corpus, method, retrain=retrain)
             if outcome == _RAN:
                 keep(method.name)
             if method is tagging.tag and outcome in (_RAN, _CURRENT):
@@ -109,8 +124,9 @@ def analyze(
             if method is extraction.extract and outcome not in (_RAN, _CURRENT):
                 _count_added_terms(corpus)
             seconds = round(time.perf_counter() - started, 1)
-            rows.append({"method": method.name, "outcome": outcome, "seconds": seconds})
-    return pa.Table.from_pylist(rows)
+            rows.append({"method": method.name, "outcome": outcome, "seconds": seconds, "how": how})
+    schema = pa.schema({"method": pa.string(), "outcome": pa.string(), "seconds": pa.float64(), "how": pa.string()})
+    return pa.Table.from_pylist(rows, schema)
 
 
 @operation("Methods", writes_if=lambda given: given.get("items") is not None)

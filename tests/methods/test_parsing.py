@@ -108,7 +108,7 @@ def test_new_documents_are_parsed_with_the_stored_model_and_removed_ones_leave_n
     assert rows(corpus.sql("FROM token_heads WHERE cpos < ?", [len(before)])) == before
     counted = "SELECT round(frequency) FROM hypothesis_tuples WHERE relation = 'object' AND argument = 'letter'"
     assert column(corpus, counted) == [2]
-    assert {outcome for _, outcome, _ in rows(corpus.analyze())} == {"current"}
+    assert {outcome for _, outcome, *_ in rows(corpus.analyze())} == {"current"}
 
     corpus.remove("text-*")
     assert rows(corpus.sql("FROM token_heads")) == before

@@ -55,7 +55,7 @@ def test_a_corpus_of_all_the_languages_needs_no_option(make):
 
 def test_french_goes_from_files_to_a_search_for_lemmas(make):
     corpus = make(files("fr") | {"b.txt": "Un cheval blanc est arrivé au village pendant l’hiver dernier."})
-    outcomes = {method: outcome for method, outcome, _ in rows(corpus.analyze())}
+    outcomes = {method: outcome for method, outcome, *_ in rows(corpus.analyze())}
     assert outcomes["tag"] == "ran"
     assert corpus.matches('[lemma="cheval"]').num_rows == 2
     assert corpus.matches('[pos="DET"] [lemma="hiver"]').num_rows == 2
