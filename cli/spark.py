@@ -50,7 +50,9 @@ def ingest(
     store: Store,
     paths: Annotated[list[str], typer.Argument(help="Files, folders or globs that Spark can reach.")],
     *,
-    tagger: Annotated[Path | None, typer.Option(metavar="DB", help="A corpus whose trained tagger to apply.")] = None,
+    tagger: Annotated[
+        Path | None, typer.Option(metavar="DB", help="A corpus whose tagger and parser to apply.")
+    ] = None,
     part_size: Annotated[
         int, typer.Option(min=1, help="The characters in each part of the store.")
     ] = BatchSettings.part_characters,

@@ -5,17 +5,18 @@ import re
 import shutil
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import pyarrow as pa
-from pyspark.errors import AnalysisException, PySparkException
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.errors import PySparkException
+from pyspark.sql import DataFrame, DataFrameReader, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from lexdb.errors import InputError, LexdbError
+from lexdb.errors import LexdbError
 
 _DEFAULT_CONF = {"spark.log.level": "OFF", "spark.ui.showConsoleProgress": "false", "spark.driver.maxResultSize": "0"}
+_FILE_SCHEME = "file://"
 _ROWS_IN_BATCH = 100_000
 # An executor's error comes back as the text of its traceback.
 _LEXDB_ERROR = re.compile(r"^lexdb\.errors\.\w+: (.*)", re.M)
@@ -57,18 +58,30 @@ def session(master: str | None, conf: dict[str, str]) -> Iterator[SparkSession]:
         raise LexdbError(f"Spark failed: {_cause_of(error)} See its log with --conf spark.log.level=WARN.") from None
 
 
+def is_remote(path: str) -> bool:
+    """Tell whether a path is a URL of another file system than this machine's."""
+    return "://" in path and not path.startswith(_FILE_SCHEME)
+
+
+def without_file_scheme(path: str) -> str:
+    """Return a local path as the system takes it."""
+    return path.removeprefix(_FILE_SCHEME)
+
+
 def url_of(path: str) -> str:
     """Return a path or a URL in a form that means the same on every executor."""
-    return path.rstrip("/") if "://" in path else os.path.abspath(os.path.expanduser(path))
+    return path.rstrip("/") if is_remote(path) else os.path.abspath(os.path.expanduser(without_file_scheme(path)))
 
 
-def files_at(spark: SparkSession, paths: Sequence[str], **options: str) -> DataFrame:
-    """Return a row with a path and a content for each file under some paths. `options` are those of Spark's reader."""
-    reader = spark.read.format("binaryFile").options(recursiveFileLookup=True, **options)
-    try:
-        return reader.load([url_of(path) for path in paths])
-    except AnalysisException:
-        raise InputError(f"{', '.join(paths)}: no such file or folder. Check the path.") from None
+def literal_reader(spark: SparkSession) -> DataFrameReader:
+    """Return a reader that takes no path for a glob."""
+    return spark.read.option("__globPaths__", value=False)
+
+
+def contents_of(spark: SparkSession, urls: list[str], **options: str) -> DataFrame:
+    """Return a row with a path and a content for each file under some URLs. `options` are those of Spark's reader."""
+    reader = literal_reader(spark).format("binaryFile").options(recursiveFileLookup=True, **options)
+    return reader.load(urls).select("path", "content")
 
 
 def map_partitions(
@@ -81,14 +94,3 @@ def map_partitions(
             yield from table.replace_schema_metadata(None).to_batches(_ROWS_IN_BATCH)
 
     return frame.mapInArrow(on_executor, from_arrow_schema(schema))
-
-
-def map_files(files: DataFrame, function: Callable[[str, bytes], Iterable[pa.Table]], schema: pa.Schema) -> DataFrame:
-    """Return the rows that a function yields for the URL and the content of each file."""
-
-    def on_executor(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.Table]:
-        for batch in batches:
-            for url, content in zip(batch["path"], batch["content"], strict=True):
-                yield from function(url.as_py(), content.as_py())
-
-    return map_partitions(files.select("path", "content"), on_executor, schema)

@@ -7,7 +7,6 @@ import logging
 import math
 import pickle
 import secrets
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -15,10 +14,10 @@ from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyspark import Broadcast
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 
@@ -28,17 +27,17 @@ from lexdb.base.progress import log
 from lexdb.corpus import Corpus
 from lexdb.errors import InputError
 from lexdb.operations.internal import piecemeal
-from lexdb.operations.internal.piecemeal import TrainedTagger
-from lexdb.spark import cluster, parts
+from lexdb.operations.internal.piecemeal import Annotator
+from lexdb.spark import cluster, parts, sources
 from lexdb.spark.settings import BatchSettings
 from lexdb.spark.token_store import TokenStore
-from lexdb.text.disk import Disk
 from lexdb.text.document import Document, Options
-from lexdb.text.inputs import Input
+from lexdb.text.findings import Findings
+from lexdb.text.inputs import Input, without_parts_of_pages
 
-# What reading gives. A row is a pickled document with its size in characters, or else a message for the user.
+# What reading gives. A row is a pickled document with its size in characters, or else a task's pickled account.
 _READ = pa.schema(
-    {"digest": pa.string(), "name": pa.string(), "size": pa.int64(), "document": pa.binary(), "message": pa.string()}
+    {"digest": pa.string(), "name": pa.string(), "size": pa.int64(), "document": pa.binary(), "account": pa.binary()}
 )
 _DIGEST_DIGITS = 32
 
@@ -73,27 +72,30 @@ def _row_of(document: Document) -> dict[str, Any]:
     }
 
 
-def _read_file(home: Path, settings: BatchSettings, url: str, content: bytes) -> Iterator[pa.Table]:
-    """Yield one file's documents, and then what the readers had to say of it. Local files are named from `home`."""
-    name = Disk(home).name_of(unquote(url.removeprefix("file:"))) if url.startswith("file:") else url
-    # Not a NamedTemporaryFile, which Windows lets nobody open a second time.
-    with _gathering_warnings() as messages, tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / "input"
-        copy.write_bytes(content)
-        file = Input(str(copy), name, name, len(content), is_incidental=True)
-        for documents in piecemeal.read_documents(file, settings.options, settings.meta, skip_bad=settings.skip_bad):
+def _read_files(settings: BatchSettings, files: list[Input]) -> Iterator[pa.Table]:
+    """Yield the documents of some files, and then what the readers had to say of them."""
+    findings = Findings()
+    with _gathering_warnings() as messages:
+        for documents in piecemeal.read_documents(
+            files, settings.options, settings.meta, findings, skip_bad=settings.skip_bad
+        ):
             yield pa.Table.from_pylist([_row_of(document) for document in documents], _READ)
-    yield pa.Table.from_pylist([{"message": message} for message in messages], _READ)
+    yield pa.Table.from_pylist([{"account": pickle.dumps((findings, messages))}], _READ)
 
 
 def _read_documents(store: TokenStore, paths: Sequence[str], settings: BatchSettings) -> DataFrame:
-    """Return the documents of all the files, having passed on the readers' messages."""
+    """Return the documents of all the files, having passed on what the readers found."""
     progress.report("Reading")
-    read_file = partial(_read_file, Path(store.url).parent, settings)
-    rows = cluster.map_files(cluster.files_at(store.spark, paths), read_file, _READ).persist()
-    for row in rows.where("message IS NOT NULL").select("message").toLocalIterator():
-        log.warning("%s", row.message)
-    return rows.where("message IS NULL")
+    findings = Findings()
+    files = without_parts_of_pages(sources.find(store, paths), findings)
+    rows = sources.read(store.spark, files, partial(_read_files, settings), _READ, settings.part_characters).persist()
+    for row in rows.where("account IS NOT NULL").select("account").toLocalIterator():
+        of_task, messages = pickle.loads(row.account)
+        findings.add(of_task)
+        for message in messages:
+            log.warning("%s", message)
+    findings.report()
+    return rows.where("account IS NULL")
 
 
 def _new_documents(documents: DataFrame, stored_tokens: DataFrame | None) -> DataFrame:
@@ -118,7 +120,7 @@ def _as_stored(table: pa.Table, digest_of_name: dict[str, str]) -> pa.Table:
     return pa.table(filled, schema=parts.TOKENS)
 
 
-def _tokenize(options: Options, tagger: TrainedTagger | None, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.Table]:
+def _tokenize(options: Options, annotator: Broadcast, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.Table]:
     """Yield the rows of one part, from its documents."""
     rows = (row for batch in batches for row in batch.to_pylist())
     documents: list[Document] = []
@@ -132,33 +134,34 @@ def _tokenize(options: Options, tagger: TrainedTagger | None, batches: Iterator[
         return
     with parts.scratch() as corpus:
         piecemeal.append_documents(corpus, documents, options)
-        if tagger:
-            piecemeal.tag_with(corpus, tagger)
+        if annotator.value:
+            piecemeal.annotate_with(corpus, annotator.value)
         for table in piecemeal.token_tables(corpus, parts.TOKENS.names):
             yield _as_stored(table, digest_of_name)
 
 
 def _write_batch(
-    store: TokenStore, documents: DataFrame, part_count: int, options: Options, tagger: TrainedTagger | None
+    store: TokenStore, documents: DataFrame, part_count: int, options: Options, annotator: Annotator | None
 ) -> int:
     """Tokenize new documents into a new folder of the store, and return the number of their tokens."""
     progress.report("Tokenizing")
     name = "if(versions > 1, name || '~' || left(digest, 8), name) AS name"
     shares = documents.selectExpr(name, "digest", "document").repartition(part_count, "digest")
-    tokens = cluster.map_partitions(shares, partial(_tokenize, options, tagger), parts.TOKENS)
+    tokenize = partial(_tokenize, options, store.spark.sparkContext.broadcast(annotator))
+    tokens = cluster.map_partitions(shares, tokenize, parts.TOKENS)
     folder = f"{store.url}/batch={datetime.now(UTC):%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
     tokens.write.options(compression="zstd", maxRecordsPerFile=0).parquet(folder)
-    return int(store.spark.read.parquet(folder).count())
+    return int(cluster.literal_reader(store.spark).parquet(folder).count())
 
 
-def _tagger_of(path: Path) -> TrainedTagger:
+def _annotator_of(path: Path) -> Annotator:
     with Corpus(path, read_only=True) as corpus:
-        return piecemeal.trained_tagger(corpus)
+        return piecemeal.annotator_of(corpus)
 
 
 def run(store: TokenStore, paths: Sequence[str], settings: BatchSettings) -> pa.Table:
     """Add the documents of some files to a store, and return how many were added and how many it had."""
-    tagger = _tagger_of(settings.tagger) if settings.tagger else None
+    annotator = _annotator_of(settings.tagger) if settings.tagger else None
     stored_tokens = store.tokens_if_any()
     documents = _read_documents(store, paths, settings)
     new = _new_documents(documents, stored_tokens)
@@ -169,7 +172,7 @@ def run(store: TokenStore, paths: Sequence[str], settings: BatchSettings) -> pa.
     tokens = 0
     if added:
         part_count = math.ceil(characters / settings.part_characters)
-        tokens = _write_batch(store, new, part_count, settings.options, tagger)
+        tokens = _write_batch(store, new, part_count, settings.options, annotator)
     if renamed:
         log.warning("%d documents share a name with another, and are named NAME~DIGEST.", renamed)
     return pa.Table.from_pylist([{"added": added, "unchanged": read - added, "tokens": tokens}])

@@ -38,7 +38,7 @@ TOKENS = pa.schema(
         "digest": pa.string(),  # of the document, on its first token alone
     }
 )
-_MEMORY = "1GB"  # for the SQL engine of each part
+_MEMORY = "2GB"  # for each part
 
 
 @contextmanager

@@ -16,7 +16,7 @@ class BatchSettings:
     options: "Options"
     meta: Sequence[str] = ()  # KEY=VALUE, for every document
     skip_bad: bool = False
-    tagger: Path | None = None  # a corpus whose trained tagger is applied
+    tagger: Path | None = None  # a corpus whose tagger, and parser if it has one, are applied
     part_characters: int = 10_000_000
 
 

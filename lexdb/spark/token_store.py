@@ -1,6 +1,6 @@
 """A token store as the driver sees it: a folder for each batch, with a Parquet file for each part."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -26,7 +26,7 @@ class TokenStore:
     def tokens_if_any(self) -> DataFrame | None:
         """Return all its rows, or None where there is no store yet."""
         try:
-            tokens = self.spark.read.parquet(self.url)
+            tokens = cluster.literal_reader(self.spark).parquet(self.url)
         except AnalysisException:
             return None
         if not set(parts.TOKENS.names) <= set(tokens.columns):
@@ -41,12 +41,20 @@ class TokenStore:
             raise LexdbError(f"{self.location}: there is no such token store. {cure}")
         return tokens
 
-    def map_parts(self, function: Callable[[pa.Table], Iterable[pa.Table]], schema: pa.Schema) -> DataFrame:
-        """Return the rows that a function yields for each part that is not empty."""
+    def map_parts(
+        self, function: Callable[[pa.Table], Iterable[pa.Table]], schema: pa.Schema, only: Collection[str] = ()
+    ) -> DataFrame:
+        """Return the rows that a function yields for each part that is not empty, or for those at the URLs `only`.
 
-        def on_executor(_url: str, content: bytes) -> Iterable[pa.Table]:
-            part = parts.rows_of(content)
-            return function(part) if len(part) else []
+        Each row has its part's URL in a further column, `part`.
+        """
 
-        files = cluster.files_at(self.spark, [self.location], pathGlobFilter="*.parquet")
-        return cluster.map_files(files, on_executor, schema)
+        def on_executor(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.Table]:
+            for batch in batches:
+                for url, content in zip(batch["path"], batch["content"], strict=True):
+                    part = parts.rows_of(content.as_py())
+                    for table in function(part) if len(part) else []:
+                        yield table.append_column("part", pa.repeat(url, len(table)))
+
+        files = cluster.contents_of(self.spark, list(only) or [self.url], pathGlobFilter="*.parquet")
+        return cluster.map_partitions(files, on_executor, schema.append(pa.field("part", pa.string())))

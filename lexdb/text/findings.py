@@ -49,16 +49,26 @@ class Findings:
         self.files: list[FileOutcome] = []
         self.languages: Counter[str] = Counter()  # of the documents
         self.passed_over: dict[str, list[str]] = defaultdict(list)  # the files of each kind
-        self._remarks: dict[Remark, Counter[str]] = defaultdict(Counter)
+        self.remarks: dict[Remark, Counter[str]] = defaultdict(Counter)
 
     def remark(self, remark: Remark, name: str, count: int = 0) -> None:
         """Note that a remark holds for a file or a document. A `count` of its pages or records is shown beside it."""
-        self._remarks[remark][name] += count
+        self.remarks[remark][name] += count
 
     def pass_over(self, label: str, kinds: str) -> None:
         """Note that a file is one of `kinds`, which hold no text."""
         self.passed_over[kinds].append(label)
         self.files.append(FileOutcome(label, "passed over", 0, kinds))
+
+    def add(self, other: "Findings") -> None:
+        """Take in what another pass has met."""
+        self.formats += other.formats
+        self.files += other.files
+        self.languages += other.languages
+        for kinds, labels in other.passed_over.items():
+            self.passed_over[kinds] += labels
+        for remark, counts in other.remarks.items():
+            self.remarks[remark].update(counts)
 
     @property
     def passed_over_count(self) -> int:
@@ -71,7 +81,7 @@ class Findings:
             log.info("%s", self._overview())
         for kinds, labels in self.passed_over.items():
             log.warning("Passed over, as %s (%s): %s.", kinds, f"{len(labels):,}", listed(labels, most_names))
-        for remark, counts in self._remarks.items():
+        for remark, counts in self.remarks.items():
             names = [f"{name} ({count:,})" if count else name for name, count in counts.items()]
             level = logging.WARNING if remark.is_warning else logging.INFO
             log.log(level, "%s", f"{remark.what}: {listed(names, most_names)}. {remark.advice}".rstrip())

@@ -12,6 +12,7 @@ from pathlib import Path
 from lexdb.base.file_identity import identity
 from lexdb.errors import InputError, bad_file
 from lexdb.text.disk import STDIN, Disk, Place, printable
+from lexdb.text.findings import Findings
 
 GIVEN_TEXTS = f"{STDIN}/texts"  # the name of the file with the texts that a program gives; see `given_texts`
 # The names that are passed over in a folder, a glob or an archive.
@@ -75,18 +76,17 @@ def survey(
     return Survey(inputs, places)
 
 
-def without_parts_of_pages(inputs: list[Input]) -> tuple[list[Input], list[Input]]:
-    """Return the files to read, and those that a browser has saved beside one of them, such as its frames."""
+def without_parts_of_pages(inputs: list[Input], findings: Findings) -> list[Input]:
+    """Return the files to read. Those that a browser has saved beside one of them, such as frames, are passed over."""
     names = {file.name for file in inputs}
     texts = []
-    parts = []
     for file in inputs:
         stems = [file.name[: folder.start()] for folder in _FOLDER_OF_PAGE.finditer(file.name)]
         if file.is_incidental and any(f"{stem}.html" in names or f"{stem}.htm" in names for stem in stems):
-            parts.append(file)
+            findings.pass_over(file.label, "parts of saved web pages")
         else:
             texts.append(file)
-    return texts, parts
+    return texts
 
 
 def _uploaded(path: NamedPath, disk: Disk, *, is_alone: bool) -> Input:

@@ -144,10 +144,7 @@ class Reading:
     def _read_all(self) -> Iterator[Document]:
         total_bytes = sum(item.size for item in self.inputs) or None
         bytes_done = 0
-        texts, page_parts = without_parts_of_pages(self.inputs)
-        for part in page_parts:
-            self.findings.pass_over(part.label, "parts of saved web pages")
-        for item in texts:
+        for item in without_parts_of_pages(self.inputs, self.findings):
             bad_before = self.bad_files
             is_archive = False
             for source in Unpacker(item, partial(self._on_error, label=item.label)):
