@@ -1,22 +1,36 @@
-"""`spark search`: search each part as a corpus of its own, and join the concordances."""
+"""`spark search`: search each part as a corpus of its own, and join the concordances.
 
+A part may lack a field, a region or an attribute that others have, or its values may show another type. Such a part is
+searched once more, with the outline of the whole store.
+"""
+
+import pickle
+from collections.abc import Collection
 from functools import partial
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from lexdb.base import notes, progress
-from lexdb.base.progress import log
 from lexdb.base.totals import total_of, with_total
 from lexdb.corpus import Corpus
 from lexdb.errors import LexdbError, QueryError
 from lexdb.operations.declaration import Arguments
 from lexdb.operations.internal import piecemeal
+from lexdb.operations.internal.piecemeal import Outline
 from lexdb.spark import parts
 from lexdb.spark.token_store import TokenStore
 
-# A part answers with one row: its table as an Arrow stream, since the columns depend on the options, or else a message.
-_ANSWER = pa.schema({"rows": pa.binary(), "problem": pa.string(), "notes": pa.list_(pa.string())})
+_PICKLED = pa.schema({"answer": pa.binary()})  # since the columns of a concordance depend on the options
+
+
+class _Answer(NamedTuple):
+    """What one part gives."""
+
+    outline: Outline  # its own
+    rows: pa.Table | str  # or the message of an error
+    notes: list[str]
 
 
 def _from_document_starts(corpus: Corpus, lines: pa.Table) -> pa.Table:
@@ -27,47 +41,58 @@ def _from_document_starts(corpus: Corpus, lines: pa.Table) -> pa.Table:
     return lines
 
 
-def _as_bytes(table: pa.Table) -> bytes:
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
-    return bytes(sink.getvalue())
+def _rows(corpus: Corpus, arguments: Arguments) -> pa.Table | str:
+    try:
+        table = corpus.search(**arguments)
+    except LexdbError as error:
+        return str(error)
+    return table if arguments.get("count") else _from_document_starts(corpus, table)
 
 
-def _search_part(arguments: Arguments, part: pa.Table) -> list[pa.Table]:
+def _search_part(arguments: Arguments, whole: Outline | None, part: pa.Table) -> list[pa.Table]:
     with parts.opened(part) as corpus:
-        try:
-            with notes.gathered() as messages:
-                table = corpus.search(**arguments)
-        except LexdbError as error:
-            return [pa.Table.from_pylist([{"problem": str(error)}], _ANSWER)]
-        if not arguments.get("count"):
-            table = _from_document_starts(corpus, table)
-    return [pa.Table.from_pylist([{"rows": _as_bytes(table), "notes": messages}], _ANSWER)]
+        own = piecemeal.outline_of(corpus, arguments)
+        if whole:
+            piecemeal.impose_outline(corpus, whole)
+        with notes.gathered() as messages:
+            rows = _rows(corpus, arguments)
+    return [pa.table([[pickle.dumps(_Answer(own, rows, messages))]], _PICKLED)]
 
 
-def _pass_on_notes(notes_by_part: list[list[str]]) -> None:
-    """Say the first part's notes if every part has some. A word or a value that only some parts lack is no news."""
-    if notes_by_part and all(notes_by_part):
-        prefix = "In the store's first part: " if len(notes_by_part) > 1 else ""
-        notes.pass_on(prefix + message for message in notes_by_part[0])
+def _answers(
+    store: TokenStore, arguments: Arguments, whole: Outline | None = None, only: Collection[str] = ()
+) -> dict[str, _Answer]:
+    """Return the answers of all the parts or of some, by their URLs."""
+    rows = store.map_parts(partial(_search_part, arguments, whole), _PICKLED, only).collect()
+    return {row.part: pickle.loads(row.answer) for row in rows}
+
+
+def _pass_on_notes(answers: list[_Answer], whole: Outline) -> None:
+    """Say what one part has noted. A word or a value that only some parts lack is no news, but an attribute is."""
+    if all(answer.notes for answer in answers):
+        telling = answers
+    else:
+        telling = [answer for answer in answers if answer.notes and answer.outline.attributes != whole.attributes]
+    if telling:
+        prefix = f"In one of the store's {len(answers):,} parts: " if len(answers) > 1 else ""
+        notes.pass_on(prefix + message for message in telling[0].notes)
 
 
 def run(store: TokenStore, arguments: Arguments) -> pa.Table:
-    """Return the concordance of a whole store. `arguments` are those of the operation `search`.
-
-    One part may lack a field or an attribute that others have, so an error counts only where all parts agree.
-    """
+    """Return the concordance of a whole store. `arguments` are those of the operation `search`."""
     store.tokens()  # which says so if there is no store
     progress.report("Searching")
-    answers = store.map_parts(partial(_search_part, arguments), _ANSWER).collect()
-    tables = [pa.ipc.open_stream(bytes(answer.rows)).read_all() for answer in answers if answer.rows]
-    problems = [answer.problem for answer in answers if answer.problem]
-    if problems and not tables:
-        raise QueryError(problems[0])
-    if problems:
-        log.warning("%d of %d parts could not answer: %s", len(problems), len(answers), problems[0])
-    _pass_on_notes([answer.notes for answer in answers if answer.rows])
+    answers = _answers(store, arguments)
+    whole = piecemeal.joined_outline(answer.outline for answer in answers.values())
+    if unlike := [url for url, answer in answers.items() if not answer.outline.reads_like(whole)]:
+        answers |= _answers(store, arguments, whole, unlike)
+
+    tables = []
+    for answer in answers.values():
+        if isinstance(answer.rows, str):
+            raise QueryError(answer.rows)
+        tables.append(answer.rows)
+    _pass_on_notes(list(answers.values()), whole)
     joined = pa.concat_tables(tables, promote_options="permissive")
     if arguments.get("count"):
         return pa.table({"hits": [pc.sum(joined["hits"]).as_py()]})

@@ -17,7 +17,7 @@ SCHEMA = pa.schema({"name": pa.string(), "key": pa.string(), "detail": pa.string
 # No token holds either of these, so they part the fields of a key and the items of a field.
 FIELD_SEPARATOR = "\t"
 ITEM_SEPARATOR = "\x1f"
-TOTALS = "totals"  # the one count without a floor: the corpus's size, and a key for each count that was made
+TOTALS = "totals"  # a count without a floor: the corpus's size, and a key for each count that was made
 
 
 def rows(name: str, keys: list[str] | pa.Array, frequencies: ArrayLike, details: str | pa.Array = "") -> pa.Table:

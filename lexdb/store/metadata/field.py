@@ -193,7 +193,7 @@ class Field:
     def by_period(self, period: Period) -> "Field":
         """Return the field that has the year, or another period, of each of this one's dates."""
         readings = self.readings("date")
-        if not readings.is_read.any():
+        if not readings.is_read.any() and (len(self.values) or not self.declared):
             such_as = f", but values such as {excerpt(self.values[0].as_py())}" if len(self.values) else ""
             raise UsageError(f"{self.name} has no dates to take the {period} of{such_as}.")
         names, *other_names = (period_names(readings.under(way), period) for way in self.conventions("date"))
