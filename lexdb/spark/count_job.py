@@ -13,13 +13,10 @@ from pyspark.sql import functions as sql
 
 from lexdb.base import progress
 from lexdb.base.arrays import string_array
-from lexdb.corpus import Corpus
 from lexdb.operations.internal import supplying
 from lexdb.spark import parts
 from lexdb.spark.settings import CountSettings
 from lexdb.spark.token_store import TokenStore
-
-_SOURCE_NAME = "source.lexdb"  # of the source's copy, beside a scratch corpus
 
 
 def _of_documents(names: list[str], part: pa.Table) -> list[pa.Table]:
@@ -33,24 +30,14 @@ def _sample(store: TokenStore, size: int) -> pa.Table:
     wanted = math.ceil(documents.count() * min(1, size / tokens.count()))
     chosen = documents.orderBy("digest").select("document").limit(wanted)
     names = [row.document for row in chosen.collect()]
-    rows = store.map_parts(partial(_of_documents, names), parts.TOKENS).toArrow()
+    rows = store.map_parts(partial(_of_documents, names), parts.TOKENS).drop("part").toArrow()
     # A part's rows come back together and in order, and a stable sort keeps each document's so.
     return rows.take(pc.sort_indices(rows["document"]))
 
 
-def _file_of_source(source: Path | None, sample: Corpus) -> bytes:
-    """Return the content of the source's file, or with no source that of the sample's."""
-    copy = sample.path.with_name(_SOURCE_NAME)
-    with Corpus(source or sample.path, read_only=True) as corpus:
-        corpus.backup(copy)
-    return copy.read_bytes()
-
-
-def _count_part(plan: supplying.Plan, source: Broadcast, part: pa.Table) -> Iterator[pa.Table]:
+def _count_part(plan: Broadcast, part: pa.Table) -> Iterator[pa.Table]:
     with parts.opened(part) as corpus:
-        copy = corpus.path.with_name(_SOURCE_NAME)
-        copy.write_bytes(source.value)
-        yield from supplying.counts_of(corpus, plan, copy)
+        yield from supplying.counts_of(corpus, plan.value)
 
 
 def _sums(counts: DataFrame, floor: int) -> pa.Table:
@@ -59,7 +46,8 @@ def _sums(counts: DataFrame, floor: int) -> pa.Table:
     groups = counts.repartition("name", "key").groupBy("name", "key", "detail")
     sums = groups.agg(sql.sum("frequency").alias("frequency"))
     of_key = sql.expr("max(if(detail = '', frequency, 0)) OVER (PARTITION BY name, key)")
-    kept = sums.withColumn("of_key", of_key).where(f"of_key >= {floor} OR name = '{supplying.TOTALS}'")
+    is_kept = (sql.col("of_key") >= floor) | sql.col("name").isin(*supplying.WITHOUT_FLOOR)
+    kept = sums.withColumn("of_key", of_key).where(is_kept)
     return kept.drop("of_key").toArrow()
 
 
@@ -68,11 +56,10 @@ def run(store: TokenStore, path: Path, settings: CountSettings) -> pa.Table:
     with parts.scratch() as sample:
         progress.report("Sampling")
         parts.load(sample, _sample(store, settings.sample_tokens), store.location)
-        plan = supplying.plan_for(sample, settings.longest_ngram, has_source=settings.source is not None)
-        source = store.spark.sparkContext.broadcast(_file_of_source(settings.source, sample))
+        plan = store.spark.sparkContext.broadcast(supplying.plan_for(sample, settings.longest_ngram, settings.source))
 
         progress.report("Counting")
-        counts = store.map_parts(partial(_count_part, plan, source), supplying.SCHEMA)
+        counts = store.map_parts(partial(_count_part, plan), supplying.SCHEMA)
         summary = supplying.supply(sample, _sums(counts, settings.floor), settings.floor)
         sample.backup(path)
     return summary

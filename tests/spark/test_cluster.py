@@ -18,6 +18,7 @@ from helpers import ENGLISH_GRAMMAR, column, jsonl, rows, run, told, toy_text
 import lexdb
 from lexdb.methods.extraction import candidate_search
 from lexdb.methods.extraction.settings import CandidateSettings
+from lexdb.methods.shared import link_counts
 from lexdb.spark import parts
 from lexdb.spark.settings import BatchSettings, CountSettings
 from lexdb.text.document import Options
@@ -60,6 +61,7 @@ def folder(tmp_path_factory):
     with lexdb.open(folder / "tagger.lexdb") as corpus:
         corpus.ingest([folder / "first.jsonl", folder / "second.jsonl"])
         corpus.tag(adapt=False)  # such a tagger gives a sentence the same tags in any company
+        corpus.attach(adapt=False)
     return folder
 
 
@@ -92,11 +94,14 @@ def counted(store, folder):
         yield corpus
 
 
-def test_the_store_has_the_tokens_and_tags_of_one_machine(alone, folder):
+def test_the_store_has_the_tokens_tags_and_trees_of_one_machine(alone, folder):
     query = """SELECT name, meta, cpos - start, word, space_after, pos FROM tokens JOIN documents USING (doc_id)
                ORDER BY ALL"""
     with lexdb.open(folder / "tagger.lexdb", read_only=True) as corpus:
         assert rows(alone.sql(query)) == rows(corpus.sql(query))
+        trees = "SELECT head - cpos, deprel FROM tokens JOIN documents USING (doc_id) ORDER BY name, cpos"
+        # A rare word is described by the text that is parsed with it, so a few arcs differ.
+        assert np.mean([a == b for a, b in zip(rows(alone.sql(trees)), rows(corpus.sql(trees)), strict=True)]) > 0.93
 
 
 def test_counts_are_equal_on_both_engines(counted, alone):
@@ -140,11 +145,35 @@ def test_supplied_strings_are_ranked_as_one_machine_would_rank_them(counted, alo
         found.append(np.array(sorted(tuple(np.round(row, 6)) for row in figures)))
     assert len(found[0]) > 3
     assert found[0] == pytest.approx(found[1], abs=1e-5)
-    _, notes = told(counted.extract, source=folder / "tagger.lexdb")
+    _, notes = told(counted.extract, source=folder / "tagger.lexdb", preset="paper")
     assert "repeated strings" in notes
 
 
-def test_supplied_tuples_give_what_the_grammar_gives_on_one_machine(counted, alone):
+def test_terms_are_entries_with_the_counts_of_the_whole_store(counted, alone):
+    assert told(counted.extract)[1] == ""
+    variants = rows(counted.sql("SELECT query, frequency FROM term_variants ORDER BY hash(query) LIMIT 150"))
+    assert len(variants) == 150
+    assert [len(alone.matches(query)) for query, _ in variants] == [frequency for _, frequency in variants]
+    assert column(counted, "SELECT count(*) FROM term_examples") > [100]
+
+
+def test_the_relations_and_the_thesaurus_are_those_of_the_whole_stores_trees(counted, alone):
+    assert len(counted.attach(items=ITEMS)) == len(ITEMS)
+    query = """SELECT head, argument, sum(frequency) FROM hypothesis_tuples WHERE relation = 'compound'
+               GROUP BY ALL ORDER BY ALL"""
+    in_trees = """SELECT lower(h.lemma), lower(a.lemma), count(*) FROM tokens a JOIN tokens h ON a.head = h.cpos
+                  WHERE a.deprel = 'compound' AND list_has_all(['NOUN', 'PROPN'], [a.upos, h.upos])
+                  GROUP BY ALL ORDER BY ALL"""
+    assert rows(counted.sql(query)) == rows(alone.sql(in_trees))
+    neighbors = []
+    for corpus in counted, alone:
+        corpus.classes()
+        neighbors.append(corpus.similar("patients")[0].to_pylist()[:5])
+    assert neighbors[0] == neighbors[1]
+
+
+def test_supplied_tuples_give_what_the_grammar_gives_on_one_machine(counted, alone, monkeypatch):
+    monkeypatch.setattr(link_counts, "are_supplied", lambda _: False)  # as for a store that has no trees
     _, notes = told(counted.attach, items=ITEMS)
     assert "English grammar" in notes
     alone.attach(items=ITEMS, grammar=ENGLISH_GRAMMAR)
@@ -213,3 +242,71 @@ def test_the_core_never_imports_spark():
     code = "import sys, lexdb.cli.main, lexdb.spark.parts, lexdb.operations.internal.supplying"
     code += "; sys.exit('pyspark' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.fixture
+def awkward_files(tmp_path):
+    folder = tmp_path / "texts"
+    for name, text in {
+        "a.txt": "The cat sat on the mat.",
+        "a.txt~": "This is a backup.",
+        ".hidden/b.txt": "This is hidden.",
+        "_notes.txt": "These are the notes of the meeting.",
+        "_drafts/c.md": "# Draft\n\nIt is *only* a draft.",
+        "100%25 [sure] {x}.txt": "Nothing in a name is decoded.",
+        "fr.txt": "Le gouvernement a présenté hier un projet de loi sur l'énergie, qui sera débattu à l'Assemblée.",
+        "talk.srt": "1\n00:00:01,000 --> 00:00:02,000\nWelcome to the show.\n",
+        "page.html": "<html><body><p>This page was saved by a browser.</p></body></html>",
+        "page_files/frame.html": "<html><body><p>This is only its frame.</p></body></html>",
+    }.items():
+        (folder / name).parent.mkdir(exist_ok=True, parents=True)
+        (folder / name).write_text(text, "utf-8")
+    return folder
+
+
+def documents_of(corpus):
+    query = """SELECT regexp_replace(name, '.*texts/', ''), language, list(word ORDER BY cpos)
+               FROM tokens JOIN documents USING (doc_id) GROUP BY ALL ORDER BY ALL"""
+    return rows(corpus.sql(query))
+
+
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_files_are_found_named_and_read_as_on_one_machine(spark, awkward_files, tmp_path, is_remote):
+    path = str(awkward_files)
+    if is_remote:  # Hadoop's view of this disk is a file system that Python cannot reach
+        spark.sparkContext._jsc.hadoopConfiguration().set("fs.viewfs.mounttable.t.link./texts", awkward_files.as_uri())
+        path = "viewfs://t/texts"
+    store = token_store.TokenStore(spark, str(tmp_path / "_the [store]%25"))
+    assert rows(ingest_job.run(store, [path], BatchSettings(options=Options())))[0][:2] == (7, 0)
+    assert rows(ingest_job.run(store, [f"{path}/*.txt*"], BatchSettings(options=Options())))[0][:2] == (0, 4)
+    count_job.run(store, tmp_path / "counted.lexdb", CountSettings())
+    with lexdb.open(tmp_path / "one.lexdb") as one, lexdb.open(tmp_path / "counted.lexdb") as counted:
+        one.ingest(awkward_files)
+        assert documents_of(counted) == documents_of(one)
+
+
+def test_a_part_that_lacks_a_field_or_shows_another_type_answers_as_on_one_machine(spark, tmp_path):
+    files = {
+        "a.jsonl": jsonl(
+            {"id": "a", "party": "Whig", "size": 9, "date": "25/03/2020", "text": "A cat."},
+            {"id": "b", "party": "Tory", "size": 10, "date": "26/04/2021", "text": "A cat."},
+        ),
+        "c.jsonl": jsonl({"id": "c", "size": "large", "date": "02/04/2020", "text": "A cat."}),
+        "d.vrt": '<doc id="d">\n<speech who="Ann">\n<s>\ncat\tNN\n</s>\n</speech>\n</doc>\n',
+    }
+    store = token_store.TokenStore(spark, str(tmp_path / "store"))
+    with lexdb.open(tmp_path / "one.lexdb") as one:
+        for name, content in files.items():
+            (tmp_path / name).write_text(content)
+            ingest_job.run(store, [str(tmp_path / name)], BatchSettings(options=Options()))
+            one.ingest(tmp_path / name)
+        for arguments in (
+            {"query": "cat", "where": ["party!=Whig"], "show": ["party", "who"]},
+            {"query": "cat", "where": ["size!=9 or date<2020-03-31"], "show": ["date.year"]},
+            {"query": '[word="cat" & pos!="NN"] !within <speech/>'},
+        ):
+            found, wanted = search_job.run(store, arguments), one.search(**arguments)
+            assert len(found) > 1
+            assert rows(found.drop_columns(["start", "stop"])) == rows(wanted.drop_columns(["start", "stop"]))
+    with pytest.raises(lexdb.LexdbError, match="No document has the field 'colour'"):
+        search_job.run(store, {"query": "cat", "where": ["colour!=red"]})

@@ -14,18 +14,20 @@ from lexdb.methods.bracketing.noun_counts import NounCounter
 from lexdb.methods.classes.thesaurus import WINDOW_WEIGHTS
 from lexdb.methods.extraction import candidate_search
 from lexdb.methods.shared import count_queries
+from lexdb.methods.shared.link_counts import Lexemes
 from lexdb.methods.suitability import objection_to_english_rules
+from lexdb.methods.terms import form_counts
+from lexdb.methods.terms import step as terms
 from lexdb.operations.session import Session
 from lexdb.search.index import Index
 from lexdb.stats.items import Thresholds, items_of
 from lexdb.stats.ngrams import ngrams
 from lexdb.stats.word_kinds import english_grammar
 from lexdb.store import supplied
-from lexdb.store.database import Database
 
 # What an engine needs to know of the rows to add them up. `store/supplied.py` describes them.
 SCHEMA = supplied.SCHEMA
-TOTALS = supplied.TOTALS
+WITHOUT_FLOOR = (supplied.TOTALS, form_counts.SUPPLIED_NAME)  # the sample bounds the forms
 
 
 @dataclass(frozen=True)
@@ -35,19 +37,25 @@ class Plan:
     attributes: list[str]
     longest_ngram: int
     has_grammar: bool
-    unit: str | None  # of the strings for extraction, or None where `extract` could not run
+    count_strings: candidate_search.StringCounter | None  # None where `extract` could not run
+    term_forms: list[str] | None  # those of the sample, where `extract` would make entries
 
 
-def plan_for(sample: Session, longest_ngram: int, *, has_source: bool) -> Plan:
-    """Decide what to count in a corpus, of which this is a sample."""
-    with sample._read() as db:
+def plan_for(sample: Session, longest_ngram: int, source: Path | None) -> Plan:
+    """Decide what to count in a corpus, of which this is a sample. `source` is the one that `extract` will be given."""
+    with sample._write() as db, sample._other(source, db) as source_db:  # a write, for its temporary tables
         index = Index(db)
-        attributes = [name for name in ("word", "lemma", "pos", "upos") if len(index.values(name)) > 1]
+        attributes = [name for name in ("word", "lemma", "pos", "upos", "deprel") if len(index.values(name)) > 1]
         is_tagged = "pos" in attributes
         unit = candidate_search.unit_of(db)
-        can_extract = is_tagged or (has_source and unit == "character")
-        has_grammar = is_tagged and objection_to_english_rules(db, "attach") is None
-    return Plan(attributes, longest_ngram, has_grammar, unit if can_extract else None)
+        can_extract = is_tagged or (source is not None and unit == "character")
+        return Plan(
+            attributes=attributes,
+            longest_ngram=longest_ngram,
+            has_grammar=is_tagged and objection_to_english_rules(db, "attach") is None,
+            count_strings=candidate_search.string_counter(db, source_db, unit) if can_extract else None,
+            term_forms=terms.forms_to_count(db) if is_tagged and unit == "token" else None,
+        )
 
 
 def _word_counts(index: Index, plan: Plan) -> Iterator[pa.Table]:
@@ -66,7 +74,7 @@ def _word_counts(index: Index, plan: Plan) -> Iterator[pa.Table]:
         yield from count_queries.contexts(distance).to_supply(index)
 
 
-def _structure_counts(index: Index, source: Database, plan: Plan) -> Iterator[pa.Table]:
+def _structure_counts(index: Index, plan: Plan) -> Iterator[pa.Table]:
     """Yield what bracketing, attachment and extraction need."""
     # A part of untagged documents, in a store that is tagged elsewhere, has no nouns and no relations.
     is_tagged = "pos" in plan.attributes and len(index.values("pos")) > 1
@@ -78,33 +86,34 @@ def _structure_counts(index: Index, source: Database, plan: Plan) -> Iterator[pa
     if is_tagged and plan.has_grammar:
         names = tuple_names(index, "default")
         yield from proposals.to_supply(proposals.propose(index, english_grammar(), names), names)
-    if plan.unit == "character" or (plan.unit and is_tagged):
-        yield from candidate_search.to_supply(index.db, source, plan.unit)
+    if is_tagged and "deprel" in plan.attributes:
+        yield from Lexemes(index).to_supply()
+    if plan.count_strings:
+        yield from plan.count_strings(index.db)
+    if plan.term_forms is not None:
+        yield form_counts.to_supply(index, plan.term_forms)
 
 
-def counts_of(part: Session, plan: Plan, source: Path) -> Iterator[pa.Table]:
-    """Yield a part's counts, as rows that can be added to those of any other.
-
-    `source` is the corpus file by whose contexts the strings for extraction are described.
-    """
-    with part._read() as db, part._other(source, db) as source_db:
+def counts_of(part: Session, plan: Plan) -> Iterator[pa.Table]:
+    """Yield a part's counts, as rows that can be added to those of any other."""
+    with part._read() as db:
         index = Index(db)
         totals = {}
-        for table in chain(_word_counts(index, plan), _structure_counts(index, source_db, plan)):
+        for table in chain(_word_counts(index, plan), _structure_counts(index, plan)):
             count_name = table.schema.metadata[b"name"].decode()
             totals[count_name] = 1  # which says that this count was made
             yield table
         totals["tokens"] = int(index.documents.lengths.sum())
         totals["documents"] = index.documents.size
-        yield supplied.rows(TOTALS, list(totals), list(totals.values()))
+        yield supplied.rows(supplied.TOTALS, list(totals), list(totals.values()))
 
 
 def supply(sample: Session, sums: pa.Table, floor: int) -> pa.Table:
     """Give a sample the counts of its whole corpus, of which none is under `floor`. Return a summary of them."""
     with sample._write() as db:
         db.run("INSERT INTO _supplied_counts FROM sums ORDER BY name, key, detail", sums=sums)
-        db.insert("_supplied_counts", supplied.rows(TOTALS, ["floor"], [floor]))
+        db.insert("_supplied_counts", supplied.rows(supplied.TOTALS, ["floor"], [floor]))
         supplied.finish(db)
         query = """SELECT name AS counted, count(*) AS kinds, sum(frequency)::BIGINT AS frequency FROM _supplied_counts
                    WHERE detail = '' AND name != ? GROUP BY name ORDER BY name"""
-        return db.table(query, [TOTALS])
+        return db.table(query, [supplied.TOTALS])
