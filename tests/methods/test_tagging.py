@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import lexdb
 from lexdb.base.arrays import normalized, offsets_of
+from lexdb.methods.shared.language import read_built_in
+from lexdb.methods.shared.vocabulary import lowered_frequencies
 from lexdb.methods.tagging import affixes, distances, hmm, lexicon, network
 from lexdb.methods.tagging.backpropagation import Batch, Dropout, label_gradients
 from lexdb.methods.tagging.features import Described
@@ -81,6 +83,20 @@ def test_the_nearest_source_words_equal_a_plain_search(seed, kind):
     nearest = distances.nearest(sp.csr_array(a), sp.csr_array(b), kind, 5)
     assert nearest.distances == pytest.approx(np.sort(expected)[:, :5])
     assert nearest.distances == pytest.approx(np.take_along_axis(expected, nearest.exemplars, 1))
+
+
+def test_the_forms_that_a_few_words_may_have_give_the_relatives_that_all_words_do(make):
+    source = read_built_in("en")
+    known = affixes.of_network(source)
+    frequencies = lowered_frequencies(source.words, source.frequencies)
+    few = list(frequencies)[::40]
+    with make("Any text.")._read() as db:
+        all_related, own_related = (
+            affixes.frequency_matrix(affixes.related_words(db, words, known), few, known)
+            for words in (frequencies, affixes.possible_forms(few, frequencies, known))
+        )
+    assert all_related.nnz > 100
+    assert (all_related != own_related).nnz == 0
 
 
 def test_related_words_as_in_the_papers_examples(make):

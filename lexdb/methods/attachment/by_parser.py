@@ -127,6 +127,7 @@ class Parsing:
             return _Field(parser.labels, counts, reweighing)
 
         for fitted in self._fitted(language, parser, sentences_in(index, waiting), maker):
+            fitted.finish_learning()
             for passage in passages(index, "Parsing", _TOKENS_AT_ONCE, fitted.sentences):
                 reweighing.add(passage, maker.proposed(fitted, passage))
             del fitted  # before the next is made

@@ -67,6 +67,10 @@ class FieldParser:
         vectors = self._vectors[:common_count].astype(np.float16)
         return replace(self.parser, field_words=self._vocabulary.words[:common_count], field_vectors=vectors)
 
+    def finish_learning(self) -> None:
+        """Let go of what only `train_further` and `to_store` need."""
+        del self._described, self._vectors
+
     def alternatives(self, passage: Passage) -> Alternatives:
         """Return the alternatives in some of the sentences."""
         words = self.words_at(passage.positions)

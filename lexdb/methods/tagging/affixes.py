@@ -1,7 +1,7 @@
 """The affixes that relate words, whether listed for a language or learned, and the related forms that they give."""
 
 from collections import Counter, defaultdict
-from itertools import permutations, product
+from itertools import chain, permutations, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -165,6 +165,19 @@ def _changes_table(changes: list[Change]) -> dict[str, pa.Array]:
         "is_prefix": pa.array([change.is_prefix for change in changes], pa.bool_()),
         "feature": string_array(change.feature for change in changes),
     }
+
+
+def possible_forms(words: list[str], frequencies: dict[str, int], affixes: Affixes) -> dict[str, int]:
+    """Return those of `frequencies` that share a stem with one of a few words. The affixes must restore no letters."""
+    suffixes = [row.spelling for row in affixes.spellings if not row.is_prefix]
+    prefixes = [row.spelling for row in affixes.spellings if row.is_prefix]
+    before_suffix = {word.removesuffix(suffix) for word in words for suffix in suffixes}
+    after_prefix = {word.removeprefix(prefix) for word in words for prefix in prefixes}
+    forms = chain(
+        (stem + suffix for stem in before_suffix for suffix in suffixes),
+        (prefix + stem for stem in after_prefix for prefix in prefixes),
+    )
+    return {form: frequencies[form] for form in chain(words, forms) if form in frequencies}
 
 
 def related_words(db: Database, frequencies: dict[str, int], affixes: Affixes, min_frequency: int = 1) -> pa.Table:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from lexdb.base.arrays import Array, index_in, normalized
+from lexdb.base.arrays import Array, index_in, normalized, slices
 from lexdb.base.sparse import Sparse, summing_matrix
 from lexdb.methods.shared.source import Source
 from lexdb.methods.shared.spelling import PLAIN, last_part
@@ -26,6 +26,8 @@ _INDICATOR_WORDS = 40
 _UNKNOWN_CASE_COUNT = 0.5
 # The network is told a type's frequency up to this one, so that it can tell how far to trust the other evidence.
 _AMPLE_FREQUENCY = 30
+_SMALL_SHARE = 0.1  # of the corpus's words. For fewer, it is quicker to seek only the forms that they may have.
+_TYPES_AT_ONCE = 30_000
 
 
 class Described(NamedTuple):
@@ -49,7 +51,12 @@ def _related_frequencies(db: Database, source: Source, types: list[str], form_fr
     """Return the matrix (types, changes) of the frequencies of related forms. "x-rays" has those of "rays"."""
     known_affixes = affixes.of_network(source)
     parts, part_of_type = _distinct([last_part(word) for word in types])
-    related = affixes.related_words(db, form_frequencies, known_affixes)
+    if len(parts) < _SMALL_SHARE * len(form_frequencies):
+        possible = affixes.possible_forms(parts, form_frequencies, known_affixes)
+        related = affixes.related_words(db, possible, known_affixes)
+    else:  # each portion of a text is described with the same forms
+        key = ("related", source.language, *source.changes, len(form_frequencies), sum(form_frequencies.values()))
+        related = db.derived(key, lambda: affixes.related_words(db, form_frequencies, known_affixes))
     return affixes.frequency_matrix(related, parts, known_affixes)[part_of_type]
 
 
@@ -129,11 +136,18 @@ def describe(
     by_type = summing_matrix(type_of_word, len(types)).astype(np.float32)  # adds up the rows of each type's words
     type_frequencies = np.maximum(1, by_type @ frequencies).astype(np.float32)
 
-    evidence = []  # columns and blocks of columns, with a row for each type
-    for contexts in pairs.T, pairs:  # the words before, and then those after
-        evidence += _context_evidence(by_type @ contexts.astype(np.float32), cues, type_frequencies)
-    evidence.append(_form_evidence(related, type_frequencies))
-    evidence.append(_case_evidence(words, pairs, by_type))
-    evidence.append(_frequency_evidence(type_frequencies))
-    type_evidence = np.column_stack([block.astype(np.float16) for block in evidence])
-    return Described(names, type_evidence[type_of_word])
+    sides = [by_type @ contexts.astype(np.float32) for contexts in (pairs.T, pairs)]  # the words before, and after
+    capitals = _case_evidence(words, pairs, by_type)
+
+    def evidence_of(part: slice) -> Array:
+        """Return a row for each of some types."""
+        own_frequencies = type_frequencies[part]
+        blocks = [block for contexts in sides for block in _context_evidence(contexts[part], cues, own_frequencies)]
+        blocks += [_form_evidence(related[part], own_frequencies), capitals[part], _frequency_evidence(own_frequencies)]
+        return np.column_stack([block.astype(np.float16) for block in blocks])
+
+    evidence = np.empty((len(words), evidence_of(slice(1)).shape[1]), np.float16)
+    for part in slices(len(types), _TYPES_AT_ONCE):
+        of_part = np.flatnonzero((type_of_word >= part.start) & (type_of_word < part.stop))
+        evidence[of_part] = evidence_of(part)[type_of_word[of_part] - part.start]
+    return Described(names, evidence)

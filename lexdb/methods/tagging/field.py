@@ -20,7 +20,7 @@ from lexdb.search.ranges import Ranges
 from lexdb.store import supplied
 from lexdb.store.database import Data, Database
 
-_COUNTED_AT_ONCE = 1 << 22  # tokens
+_COUNTED_AT_ONCE = 1 << 21  # tokens
 _INNER_SIGNS = {"(", ",", "/", "="}  # that no heading follows
 _ACRONYM_INNER_SHARE = 0.5  # of its tokens
 

@@ -20,8 +20,8 @@ from lexdb.store.lexicon import Interner, intern
 from lexdb.store.sql_text import named
 
 # A passage has a probability for each token and tag, so with many tags it must have fewer tokens.
-_MOST_PASSAGE_TOKENS = 1 << 20
-_MOST_PASSAGE_PROBABILITIES = 50_000_000
+_MOST_PASSAGE_TOKENS = 1 << 19
+_MOST_PASSAGE_PROBABILITIES = 25_000_000
 _LEAST_ENTRY_PROBABILITY = 0.02  # for a lexicon that is read off the text; the same as the paper's cut-off
 _NO_LEMMA = 0  # as an id
 _PAIRS = pa.schema({"word": pa.string(), "pos": pa.string(), "n": pa.int64()})
