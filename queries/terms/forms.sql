@@ -9,6 +9,8 @@ forms AS MATERIALIZED (
     GROUP BY form
 ),
 floor AS (
-    SELECT coalesce((SELECT frequency + 1 FROM forms ORDER BY frequency DESC LIMIT 1 OFFSET $most), $least) AS least
+    SELECT coalesce(max(frequency) + 1, $least) AS least
+    FROM (SELECT frequency, sum(count(*)) OVER (ORDER BY frequency DESC) AS so_far FROM forms GROUP BY frequency)
+    WHERE so_far > $most
 )
 SELECT start, start + length, count, least::BIGINT FROM forms, floor WHERE frequency >= least ORDER BY start, length

@@ -12,6 +12,7 @@ form a group, and compete for a credit of 1. Those that are well attested elsewh
 2. Relax. `reweighing` multiplies the parser's probabilities by the ratios of `field_counts`, which are kept in `tally`.
    `adaptation` does both on a sample first, and trains the parser further on the outcome.
 3. Decide and write. `parsed_results` chooses a tree by the credits, and `parsed_items` answers the user's items.
+   Where Spark has counted a larger corpus's trees, `supplied_trees` gives the hypotheses and the items' counts.
 
 `by_grammar` is the paper's:
 

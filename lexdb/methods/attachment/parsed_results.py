@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from lexdb.base import progress
-from lexdb.base.arrays import Array, string_array
+from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.base.sparse import Sparse
 from lexdb.methods.attachment import results
 from lexdb.methods.attachment.decisions import CHOSEN, REJECTED
@@ -133,9 +133,8 @@ def _insert_hypotheses(db: Database, rows: str, **tables: Data) -> None:
 def write_distances(db: Database, names: Names, fixed: Sparse, beta: float) -> None:
     """Learn the distances between words from the hypotheses, and write them with those that are `fixed`."""
     name_of_id = _names_of_ids(db, names)
-    query = """SELECT head, relation, argument, plausibility, frequency FROM _hypothesis_tuples
-               ORDER BY frequency DESC, hash(head, relation, argument) LIMIT ?"""
-    *ids, plausibilities, frequencies = db.arrays(query, [_HYPOTHESES_COMPARED])
+    commonest = db.table(named("attachment/commonest_hypotheses"), {"most": _HYPOTHESES_COMPARED})
+    *ids, plausibilities, frequencies = map(to_numpy, commonest[:_HYPOTHESES_COMPARED].columns)
     triples = Triples(*(name_of_id[column] for column in ids))
     coder = Coder(len(names), triples.relations)
     keys, rows = np.unique(coder.pack(triples), return_index=True)
