@@ -8,6 +8,7 @@ from typing import Any
 import typer
 
 import lexdb
+from lexdb.base.memory import excess
 from lexdb.client.remote_corpus import through_server
 from lexdb.operations.catalog import OPERATIONS
 from lexdb.operations.declaration import Operation, Table
@@ -53,6 +54,8 @@ def _command(operation: Operation) -> Callable[..., None]:
             given["limit"] = destination.rows_needed(asked_rows)
         with progress_bar(), reach(db, read_only=not operation.writes(given), memory=memory) as corpus:
             table = _call(corpus, operation, given)
+        if memory and operation.writes(given) and (message := excess(memory)):
+            say(message)
         destination.write(table, whole=asked_rows is not None)
 
     return command

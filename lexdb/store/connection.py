@@ -10,6 +10,7 @@ import duckdb
 
 from lexdb.base import budget, progress
 from lexdb.base.file_identity import identity
+from lexdb.base.memory import engine_settings
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError
 from lexdb.store import copying, wal
@@ -17,7 +18,6 @@ from lexdb.store.database import Database, apart_from_decisions
 from lexdb.store.engine import Engine, confinement, spill_folder
 from lexdb.store.failures import system_errors
 from lexdb.store.gate import Gate
-from lexdb.store.memory import engine_bytes
 from lexdb.store.opening import open_current
 
 # A process may open a file only once: closing a second handle would drop the lock that the first one holds.
@@ -52,7 +52,7 @@ def _settings_for(path: Path, memory: str | None, *, confined: bool) -> str:
     """Return the statements that an engine is to run before it attaches the file."""
     settings = ""
     if memory:
-        settings += f"SET memory_limit = '{engine_bytes(memory)}B';"
+        settings += engine_settings(memory)
     if confined:
         settings += f"{confinement(path)};"
     return settings

@@ -1,14 +1,16 @@
 """A text that is larger than what the methods hold at once gives what a small one does."""
 
+import sys
+
 import numpy as np
 import pytest
-from helpers import column, rows, toy_text
+from helpers import column, rows, run, toy_text
 
 import lexdb
+from lexdb.base import memory
 from lexdb.methods.extraction import candidate_search
 from lexdb.methods.shared import passages
 from lexdb.search.ranges import Ranges
-from lexdb.store import memory
 
 
 @pytest.fixture
@@ -60,4 +62,12 @@ def test_repeated_strings_are_counted_exactly_in_portions(make, monkeypatch, uni
 
 def test_the_engine_gets_what_the_methods_leave_of_the_memory():
     shares = [memory.engine_bytes(allowed) for allowed in ("300MB", "1GB", "2 gb", "8GB", "4GiB")]
-    assert shares == [300e6, 500e6, 500e6, 6.5e9, 2**32 - 1.5e9]
+    assert shares == [300e6, 500e6, 500e6, 6e9, 2**32 - 2e9]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process its own peak")
+def test_a_command_that_goes_far_over_its_memory_says_so(tmp_path):
+    for allowed, is_told in ("100MB", True), ("8GB", False):
+        done = run("ingest", tmp_path / f"{allowed}.lexdb", "--texts", "A short text.", "--memory", allowed)
+        assert done.returncode == 0, done.stderr
+        assert (f"and not {allowed}" in done.stderr) == is_told

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexdb.base import progress
+from lexdb.base import memory, progress
 from lexdb.base.arrays import Array, concatenated_ranges, offsets_of
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -80,9 +80,11 @@ def passages(
     offsets = index.documents.around(sentences.starts).starts if whole_documents else offsets_of(sentences.lengths)[:-1]
     inner_cuts = np.flatnonzero(np.diff(offsets // tokens)) + 1
     cuts = [0, *inner_cuts, sentences.size]
+    memory.give_back()
     for step in progress.steps(stage, len(cuts) - 1):
         yield passage_of(sentences.take(slice(cuts[step], cuts[step + 1])))
         index.let_go()
+    memory.give_back()
 
 
 def sample_of(sentences: Ranges, tokens: int, seed: int) -> Passage:
