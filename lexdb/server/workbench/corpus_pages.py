@@ -40,10 +40,10 @@ _RESULTS = (
 )
 
 
-def _reasons_passed_over(jobs: list[Job]) -> dict[str, str]:
-    """Return why the latest analysis did not run some methods."""
+def _latest_outcomes(jobs: list[Job]) -> dict[str, dict[str, Any]]:
+    """Return the latest analysis's row for each method: how it ran, or why it did not."""
     analyses = [job.result for job in jobs if job.operation == "analyze" and job.result is not None]
-    return {row["method"]: row["outcome"] for row in analyses[-1].to_pylist()} if analyses else {}
+    return {row["method"]: row for row in analyses[-1].to_pylist()} if analyses else {}
 
 
 def corpus(view: View) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def corpus(view: View) -> dict[str, Any]:
         "fields": fields,
         "results": _RESULTS,
         "is_stale": {run["method"]: run["stale"] for run in runs.rows},
-        "reasons": _reasons_passed_over(jobs),
+        "outcomes": _latest_outcomes(jobs),
         "latest": jobs[-1] if jobs and jobs[-1].is_over else None,
         "files": view.table("files", lambda _: files, view.number("files", _FILE_ROWS)) if is_by_file else None,
     }
