@@ -134,5 +134,7 @@ def test_search_works_where_numba_can_write_no_cache(make):
     corpus = make("A cell.")
     corpus.close()
     nowhere = "from numba.core import caching; caching.CacheImpl._locator_classes = []"
-    done = run_after(nowhere, "search", corpus.path, "cell", "--count")
+    nowhere += "; from lexdb.base.deferred import Deferred"
+    nowhere += "; Deferred.__call__ = lambda own, *values, **named: own.compiled(*values, **named)"
+    done = run_after(nowhere, "search", corpus.path, '"A"? "cell"', "--count")
     assert done.stdout.split()[-1:] == ["1"], done.stderr

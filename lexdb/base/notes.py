@@ -3,13 +3,16 @@
 A note is logged as a warning, unless someone gathers it to send it along with the answer.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
+from typing import TypeVar
 
 from lexdb.base.progress import log
 from lexdb.errors import LexdbError
+
+_T = TypeVar("_T")
 
 EXAMPLES = 5  # how many names a message gives of one kind
 _gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
@@ -41,16 +44,19 @@ def gathered() -> Iterator[list[str]]:
         _gathered.reset(token)
 
 
-@contextmanager
-def each_once() -> Iterator[None]:
-    """Hold back the block's notes, and say each once at its end. After an error, they join its message."""
+def each_once(work: Callable[[], _T]) -> _T:
+    """Do some work with its notes held back, and say each once at its end. After an error, they join its message."""
+    messages: list[str] = []
+    token = _gathered.set(messages)
     try:
-        with gathered() as messages:
-            yield
+        result = work()
     except LexdbError as error:
         error.args = ("\n".join([str(error), *messages]),)
         raise
+    finally:
+        _gathered.reset(token)
     pass_on(messages)
+    return result
 
 
 def counted(number: int, noun: str) -> str:

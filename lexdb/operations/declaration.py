@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from lexdb.base import notes
@@ -39,9 +40,13 @@ class Operation:
         """Whether its real result is a file, which its rows only describe."""
         return any(parameter.about.kind == "output" for parameter in self.parameters.values())
 
+    @cached_property
+    def _positional(self) -> list[str]:
+        return [name for name, parameter in self.parameters.items() if parameter.positional]
+
     def bind(self, values: Sequence[Any], named: Arguments) -> dict[str, Any]:
         """Check a call's arguments, and return them by name. Those that were not given stay out."""
-        positional = [name for name, parameter in self.parameters.items() if parameter.positional]
+        positional = self._positional
         if len(values) > len(positional):
             cure = "Put several values in a list."
             raise UsageError(f"{self.name} takes {len(positional)} arguments without names. {cure}")
@@ -60,8 +65,7 @@ class Operation:
 
     def perform(self, session: Session, checked_arguments: Arguments) -> Table:
         """Do the operation with arguments that `bind` has given."""
-        with notes.each_once():
-            return self.function(session, **checked_arguments)
+        return notes.each_once(lambda: self.function(session, **checked_arguments))
 
 
 def operation(

@@ -12,6 +12,7 @@
    checked, as an expression.
 6. `matcher`, which directs steps 3 to 5, applies the strategy.
 
+`one_value` answers a query for a single value from its postings, with none of steps 2 to 6.
 `subtrees` matches queries with arrows, each of whose tokens goes through those steps.
 `extents` has the clauses that measure distances. `explaining` says why there are no hits, and `coverage` what was
 missed. `sorting` and `concordance` then make lines of the hits.

@@ -36,7 +36,7 @@ def find(
         elif written_in == "lemma":
             query = plain.lemmas_as_cql(query)
         parsed = plain.parse(query, index) if is_plain else _parse_cql(index, query, written_in)
-        if scope is None and not is_plain and (hits := one_value.hits_of(index, parsed)):
+        if scope is None and not is_plain and (hits := one_value.hits_of(index, query)):
             return hits
         search = _Search(index, Meter())
         hits = search.hits(parsed, strategy, index.documents if scope is None else scope)

@@ -21,7 +21,7 @@ from lexdb.errors import UsageError, near_miss
 from lexdb.search import cache
 from lexdb.search.columns import Column, invert
 from lexdb.search.letter_case import dotless_values
-from lexdb.search.ranges import NO_POSITIONS, Ranges
+from lexdb.search.ranges import Ranges
 from lexdb.search.values import Values
 from lexdb.store import lexicon, supplied
 from lexdb.store.database import Database
@@ -245,11 +245,15 @@ class Index:
 
     def positions(self, attribute: str, ids: Array) -> Array:
         """Return the positions of the tokens that have one of some ids, in corpus order."""
-        by_shard = [
-            np.add(self.column(shard, attribute).positions_of(ids), shard.start, dtype=np.int64)
-            for shard in self.shards
-        ]
-        return by_shard[0] if len(by_shard) == 1 else np.concatenate([NO_POSITIONS, *by_shard])
+        by_shard = [self.column(shard, attribute).positions_of(ids) for shard in self.shards]
+        if len(by_shard) == 1 and not self.shards[0].start:
+            return by_shard[0].astype(np.int64)
+        positions = np.empty(sum(map(len, by_shard)), np.int64)
+        filled = 0
+        for shard, own in zip(self.shards, by_shard, strict=True):
+            np.add(own, shard.start, out=positions[filled : filled + len(own)], dtype=np.int64)
+            filled += len(own)
+        return positions
 
     def parts(self, attribute: str, ranges: Ranges) -> Iterator[ShardPart]:
         """Yield a part for each shard that any of the ranges lie in."""

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from lexdb.base.budget import Meter
+from lexdb.search import syntax
 from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
@@ -13,15 +14,15 @@ _QUERIES_KEPT = 256
 
 
 @lru_cache(_QUERIES_KEPT)
-def _attribute_and_value(query: Query) -> tuple[str, str] | None:
-    match query:
+def _attribute_and_value(query: str) -> tuple[str, str] | None:
+    match syntax.parse(query):
         case Query(pattern=Token(Comparison(Path((attribute,)), "=", Text(value, ""))), constraint=None, clauses=()):
             return (attribute, value) if attribute in CORE_ATTRIBUTES and value.isalnum() else None
     return None
 
 
-def hits_of(index: Index, query: Query) -> Hits | None:
-    """Return the hits of such a query in the whole corpus. Return None for any other, and for one that has none."""
+def hits_of(index: Index, query: str) -> Hits | None:
+    """Return the hits of such a query in the whole corpus, or None for any other valid CQL, or if it has none."""
     wanted = _attribute_and_value(query)
     if wanted is None:
         return None

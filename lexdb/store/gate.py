@@ -24,7 +24,7 @@ class Gate:
     def __init__(self) -> None:
         self._lock = threading.RLock()  # which is quicker to take by itself than through the condition
         self._changed = threading.Condition(self._lock)
-        self._inside: set[object] = set()  # a ticket for each reader
+        self._inside: set[object] = set()  # the readers
         self._is_draining = False
         self._is_shut = False
 
@@ -33,24 +33,23 @@ class Gate:
             return False
         return is_nested or not self._is_draining
 
-    @contextmanager
-    def entered(self) -> Iterator[None]:
-        """Keep the file open for the time of the block."""
-        is_nested = _is_reading.get()
-        ticket = object()
+    def entered(self) -> "_Visit":
+        """Return a context that keeps the file open for the time of its block."""
+        return _Visit(self)
+
+    def let_in(self, reader: object, *, is_nested: bool) -> None:
+        """Wait until a reader may pass."""
         with self._lock:
             while not self._admits(is_nested=is_nested):
                 self._changed.wait()
-            self._inside.add(ticket)
-        token = _is_reading.set(True)
-        try:
-            yield
-        finally:
-            _is_reading.reset(token)
-            with self._lock:
-                self._inside.discard(ticket)
-                if self._is_draining:
-                    self._changed.notify_all()
+            self._inside.add(reader)
+
+    def let_out(self, reader: object) -> None:
+        """Note that a reader has left."""
+        with self._lock:
+            self._inside.discard(reader)
+            if self._is_draining:
+                self._changed.notify_all()
 
     def _drain(self) -> bool:
         """Hold new readers back for a while, and tell whether all those inside have left by then."""
@@ -81,3 +80,18 @@ class Gate:
             with self._changed:
                 self._is_shut = False
                 self._changed.notify_all()
+
+
+class _Visit:
+    """One reader's stay inside a gate. Every query has one, and a generator would take longer."""
+
+    def __init__(self, gate: Gate) -> None:
+        self._gate = gate
+
+    def __enter__(self) -> None:
+        self._gate.let_in(self, is_nested=_is_reading.get())
+        self._token = _is_reading.set(True)
+
+    def __exit__(self, *_: object) -> None:
+        _is_reading.reset(self._token)
+        self._gate.let_out(self)
