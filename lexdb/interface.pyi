@@ -657,11 +657,13 @@ class Operations:
     ) -> pyarrow.Table:
         """Run every method that suits the corpus and is missing or stale.
 
-        A method that has run keeps its parameters. New documents are tagged and parsed with the stored models. Each
-        method is saved as it ends, so after an interruption `analyze` goes on with the rest.
+        A method that has run keeps its parameters. A small batch is analysed with the stored models. Classes,
+        compounds and terms are learned anew once the text has changed by a fifth, and the tagger and the parser once
+        it has doubled. The column `how` says which was done. Each method is saved as it ends, so after an
+        interruption `analyze` goes on.
 
         Args:
-            retrain: Adapt the tagger and the parser anew, to all the text.
+            retrain: Learn all anew from all the text, however little of it is new.
         """
     def evaluate(
         self,

@@ -1,1 +1,1 @@
-"""Frequencies, n-grams, collocates, keywords and sketches. The measures themselves are SQL macros."""
+"""Frequencies, n-grams, collocates, keywords and sketches."""

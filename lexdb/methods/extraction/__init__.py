@@ -10,7 +10,7 @@ characters or in tokens, and `candidate_search` holds steps 1 to 3 together:
 1. Read the text and the source: `characters` and `guide` in characters, `token_text` in tokens.
 2. Count. `repeats` grows the frequent strings, and `count` in `words` or `token_strings` sums them up as
    `candidates.Strings`. Where `lexdb spark count` has supplied those sums, they are read instead. In characters, the
-   sums draw on `character_contexts`, `boundaries` and `function_words`.
+   sums draw on `character_contexts`, `boundaries` and `function_words`. A large text is counted by portions.
 3. Rank. `rank`, in the same two, makes `candidates.Candidates` of the sums: the `environments`, and a merit that
    weighs all the other evidence.
 4. Solve for each candidate's word measure and mixture: `simplex`.
