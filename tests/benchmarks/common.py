@@ -42,15 +42,23 @@ def lexdb_command(*arguments):
     return measure(*LEXDB, *arguments)
 
 
-def milliseconds(function, repeats=7):
-    """The median, after one call to warm up."""
-    function()
+def milliseconds(function, repeats=7, warming_seconds=0):
+    """The median, after one call to warm up, or as many as take some time: kernels are compiled only once that pays."""
+    for _ in range(2 if warming_seconds else 1):  # the second round comes after any compiling
+        deadline = time.perf_counter() + warming_seconds
+        function()
+        while time.perf_counter() < deadline:
+            function()
     times = []
     for _ in range(repeats):
         clock = time.perf_counter()
         function()
         times.append(1000 * (time.perf_counter() - clock))
     return statistics.median(times)
+
+
+def warm_milliseconds(function, repeats=21):
+    return milliseconds(function, repeats, warming_seconds=0.3)
 
 
 def fresh(name):

@@ -10,7 +10,7 @@ import sys
 import zlib
 from collections import Counter
 
-from common import DATA, QUERIES, WIKIPEDIA, WORK, fresh, lexdb_command, milliseconds, report
+from common import DATA, QUERIES, WIKIPEDIA, WORK, fresh, lexdb_command, report, warm_milliseconds
 
 import lexdb
 
@@ -40,6 +40,7 @@ def write_copies(count):
 def queries():
     for query in QUERIES.values():
         lexdb_command("search", path, query)  # builds the index
+    report("a one-off sketch", min(lexdb_command("sketch", path, "protein")[0] for _ in range(3)))
     report("a one-off search", min(lexdb_command("search", path, QUERIES["take ... place"])[0] for _ in range(3)))
     with lexdb.open(path, read_only=True) as corpus:
         print(dict(zip(*corpus.info().to_pydict().values(), strict=True)))
@@ -49,14 +50,16 @@ def queries():
         timed["frequency list"] = lambda: corpus.freq(limit=100)
         timed["keywords"] = lambda: corpus.keywords(where="id~.*1", limit=100)
         timed["sketch"] = lambda: corpus.sketch("protein")
+        timed["sketch of a common word"] = lambda: corpus.sketch("time")
         for name, function in timed.items():
-            print(f"{name:42} {milliseconds(function, 1 if 'gram' in name else 3):8.2f} ms", flush=True)
+            print(f"{name:42} {warm_milliseconds(function, 3):8.2f} ms", flush=True)
 
 
 def adding():
     with gzip.open(DATA / "raw/pubmed.jsonl.gz") as abstracts:
         (WORK / "thousand.jsonl").write_bytes(b"".join(next(abstracts) for _ in range(1000)))
     report("adding 1,000 documents", *lexdb_command("ingest", path, WORK / "thousand.jsonl"))
+    report("  and analyze", *lexdb_command("analyze", path, *MEMORY))
     empty = fresh("empty.lexdb")
     lexdb_command("ingest", empty, DATA / "formats/pubmed.xml")
     report("  to an all but empty corpus", *lexdb_command("ingest", empty, WORK / "thousand.jsonl"))

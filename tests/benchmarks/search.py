@@ -3,15 +3,27 @@
 No engine answers from a cache of results. lexdb keeps a query's parsed form, as `re` does, and nothing that it found.
 """
 
+import os
 import re
 import shutil
 import subprocess
+import sys
 import time
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import polars as pl
 import polars_corpus as plc
-from common import QUERIES, WORK, fresh, lexdb_command, measure, milliseconds, report, tagged_wikipedia
+from common import (
+    QUERIES,
+    WORK,
+    fresh,
+    lexdb_command,
+    measure,
+    milliseconds,
+    report,
+    tagged_wikipedia,
+    warm_milliseconds,
+)
 
 import lexdb
 
@@ -30,13 +42,16 @@ def write_vertical(corpus):
 
 
 class Cqp:
-    def __init__(self, vertical):
+    @staticmethod
+    def encode(vertical):
         (data := fresh("cwb-data")).mkdir()
-        self.registry = fresh("cwb-registry")
-        self.registry.mkdir()
+        (registry := fresh("cwb-registry")).mkdir()
         options = "-xsB", "-c", "utf8", "-P", "pos", "-P", "lemma", "-S", "s", "-S", "text:0+id"
-        self.load_seconds = measure("cwb-encode", "-d", data, "-R", self.registry / "wiki", "-f", vertical, *options)[0]
-        self.load_seconds += measure("cwb-makeall", "-r", self.registry, "WIKI")[0]
+        seconds = measure("cwb-encode", "-d", data, "-R", registry / "wiki", "-f", vertical, *options)[0]
+        return seconds + measure("cwb-makeall", "-r", registry, "WIKI")[0]
+
+    def __init__(self):
+        self.registry = WORK / "cwb-registry"
         self.process = subprocess.Popen(["cqp", "-c", "-r", self.registry], stdin=-1, stdout=-1, text=True)
         self.ask("WIKI")
 
@@ -58,31 +73,49 @@ with lexdb.open(tagged_wikipedia(), read_only=True) as source:
     frame = pl.from_arrow(source.sql("SELECT word AS token, pos, lemma, sent_id AS file_id FROM tokens ORDER BY cpos"))
 path = fresh("vertical.lexdb")
 every_attribute = '[word="a" & pos="DT" & lemma="a"] [pos="JJ"]? "cat"'
-lexdb_command("search", source.path, every_attribute)  # compiles the kernels, which is done once on a machine
-clock = time.perf_counter()
-with lexdb.open(path) as corpus:
-    corpus.ingest(vertical)
-    corpus.matches(every_attribute)
-report("vertical file: lexdb, stored and indexed", time.perf_counter() - clock)
-cqp = Cqp(vertical) if shutil.which("cqp") else None
-if cqp:
-    report("vertical file: cwb-encode and cwb-makeall", cqp.load_seconds)
-report("a one-off lexdb search", min(lexdb_command("search", path, QUERIES["take ... place"])[0] for _ in range(3)))
+LOAD = "import sys, lexdb; c = lexdb.open(sys.argv[1]); c.ingest(sys.argv[2]); c.matches(sys.argv[3]); c.close()"
+own_seconds, peer_seconds, cqp = [], [], None
+for _ in range(3):
+    own_seconds.append(measure(sys.executable, "-c", LOAD, fresh(path.name), vertical, every_attribute)[0])
+    if shutil.which("cqp"):
+        peer_seconds.append(Cqp.encode(vertical))
+report("vertical file: lexdb, stored and indexed", median(own_seconds))
+if peer_seconds:
+    ratio = median(peer_seconds) / median(own_seconds)
+    report("vertical file: cwb-encode and cwb-makeall", median(peer_seconds), note=f"{ratio:.2f} times as long")
+    cqp = Cqp()
+
+
+def start_up(name, query, repeats):
+    """Time a command in turns with the bare imports. With no stored kernels, it is as the first after installing."""
+    own, bare = [], []
+    for _ in range(repeats):
+        os.environ["NUMBA_CACHE_DIR"] = str(fresh("kernels"))
+        own.append(lexdb_command("search", path, query)[0])
+        del os.environ["NUMBA_CACHE_DIR"]
+        bare.append(measure(sys.executable, "-c", "import duckdb, numpy, pyarrow")[0])
+    report(name, median(own), note=f"{median(own) / median(bare):.1f} times the import of duckdb, numpy and pyarrow")
+
+
+fresh(f"{path.name}.index")
+start_up("the first search, which builds the index", QUERIES["take ... place"], repeats=1)
+start_up("a later one-off search", QUERIES["take ... place"], repeats=9)
+start_up("the same for a plain word", "aardvark", repeats=9)
 
 ratios = {"CQP": [], "polars-corpus": []}
 with lexdb.open(path, read_only=True) as corpus:
     print(f"\n{'ms':18}{'hits':>9}{'lexdb':>9}{'CQP':>9}{'polars':>9}")
     for name, query in QUERIES.items():
-        hits, own = corpus.matches(query).num_rows, milliseconds(lambda query=query: corpus.matches(query), 21)
+        hits, own = corpus.matches(query).num_rows, warm_milliseconds(lambda query=query: corpus.matches(query))
         # polars-corpus has no bare strings and no `within`; its matches never cross a file_id, here the sentence.
         spelt = re.sub(r'(?<!=)("[^" ]+"(%c)?)(?= |$)', r"[token=\1]", query).removesuffix(" within s")
         peers = {"polars-corpus": milliseconds(lambda spelt=spelt: plc.search_cqp(frame, spelt), 3)}
         if cqp:
             assert abs(cqp.hits(query) - hits) <= hits / 1000, (query, cqp.hits(query), hits)
-            peers["CQP"] = milliseconds(lambda query=query: cqp.hits(query))
+            peers["CQP"] = warm_milliseconds(lambda query=query: cqp.hits(query))
         for peer, time_taken in peers.items():
             ratios[peer].append(time_taken / own)
-        print(f"{name:18}{hits:9}{own:9.2f}{peers.get('CQP', 0):9.2f}{peers['polars-corpus']:9.1f}", flush=True)
+        print(f"{name:18}{hits:9}{own:9.3f}{peers.get('CQP', 0):9.3f}{peers['polars-corpus']:9.1f}", flush=True)
     for peer, own in ratios.items():
         print(f"{geometric_mean(own):.1f} times as fast as {peer}, by geometric mean" if own else f"{peer} is absent")
 
@@ -96,7 +129,7 @@ with lexdb.open(path, read_only=True) as corpus:
     }
     for name, function in statistics.items():
         if function:
-            print(f"{name:34}{milliseconds(function, 3):9.1f} ms", flush=True)
+            print(f"{name:34}{warm_milliseconds(function, 3):9.1f} ms", flush=True)
 if cqp:
     clock = time.perf_counter()
     measure("cwb-scan-corpus", "-q", "-r", cqp.registry, "-f", 100, "WIKI", "word+0", "word+1", "word+2")
