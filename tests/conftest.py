@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 import lexdb
 from lexdb.base.deferred import Deferred
-from lexdb.store import migration
+from lexdb.store import creation
 from lexdb.text import languages
 from lexdb.text.languages.naming import code_of
 
@@ -34,7 +34,7 @@ def data():
 def blank(tmp_path_factory):
     """An empty corpus, which is quicker to copy than to make."""
     path = tmp_path_factory.mktemp("blank") / "blank.lexdb"
-    migration.create(path)
+    creation.create(path)
     return path
 
 

@@ -1,7 +1,8 @@
 """The DuckDB file. Other layers see it through a `Database` (`database`), which is one transaction.
 
 - Holding it: `connection` gives out the transactions, on an `engine`, with `gate`, `wal` and `failures`.
-- Its format: `schema`, `definitions` and `format`. `opening` checks a file, and `migration` makes or upgrades it.
+- Its format: `schema`, `definitions` and `format`. `opening` checks a file, `creation` makes it, and
+  `migration` upgrades it.
 - Its text: `ingestion` decides what goes in, `writer` appends it with the ids of `lexicon`, and `removal` takes it out.
   `shards` divides it.
 - What methods leave: `runs` and `models`. `supplied` has the counts that another engine made for them.

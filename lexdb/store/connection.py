@@ -13,7 +13,7 @@ from lexdb.base.file_identity import identity
 from lexdb.base.memory import engine_settings
 from lexdb.base.saving import draft_of
 from lexdb.errors import LexdbError
-from lexdb.store import copying, wal
+from lexdb.store import copying, creation, wal
 from lexdb.store.database import Database, apart_from_decisions
 from lexdb.store.engine import Engine, confinement, spill_folder
 from lexdb.store.failures import system_errors
@@ -43,9 +43,7 @@ def open_files() -> list[Path]:
 def _create(path: Path) -> None:
     if not path.parent.is_dir():
         raise LexdbError(f"{path.parent}: there is no such folder for the corpus. Make it first.")
-    from lexdb.store import migration
-
-    migration.create(path)
+    creation.create(path)
 
 
 def _settings_for(path: Path, memory: str | None, *, confined: bool) -> str:

@@ -1,6 +1,5 @@
-"""Making and upgrading files. Only this module loads SQLAlchemy and alembic, and only when there is work for them."""
+"""Upgrading files. Only this module loads SQLAlchemy and alembic, and only when there is work for them."""
 
-import os
 import shutil
 import threading
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from alembic.config import Config
 from duckdb_sqlalchemy import ConnectionWrapper
 
 from lexdb.base.progress import log
-from lexdb.store import definitions, wal
+from lexdb.store import definitions
 from lexdb.store.database import Database
 from lexdb.store.engine import Engine
 from lexdb.store.format import REVISION
@@ -55,25 +54,6 @@ def upgrade(path: Path, revision: str = REVISION, settings: str = "") -> None:
             cursor = cast(Any, connection.connection.driver_connection)
             definitions.install(cursor)
             listing.update(Database.on(cursor, path))
-
-
-def create(path: Path) -> None:
-    """Make an empty corpus.
-
-    The file appears whole or not at all, and never takes the place of one that another process has just made.
-    """
-    draft = path.with_name(f".{path.name}.{os.getpid()}.lexdb")
-    try:
-        upgrade(draft)
-        if not path.exists():
-            wal.set_aside(path)
-        try:
-            os.link(draft, path)  # unlike a rename, this replaces nothing
-        except OSError:
-            if not path.exists():  # as where the file system has no hard links
-                draft.rename(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def migrate(path: Path, revision: str) -> Path:

@@ -10,15 +10,16 @@ from alembic.migration import MigrationContext
 from helpers import column, rows, state, words
 
 import lexdb
-from lexdb.store import definitions, engine, migration, schema
+from lexdb.store import creation, definitions, engine, migration, schema
 from lexdb.store.format import REVISION
 from lexdb.store.sql_text import path_of
 
 REVISIONS = [f"{number:04}" for number in range(1, int(REVISION) + 1)]
 
 
-def test_the_migrations_make_the_declared_schema(tmp_path):
-    migration.create(tmp_path / "a.lexdb")
+@pytest.mark.parametrize("make_file", [migration.upgrade, creation.create])
+def test_the_migrations_and_a_new_file_have_the_declared_schema(tmp_path, make_file):
+    make_file(tmp_path / "a.lexdb")
     listing = """SELECT table_name, column_name, data_type FROM duckdb_columns() JOIN duckdb_tables() USING (table_name)
                  WHERE table_name != '_lexdb_version' ORDER BY table_name, column_index"""
     with migration.transaction(tmp_path / "a.lexdb") as migrated, migration.transaction(tmp_path / "b.db") as declared:
