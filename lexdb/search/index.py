@@ -40,7 +40,7 @@ _ONE_FOR_EACH_STAMP = ("word", "pos", "class", "deprel", _TAGS_AND_TREES)
 _CURES = {"class": "Run `lexdb classes`.", "deprel": "Run `lexdb attach`."}  # for having no values
 _ACCEPTED_TERMS = ("term", "glossary")  # as regions; the second is for where the files have their own of the first
 CODED_LINE = "coded_line"  # as a region
-_IDS_AT_ONCE = 1 << 22
+_IDS_AT_ONCE = 1 << 21
 _FILE_NAMES_KEPT = 1024
 _building = threading.RLock()
 

@@ -72,10 +72,15 @@ class Document:
     given_meta: dict[str, Any] = field(default_factory=dict)  # the part of `meta` that the user gave
     covered_meta: dict[str, Any] = field(default_factory=dict)  # its file's fields that those stand in place of
 
+    @property
+    def is_running_text(self) -> bool:
+        """Whether its body is still to be cut into tokens."""
+        return self.layout in ("text", "paragraphs")
+
     def running_text(self, part: str | None = None) -> str:
         """Return the words without their annotation, of the body or of some lines of it."""
         body = self.body if part is None else part
-        if self.layout in ("text", "paragraphs"):
+        if self.is_running_text:
             return body
         word_column = self.columns.index("word") if self.layout == "vertical" else _CONLLU_WORD_COLUMN
         # Tags, comments and empty lines hold no token.
@@ -84,7 +89,7 @@ class Document:
 
     def opening_words(self) -> str:
         """Return all of a running text, and the first words of one that has a token to a line."""
-        if self.layout in ("text", "paragraphs"):
+        if self.is_running_text:
             return self.body
         *whole_lines, rest = self.body[:_OPENING_CHARACTERS].split("\n", _OPENING_LINES)
         return self.running_text("\n".join(whole_lines) or rest)

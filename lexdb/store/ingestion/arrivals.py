@@ -44,16 +44,22 @@ def digest(document: Document, options: Options, meta: Mapping[str, Any]) -> byt
 
 
 def text_digest(document: Document) -> bytes:
-    """Return a hash of a document's characters without white space, which its stored sentences give too."""
+    """Return a hash of a document's characters without white space, which its stored sentences give too.
+
+    In annotated text white space parts the columns, so there it counts.
+    """
     hashed = hashlib.sha256()
     for piece in document.pieces():
-        text = piece.text
-        if not text.isascii():
-            for space in _OTHER_SPACES:
-                if space in text:
-                    text = text.replace(space, "")
-        hashed.update(text.encode().translate(None, _ASCII_SPACES))
+        hashed.update(_without_spaces(piece.text) if document.is_running_text else piece.text.encode())
     return hashed.digest()[:_DIGEST_BYTES]
+
+
+def _without_spaces(text: str) -> bytes:
+    if not text.isascii():
+        for space in _OTHER_SPACES:
+            if space in text:
+                text = text.replace(space, "")
+    return text.encode().translate(None, _ASCII_SPACES)
 
 
 def _language_in_field(document: Document) -> str | None:

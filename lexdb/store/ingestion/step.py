@@ -47,8 +47,7 @@ class Request:
 def _missing_extra(document: Document, options: Options) -> str | None:
     """Return the extra for want of which a document is cut into characters: "" if there is none, None if it is not."""
     language = languages.language(str(document.language))
-    is_raw_text = document.layout in ("text", "paragraphs")
-    if not is_raw_text or language.spaced or options.tokenizer != "auto":
+    if not document.is_running_text or language.spaced or options.tokenizer != "auto":
         return None
     if japanese.is_japanese(language.code):
         return None if japanese.is_installed() else japanese.EXTRA

@@ -82,7 +82,6 @@ READERS = {
 }
 
 # The layouts that hold running text. The others have a token to a line, and are cleaned value by value when parsed.
-_RUNNING_LAYOUTS = ("text", "paragraphs")
 # Below this, a float holds every whole number exactly, so 1999.0 can be stored as 1999.
 _EXACT_FLOATS = 1e15
 _DIGITS_OF_STREAM_NAME = 12
@@ -110,7 +109,7 @@ def read_source(source: Source, options: Options, findings: Findings) -> Iterato
         module = import_module(f"{__name__}.{reader.module}")
         for document in module.read(text):
             count += 1
-            if document.layout in _RUNNING_LAYOUTS:
+            if document.is_running_text:
                 document.body = clean(document.body)
             if not document.body or document.body.isspace():
                 empty_count += 1
@@ -141,7 +140,7 @@ def _complete(document: Document, text: SourceText) -> None:
 
 
 def _note(document: Document, findings: Findings) -> None:
-    if document.layout in _RUNNING_LAYOUTS:
+    if document.is_running_text:
         for oddity in oddities(document.body):
             findings.remark(oddity, str(document.name))
 

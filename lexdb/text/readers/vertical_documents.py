@@ -20,7 +20,8 @@ def _tag_pattern(names: str) -> re.Pattern[str]:
 
 
 _ANY_TAG = _tag_pattern(r"[^\W\d][\w:.-]*+")
-_USUAL_TAG = _tag_pattern("|".join(_USUAL))
+_USUAL_NAMES = "|".join(_USUAL)
+_USUAL_TAG = _tag_pattern(_USUAL_NAMES)
 
 
 class Section(NamedTuple):
@@ -36,7 +37,7 @@ def sections(text: SourceText) -> Iterator[Section]:
     outer: list[tuple[str, dict[str, str]]] = []  # the open elements, with their attributes
     between = ""
     has_documents = False
-    for attributes, body in _cut(text, _tag_pattern(re.escape(name)) if name else _USUAL_TAG):
+    for attributes, body in _cut(text, re.escape(name) if name else _USUAL_NAMES):
         if attributes is None:
             between = body
             yield Section(None, body)
@@ -82,7 +83,18 @@ def _follow_tags(between: str, outer: list[tuple[str, dict[str, str]]]) -> None:
                 outer.append((name, tag_attributes(rest)))
 
 
-def _cut(text: SourceText, document_tag: re.Pattern[str]) -> Iterator[Section]:
+def _tags_in(lines: str, names: str) -> Iterator[re.Match[str]]:
+    """Yield the matches of `_tag_pattern(names)`. Only the lines that have such a name are tried, which is quicker."""
+    whole_line = _tag_pattern(names)
+    opening = re.compile(f"</?(?i:{names})")
+    place = 0
+    while place >= 0 and (found := opening.search(lines, place)):
+        if tag := whole_line.match(lines, lines.rfind("\n", 0, found.start())):
+            yield tag
+        place = lines.find("\n", found.end())
+
+
+def _cut(text: SourceText, names: str) -> Iterator[Section]:
     """Cut a file at some tags. One that is not <doc> or <text> stays in its document, to be a region too."""
     buffer = Buffer(text.label)
     attributes = None
@@ -91,7 +103,7 @@ def _cut(text: SourceText, document_tag: re.Pattern[str]) -> Iterator[Section]:
     for block in text.blocks():
         start = 0
         # With a line break put in front, the first line can match too, and a match starts where its line does in block.
-        for tag in document_tag.finditer("\n" + block):
+        for tag in _tags_in("\n" + block, names):
             is_end, name, rest = tag.groups()
             name = name.lower()
             if (open_name and name != open_name) or rest.endswith("/"):
