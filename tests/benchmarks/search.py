@@ -73,10 +73,10 @@ with lexdb.open(tagged_wikipedia(), read_only=True) as source:
     frame = pl.from_arrow(source.sql("SELECT word AS token, pos, lemma, sent_id AS file_id FROM tokens ORDER BY cpos"))
 path = fresh("vertical.lexdb")
 every_attribute = '[word="a" & pos="DT" & lemma="a"] [pos="JJ"]? "cat"'
-LOAD = "import sys, lexdb; c = lexdb.open(sys.argv[1]); c.ingest(sys.argv[2]); c.matches(sys.argv[3]); c.close()"
 own_seconds, peer_seconds, cqp = [], [], None
-for _ in range(3):
-    own_seconds.append(measure(sys.executable, "-c", LOAD, fresh(path.name), vertical, every_attribute)[0])
+for _ in range(5):
+    own_seconds.append(lexdb_command("ingest", fresh(path.name), vertical)[0])
+    own_seconds[-1] += lexdb_command("search", path, every_attribute)[0]
     if shutil.which("cqp"):
         peer_seconds.append(Cqp.encode(vertical))
 report("vertical file: lexdb, stored and indexed", median(own_seconds))
@@ -86,10 +86,12 @@ if peer_seconds:
     cqp = Cqp()
 
 
-def start_up(name, query, repeats):
+def start_up(name, query, *, has_index=True):
     """Time a command in turns with the bare imports. With no stored kernels, it is as the first after installing."""
     own, bare = [], []
-    for _ in range(repeats):
+    for _ in range(9):
+        if not has_index:
+            fresh(f"{path.name}.index")
         os.environ["NUMBA_CACHE_DIR"] = str(fresh("kernels"))
         own.append(lexdb_command("search", path, query)[0])
         del os.environ["NUMBA_CACHE_DIR"]
@@ -97,10 +99,9 @@ def start_up(name, query, repeats):
     report(name, median(own), note=f"{median(own) / median(bare):.1f} times the import of duckdb, numpy and pyarrow")
 
 
-fresh(f"{path.name}.index")
-start_up("the first search, which builds the index", QUERIES["take ... place"], repeats=1)
-start_up("a later one-off search", QUERIES["take ... place"], repeats=9)
-start_up("the same for a plain word", "aardvark", repeats=9)
+start_up("the first search, which builds the index", QUERIES["take ... place"], has_index=False)
+start_up("a later one-off search", QUERIES["take ... place"])
+start_up("the same for a plain word", "aardvark")
 
 ratios = {"CQP": [], "polars-corpus": []}
 with lexdb.open(path, read_only=True) as corpus:
