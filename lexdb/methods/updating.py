@@ -50,7 +50,9 @@ def extending(method: str, change: Change | None) -> Course:
     """Return the course that keeps what a method has learned."""
     if change is None:
         return Course(learns=False, account=_DONE_TO_NEW_TEXT[method].format("the new documents"))
-    account = _DONE_TO_NEW_TEXT[method].format(counted(change.new_documents, "new document"))
+    is_recount = method == "extract" and change.has_losses
+    text = "all the text" if is_recount else counted(change.new_documents, "new document")
+    account = _DONE_TO_NEW_TEXT[method].format(text)
     if method not in TRAINED:
         so_far = _percent(change.changed_share)
         account += f"; learns anew once the text has changed by {_percent(_SHARE_TO_COUNT_ANEW)} (now {so_far})"
@@ -79,7 +81,7 @@ def _obstacle(method: str, change: Change | None) -> str | None:
     if change is None:
         return "its last run was by an earlier lexdb"
     if change.is_outdated:
-        return "the tags, trees or classes that it reads have changed"
+        return "tags, trees or other results that it rests on have changed"
     return "documents have been removed" if change.has_losses and method == "bracket" else None
 
 

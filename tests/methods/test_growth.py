@@ -110,3 +110,12 @@ def test_new_tags_or_a_preset_with_no_model_make_a_method_learn_anew(corpus):
     how = hows(corpus)
     assert learned(how) == COUNTED
     assert "all the text" in how["attach"]
+
+
+def test_a_term_that_is_split_while_new_text_waits_is_not_counted_twice(corpus):
+    corpus.ingest(texts=["The genes block the active receptors."] * 2)
+    corpus.analyze()
+    corpus.ingest(texts=["The active receptors bind the active receptor."])
+    corpus.glossary(split="active receptors")
+    corpus.analyze()
+    assert_counts_are_those_of_searches(corpus)

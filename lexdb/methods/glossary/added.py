@@ -9,6 +9,7 @@ import pyarrow as pa
 from lexdb.base.arrays import string_array
 from lexdb.methods.glossary.lookup import Spelling
 from lexdb.methods.shared.language import main_language
+from lexdb.methods.terms import form_counts
 from lexdb.methods.terms.examples import write_plainly
 from lexdb.methods.terms.reading import Reader
 from lexdb.methods.terms.rules import rules_of
@@ -27,7 +28,7 @@ def describe(index: Index, spellings: dict[str, list[Spelling]]) -> None:
     forms = [spelling.tokens for spelling in owner_of]
     owners = np.array(list(owner_of.values()), int)
     found = occurrences_of(index, forms)
-    frequencies = np.bincount(found.phrases, minlength=len(forms))
+    frequencies = form_counts.in_whole_corpus(db, forms, np.bincount(found.phrases, minlength=len(forms)))
     language = main_language(db)
     described = {"word": string_array(words), "frequency": np.bincount(owners, frequencies, len(words))}
     db.run(named("glossary/clear_described"), described=described)

@@ -11,6 +11,7 @@ from lexdb.methods.glossary import added
 from lexdb.methods.glossary.decisions import REJECTED, Decisions, root_of
 from lexdb.methods.glossary.lookup import Spelling
 from lexdb.search.index import Index
+from lexdb.store import growth
 from lexdb.store.database import Database
 
 _KEPT_FORMS = """
@@ -97,6 +98,9 @@ def _move(index: Index, astray: list[_KeptForm], homes: dict[str, str]) -> None:
     for form in astray:
         spellings[homes[form.word]].append(form.spelling)
     added.describe(index, spellings)
+    change = growth.since_last_run(index.db, "extract")
+    if change and change.new_documents:  # which those forms now count, so that they cannot be added once more
+        growth.outdate(index.db, ["extract"], start=0)
 
 
 def restore(index: Index, decided: Decisions) -> dict[str, str]:

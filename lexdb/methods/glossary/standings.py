@@ -12,6 +12,7 @@ from lexdb.methods.terms import stored
 from lexdb.search.accepted_terms import occurrences_of
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
+from lexdb.store import supplied
 from lexdb.store.database import Database
 
 # Where `extract` has made one candidate of several words, the decision that is first here holds.
@@ -67,7 +68,8 @@ def _frequencies(index: Index, members: dict[str, list[str]]) -> dict[str, int]:
                FROM entries JOIN _term_forms USING (word) GROUP BY headword"""
     frequencies = {}
     for headword, frequency, candidate_count, forms in index.db.rows(query, entries=entries):
-        frequencies[headword] = frequency if candidate_count == 1 else _hit_count(index, forms)
+        is_sum = candidate_count == 1 or supplied.totals(index.db)  # whose sample cannot tell the whole corpus's hits
+        frequencies[headword] = frequency if is_sum else _hit_count(index, forms)
     return frequencies
 
 

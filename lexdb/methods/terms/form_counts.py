@@ -1,6 +1,6 @@
 """Counting forms as a search does: in the file's own sentences, or in a larger corpus of which those are a sample."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +13,7 @@ from lexdb.search.index import Index
 from lexdb.search.phrase_list import PhraseList
 from lexdb.search.ranges import Ranges
 from lexdb.store import supplied
+from lexdb.store.database import Database
 
 SUPPLIED_NAME = "forms of terms"
 
@@ -27,10 +28,9 @@ def counted_in(index: Index, sentences: Ranges, phrases: PhraseList, phrase_coun
     return frequencies
 
 
-def keys_of(index: Index, forms: Sequence[Sequence[int]]) -> list[str]:
-    """Return the key among supplied counts of each of some forms, which are ids of words."""
-    spellings = index.values("word").strings.to_pylist()
-    return [supplied.ITEM_SEPARATOR.join(spellings[word] for word in form) for form in forms]
+def key_of(tokens: Iterable[str]) -> str:
+    """Return a form's key among supplied counts."""
+    return supplied.ITEM_SEPARATOR.join(tokens)
 
 
 def to_supply(index: Index, keys: list[str]) -> pa.Table:
@@ -41,10 +41,12 @@ def to_supply(index: Index, keys: list[str]) -> pa.Table:
     return supplied.rows(SUPPLIED_NAME, [keys[number] for number in found.tolist()], frequencies[found])
 
 
-def as_supplied(index: Index, forms: Sequence[Sequence[int]], in_sample: Array) -> Array:
-    """Return how often some forms stand in the whole corpus. One that was not counted there keeps `in_sample`."""
-    keys, frequencies = supplied.read(index.db, SUPPLIED_NAME).columns
-    rows = index_in(keys_of(index, forms), keys)
+def in_whole_corpus(db: Database, forms: Sequence[Sequence[str]], in_file: Array) -> Array:
+    """Return how often some forms stand in the corpus of which a file may be a sample. `in_file` has its own counts."""
+    if SUPPLIED_NAME not in supplied.totals(db):
+        return in_file
+    keys, frequencies = supplied.read(db, SUPPLIED_NAME).columns
+    rows = index_in(list(map(key_of, forms)), keys)
     if missed := int((rows < 0).sum()):
         note(f"`lexdb spark count` did not count {counted(missed, 'variant')}, whose frequency is that of the sample.")
-    return np.where(rows >= 0, np.append(to_numpy(frequencies), 0)[rows], in_sample)
+    return np.where(rows >= 0, np.append(to_numpy(frequencies), 0)[rows], in_file)

@@ -93,7 +93,7 @@ def extend(db: Database, settings: ExtractSettings, change: Change) -> None:
 def forms_to_count(sample: Database) -> list[str]:
     """Return the keys of the forms that `extract` may find in a sample, for another engine to count in the whole."""
     index = Index(sample)
-    forms: set[tuple[int, ...]] = set()
+    forms: set[str] = set()
     with notes.gathered():  # which `extract` will give
         sought = _languages_sought(sample)
         for language, documents in sought.items():
@@ -101,5 +101,7 @@ def forms_to_count(sample: Database) -> list[str]:
             vocabulary = Vocabulary(reader)
             for settings in ExtractSettings(), ExtractSettings(min_frequency=1):
                 entries, _ = entries_of(reader, vocabulary, settings)
-                forms.update(form.words for form in entries.forms)
-    return form_counts.keys_of(index, sorted(forms))
+                forms.update(
+                    form_counts.key_of(vocabulary.spellings[word] for word in form.words) for form in entries.forms
+                )
+    return sorted(forms)

@@ -13,14 +13,13 @@ from lexdb.methods.shared.passages import sentences_in
 from lexdb.methods.terms import form_counts, relations, stored
 from lexdb.methods.terms.cues import CueReader
 from lexdb.methods.terms.entries import Entries
+from lexdb.methods.terms.evidence import Facts
 from lexdb.methods.terms.examples import ABBREVIATED, Examples, typicality
 from lexdb.methods.terms.headwords import Headwords
 from lexdb.methods.terms.judging import Judged
 from lexdb.methods.terms.measure import Measure
-from lexdb.methods.terms.reading import Reader
 from lexdb.methods.terms.roles import IS_CONTENT
 from lexdb.search.composing import cql_string
-from lexdb.store import supplied
 from lexdb.store.database import Database
 
 # Candidates are kept down to this share of the threshold, since people's decisions may bring them up.
@@ -41,14 +40,14 @@ def form_row(word: str, variant: str, tokens: list[str], frequency: int, *, is_a
     }
 
 
-def _whole_frequencies(reader: Reader, entries: Entries, in_language: Array) -> Array:
+def _whole_frequencies(facts: Facts, entries: Entries, in_language: Array) -> Array:
     """Return how often each form stands in the whole corpus. A search finds it in other languages' sentences too."""
+    reader, vocabulary = facts.reader, facts.vocabulary
     index = reader.index
     others = sentences_in(index, index.documents.take(~reader.sentences.hold(index.documents.starts)))
     frequencies = in_language + form_counts.counted_in(index, others, entries.phrases, len(entries.forms))
-    if not supplied.totals(index.db):
-        return frequencies
-    return form_counts.as_supplied(index, [form.words for form in entries.forms], frequencies)
+    forms = [[vocabulary.spellings[word] for word in form.words] for form in entries.forms]
+    return form_counts.in_whole_corpus(index.db, forms, frequencies)
 
 
 class Writer:
@@ -107,7 +106,7 @@ class Writer:
         """Write the forms of the entries that are kept, and return each entry's frequency."""
         facts = judged.facts
         numbers = facts.entries.forms_of(kept)
-        frequencies = _whole_frequencies(facts.reader, entries, facts.usage.form_frequencies[numbers])
+        frequencies = _whole_frequencies(facts, entries, facts.usage.form_frequencies[numbers])
         rows = [
             form_row(
                 word=words[entries.entry_of_form[own]],
