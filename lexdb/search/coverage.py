@@ -8,7 +8,7 @@ from lexdb.base.arrays import Array
 from lexdb.base.notes import note
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
-from lexdb.store import lexicon, runs
+from lexdb.store import lexicon, runs, supplied
 
 
 def lacking(index: Index, attribute: str) -> Array:
@@ -63,7 +63,13 @@ def note_missed(index: Index, is_missed: Array, scope: Ranges | None, lacked: st
 
 
 def report(index: Index, scope: Ranges | None) -> None:
-    """Note the documents of a scope that lack an attribute which has been asked of the index."""
+    """Note the documents of a scope that lack an attribute which has been asked of the index.
+
+    Note too if the answer is from a sample.
+    """
+    totals = supplied.totals(index.db)
+    if totals and not index.has_used_supplied and (own := int(index.documents.lengths.sum())) < totals["tokens"]:
+        note(f"This is from the file's sample, which has {own:,} of the token store's {totals['tokens']:,} tokens.")
     for attribute in sorted(index.asked_for - {"word"}):
         is_missed = lacking(index, attribute)
         if is_missed.any():

@@ -61,6 +61,7 @@ class Index:
         self.db = db
         self.shards = db.derived("shards", self._open)
         self.asked_for: set[str] = set()  # the attributes that the user has named
+        self.has_used_supplied = False  # whether the answer rests on supplied counts, and not on the file's sample
 
     def _open(self) -> list[Shard]:
         """Return the shards, and drop the columns that were built for other states of the corpus."""

@@ -183,7 +183,9 @@ def whole_frequencies(index: Index, attribute: str) -> Array:
 
 def uses_supplied_counts(index: Index, scope: Ranges | None) -> bool:
     """Tell whether a list is made from supplied counts. They answer for the whole corpus, and for no part of it."""
-    return scope is None and bool(supplied.totals(index.db))
+    is_supplied = scope is None and bool(supplied.totals(index.db))
+    index.has_used_supplied |= is_supplied
+    return is_supplied
 
 
 def check_countable(index: Index, items: Items) -> None:

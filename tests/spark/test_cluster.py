@@ -156,6 +156,17 @@ def test_terms_are_entries_with_the_counts_of_the_whole_store(counted, alone):
     assert [len(alone.matches(query)) for query, _ in variants] == [frequency for _, frequency in variants]
     assert column(counted, "SELECT count(*) FROM term_examples") > [100]
 
+    query = "SELECT word, frequency FROM terms WHERE word NOT LIKE '% %' ORDER BY frequency DESC, word LIMIT 2"
+    (first, of_first), (second, of_second) = rows(counted.sql(query))
+    counted.glossary(merge=f"{second}={first}")
+    assert column(counted, "SELECT frequency FROM terms WHERE word = ?", [first]) == [of_first + of_second]
+
+
+def test_an_answer_from_the_sample_says_so(counted):
+    assert "sample" in told(counted.freq, "patients")[1]
+    assert "sample" in told(counted.search, "patients", count=True)[1]
+    assert told(counted.freq)[1] == told(counted.ngrams, 2)[1] == ""
+
 
 def test_the_relations_and_the_thesaurus_are_those_of_the_whole_stores_trees(counted, alone):
     assert len(counted.attach(items=ITEMS)) == len(ITEMS)
