@@ -19,7 +19,7 @@ from lexdb.errors import LexdbError, QueryError
 from lexdb.operations.declaration import Arguments
 from lexdb.operations.internal import piecemeal
 from lexdb.operations.internal.piecemeal import Outline
-from lexdb.spark import parts
+from lexdb.spark import part_notes, parts
 from lexdb.spark.token_store import TokenStore
 
 _PICKLED = pa.schema({"answer": pa.binary()})  # since the columns of a concordance depend on the options
@@ -67,17 +67,6 @@ def _answers(
     return {row.part: pickle.loads(row.answer) for row in rows}
 
 
-def _pass_on_notes(answers: list[_Answer], whole: Outline) -> None:
-    """Say what one part has noted. A word or a value that only some parts lack is no news, but an attribute is."""
-    if all(answer.notes for answer in answers):
-        telling = answers
-    else:
-        telling = [answer for answer in answers if answer.notes and answer.outline.attributes != whole.attributes]
-    if telling:
-        prefix = f"In one of the store's {len(answers):,} parts: " if len(answers) > 1 else ""
-        notes.pass_on(prefix + message for message in telling[0].notes)
-
-
 def run(store: TokenStore, arguments: Arguments) -> pa.Table:
     """Return the concordance of a whole store. `arguments` are those of the operation `search`."""
     store.tokens()  # which says so if there is no store
@@ -92,7 +81,7 @@ def run(store: TokenStore, arguments: Arguments) -> pa.Table:
         if isinstance(answer.rows, str):
             raise QueryError(answer.rows)
         tables.append(answer.rows)
-    _pass_on_notes(list(answers.values()), whole)
+    notes.pass_on(part_notes.joined([answer.notes for answer in answers.values()]))
     joined = pa.concat_tables(tables, promote_options="permissive")
     if arguments.get("count"):
         return pa.table({"hits": [pc.sum(joined["hits"]).as_py()]})
