@@ -82,15 +82,21 @@ def texts(index: Index, spans: Ranges, annotate: Sequence[str] = (), *, ignore_c
     return joined_strings(pc.binary_join_element_wise(tokens, spaces, nothing), offsets)
 
 
+def lines_around(index: Index, hits: Hits, width: int | None) -> Ranges:
+    """Return what `with_context` does, with any target too: a collocate may stand further away than that reaches."""
+    around = with_context(index, hits.spans, width)
+    if hits.targets is None:
+        return around
+    targets = np.where(hits.targets < 0, hits.spans.starts, hits.targets)
+    return Ranges(np.minimum(around.starts, targets), np.maximum(around.stops, targets + 1))
+
+
 def lines(index: Index, hits: Hits, layout: Layout) -> pa.Table:
     """Return a row for each hit: its place, its document's metadata, its text and context, and its target if any."""
     spans = hits.spans
     annotate = [index.attribute(name) for name in layout.annotate]
     meter = Meter()
-    whole_lines = with_context(index, spans, None if layout.sentences else layout.context)
-    if hits.targets is not None:  # a collocate may stand further away than the context reaches
-        targets = np.where(hits.targets < 0, spans.starts, hits.targets)
-        whole_lines = Ranges(np.minimum(whole_lines.starts, targets), np.maximum(whole_lines.stops, targets + 1))
+    whole_lines = lines_around(index, hits, None if layout.sentences else layout.context)
     meter.check_tokens(int(whole_lines.lengths.sum()))
 
     columns = _source_columns(index, spans, layout.show)

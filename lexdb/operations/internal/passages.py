@@ -8,6 +8,7 @@ from lexdb.base.arrays import offsets_of
 from lexdb.base.budget import Meter
 from lexdb.operations.session import Session
 from lexdb.search import concordance, reading
+from lexdb.search.hits import Hits
 from lexdb.search.index import Index
 from lexdb.search.ranges import Ranges
 
@@ -28,10 +29,15 @@ def _ranges(spans: list[Span]) -> Ranges:
     return Ranges(starts, stops)
 
 
-def with_context(corpus: Session, hits: list[Span], width: int | None) -> list[Span]:
-    """Return some hits with so many tokens of their documents on each side, or for None with their sentences."""
+def with_context(corpus: Session, hits: list[Span], width: int | None, targets: list[int] | None = None) -> list[Span]:
+    """Return some hits with so many tokens of their documents on each side, or for None with their sentences.
+
+    Each also reaches to its target, if that is not -1.
+    """
     with corpus._read() as db:
-        wide = concordance.with_context(Index(db), _ranges(hits), width)
+        wide = concordance.lines_around(
+            Index(db), Hits(_ranges(hits), None if targets is None else np.array(targets, int)), width
+        )
     return list(zip(wide.starts.tolist(), wide.stops.tolist(), strict=True))
 
 

@@ -40,10 +40,8 @@ def _marks(row: dict[str, Any]) -> dict[int, str]:
 def _lines(view: View, table: Rows) -> list[Line]:
     hits = [(row["start"], row["stop"]) for row in table.rows]
     width = None if view.get("context") == "s" else searches.LINE_CONTEXT
-    spans = passages.with_context(view.corpus, hits, width)
-    for number, row in enumerate(table.rows):
-        if (target := row["target_at"]) is not None:
-            spans[number] = min(spans[number][0], target), max(spans[number][1], target + 1)
+    targets = [-1 if row["target_at"] is None else row["target_at"] for row in table.rows]
+    spans = passages.with_context(view.corpus, hits, width, targets)
     annotate = view.keys_in("annotate")
     lines = []
     for row, tokens in zip(table.rows, passages.tokens_of(view.corpus, spans, annotate), strict=True):
