@@ -8,11 +8,12 @@ from pathlib import Path
 from lexdb.base.threads import CORES
 from lexdb.errors import UsageError
 
-_AMOUNT = re.compile(r"(?P<number>\d+(\.\d+)?) ?(?P<prefix>[KMGT])(?P<binary>i?)B", re.IGNORECASE)
+_AMOUNT = re.compile(r"(?P<number>\d+(\.\d+)?) ?(?P<prefix>[KMGT])(?P<binary>i?)B?", re.IGNORECASE)
 _PREFIXES = "KMGT"
 _OWN_BYTES = 2_000_000_000  # the most that the methods hold beside DuckDB, for 100M tokens
-_LEAST_ENGINE_BYTES = 500_000_000  # unless all that is allowed is less
-_BYTES_FOR_THREAD = 200_000_000  # with less, DuckDB's threads leave each other no room to spill
+_LEAST_ENGINE_BYTES = 750_000_000  # unless all that is allowed is less. With 500 MB, a large write now and then fails.
+_MOST_BYTES = 1 << 60  # more than any machine has, and less than DuckDB refuses
+_BYTES_FOR_THREAD = 350_000_000  # with less, DuckDB's threads leave each other no room to spill
 _TOLERATED_SHARE = 1.5  # of what is allowed
 
 
@@ -28,7 +29,7 @@ def _in_bytes(memory: str) -> int:
 def engine_bytes(memory: str) -> int:
     """Return DuckDB's share of the memory that is allowed. What does not fit in it is spilled to disk."""
     allowed = _in_bytes(memory)
-    return max(allowed - _OWN_BYTES, min(allowed, _LEAST_ENGINE_BYTES))
+    return max(min(allowed, _MOST_BYTES) - _OWN_BYTES, min(allowed, _LEAST_ENGINE_BYTES))
 
 
 def engine_settings(memory: str) -> str:

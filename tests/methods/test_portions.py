@@ -61,13 +61,13 @@ def test_repeated_strings_are_counted_exactly_in_portions(make, monkeypatch, uni
 
 
 def test_the_engine_gets_what_the_methods_leave_of_the_memory():
-    shares = [memory.engine_bytes(allowed) for allowed in ("300MB", "1GB", "2 gb", "8GB", "4GiB")]
-    assert shares == [300e6, 500e6, 500e6, 6e9, 2**32 - 2e9]
+    shares = [memory.engine_bytes(allowed) for allowed in ("300MB", "1GB", "2 gb", "8G", "4GiB")]
+    assert shares == [300e6, 750e6, 750e6, 6e9, 2**32 - 2e9]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process its own peak")
 def test_a_command_that_goes_far_over_its_memory_says_so(tmp_path):
-    for allowed, is_told in ("100MB", True), ("8GB", False):
+    for allowed, is_told in ("100MB", True), ("99999999TB", False):
         done = run("ingest", tmp_path / f"{allowed}.lexdb", "--texts", "A short text.", "--memory", allowed)
         assert done.returncode == 0, done.stderr
         assert (f"and not {allowed}" in done.stderr) == is_told
