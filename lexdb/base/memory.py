@@ -11,7 +11,7 @@ from lexdb.errors import UsageError
 _AMOUNT = re.compile(r"(?P<number>\d+(\.\d+)?) ?(?P<prefix>[KMGT])(?P<binary>i?)B?", re.IGNORECASE)
 _PREFIXES = "KMGT"
 _OWN_BYTES = 2_000_000_000  # the most that the methods hold beside DuckDB, for 100M tokens
-_LEAST_ENGINE_BYTES = 750_000_000  # unless all that is allowed is less. With 500 MB, a large write now and then fails.
+_LEAST_ENGINE_BYTES = 750_000_000  # unless all that is allowed is less
 _MOST_BYTES = 1 << 60  # more than any machine has, and less than DuckDB refuses
 _BYTES_FOR_THREAD = 350_000_000  # with less, DuckDB's threads leave each other no room to spill
 _TOLERATED_SHARE = 1.5  # of what is allowed

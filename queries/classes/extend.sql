@@ -10,9 +10,9 @@ uses AS (
     JOIN (FROM _token_classes WHERE cpos >= {start}) USING (cpos)
     GROUP BY ALL
 )
-SELECT value, first(if(own_class >= 0, own_class, class_id) ORDER BY tokens DESC, class_id), 0
-FROM uses JOIN own USING (id) JOIN new_words USING (id)
-GROUP BY value;
+SELECT value, if(own_class >= 0, own_class, class_id), 0
+FROM (SELECT id, arg_max(class_id, tokens + 1 / (class_id + 2)) AS class_id FROM uses GROUP BY id)  -- a tie to the first
+JOIN own USING (id) JOIN new_words USING (id);
 
 CREATE TEMP TABLE recounted AS
 SELECT class_id, name, coalesce(w.size, 0) AS words, coalesce(t.size, 0) AS frequency, pos

@@ -30,16 +30,14 @@ originals AS (
     WHERE frequency >= $min_frequency
     QUALIFY is_longest OR affix = '' OR NOT $longest_only
 )
-SELECT
-    original.word,
-    changes.feature,
-    arg_max(other.word, (other.frequency, other.word)) AS related,
-    max(other.frequency) AS frequency
+SELECT original.word, changes.feature, other.word AS related, other.frequency
 FROM originals original
 JOIN analyses other USING (stem, is_prefix)
 JOIN changes
     ON changes.is_prefix = original.is_prefix AND changes.removed = original.affix AND changes.added = other.affix
 -- A change that changes nothing, such as -ion+ion, gives the word itself, and only by its longest affix.
 WHERE original.affix != other.affix OR (original.word = other.word AND original.is_longest)
-GROUP BY original.word, changes.feature
+QUALIFY lag(other.word) OVER (
+    PARTITION BY original.word, changes.feature ORDER BY other.frequency DESC, other.word DESC
+) IS NULL
 ORDER BY original.word, changes.feature

@@ -14,12 +14,13 @@ import scipy.sparse as sp
 
 from lexdb.base.arrays import Array, offsets_of, string_array, to_numpy
 from lexdb.base.sparse import Sparse
-from lexdb.methods.shared.count_queries import CountQuery, KeyColumn, ranges_from
+from lexdb.methods.shared.count_queries import CountQuery, KeyColumn
 from lexdb.methods.shared.language import main_language
 from lexdb.methods.shared.names import Names
 from lexdb.search.index import Index
 from lexdb.stats.relations import lemma_attribute
 from lexdb.stats.word_kinds import tag_patterns
+from lexdb.store import shards
 from lexdb.store.sql_text import named
 from lexdb.text import languages
 
@@ -27,6 +28,7 @@ Words = tuple[str, ...]  # some nouns in a row, as they are written but in lower
 Nouns = tuple[int, ...]  # the same, as the numbers in `NounCounter.names` of what is counted for them
 Compounds = dict[Words, Nouns]
 
+_TOKENS_AT_ONCE = 1 << 21  # in one query, whose lists of nouns DuckDB cannot spill
 # The `sign` of queries/counts/_nouns.sql for each kind of word. Any other kind has "other".
 _SIGN_OF_KIND = {"determiner": "determiner", "preposition": "preposition", "noun": "", "adjective": "", "verb": ""}
 
@@ -53,7 +55,7 @@ class NounCounter:
 
     def __init__(self, index: Index, listed_nouns: list[str] | None, start: int = 0) -> None:
         self.index = index
-        self.ranges = ranges_from(index.db, start)  # in which it counts
+        self.ranges = shards.ranges(index.db, _TOKENS_AT_ONCE, start)  # in which it counts
         self.names = Names(index, lemma_attribute(index))
         self._by_list = listed_nouns is not None
         has_tags = len(index.values("pos")) > 1

@@ -20,11 +20,6 @@ from lexdb.store.sql_text import named
 _TOKENS_AT_ONCE = 1 << 22  # in one query, so that its memory does not grow with the corpus
 
 
-def ranges_from(db: Database, start: int) -> list[tuple[int, int]]:
-    """Return the text from a position on, in ranges for one query each."""
-    return shards.ranges(db, _TOKENS_AT_ONCE, start)
-
-
 @dataclass(frozen=True)
 class KeyColumn:
     """One of the columns that say what a row counts.
@@ -73,7 +68,7 @@ class CountQuery:
         if supplied.totals(db):
             yield self._supplied_rows(Index(db))
             return
-        ranges = ranges_from(db, 0) if ranges is None else ranges
+        ranges = shards.ranges(db, _TOKENS_AT_ONCE) if ranges is None else ranges
         for step in progress.steps(f"Counting {self.name}", len(ranges)):
             start, stop = ranges[step]
             yield db.table(self.text, {"start": start, "stop": stop, **self.parameters}, **self.tables)

@@ -27,7 +27,7 @@ _PRIOR_USES = 0.5  # what the tags weigh against the uses in which a capital is 
 
 
 class Uses(NamedTuple):
-    """What queries/terms/words.sql sums up, by the id of a word."""
+    """How words are used, by the id of a word."""
 
     frequencies: Array
     roles: Array  # the commonest
@@ -55,12 +55,30 @@ def _count_uses(reader: Reader) -> Uses:
                FROM uses WHERE word > 0 GROUP BY ALL""",
             uses=_uses_in(reader, stretch),
         )
-    parameters = {"nouns": np.flatnonzero(IS_NOUN).tolist(), "name": NAME}
-    ids, *columns = db.arrays(named("terms/words"), parameters)
+    words, roles, lemmas, frequencies, *signs = db.arrays(named("terms/words"))
     db.run("DROP TABLE word_uses")
-    by_id = np.zeros((len(columns), len(reader.is_word)), np.int64)
-    by_id[:, ids] = columns
-    return Uses(*by_id)
+
+    def sums(counts: Array) -> Array:
+        return np.bincount(words, counts, len(reader.is_word)).astype(np.int64)
+
+    def of_commonest(values: Array, rows: Array | slice = slice(None)) -> Array:
+        by_id = np.zeros(len(reader.is_word), np.int64)
+        by_id[words[rows][::-1]] = values[rows][::-1]  # backwards, since the last value written stays
+        return by_id
+
+    case_free, as_predicate, near_returns, far_returns = map(sums, signs)
+    return Uses(
+        frequencies=sums(frequencies),
+        roles=of_commonest(roles),
+        lemmas=of_commonest(lemmas),
+        noun_lemmas=of_commonest(lemmas, IS_NOUN[roles]),
+        as_noun=sums(frequencies * IS_NOUN[roles]),
+        as_name=sums(frequencies * (roles == NAME)),
+        case_free=case_free,
+        as_predicate=as_predicate,
+        near_returns=near_returns,
+        far_returns=far_returns,
+    )
 
 
 def are_returns(items: Array, places: Array, window: int) -> Array:
