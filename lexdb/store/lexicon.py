@@ -8,7 +8,7 @@ from itertools import repeat
 import numpy as np
 import pyarrow as pa
 
-from lexdb.base.arrays import Array, string_array, to_arrow, to_numpy, unchunked
+from lexdb.base.arrays import Array, index_in, string_array, to_arrow, to_numpy, unchunked
 from lexdb.store.database import Database
 from lexdb.store.definitions import install_tokens_view
 from lexdb.store.sql_text import literal
@@ -19,6 +19,7 @@ TAGGED_ATTRIBUTES = ("lemma", "pos", "upos")  # those that the tagger gives
 PARSED_COLUMNS = ("head", "deprel")  # those that the parser gives
 # An interner that has met more values than this forgets them. More would take memory, and spare queries.
 _MOST_REMEMBERED = 2_000_000
+_EARLY_VALUES = 50_000
 
 
 class Interner:
@@ -34,11 +35,23 @@ class Interner:
         self._last_id = self._last_stored_id
         self._remembered: dict[str, int] = {}  # the id of each value that it has met
         self._unstored: list[pa.Array] = []  # the values after `_last_stored_id`, in the order of their ids
+        # The values that it met first, which are most of those of any batch. Arrow finds them without the GIL.
+        self._early_values = string_array([])
+        self._early_ids = np.zeros(1, np.int32)  # and last a 0, for any other value
 
     def ids(self, values: pa.Array) -> Array:
         """Return the id of each of some distinct values. Those that are new get the next ids."""
         if len(self._remembered) > _MOST_REMEMBERED:
             self.flush()
+        ids = self._early_ids[index_in(values, self._early_values)]
+        later = np.flatnonzero(ids == 0)
+        ids[later] = self._later_ids(values.take(to_arrow(later)))
+        if len(self._early_values) < _EARLY_VALUES:
+            self._early_values = pa.concat_arrays([self._early_values, values.take(to_arrow(later)).cast(pa.string())])
+            self._early_ids = np.insert(self._early_ids, -1, ids[later])
+        return ids
+
+    def _later_ids(self, values: pa.Array) -> Array:
         strings = to_numpy(values)
         ids = np.fromiter(map(self._remembered.get, strings, repeat(0)), np.int32, len(strings))
 
