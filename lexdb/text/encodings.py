@@ -84,14 +84,14 @@ def _is_damaged_utf8(block: bytes) -> bool:
     return beyond_ascii - bad >= _SOUND_PER_BAD * bad
 
 
-def _line_feeds(block: bytes) -> int:
+def line_feeds(block: bytes) -> int:
     """Count the line feeds in some bytes, many times quicker than Python would."""
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
 
 def _is_binary(text: str) -> bool:
     """Tell whether there are NULs all through a text. Padding at its end is common in text files."""
-    return "\0" in text and text.strip("\0").count("\0") > len(text) / _CHARACTERS_PER_NUL + _STRAY_NULS
+    return text.strip("\0").count("\0") > len(text) / _CHARACTERS_PER_NUL + _STRAY_NULS
 
 
 def decoded(content: bytes, declared: str | None = None) -> str:
@@ -158,9 +158,9 @@ class Decoder:
             may_change = may_change and text.isascii()
             has_returns = "\r" in text or bool(newlines.getstate()[1])  # one may be held back from the last block
             text = (newlines.decode(text, is_last) if has_returns else text).replace("\ufeff", "")
-            if _is_binary(text):
+            if b"\0" in block and _is_binary(text):
                 raise bad_file(self._label, "this is binary data, not text. Leave it out, or use --skip-bad.")
-            line += text.count("\n") if has_returns or self.encoding != "utf-8" else _line_feeds(block)
+            line += text.count("\n") if has_returns or self.encoding != "utf-8" else line_feeds(block)
             yield text
             if is_last:
                 return

@@ -34,6 +34,7 @@ import pyarrow.compute as pc
 
 from lexdb.base.arrays import Array, string_array, to_numpy
 from lexdb.text.document import Batch, Document, Piece
+from lexdb.text.encodings import line_feeds
 from lexdb.text.languages import language
 from lexdb.text.punctuation import FULL_STOPS
 from lexdb.text.readers.lines import Lines, attribute, head_distances, sentence_texts, word_attribute
@@ -58,7 +59,7 @@ def read(text: SourceText) -> Iterator[Document]:
             yield apply_description(document, meta["lexdb"]) if "lexdb" in meta else document
         elif TOKEN_LINE.search(body):
             yield Document(body, "vertical", columns=columns, line=line)
-        line += body.count("\n")
+        line += line_feeds(body.encode(errors="replace"))
 
 
 def parse(pieces: list[Piece]) -> Batch:
