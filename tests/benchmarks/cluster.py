@@ -3,7 +3,7 @@
 import gzip
 import itertools
 
-from common import DATA, QUERIES, WORK, fresh, lexdb_command, report, tagged_wikipedia
+from common import DATA, QUERIES, WORK, fresh, lexdb_command, report
 
 import lexdb
 
@@ -17,7 +17,8 @@ def size(path):
 with gzip.open(DATA / "raw/pubmed.jsonl.gz") as abstracts:
     (text := WORK / "abstracts.jsonl").write_bytes(b"".join(itertools.islice(abstracts, 10_000)))
 store, counted, alone = fresh("spark-store"), fresh("spark-counted.lexdb"), fresh("spark-alone.lexdb")
-report("spark ingest", lexdb_command("spark", "ingest", store, text, "--tagger", tagged_wikipedia(), *SPARK)[0])
+models = WORK / "scale1-corpus.lexdb"  # which `python scale.py 1` has tagged and parsed
+report("spark ingest", lexdb_command("spark", "ingest", store, text, "--tagger", models, *SPARK)[0])
 report("spark search", lexdb_command("spark", "search", store, QUERIES["take ... place"], *SPARK)[0])
 report("spark count", lexdb_command("spark", "count", store, counted, "--sample", 200_000, *SPARK)[0])
 with lexdb.open(counted) as first, lexdb.open(alone) as second:
