@@ -10,7 +10,7 @@ from lexdb.errors import UsageError
 
 _AMOUNT = re.compile(r"(?P<number>\d+(\.\d+)?) ?(?P<prefix>[KMGT])(?P<binary>i?)B?", re.IGNORECASE)
 _PREFIXES = "KMGT"
-_OWN_BYTES = 2_000_000_000  # the most that the methods hold beside DuckDB, for 100M tokens
+_OWN_BYTES = 2_400_000_000  # the most that the methods hold beside DuckDB, for 100M tokens
 _LEAST_ENGINE_BYTES = 750_000_000  # unless all that is allowed is less
 _MOST_BYTES = 1 << 60  # more than any machine has, and less than DuckDB refuses
 _BYTES_FOR_THREAD = 350_000_000  # with less, DuckDB's threads leave each other no room to spill

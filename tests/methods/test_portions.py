@@ -62,7 +62,7 @@ def test_repeated_strings_are_counted_exactly_in_portions(make, monkeypatch, uni
 
 def test_the_engine_gets_what_the_methods_leave_of_the_memory():
     shares = [memory.engine_bytes(allowed) for allowed in ("300MB", "1GB", "2 gb", "8G", "4GiB")]
-    assert shares == [300e6, 750e6, 750e6, 6e9, 2**32 - 2e9]
+    assert shares == [300e6, 750e6, 750e6, 5.6e9, 2**32 - 2.4e9]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process its own peak")
