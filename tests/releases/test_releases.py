@@ -21,6 +21,10 @@ def release(request):
     return request.param
 
 
+# For what only an upgrade from the first release meets.
+first_release = pytest.mark.parametrize("release", RELEASES[:1], ids=lambda folder: folder.name)
+
+
 def unpacked(release, name, folder):
     """Return the path of a released file, among the texts that it was made of, and what it held."""
     shutil.copytree(release / "sources", folder, dirs_exist_ok=True)
@@ -120,6 +124,7 @@ def test_a_released_file_that_cannot_be_written_is_read_all_the_same(release, tm
     assert path.read_bytes() == before
 
 
+@first_release
 def test_analyze_makes_entries_of_a_released_files_terms_and_keeps_decisions(release, tmp_path):
     path, _ = unpacked(release, "corpus", tmp_path)
     with lexdb.open(path) as corpus:
@@ -131,6 +136,7 @@ def test_analyze_makes_entries_of_a_released_files_terms_and_keeps_decisions(rel
         assert pin.rows(corpus.sql("SELECT word, definition FROM glossary")) == [("blood pressure", "Its force.")]
 
 
+@first_release
 @pytest.mark.parametrize("kind", ["TABLE", "VIEW"])
 def test_a_users_own_glossary_outlasts_the_upgrade(release, tmp_path, kind, caplog):
     path, _ = unpacked(release, "corpus", tmp_path)
